@@ -52,6 +52,7 @@ def backtest(
     "the recent rate goes on". Exits 1 if some of the files cannot be replayed, and 2 if none can.
     """
     import srgm
+    from srgm.data import calendar_of
     from srgm.release.scope import narrow
 
     columns = reading.pairs(column, "--column")
@@ -80,7 +81,7 @@ def backtest(
             continue
         results.append({"file": file, **result.to_dict()})
         if not json:
-            _print(file, result, words.span(result.horizon, days=isinstance(data, srgm.DefectLog)))
+            _print(file, result, words.span(result.horizon, days=calendar_of(data) is not None))
     failed = sum("error" in result for result in results)
     if json:
         typer.echo(dumps({"files": results}, indent=2, allow_nan=False))

@@ -35,7 +35,8 @@ def run(
     """Run the nightly flow once.
 
     Reads, checks and assesses each project of srgm.toml, and writes the reports. Exits 1 if a project
-    failed. A run for a past --as-of is published beside the nightly result, never over it.
+    failed. A run whose --as-of is past, or beyond what a source observed, is published beside the nightly
+    result, never over it.
     """
     raise typer.Exit(run_nightly(config, project, as_of, full, json))
 
@@ -116,6 +117,8 @@ def _show(result: RunResult, json: bool) -> None:
         page = result.outcomes[0].report if len(result.outcomes) == 1 else result.index
         if result.what_if:
             out.print("This is a what-if, so the nightly result and its reports are unchanged.")
+        for job in (outcome.job for outcome in result.outcomes if outcome.job.why_what_if):
+            out.print(f"{job.name} is a what-if. {job.why_what_if}", soft_wrap=True)
         out.print(f"Report: {page}", soft_wrap=True)
     # On a terminal, the table has just given the causes, unless it cut one short.
     whole = all(each.row.problem == each.failure.message for each in result.outcomes if each.failure)
@@ -133,6 +136,7 @@ def _json_text(result: RunResult) -> str:
             "refitted": outcome.refitted,
             "failure": outcome.failure.model_dump(mode="json") if outcome.failure else None,
             "report": outcome.report,
+            "what_if": bool(outcome.job.what_if),
         }
         for outcome in result.outcomes
     ]

@@ -25,12 +25,19 @@ _SHARP_LOSS = 0.2
 
 
 def check_data(
-    data: Data, suites: Sequence[Path] = (), *, rows_before: int | None = None, max_quarantined: float = 0.2
+    data: Data,
+    suites: Sequence[Path] = (),
+    *,
+    rows_before: int | None = None,
+    newest_before: float | None = None,
+    max_quarantined: float = 0.2,
 ) -> tuple[Data, list[ContractCheck]]:
     """The data with its bad rows quarantined, and each rule's result. Raises ContractError for a bad batch.
 
-    `suites` run after the built-in one. `rows_before` is the `size` of the last good data.
+    `suites` run after the built-in one. `rows_before` and `newest_before` are the `size` and the
+    `newest` of the last good data.
     """
+    _check_newest(data, rows_before, newest_before)
     if not isinstance(data, DefectLog):
         rows = series_table(data).to_pandas()
         findings = [found for suite in (_SUITES / "series.yaml", *suites) for found in _run(suite, rows)]
@@ -61,6 +68,13 @@ def check_results(assessment: Assessment) -> list[ContractCheck]:
 def size(data: Data) -> int:
     """The rows that must not dwindle: a log's defects, or a series' failures or intervals."""
     return len(data.defects) if isinstance(data, DefectLog) else len(data.times)
+
+
+def newest(data: Data) -> float | None:
+    """The time of a file's newest defect, in seconds."""
+    if not isinstance(data, DefectLog) or data.synced or data.counted.empty:
+        return None
+    return float(data.counted["opened_at"].iloc[-1].timestamp())
 
 
 def _figures(assessment: Assessment) -> Iterator[tuple[str, float | None, float | None, float | None]]:
@@ -101,6 +115,16 @@ def _check_size(suite: str, rows: int, before: int | None) -> ContractCheck:
             "explain. If the rows are rightly gone, accept that with `srgm run --full`."
         )
     return ContractCheck(suite=suite, rule="The table has not shrunk sharply", level="batch", passed=True)
+
+
+def _check_newest(data: Data, rows_before: int | None, newest_before: float | None) -> None:
+    """However few they are, the newest rows decide whether faults are thinning out."""
+    lost, latest = (rows_before or 0) - size(data), newest(data)
+    if latest and newest_before and latest < newest_before and lost > _FEW_ROWS:
+        raise ContractError(
+            f"The data shrank from {rows_before:,} rows to {size(data):,} and lost its newest defects, as an "
+            "old copy would. If the rows are rightly gone, accept that with `srgm run --full`."
+        )
 
 
 def _check_bad_share(log: DefectLog, limit: float) -> ContractCheck:

@@ -18,9 +18,10 @@ def nightly(
     Args:
         config: The path of srgm.toml.
         projects: The projects to run. Leave empty for all.
-        as_of: Use the data as it stood then. A past date is published beside the nightly result.
+        as_of: Use the data as it stood then. A past date, or one beyond what a source observed, is
+            published beside the nightly result.
         full: Compare everything with the tracker, accept a table that shrank, and refit.
     """
     loaded = load_config(config)
     jobs = plan(loaded, projects, as_of=as_of, full=full)
-    return conclude(loaded, jobs[0], run_projects(jobs, loaded.run))
+    return conclude(loaded, run_projects(jobs, loaded.run))

@@ -39,7 +39,7 @@ def release_readiness(
     stage = "ingest"
     try:
         batch = ingest(project, config, as_of=as_of, version=version, target_date=target_date, policy=changes)
-        stage = "validate"
+        job, stage = batch.job, "validate"
         batch = validate(batch)
         stage = "refit"
         fits = refit(batch)
@@ -49,6 +49,6 @@ def release_readiness(
         publication = publish(batch, assessment)
     except Exception as error:
         publication = report_failure(job, StageError(stage, explain(error)))
-    conclude(loaded, job, [publication.outcome])
+    conclude(loaded, [publication.outcome])
     assert publication.assessment is not None  # or the run has failed
     return publication.assessment

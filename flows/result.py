@@ -5,10 +5,11 @@ from __future__ import annotations
 import logging
 from dataclasses import dataclass
 
+from prefect import get_run_logger
+
 from prefect_srgm.tasks.alerts import Notice, announce
 from prefect_srgm.tasks.artifacts import create_portfolio_artifact
 from prefect_srgm.tasks.isolation import Stopped
-from prefect_srgm.tasks.stages.job import Job
 from prefect_srgm.tasks.stages.publish import Outcome, explain, publish_index
 from srgm.config import Config
 
@@ -24,6 +25,7 @@ class RunResult:
     index: str
     """Where the portfolio page is."""
     what_if: bool
+    """Whether every project's result is a what-if."""
     index_problem: str | None = None
     """Why the portfolio page could not be written."""
 
@@ -70,20 +72,28 @@ logging.getLogger("prefect.flow_runs").addFilter(_without_traceback)
 logging.getLogger("prefect.task_runs").addFilter(_without_traceback)
 
 
-def conclude(config: Config, job: Job, outcomes: list[Outcome]) -> RunResult:
-    """Publish what concerns the whole run, of which `job` is any one. Raises RunFailed."""
+def conclude(config: Config, outcomes: list[Outcome]) -> RunResult:
+    """Publish what concerns the whole run. Raises RunFailed."""
     order = {name: place for place, name in enumerate(config.projects)}
     outcomes = sorted(outcomes, key=lambda outcome: order[outcome.project])
+    # An as-of time can lie beyond what some of the sources observed, and make what-ifs of those alone.
+    what_ifs = [outcome for outcome in outcomes if outcome.job.what_if]
+    standing = [outcome for outcome in outcomes if not outcome.job.what_if]
     index_problem = None
-    try:
-        publish_index(config, job.reports, outcomes)
-    except OSError as error:
-        index_problem = explain(error)
-    result = RunResult(outcomes, job.reports.path("index.html"), bool(job.what_if), index_problem)
-    if len(outcomes) > 1:
-        create_portfolio_artifact(outcomes, what_if=result.what_if)
-    if not result.what_if:
-        announce(config, map(_notice, outcomes))
+    for group in filter(None, (what_ifs, standing)):
+        try:
+            publish_index(config, group[0].job.reports, group)
+        except OSError as error:
+            index_problem = explain(error)
+        if len(group) > 1:
+            create_portfolio_artifact(group, what_if=group is what_ifs)
+    for outcome in what_ifs:
+        if outcome.job.why_what_if:
+            get_run_logger().warning("%s is a what-if. %s", outcome.project, outcome.job.why_what_if)
+    if standing:
+        announce(config, map(_notice, standing))
+    index = (standing or what_ifs)[0].job.reports.path("index.html")
+    result = RunResult(outcomes, index, not standing, index_problem)
     if result.problems:
         raise RunFailed(result)
     return result

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
-from itertools import takewhile
+from datetime import datetime
 from typing import Any, Literal
 
-from srgm import report, words
+from srgm import report, standing, words
 from srgm.assessment import Assessment
 from srgm.config import Config, Project
 from srgm.report.summary import Summary, failure_words
@@ -20,7 +18,7 @@ from srgm.store.latest import Latest, read_latest
 
 FORMAT_VERSION = 1
 
-Cause = Literal["unreachable", "run_failed", "never_assessed", "other_version", "too_old", "not_ready"]
+Cause = standing.Lapse | Literal["unreachable", "not_ready"]
 
 _FILE_ADVICE = " A file ends at the latest time in it, unless source.observed_until vouches for more."
 
@@ -81,32 +79,39 @@ def check_gate(config: Config, name: str, max_age: float | None, now: datetime) 
     project, folder = config.project(name), Folder(config.store) / name
     try:
         latest = read_latest(folder)
-        fresh_at = _fresh_at(latest.assessment, folder) if latest.assessment else None
+        age = standing.age_in_days(latest.assessment, folder, now) if latest.assessment else None
     except OSError as error:
         return Gate(name, {"unreachable": f"The store cannot be read: {error}"}, max_age=max_age)
-    age = None if fresh_at is None else max((now - fresh_at) / timedelta(days=1), 0)
-    obstacles = dict(_obstacles(latest, config, project, age, max_age))
+    obstacles: dict[Cause, str] = {
+        lapse: _explain(lapse, latest, config, project, age, max_age or 0)
+        for lapse in standing.lapses(latest, project, age, max_age)
+    }
+    if latest.assessment and latest.assessment.verdict != "ready":
+        obstacles["not_ready"] = latest.assessment.headline
     return Gate(name, obstacles, latest.shown, age, max_age)
 
 
-def _obstacles(
-    latest: Latest, config: Config, project: Project, age: float | None, max_age: float | None
-) -> Iterator[tuple[Cause, str]]:
-    if latest.failure:
-        clock = Clock(dated=True, timezone=config.timezone)
-        yield "run_failed", f"The latest run failed. {failure_words(latest.failure, clock)}"
-    assessment = latest.assessment
+def _explain(
+    lapse: standing.Lapse, latest: Latest, config: Config, project: Project, age: float | None, max_age: float
+) -> str:
+    assessment, file = latest.assessment, config.path.name
+    if lapse == "run_failed" and latest.failure:
+        return f"The latest run failed. {failure_words(latest.failure, Clock(True, config.timezone))}"
     if assessment is None:
-        yield "never_assessed", f"There is no assessment of it in {config.store}. `srgm run` makes one."
-        return
-    if assessment.version != project.version:
+        return f"There is no assessment of it in {config.store}. `srgm run` makes one."
+    if lapse == "other_version":
         assessed, wanted = (_scope(each.version) for each in (assessment, project))
-        yield "other_version", f"The assessment is of {assessed}, but {config.path.name} asks for {wanted}."
-    if max_age is not None and (age is None or age > max_age):
-        advice = _FILE_ADVICE if _ends_with_its_rows(project, assessment) else ""
-        yield "too_old", f"{_age_words(assessment, age)} The limit is {_span(max_age)}.{advice}"
-    if assessment.verdict != "ready":
-        yield "not_ready", assessment.headline
+        return f"The assessment is of {assessed}, but {file} asks for {wanted}."
+    if lapse == "other_settings":
+        changed = standing.changed_settings(latest, project)
+        why = (
+            f"Since the assessment, {words.listing(changed)} changed in {file}."
+            if changed
+            else "An earlier release of prefect-srgm made the assessment, and did not record its settings."
+        )
+        return f"{why} `srgm run` makes a new one."
+    advice = _FILE_ADVICE if _ends_with_its_rows(project, assessment) else ""
+    return f"{_age_words(assessment, age)} The limit is {_span(max_age)}.{advice}"
 
 
 def _scope(version: str | None) -> str:
@@ -118,20 +123,13 @@ def _ends_with_its_rows(project: Project, assessment: Assessment) -> bool:
     return isinstance(source, FileSource) and source.observed_until is None and Clock.of(assessment).dated
 
 
-def _fresh_at(assessment: Assessment, folder: Folder) -> datetime | None:
-    """The as-of time. A series has no calendar, so it dates from the run that first saw it reach its end."""
-    if isinstance(assessment.as_of, datetime):
-        return assessment.as_of
-    from srgm.store.history import read_history
-
-    runs = list(takewhile(lambda row: row["series_as_of"] == assessment.as_of, read_history(folder)[::-1]))
-    return runs[-1]["run_at"] if runs else None
-
-
 def _age_words(assessment: Assessment, age: float | None) -> str:
     clock = Clock.of(assessment)
     if age is None:
         return "The store has no history, so the age of this series is unknown."
+    if until := assessment.data.sure_until:
+        ends = "it may have been cut short" if clock.dated else "it ends"
+        return f"The data is {_span(age)} old: {ends} on {clock.minute(until)}."
     if clock.dated:
         return f"The data is {_span(age)} old: it ends on {clock.minute(assessment.as_of)}."
     return f"The series was last extended {_span(age)} ago, to {clock.day(assessment.as_of)}."

@@ -34,7 +34,9 @@ def report_url(job: Job) -> str:
     return "/".join([served.rstrip("/"), *(quote(part, safe="") for part in parts), "index.html"])
 
 
-def create_project_artifacts(job: Job, publication: Publication) -> None:
+def create_project_artifacts(publication: Publication) -> None:
+    job = publication.outcome.job
+
     def key(kind: str) -> str:
         return artifact_key(job.name, kind, what_if=bool(job.what_if))
 

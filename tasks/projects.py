@@ -47,7 +47,7 @@ def report_failure(job: Job, error: StageError) -> Publication:
     if error.details:
         logger.info("%s", error.details)
     publication = publish_failure(job, error.stage, error.message)
-    create_project_artifacts(job, publication)
+    create_project_artifacts(publication)
     return publication
 
 
@@ -60,6 +60,6 @@ def _run_project(name: str, job: Job, seconds: float, record: Callable[[Outcome]
         record(report_failure(job, error).outcome)
         return Failed(message=error.message)
     get_run_logger().info("%s", publication.outcome.headline)
-    create_project_artifacts(job, publication)
+    create_project_artifacts(publication)
     record(publication.outcome)
     return None

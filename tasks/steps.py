@@ -16,11 +16,12 @@ from prefect_srgm.tasks.stages import batch as batches
 from prefect_srgm.tasks.stages import judge
 from prefect_srgm.tasks.stages import publish as publishing
 from prefect_srgm.tasks.stages.batch import Batch
-from prefect_srgm.tasks.stages.job import AsOf, plan
+from prefect_srgm.tasks.stages.job import plan
 from prefect_srgm.tasks.stages.publish import Publication
 from srgm.assessment import Assessment
 from srgm.config import load_config
 from srgm.models import Fit
+from srgm.standing import AsOf
 from srgm.store.folder import Folder
 
 __all__ = ["Batch", "Publication", "assess", "ingest", "publish", "publish_index", "refit", "validate"]
@@ -40,7 +41,11 @@ def ingest(
     target_date: date | float | None = None,
     policy: Mapping[str, Any] | None = None,
 ) -> Batch:
-    """Read a project's source. A past `as_of`, or any of the last three settings, makes it a what-if."""
+    """Read a project's source.
+
+    An `as_of` that is past, or beyond what the source observed, makes it a what-if. So does any of the last
+    three settings.
+    """
     overrides = {"version": version, "target_date": target_date, "policy": policy}
     (job,) = plan(load_config(config), [project], as_of=as_of, full=full, overrides=overrides)
     logger = get_run_logger()
@@ -67,9 +72,13 @@ def assess(batch: Batch, fits: dict[str, Fit] | None = None) -> Assessment:
 
 @uncached_task
 def publish(batch: Batch, assessment: Assessment) -> Publication:
-    """Store the assessment with its history, write its report, and create its artifacts."""
+    """Store the assessment with its history, write its report, and create its artifacts.
+
+    A batch that has not been validated is validated first.
+    """
+    batch, assessment = judge.vetted(batch, assessment)
     publication = publishing.publish(batch, assessment)
-    create_project_artifacts(batch.job, publication)
+    create_project_artifacts(publication)
     return publication
 
 

@@ -20,6 +20,7 @@ LAYERS = [
     ["dependability"],
     ["release"],
     ["config", "report"],
+    ["standing"],
     ["gate", "scaffold"],
     *[[name] for name in PLUGIN],
 ]

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 from tests import surface
 
 ROOT = Path(__file__).parents[1]
@@ -12,6 +14,13 @@ def test_the_public_surface_is_the_recorded_one():
     present = set(surface.lines())
     assert recorded - present == set(), "users rely on these: keep them working"
     assert present - recorded == set(), "if these are meant to be public for good, record them"
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests/released").glob("surface-*.txt")), ids=lambda path: path.stem
+)
+def test_what_each_release_made_public_is_still_there(path):
+    assert set(path.read_text(encoding="utf-8").splitlines()) - set(surface.lines()) == set()
 
 
 def test_every_public_name_is_documented():

@@ -20,8 +20,8 @@ FORMAT_VERSION = 1
 class Assessment(Value):
     """Whether a release is ready, when it will be, and how far to trust that.
 
-    For a defect log, moments are times in UTC and spans are days. For a series, both are numbers
-    in its own unit. A section is null when the data cannot answer.
+    For data with dates, moments are times in UTC and spans are days. For any other series, both are
+    numbers in its own unit. A section is null when the data cannot answer.
     """
 
     format_version: int = FORMAT_VERSION

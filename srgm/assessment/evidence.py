@@ -33,6 +33,12 @@ class DataSummary(Value):
     quarantined: int = 0
     quarantined_rows: list[QuarantinedRow] = []
     """The first hundred."""
+    sure_until: Moment | None = None
+    """Where the data's age counts from, if not from the as-of time.
+
+    For a file that may have been cut short, the time after this is no evidence. For a table that counts
+    its own weeks or test days, it is the date of its last row.
+    """
     notes: list[str] = []
     """How the source was understood."""
 
@@ -44,7 +50,7 @@ class Timeline(Value):
     """One more than `counts`."""
     counts: list[int]
     rates: list[float]
-    """Faults per week for a defect log, per time unit for a series."""
+    """Faults per week for data with dates, else per time unit."""
     found_before: int = 0
     """Faults that count as found, from before the first edge."""
 
@@ -53,8 +59,11 @@ class Trend(Value):
     """Whether faults are thinning out."""
 
     direction: Direction
+    """Over the latest stretch that shows one."""
+    since: Moment | None = None
+    """Where that stretch begins. Null is the start."""
     laplace: float | None
-    """The Laplace statistic: below -1.96, faults are thinning out."""
+    """The Laplace statistic over the whole record: below -1.96, most faults came early."""
     p_value: float | None
     running: Line | None = None
     """The Laplace statistic as it stood at earlier times."""

@@ -52,7 +52,9 @@ class Reliability(Value):
     testing: float
     """If faults go on being fixed."""
     mtbf_instantaneous: Range
-    """At today's failure rate."""
+    """At today's failure rate, and at most ten times the time observed."""
+    observed: float | None = None
+    """The time observed. Of a longer MTBF, the data can say only that it is more than this."""
     mtbf_cumulative: float | None
     """Over the whole test."""
     operational_by_date: Band

@@ -51,5 +51,7 @@ class RunContext(Value):
     earlier_releases: list[EarlierRelease] = []
     what_if: bool = False
     """Made for a past date or other settings, so the gate never reads it."""
+    why_what_if: str | None = None
+    """Set where it is a what-if for another reason than a past date or other settings."""
     failure: Failure | None = None
     """Set when a later run failed: this assessment is stale."""

@@ -8,11 +8,13 @@ from datetime import datetime
 
 from pydantic import BaseModel, ConfigDict
 
-# A time for a defect log; a number on the series' own clock otherwise.
+# A time for data with dates; a number on the series' own clock otherwise.
 Moment = datetime | float
 
 # The probabilities of `low`, `median` and `high`.
 LEVELS = (0.05, 0.5, 0.95)
+# A time between failures is given up to so many times the time observed.
+LONGEST_MTBF = 10
 
 
 class Value(BaseModel):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, Field, SerializeAsAny, field_validator
 
-from srgm.data.observation import parse_time, zone
+from srgm.data.times import parse_time, zone
 from srgm.dependability.settings import Downtime, Execution
 from srgm.policy import Policy
 from srgm.reading.rules import Rules

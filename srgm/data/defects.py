@@ -5,31 +5,25 @@ from __future__ import annotations
 import copy
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta
-from functools import cached_property, reduce
+from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from srgm.data.observation import When, last_midnight, last_observed, robust_origin, time_span, zone
+from srgm.data.observation import doubt_about, latest_time, robust_origin
 from srgm.data.series import FailureTimes, Floats
 from srgm.data.table import (
     LIST_SEPARATOR,
     NOT_DEFECTS,
     NOT_FAULTS,
     OPENED_IN_FUTURE,
-    TIME_COLUMNS,
     conform,
-    latest_credible_time,
     screen,
 )
+from srgm.data.times import EPOCH, Calendar, When, refuse_future, time_span, zone
 from srgm.errors import InputError
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MICROSECOND = timedelta(microseconds=1)
-_MISSING = np.iinfo(np.int64).min
 
 
 class DefectLog:
@@ -37,6 +31,7 @@ class DefectLog:
 
     `as_of` is the end of observation: by default the latest time in the rows. `synced` marks a
     tracker's log, for which nobody can vouch past `as_of`. `notes` say how the source was understood.
+    With no `as_of`, a silence at the end counts only if the reports had tailed off before it.
     """
 
     def __init__(
@@ -53,7 +48,8 @@ class DefectLog:
         self.timezone = timezone
         self.synced = synced
         self.notes = tuple(notes)
-        self.as_of = _latest_time(self.table) if as_of is None else time_span(as_of, timezone, "as_of")[1]
+        self.as_of = latest_time(self.table) if as_of is None else time_span(as_of, timezone, "as_of")[1]
+        self.doubt = doubt_about(self.table, self.as_of) if as_of is None and not synced else None
         self.start: datetime | None = None
 
     @cached_property
@@ -78,8 +74,8 @@ class DefectLog:
             return self.start
         if self.counted.empty:
             return self.as_of
-        _, day = robust_origin(_days(self.counted["opened_at"], _EPOCH))
-        return _EPOCH + timedelta(seconds=np.floor(day * 86400))
+        _, day = robust_origin(_days(self.counted["opened_at"], EPOCH))
+        return EPOCH + timedelta(seconds=np.floor(day * 86400))
 
     @cached_property
     def failure_times(self) -> FailureTimes:
@@ -99,20 +95,23 @@ class DefectLog:
 
     def moment(self, day: float) -> datetime:
         """The time, to the second, that lies so many days after the origin."""
-        return self.origin + timedelta(seconds=round(day * 86400))
+        return Calendar(self.origin).moment(day)
 
     def until(self, as_of: When | float) -> DefectLog:
-        """The log as it stood at a time, or at the end of a day: nothing later leaks in."""
+        """The log as it stood at a time, or at the end of a day: nothing later leaks in.
+
+        For a file, this vouches that it holds every defect up to then.
+        """
         first, last = time_span(as_of, self.timezone, "as_of")
-        now = datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=1)
-        if first > now:
-            raise InputError(f"as_of ({as_of}) is in the future: nobody has seen those defects yet.")
+        now = refuse_future(first, as_of)
         if self.synced and first > self.as_of:
             raise InputError(f"as_of ({as_of}) is after the last sync, at {self.as_of:%Y-%m-%d %H:%M} UTC.")
         end = min(last, self.as_of if self.synced else now)
         if self.start is not None and end < self.start:
             raise InputError(f"as_of ({as_of}) is before the start ({self.start:%Y-%m-%d}).")
-        return self.replace(table=_rewind(self.table, end), as_of=end)
+        # Nobody can vouch for a file that says itself that rows are missing.
+        doubt = self.doubt if self.doubt and self.doubt.limit and self.doubt.limit.total else None
+        return self.replace(table=_rewind(self.table, end), as_of=end, doubt=doubt)
 
     def starting(self, start: When | float) -> DefectLog:
         """The log with its origin at a time, or at the beginning of a day."""
@@ -152,27 +151,6 @@ def _rows(table: pd.DataFrame, keep: pd.Series) -> pd.DataFrame:
 def _days(times: pd.Series, origin: datetime) -> Floats:
     since = times.to_numpy(dtype="datetime64[us]") - np.datetime64(origin.replace(tzinfo=None), "us")
     return np.asarray(since / np.timedelta64(1, "D"))
-
-
-def _latest_time(table: pd.DataFrame) -> datetime:
-    horizon = (latest_credible_time() - _EPOCH) // _MICROSECOND
-    sound = table["quarantine"].isna().to_numpy()
-    # As integers, times sort many times faster, and a missing one is the least.
-    columns = (table[name].to_numpy("datetime64[us]").view(np.int64) for name in TIME_COLUMNS)
-    opened, *later = (np.where(sound & (times <= horizon), times, _MISSING) for times in columns)
-    # A row whose closing alone is a stray was still opened while someone was looking.
-    end = max(_last_observed(opened), _last_observed(reduce(np.maximum, later, opened)))
-    if end == _MISSING:
-        return last_midnight()
-    return _EPOCH + end * _MICROSECOND
-
-
-def _last_observed(microseconds: NDArray[np.int64]) -> int:
-    times = np.sort(microseconds)
-    times = times[np.searchsorted(times, _MISSING, side="right") :]
-    if not len(times):
-        return _MISSING
-    return int(times[last_observed((times - times[0]) / (timedelta(days=1) / _MICROSECOND))])
 
 
 def _rewind(table: pd.DataFrame, end: datetime) -> pd.DataFrame:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from srgm.data.times import Calendar, When, refuse_future, time_span
 from srgm.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -21,7 +24,7 @@ class FailureTimes:
     start = 0.0
 
     def __init__(self, times: ArrayLike, end: float | None = None, *, notes: Iterable[str] = ()) -> None:
-        self.times = _numbers(times, "times")
+        self.times = numbers(times, "times")
         _require(self.times >= 0, self.times, "times must not be negative")
         _require(
             np.diff(self.times, prepend=0) >= 0,
@@ -66,8 +69,8 @@ class FailureTimes:
 class FailureCounts:
     """Faults per interval: `times` are the intervals' ends, and the first begins at `start`.
 
-    `activity` holds test activity per interval by name; the one called `effort` feeds `testing_effort`.
-    `notes` say how a file was understood.
+    `activity` holds test activity per interval by name. The one called `effort`, or else their average,
+    says how hard people looked. `notes` say how a file was understood.
     """
 
     def __init__(
@@ -80,9 +83,9 @@ class FailureCounts:
         notes: Iterable[str] = (),
     ) -> None:
         self.start = _number(start, "start")
-        self.times = _numbers(times, "times")
-        self.counts = _numbers(counts, "counts")
-        self.activity = {name: _numbers(values, name) for name, values in (activity or {}).items()}
+        self.times = numbers(times, "times")
+        self.counts = numbers(counts, "counts")
+        self.activity = {name: numbers(values, name) for name, values in (activity or {}).items()}
         self.notes = tuple(notes)
         for name, values in [("counts", self.counts), *self.activity.items()]:
             if len(values) != len(self.times):
@@ -93,6 +96,11 @@ class FailureCounts:
             self.counts,
             "counts must be whole numbers, zero or more",
         )
+        # A reader knows more of these than the names and numbers tell.
+        self.effort_column, self.effort = _effort(self.activity)
+        self.calendar: Calendar | None = None
+        self.last_date: datetime | None = None
+        """Where the rows have dates, but the clock does not count days."""
 
     @property
     def edges(self) -> Floats:
@@ -114,25 +122,47 @@ class FailureCounts:
         cumulative = np.concatenate([[0.0], np.cumsum(self.counts)])
         return np.asarray(np.interp(np.asarray(times, dtype=float), self.edges, cumulative))
 
-    def until(self, as_of: float) -> FailureCounts:
+    def until(self, as_of: When | float) -> FailureCounts:
         """The intervals that had ended by `as_of`. A later time vouches that nothing more failed."""
-        as_of = _cut(as_of, self.start)
-        kept = self.times <= as_of
-        times, counts = self.times[kept], self.counts[kept]
-        activity = {name: values[kept] for name, values in self.activity.items()}
-        if as_of > self.end:
-            times, counts = np.append(times, as_of), np.append(counts, 0)
-            activity = {name: np.append(values, 0) for name, values in activity.items()}
-        return FailureCounts(times, counts, self.start, activity=activity, notes=self.notes)
+        if days := self._days(as_of, "as_of"):
+            assert self.calendar is not None
+            refuse_future(self.calendar.moment(days[0]), as_of)
+            # A row stands for the whole of its day, so that day's date adds nothing to it.
+            as_of = min(days[1], max(days[0], self.end))
+        cut = _cut(as_of, self.start)
+        return self._rows(self.times <= cut, self.start, quiet_until=cut)
 
-    def starting(self, start: float) -> FailureCounts:
+    def starting(self, start: When | float) -> FailureCounts:
         """The intervals that end after `start`, the first of them beginning there."""
-        start = _number(start, "start")
-        kept = self.times > start
-        if not kept.any():
-            raise InputError(f"start ({start:g}) is not before the end of the series ({self.end:g}).")
-        activity = {name: values[kept] for name, values in self.activity.items()}
-        return FailureCounts(self.times[kept], self.counts[kept], start, activity=activity, notes=self.notes)
+        if days := self._days(start, "start"):
+            start = days[0] - 1 if days[0] < days[1] else days[0]
+        time = _number(start, "start")
+        if not (self.times > time).any():
+            raise InputError(f"start ({time:g}) is not before the end of the series ({self.end:g}).")
+        return self._rows(self.times > time, max(time, self.start) if days else time)
+
+    def _days(self, when: When | float, name: str) -> tuple[float, float] | None:
+        """The first and last day that a date means. None for a number, or with no calendar."""
+        with suppress(TypeError, ValueError):
+            float(when)  # type: ignore[arg-type]
+            return None
+        if self.calendar is None:
+            return None
+        first, last = time_span(when, self.calendar.timezone, name)
+        return self.calendar.day(first), self.calendar.day(last)
+
+    def _rows(self, kept: NDArray[np.bool_], start: float, quiet_until: float = -np.inf) -> FailureCounts:
+        def column(values: Floats, quiet: float = 0) -> Floats:
+            return np.append(values[kept], quiet) if quiet_until > self.end else values[kept]
+
+        activity = {name: column(values) for name, values in self.activity.items()}
+        times, counts = column(self.times, quiet_until), column(self.counts)
+        rows = FailureCounts(times, counts, start, activity=activity, notes=self.notes)
+        rows.calendar, rows.last_date, rows.effort_column = self.calendar, self.last_date, self.effort_column
+        # Where effort is recorded, none is known of the quiet time. Else it is in units of time.
+        quiet = 0 if self.activity or self.effort_column else quiet_until - self.end
+        rows.effort = None if self.effort is None else column(self.effort, quiet)
+        return rows
 
     def __repr__(self) -> str:
         return (
@@ -144,24 +174,33 @@ class FailureCounts:
 Series = FailureTimes | FailureCounts
 
 
-def _numbers(values: ArrayLike, name: str) -> Floats:
+def _effort(activity: dict[str, Floats]) -> tuple[str | None, Floats | None]:
+    """The effort in each interval, and its name if it is one of the activities."""
+    measures = {name: values for name, values in activity.items() if (values >= 0).all() and values.any()}
+    if "effort" in measures or len(measures) == 1:
+        name = "effort" if "effort" in measures else next(iter(measures))
+        return name, measures[name]
+    return None, np.mean([each / each.mean() for each in measures.values()], axis=0) if measures else None
+
+
+def numbers(values: ArrayLike, name: str) -> Floats:
     try:
         given = np.asarray(values)
         if given.dtype.kind in "mM":
             raise TypeError("these are dates or durations")
-        numbers = given.astype(np.float64)
+        checked = given.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be numbers: {error}") from error
-    if numbers.ndim != 1:
+    if checked.ndim != 1:
         raise InputError(f"{name} must be a flat list of numbers.")
-    _require(np.isfinite(numbers), numbers, f"{name} must be finite numbers")
-    numbers.flags.writeable = False
-    return numbers
+    _require(np.isfinite(checked), checked, f"{name} must be finite numbers")
+    checked.flags.writeable = False
+    return checked
 
 
-def _number(value: float, name: str) -> float:
+def _number(value: When | float, name: str) -> float:
     try:
-        number = float(value)
+        number = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError):
         number = np.nan
     if not np.isfinite(number):
@@ -169,11 +208,11 @@ def _number(value: float, name: str) -> float:
     return number
 
 
-def _cut(as_of: float, start: float) -> float:
-    as_of = _number(as_of, "as_of")
-    if as_of < start:
-        raise InputError(f"as_of ({as_of:g}) is before the start of the series ({start:g}).")
-    return as_of
+def _cut(as_of: When | float, start: float) -> float:
+    time = _number(as_of, "as_of")
+    if time < start:
+        raise InputError(f"as_of ({time:g}) is before the start of the series ({start:g}).")
+    return time
 
 
 def _require(holds: NDArray[np.bool_], values: Floats, rule: str) -> None:

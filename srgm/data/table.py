@@ -75,8 +75,15 @@ def conform(rows: pd.DataFrame) -> pd.DataFrame:
     if "state" not in rows:
         implied = "open" if "closed_at" in rows else "unknown"
         columns["state"] = columns["state"].fillna(implied).mask(columns["closed_at"].notna(), "closed")
-    for name in ("state", "severity"):
-        columns[name] = columns[name].fillna("unknown")
+    for name, known in (("state", STATES), ("severity", SEVERITIES)):
+        given = columns[name] = columns[name].fillna("unknown")
+        if not given.isin(known).all():
+            lowered = given.str.strip().str.lower()
+            columns[name] = lowered.where(lowered.isin(known), "unknown")
+            if name == "severity":
+                columns["severity_original"] = columns["severity_original"].fillna(
+                    given.mask(lowered == "unknown")
+                )
     extras = {name: rows[name] for name in rows.columns if name not in columns}
     return pd.DataFrame(columns | extras, copy=False)
 

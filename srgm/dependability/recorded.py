@@ -10,6 +10,7 @@ import pandas as pd
 
 from srgm.data import DefectLog, Floats
 from srgm.data.table import NOT_FAULTS, TIME_COLUMNS
+from srgm.data.times import Calendar
 from srgm.dependability.columns import column_values, spelling
 from srgm.dependability.outages import Outages
 
@@ -61,6 +62,9 @@ def _recorded(log: DefectLog, starts: Floats, ends: Floats, end: float) -> Recor
     usable = ends >= starts
     if not usable.any():
         return None
+    if log.doubt:
+        # No outage is known of a silence that may be a cut, beyond the end of those in the file.
+        end = min(end, ends[usable].max(initial=Calendar(log.origin).day(log.doubt.since)))
     # A log of incidents alone has no faults to take an origin from.
     start = float(starts.min()) if log.start is None and log.counted.empty else 0.0
     if end <= start:

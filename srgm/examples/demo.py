@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from srgm.data.observation import last_midnight
+from srgm.data.times import last_midnight
 from srgm.errors import InputError
 from srgm.examples.simulated import simulated_log
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from srgm.data import Floats
-from srgm.data.observation import last_midnight
+from srgm.data.times import last_midnight
 
 _SEVERITIES = {"Blocker": 0.03, "Critical": 0.1, "Major": 0.45, "Minor": 0.32, "Trivial": 0.1}
 _DAYS_TO_CLOSE = {"Blocker": 2, "Critical": 4, "Major": 9, "Minor": 16, "Trivial": 25}

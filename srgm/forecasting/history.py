@@ -4,23 +4,29 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Floats, Series, as_series
-from srgm.data.observation import robust_origin, zone
+from srgm.data.observation import Worked, robust_origin, worked
+from srgm.data.times import zone
 from srgm.errors import InputError
+from srgm.models.trend import laplace
 
 MOST_BINS = 64
 _FEWEST_BINS = 4
 # A failure on a bin's edge must fall on the same side in every time unit.
 _EDGE_TOLERANCE = 1e-9
 _DAY_TOLERANCE = 1e-7
+_WORTH_OF_A_PAUSE = 0.5
+_FAULTS_IN_A_PAUSE = 10
+_THINNING = -1.645  # the Laplace statistic, one-sided at 5%
 
 
 @dataclass(frozen=True)
 class Bins:
-    """Counts between edges on the series' clock. `effort` is below 1 on a quiet weekend."""
+    """Counts between edges. `effort` is below 1 on a quiet weekend."""
 
     edges: Floats
     counts: Floats
@@ -61,7 +67,7 @@ class History:
         origin = data.origin.astimezone(zone(data.timezone))
         weekday = origin.weekday() + (origin.hour + origin.minute / 60 + origin.second / 3600) / 24
         reports = data.days(data.counted["opened_at"]) if data.start is None else None
-        return cls(data.failure_times, weekday, reports)
+        return cls(as_series(data), weekday, reports)
 
     def until(self, time: float) -> History:
         """What was known at a past time."""
@@ -72,8 +78,17 @@ class History:
         series = FailureTimes(known[known >= origin] - origin, time - origin)
         return History(series, self.weekday + origin)
 
+    @cached_property
+    def worked(self) -> Worked:
+        return worked(self.series)
+
     def bins(self) -> Bins:
-        series = self.series
+        """On the clock of work done."""
+        series = self.worked.series
+        bins = self._bins(series)
+        return Bins(bins.edges, bins.counts, bins.effort * _pause_allowance(series, bins.edges))
+
+    def _bins(self, series: Series) -> Bins:
         if isinstance(series, FailureCounts):
             edges = _merged_edges(series.edges)
             return Bins(edges, np.diff(series.found_by(edges)), np.ones(len(edges) - 1))
@@ -93,6 +108,25 @@ def require_evidence(series: Series) -> None:
         raise InputError("There is nothing to forecast from: no fault has been found yet.")
     if series.end <= series.start:
         raise InputError("There is nothing to forecast from: no time has been observed yet.")
+
+
+def _pause_allowance(series: Series, edges: Floats) -> Floats | float:
+    """Each bin's worth as evidence, where the last gap is the only sign that faults are running out.
+
+    Such a gap is often a pause in testing. What it lasts beyond every gap before it counts for less,
+    until so many faults have failed to come that no doubt is left.
+    """
+    if isinstance(series, FailureCounts):
+        busy = np.flatnonzero(series.counts)
+        last, gaps = series.times[busy[-1]], series.edges[busy[1:]] - series.times[busy[:-1]]
+    else:
+        last, gaps = series.times[-1], np.diff(series.times)
+    unusual_from = last + gaps.max(initial=0)
+    if not len(gaps) or unusual_from >= series.end or laplace(series.until(last)).statistic < _THINNING:
+        return 1.0
+    longest = _FAULTS_IN_A_PAUSE * (last - series.start) / series.found
+    unusual = np.diff(np.clip(edges, unusual_from, unusual_from + longest)) / np.diff(edges)
+    return np.asarray(1 - (1 - _WORTH_OF_A_PAUSE) * unusual)
 
 
 def _merged_edges(edges: Floats) -> Floats:

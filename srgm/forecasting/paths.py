@@ -55,6 +55,43 @@ class Paths:
         return (self.log_rates[:, segment + 1] - self.log_rates[:, segment]) * share
 
 
+@dataclass(frozen=True)
+class Pace:
+    """The effort in each coming interval, as a multiple of the usual. The last goes on for ever."""
+
+    interval: float
+    multiples: Floats
+
+    @classmethod
+    def steady(cls, multiple: float) -> Pace:
+        return cls(1.0, np.array([multiple]))
+
+    def at(self, horizons: Floats) -> tuple[Floats, Floats]:
+        """The work done by each horizon, in time at the usual pace, and the multiple then."""
+        step = np.minimum(horizons / self.interval, len(self.multiples) - 1).astype(np.intp)
+        before = self.interval * (np.cumsum(self.multiples) - self.multiples)
+        return before[step] + (horizons - step * self.interval) * self.multiples[step], self.multiples[step]
+
+
+@dataclass(frozen=True)
+class Paced:
+    """Draws that were made for the usual pace of work, followed at another."""
+
+    usual: Paths
+    pace: Pace
+
+    @property
+    def endless(self) -> NDArray[np.bool_]:
+        return self.usual.endless
+
+    def rates(self, horizons: Floats) -> Floats:
+        work, multiples = self.pace.at(horizons)
+        return self.usual.rates(work) * multiples
+
+    def expected(self, horizons: Floats) -> Floats:
+        return self.usual.expected(self.pace.at(horizons)[0])
+
+
 def _area(log_rate: Floats, rise: Floats, width: Floats) -> Floats:
     rise = np.where(rise == 0, 1e-300, rise)
     return np.asarray(np.exp(log_rate) * (np.expm1(rise) / rise) * width)

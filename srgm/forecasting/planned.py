@@ -1,4 +1,4 @@
-"""The future under a planned test activity, from the covariate model."""
+"""The future under a planned test activity."""
 
 from __future__ import annotations
 
@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.data import FailureCounts, Floats, Series
+from srgm.data.series import numbers
 from srgm.errors import InputError
-from srgm.forecasting.paths import DRAWS, Paths
+from srgm.forecasting.history import History
+from srgm.forecasting.paths import DRAWS, Pace, Paths
 from srgm.models import CovariateFit, fit
 
 _REFITS = 100
@@ -17,8 +19,22 @@ _REFITS = 100
 _LENGTHS_AFTER_PLAN = 3
 
 
+def planned_pace(history: History, activity: Mapping[str, ArrayLike]) -> Pace | None:
+    """The pace that a plan of the effort alone sets; None for any other plan."""
+    series = history.series
+    if not isinstance(series, FailureCounts) or list(activity) != [series.effort_column]:
+        return None
+    ((name, values),) = activity.items()
+    plan = numbers(np.atleast_1d(values), f"The planned {name}")
+    if not len(plan) or (plan < 0).any():
+        raise InputError("A planned activity needs at least one interval, and no negative effort.")
+    interval = float(np.median(np.diff(series.edges)))
+    paces = plan / interval / history.worked.pace
+    return Pace(interval, np.append(paces, paces.mean() or 1))
+
+
 def planned_paths(series: Series, activity: Mapping[str, ArrayLike]) -> tuple[Paths, float]:
-    """Draws of the rate and the dispersion. Parameter error comes from refits to resampled counts."""
+    """The covariate model's draws of the rate, and the dispersion, from refits to resampled counts."""
     best = fit(series, "covariate")
     if not isinstance(best, CovariateFit) or not isinstance(series, FailureCounts):
         raise InputError(f"A planned activity needs the covariate model, which did not fit. {best.message}")

@@ -14,8 +14,8 @@ from srgm.errors import InputError
 from srgm.forecasting.average import average
 from srgm.forecasting.bursts import bursty_counts, dispersion
 from srgm.forecasting.history import History, require_evidence
-from srgm.forecasting.paths import Paths
-from srgm.forecasting.planned import planned_paths
+from srgm.forecasting.paths import Pace, Paced, Paths
+from srgm.forecasting.planned import planned_pace, planned_paths
 from srgm.forecasting.tuning import TUNING, Tuning
 from srgm.forecasting.waves import wave_starts
 from srgm.settings import span_length
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # A wave that has only just begun is not expected to be over as quickly: this is a share of the record.
 _SHORTEST_WAVE = 0.5
+# Effort that has dwindled is expected to come back to this share of its average.
+_SLOWEST_PACE = 0.5
 
 
 class Forecast:
@@ -37,7 +39,7 @@ class Forecast:
     def __init__(
         self,
         series: Series,
-        paths: Paths,
+        paths: Paths | Paced,
         *,
         dispersion: float,
         weights: dict[str, float],
@@ -106,32 +108,48 @@ class Forecast:
 def forecast(data: Data, *, activity: Mapping[str, ArrayLike] | None = None) -> Forecast:
     """Forecast the faults still to be found, if testing or use goes on as it has.
 
-    For counts with columns of test activity, `activity` gives each column's planned value in
-    every coming interval, and the forecast is then the covariate model's.
+    For counts with columns of test activity, `activity` gives the planned value in every coming
+    interval: of the effort alone, or of each column, for the covariate model's forecast.
     """
     history = History.of(data)
     if activity is None:
         return forecast_from(history)
     require_evidence(history.series)
+    if pace := planned_pace(history, activity):
+        return forecast_from(history, pace=pace)
     paths, burstiness = planned_paths(history.series, activity)
     return Forecast(
         history.series, paths, dispersion=burstiness, weights={"covariate": 1.0}, change_points=[]
     )
 
 
-def forecast_from(history: History, reach: float = math.inf, tuning: Tuning = TUNING) -> Forecast:
+def forecast_from(
+    history: History, reach: float = math.inf, tuning: Tuning = TUNING, pace: Pace | None = None
+) -> Forecast:
     """The forecast, drawn no further ahead than `reach`, which saves time and changes nothing up to it."""
     require_evidence(history.series)
     bins = history.bins()
+    pace = pace or Pace.steady(max(history.worked.lately, _SLOWEST_PACE))
+    reach *= pace.multiples.max()
     burstiness = dispersion(bins)
     starts = wave_starts(bins, burstiness)
     wave = bins.since(max(starts, default=0))
     time_scale = max(wave.duration, _SHORTEST_WAVE * bins.duration)
     paths, weights = average(wave, burstiness, tuning, time_scale=time_scale, reach=reach)
-    change_points = bins.edges[starts].tolist()
+    change_points = history.worked.own_times(bins.edges[starts]).tolist()
     return Forecast(
-        history.series, paths, dispersion=burstiness, weights=weights, change_points=change_points
+        history.series,
+        Paced(paths, pace),
+        dispersion=burstiness,
+        weights=weights,
+        change_points=change_points,
     )
+
+
+def at_full_effort(data: Data, usual: Forecast) -> Forecast:
+    """The forecast for judging a failure rate, which testing less must not improve."""
+    history = History.of(data)
+    return usual if history.worked.lately >= 1 else forecast_from(history, pace=Pace.steady(1))
 
 
 def _horizons(values: ArrayLike) -> Floats:

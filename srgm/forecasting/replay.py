@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from srgm.data import Data, FailureCounts, Floats
+from srgm.data.observation import is_idle
 from srgm.forecasting.history import History
 from srgm.forecasting.prediction import forecast_from
 
@@ -68,7 +69,7 @@ def periods(history: History, length: float | None, most: int) -> Iterator[Perio
         # A failure at the very end of a period belongs to it, whatever the rounding.
         slack = 1e-12 * series.end
     for made_at, until in spans:
-        if made_at <= series.start:
+        if made_at <= series.start or is_idle(series, made_at, until):
             continue
         known = history.until(made_at + slack)
         observed = known.series.end - known.series.start

@@ -7,8 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from srgm.data import Data, FailureTimes, Floats, as_series
+from srgm.data import Data, FailureTimes, Floats, Series, as_series
 from srgm.models.likelihood import distinct
+
+SIGNIFICANT = 1.96
+# Several stretches are tried, so each needs stronger evidence than the whole.
+_SIGNIFICANT_IN_PART = 2.58
+_FEWEST_IN_PART = 10
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,24 @@ def laplace(data: Data) -> LaplaceTest:
     statistics = running_laplace(data)[1]
     statistic = float(statistics[-1]) if len(statistics) else np.nan
     return LaplaceTest(statistic, float(2 * ndtr(-abs(statistic))))
+
+
+def latest_trend(series: Series, dispersion: float) -> tuple[float, float] | None:
+    """The start and the statistic of the last quarter, or else half, if it has a trend of its own.
+
+    Over the whole of a rise and a fall, the test says only whether the peak came late.
+    """
+    for share in (0.25, 0.5):
+        since = series.end - share * (series.end - series.start)
+        if isinstance(series, FailureTimes):
+            part: Series = FailureTimes(series.times[series.times > since] - since, series.end - since)
+        else:
+            since = float(series.edges[series.edges <= since][-1])
+            part = series.starting(since)
+        statistic = laplace(part).statistic / np.sqrt(dispersion)
+        if part.found >= _FEWEST_IN_PART and abs(statistic) >= _SIGNIFICANT_IN_PART:
+            return since, float(statistic)
+    return None
 
 
 @np.errstate(all="ignore")

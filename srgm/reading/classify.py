@@ -13,7 +13,10 @@ import pyarrow.compute as pc
 from srgm.data.table import LIST_SEPARATOR, SEVERITIES
 from srgm.reading.coded import Coded, Mask, arrow_texts
 from srgm.reading.rules import Rules
-from srgm.reading.vocabulary import contains, key, meaning, meanings, terms, words
+from srgm.reading.vocabulary import contains, is_blank, key, meaning, meanings, terms, words
+
+# Marks a tracker's id for an option whose name is not known. Its number is no rank.
+ID_MARK = "#"
 
 _READS = ("type", "labels", "severity_original", "resolution", "state", "excluded_as")
 # "[Bug] It breaks" and "Bug: it breaks", as issue templates write titles.
@@ -46,16 +49,25 @@ def severities(rows: Mapping[str, Coded], rules: Rules) -> dict[str, Coded]:
     own = {key(text): severity for text, severity in rules.severity_map.items()}
 
     def of_value(text: str) -> str:
-        return own.get(key(text)) or _severity_of(text) or "unknown"
+        if key(text) in own or LIST_SEPARATOR not in text:
+            return own.get(key(text)) or _severity_of(text) or "unknown"
+        # Of several, the worst stands. One that cannot be placed may be the worst.
+        each = set(map(of_value, _labels(text)))
+        return "unknown" if "unknown" in each and "blocker" not in each else min(each, key=SEVERITIES.index)
 
     def worst_label(text: str) -> str | None:
         rated = [label for label in _labels(text) if key(label) in own or _is_severity_label(label)]
         return min(rated, key=lambda label: SEVERITIES.index(of_value(label)), default=None)
 
-    original = rows["severity_original"]
+    original = rows["severity_original"].map(
+        lambda text: text if key(text) in own or not is_blank(text) else None
+    )
     unrated = ~original.test(lambda text: of_value(text) != "unknown")
     if unrated.any():
-        original = rows["labels"].map(worst_label).where(unrated).otherwise(original)
+        labels = rows["labels"].map(worst_label).where(unrated)
+        # A mild label must not hide a severity that cannot be placed.
+        stands = ~original.filled | labels.test(lambda label: of_value(label) == "blocker")
+        original = labels.where(stands).otherwise(original)
     return {"severity_original": original, "severity": original.map(of_value).otherwise("unknown")}
 
 
@@ -133,6 +145,8 @@ def _outcomes(rows: Mapping[str, Coded], rules: Rules) -> Coded:
 
 def _severity_of(text: str) -> str | None:
     """The severity of "Major", "severity::2", "2 - High" or "High (P1)". A word outranks a number."""
+    if text.startswith(ID_MARK) and text[1:].isdecimal():
+        return None
     parts = sorted(words(text)[:4], key=lambda word: not word.isalpha())
     if contains(text, "types", "negation"):
         parts = []

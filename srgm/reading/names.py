@@ -58,6 +58,11 @@ def series_role(name: str) -> str | None:
     return role
 
 
+def is_named(name: str, field: str) -> bool:
+    """Whether a tracker's field is plainly called so, in any language that we know."""
+    return field in (found := log_fields(name)) and found[field][0] == Match.EXACT
+
+
 def plain_name(name: str) -> str:
     """The key that the repeats of a column share."""
     return key(_WRAPPING.sub("", name))

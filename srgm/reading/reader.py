@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from srgm.data import Data
-from srgm.data.observation import When, zone
+from srgm.data.times import When, zone
 from srgm.errors import InputError
 from srgm.reading.files import about, find_files, load
 from srgm.reading.formats import read_frame, read_table
@@ -38,7 +38,7 @@ def read(
 
     Args:
         source: A path, a glob, several of them that make one log, or a DataFrame.
-        as_of: Leave out all that came later: a date or time for a log, a number for a series.
+        as_of: Leave out all that came later: a date or time, or a number for a series.
         timezone: The zone of times that are written without one.
         sheet: The sheet of a workbook, by name or by number from 1.
         columns: The file's name for any of our columns, as in `{"opened_at": "Found on"}`.
@@ -68,7 +68,7 @@ def read(
                     raise InputError(
                         "It is a failure series, and only defect logs can be read from several files."
                     )
-                return _until(read_series(table, options), as_of)
+                return _until(read_series(table, options, timezone), as_of)
     return _until(read_log(tables, options, Rules.checked(rules or {}, "rules"), timezone), as_of)
 
 

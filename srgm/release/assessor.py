@@ -9,10 +9,11 @@ import numpy as np
 
 from srgm.assessment import Assessment
 from srgm.data import Data, DefectLog
-from srgm.data.observation import When
+from srgm.data.times import When
 from srgm.dependability.service import assess_service
 from srgm.dependability.settings import Downtime, Execution
 from srgm.forecasting import forecast
+from srgm.forecasting.prediction import at_full_effort
 from srgm.models import Fit, fit_suite
 from srgm.policy import Policy
 from srgm.release import evidence, outlook, remarks, scope
@@ -50,8 +51,9 @@ def assess(
 
     shortfall = scope.shortfall(data)
     fits = fit_suite(data) if fits is None else fits
-    future = None if shortfall else Future(forecast(data), horizons)
-    predicted = future.forecast if future else None
+    predicted = None if shortfall else forecast(data)
+    future = Future(predicted, horizons, at_full_effort(data, predicted)) if predicted else None
+    trend = evidence.trend(clock, predicted)
     remaining = outlook.remaining_faults(predicted, data.found)
     service = assess_service(
         data,
@@ -68,7 +70,7 @@ def assess(
     limits = {str(severity): limit for severity, limit in policy.max_open.items()}
     still_open = open_defects(whole, limits) if isinstance(whole, DefectLog) else None
     judged = Judge(policy, clock, future, remaining, service, still_open).judge()
-    decision = decide(judged, shortfall, clock, target)
+    decision = decide(judged, shortfall, trend, clock, target)
 
     timeline = evidence.timeline(clock, data.found)
     assessment = Assessment(
@@ -87,9 +89,9 @@ def assess(
         target_date=None if target is None else clock.ahead(target),
         target_chance=decision.target_chance,
         remaining=remaining,
-        data=evidence.summarise(whole),
+        data=evidence.summarise(whole, clock),
         timeline=timeline,
-        trend=evidence.trend(clock, predicted.change_points if predicted else []),
+        trend=trend,
         models=evidence.model_results(fits),
         fitted=None if shortfall else evidence.best_curve(fits, clock, timeline.found_before),
         demonstration=demonstration_test(data, policy.demonstration) if policy.demonstration else None,
@@ -101,11 +103,11 @@ def assess(
         missing=service.missing,
     )
     sections: dict[str, Any] = {}
-    if predicted:
+    if predicted and future:
         shown = outlook.chart_horizons(clock, [decision.wait, target or 0])
         sections["forecast"] = outlook.forecast_summary(predicted, clock, shown, data.found)
         sections["track_record"] = outlook.past_forecasts(data, clock)
-        sections["reliability"] = outlook.reliability(predicted, clock, shown, policy.reliability)
+        sections["reliability"] = outlook.reliability(future.at_full_effort, clock, shown, policy.reliability)
         if policy.costs:
             sections["cost"] = outlook.cost(predicted, clock, policy.costs, policy.reliability, horizons[-1])
     if clock.log:

@@ -3,28 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from datetime import timedelta
+from contextlib import suppress
 
 from srgm import words
 from srgm.assessment.values import Moment
-from srgm.data import Data, DefectLog, as_series
-from srgm.data.observation import When, time_span
+from srgm.data import Data, DefectLog, as_series, calendar_of
+from srgm.data.observation import worked
+from srgm.data.times import When, time_span
 from srgm.errors import InputError
 
 
 class Clock:
-    """Days from the origin for a defect log; a series keeps its own unit."""
+    """Days from the origin for data with dates; any other series keeps its own unit."""
 
     def __init__(self, data: Data) -> None:
         self.log = data if isinstance(data, DefectLog) else None
-        self.series = as_series(data)
-        self.timezone = self.log.timezone if self.log else "UTC"
+        self.series = self.log.failure_times if self.log else as_series(data)
         self.duration = self.series.end - self.series.start
+        self.calendar = calendar_of(data)
+        self.timezone = self.calendar.timezone if self.calendar else "UTC"
+        self.worked = worked(as_series(data))
+        """The part of the series that is evidence."""
+        self.observed = self.worked.series.end - self.worked.series.start
 
     def moment(self, time: float) -> Moment:
-        if self.log is None:
+        if self.calendar is None:
             return float(f"{time:.12g}")
-        return self.log.as_of if time == self.series.end else self.log.moment(time)
+        return self.log.as_of if self.log and time == self.series.end else self.calendar.moment(time)
 
     def moments(self, times: Iterable[float]) -> list[Moment]:
         return [self.moment(time) for time in times]
@@ -35,16 +40,15 @@ class Clock:
 
     def horizon(self, when: When | float, name: str) -> float:
         """How long after the as-of time a date ends."""
-        if self.log:
-            _, last = time_span(when, self.timezone, name)
-            return (last - self.log.as_of) / timedelta(days=1)
-        try:
-            return float(when) - self.series.end  # type: ignore[arg-type]
-        except (TypeError, ValueError):
-            raise InputError(f"This data has no dates, so {name} must be a number, not {when}.") from None
+        if self.log is None:
+            with suppress(TypeError, ValueError):
+                return float(when) - self.series.end  # type: ignore[arg-type]
+        if self.calendar is None:
+            raise InputError(f"This data has no dates, so {name} must be a number, not {when}.")
+        return self.calendar.day(time_span(when, self.timezone, name)[1]) - self.series.end
 
     def date(self, moment: Moment) -> str:
         return words.moment(moment, self.timezone)
 
     def span(self, length: float) -> str:
-        return words.span(length, days=self.log is not None)
+        return words.span(length, days=self.calendar is not None)

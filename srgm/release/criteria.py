@@ -19,6 +19,8 @@ from srgm.dependability.service import Service
 from srgm.policy import Policy, RateObjective, Target
 from srgm.release.clock import Clock
 from srgm.release.future import Future
+from srgm.release.risk import without_severity
+from srgm.release.scope import is_unplaced
 from srgm.release.waiting import date_range, waits_from_chances, waits_until_under
 from srgm.settings import span_length
 
@@ -99,9 +101,11 @@ class Judge:
             return Judged(criterion)
         rates, limit = self.future.rates_past_peak, objective.at_most / per
         chance = float(np.mean(rates[:, 0] <= limit))
-        today = words.number(float(np.median(self.future.rates[:, 0])) * per)
+        # A rate below one failure in all the time observed cannot be measured.
+        rate, rarest = float(np.median(self.future.rates[:, 0])), min(1 / self.clock.observed, limit)
+        today = f"{'about' if rate >= rarest else 'under'} {words.number(max(rate, rarest) * per)}"
         finding = (
-            f"Failures come at about {today} {each}, against a limit of {objective.at_most:g}. "
+            f"Failures come at {today} {each}, against a limit of {objective.at_most:g}. "
             f"The chance of being within the limit is {self._against(chance)}."
         )
         return self._forecast(criterion, chance, finding, rates, limit)
@@ -119,16 +123,17 @@ class Judge:
             findings.append((words.plural(count, noun) if count else f"no {noun}s") + over)
             passed = passed and count <= limit
         finding = f"The log shows {words.listing(findings)}."
-        unrated = counts.get("unknown", 0)
-        if unrated and set(self.policy.max_open) != {"total"}:
-            finding += (
-                f" {words.plural(unrated, 'open defect')} {'has' if unrated == 1 else 'have'} no severity."
-            )
+        result: bool | None = passed
+        if set(self.policy.max_open) != {"total"}:
+            finding = " ".join([finding, *without_severity(rows)])
+            # Someone rated these, perhaps as blockers. A limit on "unknown" says how many may be open.
+            if passed and is_unplaced(rows).any() and "unknown" not in self.policy.max_open:
+                result = None
         criterion = Criterion(
             name="open_defects",
             goal=words.listing(goals).capitalize(),
-            passed=passed,
-            probability=float(passed),
+            passed=result,
+            probability=None if result is None else float(result),
             finding=finding,
         )
         chances = self.service.open_chances
@@ -176,7 +181,7 @@ class Judge:
         )
 
     def _dated(self, criterion: Criterion, chances: Floats | None, seed: int) -> Judged:
-        if criterion.passed or chances is None or self.future is None:
+        if criterion.passed is not False or chances is None or self.future is None:
             return Judged(criterion)
         return self._failing(
             criterion, waits_from_chances(chances, self.future.horizons, len(self.future.rates), seed)

@@ -19,7 +19,7 @@ _MOST_POINTS = 200
 def demonstration_test(data: Data, plan: DemonstrationPlan) -> Demonstration:
     """Accept, reject or go on testing an MTBF objective, on the failures up to the as-of time."""
     clock = Clock(data)
-    series, objective = clock.series, span_length(plan.mtbf)
+    series, objective = clock.worked.series, span_length(plan.mtbf)
     since = series.start if plan.last is None else max(series.start, series.end - span_length(plan.last))
     if isinstance(series, FailureCounts):
         since = float(series.edges[series.edges <= since][-1])

@@ -20,7 +20,9 @@ from srgm.assessment.evidence import (
 from srgm.assessment.values import Line, finite
 from srgm.data import Data, DefectLog, FailureCounts, Floats
 from srgm.data.table import OPENED_IN_FUTURE
+from srgm.forecasting import Forecast
 from srgm.models import Fit, laplace, running_laplace
+from srgm.models.trend import SIGNIFICANT, latest_trend
 from srgm.release.clock import Clock
 from srgm.release.scope import has_states
 
@@ -33,10 +35,9 @@ _EXCLUSIONS = {
 _STRAY = "opened long after every other row"
 _MOST_INTERVALS = 160
 _MOST_POINTS = 80
-_SIGNIFICANT = 1.96
 
 
-def summarise(data: Data) -> DataSummary:
+def summarise(data: Data, clock: Clock) -> DataSummary:
     if isinstance(data, DefectLog):
         return _summarise_log(data)
     counts = isinstance(data, FailureCounts)
@@ -48,8 +49,9 @@ def summarise(data: Data) -> DataSummary:
         counted=data.found,
         closed=None,
         open=None,
-        first_opened=failures[0] if len(failures) else None,
-        last_opened=failures[-1] if len(failures) else None,
+        first_opened=clock.moment(failures[0]) if len(failures) else None,
+        last_opened=clock.moment(failures[-1]) if len(failures) else None,
+        sure_until=data.last_date if isinstance(data, FailureCounts) else None,
         notes=list(data.notes),
     )
 
@@ -86,6 +88,7 @@ def _summarise_log(log: DefectLog) -> DataSummary:
         quarantined_rows=[
             QuarantinedRow(id=text(defects["id"].iloc[row]), reason=reasons[row]) for row in set_aside[:100]
         ],
+        sure_until=log.doubt.since if log.doubt else None,
         notes=list(log.notes),
     )
 
@@ -98,7 +101,7 @@ def timeline(clock: Clock, found: int) -> Timeline:
     edges = _edges(clock)
     cumulative = np.round(clock.series.found_by(edges[1:]))
     counts = np.diff(cumulative, prepend=0)
-    rates = counts / np.diff(edges) * (7 if clock.log else 1)
+    rates = counts / np.diff(edges) * (7 if clock.calendar else 1)
     return Timeline(
         edges=clock.moments(edges),
         counts=counts.astype(int).tolist(),
@@ -125,20 +128,25 @@ def _edges(clock: Clock) -> Floats:
 def direction(statistic: float) -> Direction:
     if math.isnan(statistic):
         return "unknown"
-    return "steady" if abs(statistic) < _SIGNIFICANT else "falling" if statistic < 0 else "rising"
+    return "steady" if abs(statistic) < SIGNIFICANT else "falling" if statistic < 0 else "rising"
 
 
-def trend(clock: Clock, change_points: list[float]) -> Trend:
-    test = laplace(clock.series)
-    times, statistics = running_laplace(clock.series)
+def trend(clock: Clock, forecast: Forecast | None) -> Trend:
+    series = clock.worked.series
+    test = laplace(series)
+    lately = latest_trend(series, forecast.dispersion) if forecast else None
+    since, latest = lately or (None, test.statistic)
+    times, statistics = running_laplace(series)
+    times = clock.worked.own_times(times)
     shown = np.unique(np.linspace(0, len(times) - 1, min(len(times), _MOST_POINTS)).astype(int))
     running = Line(at=clock.moments(times[shown]), values=[finite(value) for value in statistics[shown]])
     return Trend(
-        direction=direction(test.statistic),
+        direction=direction(latest),
+        since=None if since is None else clock.moment(float(clock.worked.own_times(since))),
         laplace=finite(test.statistic),
         p_value=finite(test.p_value),
         running=running if len(shown) else None,
-        change_points=clock.moments(change_points),
+        change_points=clock.moments(forecast.change_points if forecast else []),
     )
 
 
@@ -169,10 +177,10 @@ def _rounded(value: float) -> float | None:
 
 
 def best_curve(fits: Mapping[str, Fit], clock: Clock, found_before: int) -> FittedCurve | None:
-    curves = [(fit.aic, fit.name, fit.curve) for fit in fits.values() if fit.curve and math.isfinite(fit.aic)]
+    curves = [(fit, fit.curve) for fit in fits.values() if fit.curve and math.isfinite(fit.aic)]
     if not curves:
         return None
-    _, name, curve = min(curves, key=lambda entry: round(entry[0], 4))
-    times = np.linspace(clock.series.start, clock.series.end, _MOST_POINTS)
+    best, curve = min(curves, key=lambda entry: round(entry[0].aic, 4))
+    times = np.linspace(best.series.start, best.series.end, _MOST_POINTS)
     values = [finite(found_before + value) for value in curve.mean(times)]
-    return FittedCurve(model=name, at=clock.moments(times), values=values)
+    return FittedCurve(model=best.name, at=clock.moments(times), values=values)

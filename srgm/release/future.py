@@ -44,6 +44,8 @@ class Future:
 
     forecast: Forecast
     horizons: Floats
+    at_full_effort: Forecast
+    """For the failure rate."""
 
     @cached_property
     def expected(self) -> Floats:
@@ -57,7 +59,7 @@ class Future:
 
     @cached_property
     def rates(self) -> Floats:
-        return self.forecast.rates(self.horizons)
+        return self.at_full_effort.rates(self.horizons)
 
     @cached_property
     def rates_past_peak(self) -> Floats:

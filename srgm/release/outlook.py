@@ -9,7 +9,7 @@ import numpy as np
 from srgm import words
 from srgm.assessment.decision import Cost
 from srgm.assessment.outlook import ForecastSummary, PastForecast, Reliability, Remaining, TrackRecord
-from srgm.assessment.values import LEVELS, Band, Line, Range, finite
+from srgm.assessment.values import LEVELS, LONGEST_MTBF, Band, Line, Range, finite
 from srgm.data import Data, Floats
 from srgm.forecasting import Forecast, track_record
 from srgm.policy import Costs, Target
@@ -75,14 +75,15 @@ def reliability(forecast: Forecast, clock: Clock, horizons: Floats, target: Targ
     operational = np.exp(-rates * over)
     testing = np.exp(-np.maximum(forecast.expected(horizons + over) - forecast.expected(horizons), 0))
     with np.errstate(divide="ignore", over="ignore"):
-        mtbf = quantiles(1 / rates[:, 0], LEVELS)
+        mtbf = np.minimum(quantiles(1 / rates[:, 0], LEVELS), LONGEST_MTBF * clock.observed)
     dates = clock.moments(clock.series.end + horizons)
     return Reliability(
         over=over,
         operational=finite(operational[:, 0].mean()) or 0.0,
         testing=finite(testing[:, 0].mean()) or 0.0,
         mtbf_instantaneous=Range.of(mtbf),
-        mtbf_cumulative=finite(clock.duration / clock.series.found),
+        mtbf_cumulative=finite(clock.observed / clock.worked.series.found),
+        observed=finite(clock.observed),
         operational_by_date=Band.of(dates, quantiles(operational, LEVELS)),
         testing_by_date=Band.of(dates, quantiles(testing, LEVELS)),
         target=target.at_least if target else None,

@@ -8,6 +8,7 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.data import DefectLog
 from srgm.policy import Policy
+from srgm.release import silence
 from srgm.release.clock import Clock
 
 # In public histories, a likely date given after so long is mostly a whole product's, and those never held.
@@ -16,8 +17,11 @@ LONG_HISTORY_DAYS = 3 * 365
 
 def cautions(assessment: Assessment, policy: Policy, clock: Clock) -> Iterator[str]:
     """Sentences that qualify the verdict."""
+    yield from silence.cautions(clock, is_ready=assessment.verdict == "ready")
     if assessment.verdict != "too_early":
-        if assessment.trend.direction == "rising" and assessment.remaining.median is None:
+        if assessment.trend.direction == "rising" and assessment.verdict == "ready":
+            yield "Faults are being found faster than before, so the release may not stay within the policy."
+        elif assessment.trend.direction == "rising" and assessment.remaining.median is None:
             yield "Faults are being found faster than before, so there is no reliability growth yet."
         elif assessment.trend.direction == "steady" and assessment.remaining.median is None:
             yield "Faults are being found at a steady pace, so there is no reliability growth yet."
@@ -57,7 +61,12 @@ def assumptions(assessment: Assessment, policy: Policy, clock: Clock) -> Iterato
     if _has_likely_date(assessment):
         yield "The likely date is for one release. A product that keeps gaining features may never reach it."
     if policy.severities:
-        yield f"Only {words.listing(policy.severities)} faults are counted."
+        yield (
+            f"Only {words.listing(policy.severities)} faults are counted, and those whose severity cannot "
+            "be placed. Faults with no severity are not."
+        )
+    if clock.log is None and clock.worked.series is not clock.series:
+        yield "Time counts by the effort that went into it, so less testing does not improve the figures."
     if log := clock.log:
         seen = "the last sync" if log.synced else "the end of the data"
         yield f"Nothing is known after {clock.date(log.as_of)}, {seen}."

@@ -3,37 +3,67 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from srgm import words
 from srgm.assessment.evidence import OpenDefect, Risk, RiskRow
 from srgm.assessment.values import LEVELS, Range
-from srgm.data import DefectLog, Floats
-from srgm.data.table import CLOSED_BEFORE_OPENED, NO_OPENING_TIME, OPENED_IN_FUTURE, SEVERITIES
+from srgm.data import DefectLog, Floats, as_series
+from srgm.data.table import (
+    CLOSED_BEFORE_OPENED,
+    CLOSED_IN_FUTURE,
+    NO_OPENING_TIME,
+    OPENED_IN_FUTURE,
+    REPEATED_ID,
+    SEVERITIES,
+)
 from srgm.release.evidence import direction, text
 from srgm.release.future import quantiles
-from srgm.release.scope import has_severities, has_states
+from srgm.release.scope import has_severities, has_states, is_unplaced
 
 _MOST_COMPONENTS = 15
 _MOST_BLOCKERS = 50
 _DRAWS = 500
-_MISDATED = (NO_OPENING_TIME, OPENED_IN_FUTURE, CLOSED_BEFORE_OPENED)
+_MOST_NAMED = 10
+_MISTYPED = (NO_OPENING_TIME, OPENED_IN_FUTURE, CLOSED_IN_FUTURE, CLOSED_BEFORE_OPENED, REPEATED_ID)
 
 
 def open_defects(log: DefectLog, limits: Mapping[str, int]) -> pd.DataFrame | None:
     """The open faults, or None if the log cannot be held against these limits.
 
-    A mistyped date keeps a row from the models, but an open blocker is open all the same.
+    A mistyped date or id keeps a row from the models, but an open blocker is open all the same.
     """
-    if not has_states(log) or not (has_severities(log) or "total" in limits):
-        return None
     rows = log.defects
+    if not has_states(log) or not (has_severities(log) or is_unplaced(rows).any() or "total" in limits):
+        return None
     is_open = (rows["state"] == "open") & rows["excluded_as"].isna()
-    is_open &= rows["quarantine"].isna() | rows["quarantine"].isin(_MISDATED)
-    return rows[["id", "title", "url", "severity", "opened_at"]][is_open]
+    is_open &= rows["quarantine"].isna() | rows["quarantine"].isin(_MISTYPED)
+    rows = rows[["id", "title", "url", "severity", "severity_original", "opened_at", "quarantine"]][is_open]
+    repeats = rows["quarantine"] == REPEATED_ID
+    return rows[~(repeats & rows.duplicated(["id", "severity"]))] if repeats.any() else rows
+
+
+def without_severity(still_open: pd.DataFrame) -> Iterator[str]:
+    """Sentences that name the open defects which may be blockers for all that we know."""
+
+    def named(rows: pd.DataFrame, what: str) -> str:
+        first = rows.head(_MOST_NAMED)
+        values = (' ("' + first["severity_original"].str[:40] + '")').fillna("")
+        names = list(first["id"].fillna("(no id)").str[:40] + values)
+        names += [f"{len(rows) - len(names):,} more"] if len(rows) > len(names) else []
+        verb = "has" if len(rows) == 1 else "have"
+        return f"{words.plural(len(rows), 'open defect')} {verb} {what}: {words.listing(names)}."
+
+    unplaced = is_unplaced(still_open)
+    if unplaced.any():
+        yield named(still_open[unplaced], "a severity that cannot be placed")
+        yield "Say what it means with --severity-map NAME=blocker (rules.severity_map in srgm.toml)."
+    if (unrated := (still_open["severity"] == "unknown") & ~unplaced).any():
+        yield named(still_open[unrated], "no severity")
 
 
 def risk(
@@ -41,11 +71,12 @@ def risk(
 ) -> Risk:
     """`new_faults` holds draws of the faults in the next period."""
     rows = log.counted
-    ages = log.failure_times.end - log.days(rows["opened_at"])
+    end = as_series(log).end
+    ages = end - log.days(rows["opened_at"])
     is_open = (rows["state"] == "open").to_numpy() if has_states(log) else None
     if new_faults is not None:
         new_faults = new_faults[:: math.ceil(len(new_faults) / _DRAWS)]
-    window = min(90, log.failure_times.end / 2)
+    window = min(90, end / 2)
 
     def table(names: pd.Series, order: list[str]) -> list[RiskRow]:
         codes = pd.Index(order).get_indexer(pd.Index(names))

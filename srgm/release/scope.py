@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from srgm import words
 from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, as_series
-from srgm.data.observation import When
+from srgm.data.observation import worked
+from srgm.data.times import When
 from srgm.errors import InputError
 
 LEAST_FAULTS = 5
@@ -34,12 +36,18 @@ def of_severities(data: Data, severities: Sequence[str] | None) -> Data:
         return data
     if not isinstance(data, DefectLog) or (len(data.defects) and not has_severities(data)):
         raise InputError("The policy applies to chosen severities, but this data has no severities.")
-    chosen = data.table["severity"].isin(severities)
+    # A new word for a chosen severity must not read as a quiet spell.
+    chosen = data.table["severity"].isin(severities) | is_unplaced(data.table)
     return data.replace(table=data.table[chosen])
 
 
 def has_severities(log: DefectLog) -> bool:
     return bool((log.defects["severity"] != "unknown").any())
+
+
+def is_unplaced(rows: pd.DataFrame) -> pd.Series:
+    """Which rows have a severity of their own that is none of ours."""
+    return (rows["severity"] == "unknown") & rows["severity_original"].notna()
 
 
 def has_states(log: DefectLog) -> bool:
@@ -48,7 +56,7 @@ def has_states(log: DefectLog) -> bool:
 
 def shortfall(data: Data) -> str | None:
     """What is missing before any verdict can be given, or None."""
-    series = as_series(data)
+    series = worked(as_series(data)).series
     if series.found == 0:
         return (
             "No faults have been found, which may only mean that nobody has looked. "
@@ -75,13 +83,14 @@ def _log_shortfall(log: DefectLog) -> str | None:
             f"{set_aside:,} of {len(log.defects):,} defects were set aside as bad rows, "
             "too many to judge by the rest. Mend them at the source."
         )
-    times = log.failure_times.times
+    series = as_series(log)
+    times = series.times
     if len(np.unique(np.floor(times - times[0]))) < LEAST_OCCASIONS:
         return (
             f"The faults were reported on fewer than {LEAST_OCCASIONS} different days, as after a bulk "
             "import. A trend needs reports spread over time."
         )
-    if log.failure_times.end < LEAST_DAYS:
-        observed = words.span(log.failure_times.end)
+    if series.end < LEAST_DAYS:
+        observed = words.span(series.end)
         return f"The log covers only {observed}. A trend needs at least {LEAST_DAYS} days."
     return None

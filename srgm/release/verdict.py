@@ -8,10 +8,12 @@ import numpy as np
 
 from srgm import words
 from srgm.assessment.decision import Verdict
+from srgm.assessment.evidence import Trend
 from srgm.assessment.values import DateRange
 from srgm.release.clock import Clock
 from srgm.release.criteria import Judged
 from srgm.release.future import quantiles
+from srgm.release.silence import missing_rows
 from srgm.release.waiting import date_range
 
 _OBSTACLES = {
@@ -35,7 +37,9 @@ class Decision:
     """The time from the as-of time to the likely date."""
 
 
-def decide(judged: list[Judged], shortfall: str | None, clock: Clock, target: float | None) -> Decision:
+def decide(
+    judged: list[Judged], shortfall: str | None, trend: Trend, clock: Clock, target: float | None
+) -> Decision:
     """`target` is the time from the as-of time to the target date."""
     failing = [one for one in judged if one.criterion.passed is False]
     unknown = [one.criterion.finding for one in judged if one.criterion.passed is None]
@@ -50,6 +54,13 @@ def decide(judged: list[Judged], shortfall: str | None, clock: Clock, target: fl
     if unknown and not failing:
         headline = "Too early to tell: the data cannot answer part of the policy."
         return Decision("too_early", headline, [*unknown, *passing])
+    if not failing and (partial := missing_rows(clock)):
+        return Decision("too_early", "Too early to tell: rows may be missing.", [partial, *passing], partial)
+    counts_on_a_fall = any(one.criterion.name == "remaining" for one in judged)
+    if not failing and counts_on_a_fall and trend.direction == "rising":
+        reason = "The forecast expects few more faults, but cannot be trusted until their rate falls again."
+        headline = "Too early to tell: faults are being found faster than before."
+        return Decision("too_early", headline, [reason, *passing], reason)
     if not failing:
         headline = "Ready to release: every criterion of the policy is met."
         return Decision("ready", headline, passing, target_chance=None if target is None else 1.0)

@@ -42,6 +42,6 @@ def waits_from_chances(chances: Floats, horizons: Floats, draws: int, seed: int)
 
 def date_range(waits: Floats, clock: Clock) -> DateRange:
     # What fails today cannot pass before tomorrow.
-    least = 1.0 if clock.log else 0.0
+    least = 1.0 if clock.calendar else 0.0
     low, median, high = (clock.ahead(max(wait, least)) for wait in quantiles(waits, LEVELS))
     return DateRange(low=low, median=median, high=high)

@@ -86,11 +86,14 @@ def _tests(assessment: Assessment) -> Section:
     trend, figures = assessment.trend, []
     if trend.laplace is not None:
         figures.append(
-            Figure("Laplace statistic", f"{trend.laplace:.2f}", "below -1.96, faults are thinning out")
+            Figure("Laplace statistic", f"{trend.laplace:.2f}", "below -1.96, most faults came early")
         )
     if trend.p_value is not None:
         value = "under 0.001" if trend.p_value < 0.001 else words.number(trend.p_value)
         figures.append(Figure("p-value", value, "against a steady rate"))
+    if trend.since is not None:
+        since = f"since {Clock.of(assessment).day(trend.since)}; the statistic is for the whole record"
+        figures.insert(0, Figure("Lately", TRENDS[trend.direction], since))
     rows = [
         [
             Cell(model.name),

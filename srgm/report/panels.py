@@ -21,8 +21,15 @@ def reliability_panel(assessment: Assessment) -> Panel | None:
     ]
     mtbf = reliability.mtbf_instantaneous
     if mtbf.median is not None:
-        detail = f"instantaneous: at the latest rate; likely {clock.spans(mtbf.low, mtbf.high)}"
-        figures.append(Figure("Time between failures (MTBF)", clock.span(mtbf.median), detail))
+        # The first release did not record the time observed.
+        observed = reliability.observed or clock.between(assessment.start, assessment.as_of)
+        low, median, high = (
+            None if each is None or each > observed else each for each in (mtbf.low, mtbf.median, mtbf.high)
+        )
+        value = f"More than {clock.span(observed)}" if median is None else clock.span(median)
+        spread = "too long to measure" if low is None else f"likely {clock.spans(low, high)}"
+        detail = f"instantaneous: at the latest rate; {spread}"
+        figures.append(Figure("Time between failures (MTBF)", value, detail))
     if reliability.mtbf_cumulative is not None:
         figures.append(
             Figure(

@@ -114,7 +114,13 @@ def _notices(assessment: Assessment, clock: Clock) -> list[Notice]:
         notices.append(Notice("failed", title, failure_words(run.failure, clock)))
     if run and run.what_if:
         text = f"It uses a past date or other settings, with data up to {clock.day(assessment.as_of)}."
-        notices.append(Notice("unknown", "This is a what-if, and not the project's standing result.", text))
+        notices.append(
+            Notice(
+                "unknown",
+                "This is a what-if, and not the project's standing result.",
+                run.why_what_if or text,
+            )
+        )
     return notices
 
 

@@ -25,7 +25,7 @@ def direction(assessment: Assessment) -> Direction:
 
 @dataclass(frozen=True)
 class Clock:
-    """The calendar of a defect log or, when not `dated`, the plain numbers of a series."""
+    """The calendar of data with dates or, when not `dated`, the plain numbers of a series."""
 
     dated: bool
     timezone: str = "UTC"
@@ -48,6 +48,9 @@ class Clock:
     def spans(self, low: float | None, high: float | None) -> str:
         """A range of lengths, with the unit once if both ends share it."""
         return re.sub(r"^(\S+) (.+?)s? to (?=\S+ \2s?$)", r"\1 to ", between(low, high, self.span))
+
+    def between(self, first: Moment, last: Moment) -> float:
+        return (self.place(last) - self.place(first)) / (86400 if self.dated else 1)
 
     def place(self, when: Moment) -> float:
         """Where a moment lies on a chart's axis."""

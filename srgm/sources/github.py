@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from pydantic import field_validator
 
-from srgm.sources.sync.api import Api, History, Issue, Json, Page, batches, text, utc_seconds
+from srgm.sources.sync.api import Api, History, Issue, Json, Page, batches, text, utc_seconds, values_named
 from srgm.sources.sync.failures import RejectedError, TokenRefusedError
 from srgm.sources.sync.links import linked_page
 from srgm.sources.tracker import TrackerSource
@@ -99,7 +99,7 @@ class GitHubApi(Api[GitHubSource]):
             closed_at=item.get("closed_at"),
             state="closed" if closed else "open",
             status=item["state"],
-            severity_original=text(own.get("severity") or own.get("priority")),
+            severity_original=values_named(own.items(), "severity") or values_named(own.items(), "priority"),
             labels=text(item.get("labels")),
             resolution=item.get("state_reason") if closed else None,
             mapped=self.mapped(lambda name: own.get(name.lower(), item.get(name))),

@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 from pydantic import field_validator
 
 from srgm.errors import InputError
+from srgm.reading.names import is_named
 from srgm.settings import suggestion
 from srgm.sources.sync.api import Api, Issue, Json, listed, text
 from srgm.sources.sync.credentials import Credentials
@@ -32,6 +33,7 @@ class JiraSource(TrackerSource):
     """The issues of the project that `project` names by its key."""
 
     tracker = "Jira"
+    revision = 2
     token_needed = (
         'a token of an account that may "Browse projects": on Cloud an API token, with the account\'s '
         "e-mail address as the source's user or as EMAIL:TOKEN; on Data Center a personal access token"
@@ -113,9 +115,8 @@ class JiraApi(Api[JiraSource]):
     @cached_property
     def wanted_fields(self) -> list[str]:
         """Never all of them: people and descriptions are not even fetched."""
-        severity = self._field_ids.get("severity")
-        mapped = map(self._field_id, self.source.fields.values())
-        return [*_FIELDS, *([severity] if severity else []), *mapped]
+        mapped = (each for name in self.source.fields.values() for each in self._ids_of(name))
+        return [*_FIELDS, *self._severity_ids, *mapped]
 
     @cached_property
     def done_statuses(self) -> set[str]:
@@ -130,7 +131,7 @@ class JiraApi(Api[JiraSource]):
     def issue(self, item: Json) -> Issue:
         fields = item["fields"]
         key = item.get("key", str(item["id"]))
-        severity = fields.get(self._field_ids.get("severity")) or fields.get("priority")
+        severity = text([fields.get(each) for each in self._severity_ids]) or fields.get("priority")
         # Atlassian's gateway for tokens with scopes serves no pages.
         has_pages = urlsplit(self.source.url).hostname != "api.atlassian.com"
         return Issue(
@@ -149,19 +150,34 @@ class JiraApi(Api[JiraSource]):
             versions=text(fields.get("versions")),
             labels=text(fields.get("labels")),
             resolution=text(fields.get("resolution")),
-            mapped=self.mapped(lambda name: fields.get(self._field_id(name))),
+            mapped=self.mapped(lambda name: [fields.get(each) for each in self._ids_of(name)]),
         )
 
     @cached_property
-    def _field_ids(self) -> dict[str, str]:
-        """Each field's id, by its name and by its id in lower case."""
-        fields = listed(self.optional(f"{self.base}/field") or [])
-        return {field[key].lower(): field["id"] for key in ("name", "id") for field in fields}
+    def _field_ids(self) -> dict[str, list[str]]:
+        """The ids of the fields under each name in lower case: a site can have several of one name."""
+        ids: dict[str, list[str]] = {}
+        for field in listed(self.optional(f"{self.base}/field") or []):
+            # The name is in the account's language, and the others are not.
+            names = [field["id"], field["name"], field.get("untranslatedName"), *field.get("clauseNames", ())]
+            for name in {name.strip().lower() for name in names if name}:
+                ids.setdefault(name, []).append(field["id"])
+        return ids
 
-    def _field_id(self, name: str) -> str:
+    @cached_property
+    def _severity_ids(self) -> list[str]:
+        named = {name: ids for name, ids in self._field_ids.items() if is_named(name, "severity")}
+        if not named and "severity" not in self.source.fields:
+            self.notes.append(
+                "Jira shows no Severity field, so the priority is used. If the field has another name, "
+                "give it in source.fields.severity."
+            )
+        return sorted({each for ids in named.values() for each in ids})
+
+    def _ids_of(self, name: str) -> list[str]:
         if self._field_ids and name.lower() not in self._field_ids:
             raise InputError(f"Jira has no field {name!r}. {suggestion(name, self._field_ids)}")
-        return self._field_ids.get(name.lower(), name)
+        return self._field_ids.get(name.lower(), [name])
 
 
 def _is_done(status: Json) -> bool:

@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from srgm.errors import SourceError
+from srgm.reading.classify import ID_MARK
+from srgm.reading.names import is_named
 from srgm.sources.sync.api import (
     DUPLICATE,
     Api,
@@ -20,6 +22,7 @@ from srgm.sources.sync.api import (
     one_by_one,
     text,
     utc_seconds,
+    values_named,
 )
 from srgm.sources.sync.credentials import Credentials
 from srgm.sources.sync.failures import RejectedError, TokenRefusedError
@@ -35,6 +38,7 @@ class RedmineSource(TrackerSource):
     """The issues of the project that `project` names by its identifier."""
 
     tracker = "Redmine"
+    revision = 2
     token_needed = 'the API access key (under My account) of a member who may "View issues"'
     # With `f[]` or `query_id`, Redmine ignores the filters that page the list.
     own_parameters = (
@@ -121,8 +125,31 @@ class RedmineApi(Api[RedmineSource]):
         statuses = self.client.get(f"{self.source.url}/issue_statuses.json")["issue_statuses"]
         return {str(status["id"]) for status in statuses if status.get("is_closed")}
 
+    def _value(self, field: Json) -> Any:
+        """A key/value list gives the ids of its options, and an issue does not say that its field is one."""
+        value, name = field.get("value"), field["name"].strip()
+        chosen = self.source.fields.get("severity", "")
+        if not (is_named(name, "severity") or name.lower() == chosen.lower()):
+            return value
+        values = value if isinstance(value, list) else [value]
+        return [self._option(field, str(each)) if str(each).isdecimal() else each for each in values]
+
+    def _option(self, field: Json, value: str) -> str:
+        known = self._custom_fields.get(field.get("id"), {})
+        labels = {str(option["value"]): option.get("label") for option in known.get("possible_values", ())}
+        is_id = known.get("field_format", "enumeration") == "enumeration"
+        return labels.get(value) or (ID_MARK + value if is_id else value)
+
+    @cached_property
+    def _custom_fields(self) -> dict[Any, Json]:
+        """Only an administrator may read them."""
+        reply = self.optional(f"{self.source.url}/custom_fields.json") or {}
+        return {field["id"]: field for field in reply.get("custom_fields", ())}
+
     def _issue(self, item: Json) -> Issue:
-        custom = {field["name"].lower(): field.get("value") for field in item.get("custom_fields", ())}
+        custom = {
+            field["name"].strip().lower(): self._value(field) for field in item.get("custom_fields", ())
+        }
         status = item["status"]
         closed = status["is_closed"] if "is_closed" in status else str(status["id"]) in self._closed_ids
         resolution = text(custom.get("resolution")) or (text(status) if closed else None)
@@ -137,7 +164,7 @@ class RedmineApi(Api[RedmineSource]):
             closed_at=item.get("closed_on"),
             state="closed" if closed else "open",
             status=text(status),
-            severity_original=text(custom.get("severity") or item.get("priority")),
+            severity_original=values_named(custom.items(), "severity") or text(item.get("priority")),
             component=text(item.get("category")),
             versions=text(custom.get("affected version") or custom.get("found in")),
             resolution=DUPLICATE if _is_duplicate(item) else resolution,

@@ -42,6 +42,8 @@ class TrackerSource(Source):
     """The tracker's name, for messages."""
     token_needed: ClassVar[str]
     """Which token, with the least scope, to complete "It needs ..."."""
+    revision: ClassVar[int] = 1
+    """Raised when issues are read differently, so that a stored copy is read again whole."""
     holds_only_bugs: ClassVar[bool] = False
     own_parameters: ClassVar[tuple[str, ...]] = ()
     """Where `query` is a URL's query: the parameters that the sync sets itself."""

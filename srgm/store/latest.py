@@ -21,6 +21,8 @@ class Latest(Value):
     format_version: int = FORMAT_VERSION
     inputs: str | None = None
     """A digest of the data and settings that gave the assessment."""
+    settings: dict[str, str] | None = None
+    """A digest of each setting that its verdict depends on. The first release recorded none."""
     assessment: Assessment | None = None
     failure: Failure | None = None
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from srgm.data import Data, DefectLog, FailureCounts, Series
+from srgm.data import Data, DefectLog, FailureCounts, Series, calendar_of
 from srgm.store.folder import Folder
 from srgm.store.tables import encode, read_arrow, to_arrow
 
@@ -31,8 +31,14 @@ class Snapshot:
         notes = list(data.notes)
         if isinstance(data, DefectLog):
             span = {"as_of": data.as_of.isoformat(), "timezone": data.timezone, "synced": data.synced}
-            return cls(_DEFECTS, to_arrow(data.table), {**span, "notes": notes})
-        return cls(_SERIES, series_table(data), {"start": data.start, "end": data.end, "notes": notes})
+            doubt = {"sure_until": data.doubt.since.isoformat()} if data.doubt else {}
+            return cls(_DEFECTS, to_arrow(data.table), {**span, **doubt, "notes": notes})
+        description = {"start": data.start, "end": data.end, "notes": notes}
+        if calendar := calendar_of(data):
+            description |= {"origin": calendar.origin.isoformat(), "timezone": calendar.timezone}
+        elif isinstance(data, FailureCounts) and data.last_date:
+            description |= {"sure_until": data.last_date.isoformat()}
+        return cls(_SERIES, series_table(data), description)
 
     @cached_property
     def digest(self) -> str:

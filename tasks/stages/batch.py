@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime
 from functools import cache, cached_property
 from importlib.metadata import version
 
-from prefect_srgm.data_contracts.checks import check_data, size
+from prefect_srgm.data_contracts.checks import check_data, newest, size
 from prefect_srgm.tasks.stages.job import Job
+from srgm import standing
 from srgm.assessment.run import ContractCheck
-from srgm.data import Data
+from srgm.data import Data, calendar_of
+from srgm.errors import InputError
 from srgm.sources.base import FetchContext
 from srgm.store.latest import read_latest
+from srgm.store.readings import Reading, last_reading
 from srgm.store.snapshots import Snapshot
 
 
@@ -26,11 +30,15 @@ class Batch:
     """All that the source holds, whatever the run's as-of time."""
     checks: tuple[ContractCheck, ...] = ()
     """What the contracts found; empty until the batch is validated."""
+    read_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+    """When reading began. Of two runs, the one that read later has the newer data."""
 
     @cached_property
     def observed(self) -> Data:
         """The data as it stood at the run's as-of time."""
-        return self.data if self.job.as_of is None else self.data.until(self.job.as_of)  # type: ignore[arg-type]
+        if self.job.what_if and self.job.as_of is not None:
+            return self.data.until(self.job.as_of)  # type: ignore[arg-type]
+        return standing.as_observed(self.data, self.job.as_of)
 
     @cached_property
     def inputs(self) -> str:
@@ -51,7 +59,13 @@ def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str]
         block_token=block_token,
         progress=progress,
     )
-    return Batch(job, job.project.source.fetch(context))
+    read_at = datetime.now(UTC)
+    data = job.project.source.fetch(context)
+    if isinstance(job.as_of, date) and calendar_of(data) is None:
+        raise InputError(f"This data has no dates, so as_of must be a number, not {job.as_of}.")
+    if why := standing.unobserved(data, job.as_of):
+        job = replace(job, why_what_if=why) if job.what_if else job.as_what_if({}, why)
+    return Batch(job, data, read_at=read_at)
 
 
 def validate(batch: Batch) -> Batch:
@@ -62,19 +76,25 @@ def validate(batch: Batch) -> Batch:
     # A project's own suites can be edited, and can depend on the time, so they always run.
     checked = None if project.contracts else _digest(snapshot.digest, str(project.max_quarantined))
     if checked and checked == stored.get("checked") and not job.full:
-        return Batch(job, batch.data, tuple(map(ContractCheck.model_validate, stored["checks"])))
+        return replace(batch, checks=tuple(map(ContractCheck.model_validate, stored["checks"])))
 
+    is_overtaken = standing.is_overtaken(batch.read_at, last_reading(job.folder, "data"))
+    before = {} if job.full or is_overtaken else stored
     data, checks = check_data(
         batch.data,
         project.contracts,
-        rows_before=None if job.full else stored.get("size"),
+        rows_before=before.get("size"),
+        newest_before=before.get("newest"),
         max_quarantined=project.max_quarantined,
     )
     if not job.what_if:
-        record = {"size": size(data), "checked": checked, "checks": [check.model_dump() for check in checks]}
+        record = {"size": size(data), "newest": newest(data), "checked": checked}
         with job.folder.lock():
-            Snapshot.of(data).write(job.folder, record)
-    return Batch(job, data, tuple(checks))
+            if standing.may_replace(job.folder, "data", Reading(digest=snapshot.digest, at=batch.read_at)):
+                Snapshot.of(data).write(
+                    job.folder, record | {"checks": [each.model_dump() for each in checks]}
+                )
+    return replace(batch, data=data, checks=tuple(checks))
 
 
 def _digest(*parts: str) -> str:

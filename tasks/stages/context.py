@@ -30,6 +30,7 @@ def in_context(assessment: Assessment, job: Job, history: list[Row]) -> Assessme
             release for name in job.earlier if (release := _earlier_release(job, name, assessment))
         ],
         "what_if": bool(job.what_if),
+        "why_what_if": job.why_what_if,
     }
     return assessment.model_copy(update={"run": (assessment.run or RunContext()).model_copy(update=context)})
 

@@ -6,7 +6,7 @@ import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -14,15 +14,11 @@ from typing import Any
 from pydantic_core import to_json
 
 from srgm.config import Config, Project
-from srgm.data.observation import time_span
 from srgm.errors import InputError
 from srgm.settings import span_length
+from srgm.standing import AsOf, is_past
 from srgm.store.folder import Folder
 
-AsOf = date | datetime | float
-
-# A script that passes the present time should get the nightly result, though it takes a while to start.
-_STILL_NOW = timedelta(minutes=15)
 _EARLIER_RELEASES = 3
 
 
@@ -43,6 +39,8 @@ class Job:
     full: bool = False
     what_if: str | None = None
     """The name of the what-if that this is. It changes nothing in the store."""
+    why_what_if: str | None = None
+    """Where the user may not have meant it as one."""
     keep_days: float | None = None
     earlier: tuple[str, ...] = ()
     """The projects that are the releases before this one, oldest first."""
@@ -56,6 +54,10 @@ class Job:
     def page(self) -> str:
         """Where the project's report is."""
         return (self.reports / self.name).path("index.html")
+
+    def as_what_if(self, overrides: Mapping[str, Any], why: str | None = None) -> Job:
+        name = _what_if_name(self.as_of, overrides)
+        return replace(self, reports=self.reports / "_what-if" / name, what_if=name, why_what_if=why)
 
 
 def plan(
@@ -73,22 +75,21 @@ def plan(
     overrides = {key: value for key, value in (overrides or {}).items() if value not in (None, "", {})}
     chosen = {name: config.project(name).overridden(**overrides) for name in names or config.projects}
     started, as_of = datetime.now(UTC), parse_moment(as_of, "as_of")
-    past = {_is_past(as_of, zone, started) for zone in {project.timezone for project in chosen.values()}}
-    what_if = _what_if_name(as_of, overrides) if any(past) or overrides else None
-    reports = Folder(config.reports)
+    past = {is_past(as_of, zone, started) for zone in {project.timezone for project in chosen.values()}}
     first = Job(
         name="",
         project=next(iter(chosen.values())),
         base=config.base,
         store=Folder(config.store),
-        reports=reports / "_what-if" / what_if if what_if else reports,
+        reports=Folder(config.reports),
         reports_url=config.reports_url,
         started=started,
         as_of=as_of,
         full=full,
-        what_if=what_if,
         keep_days=None if config.retention is None else span_length(config.retention),
     )
+    if any(past) or overrides:
+        first = first.as_what_if(overrides)
     return [
         replace(first, name=name, project=chosen[name], earlier=tuple(line[:place][-_EARLIER_RELEASES:]))
         for line in _product_lines(config)
@@ -118,15 +119,6 @@ def parse_moment(value: Any, name: str = "the value") -> Any:
         f"{name} must be a date or a time such as 2026-03-31 or 2026-03-31T18:00:00Z, "
         f"or a number for a series, not {text!r}."
     )
-
-
-def _is_past(as_of: AsOf | None, timezone: str, now: datetime) -> bool:
-    if not isinstance(as_of, date):
-        return as_of is not None
-    first, last = time_span(as_of, timezone, "as_of")
-    if first > now + timedelta(seconds=1):
-        raise InputError(f"as_of ({as_of}) is in the future: nobody has seen those defects yet.")
-    return last < now - _STILL_NOW
 
 
 def _what_if_name(as_of: AsOf | None, overrides: Mapping[str, Any]) -> str:

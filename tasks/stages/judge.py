@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from prefect_srgm.data_contracts import check_results
-from prefect_srgm.tasks.stages.batch import Batch
+from prefect_srgm.tasks.stages.batch import Batch, validate
 from srgm.assessment import Assessment
 from srgm.assessment.run import RunContext
 from srgm.models import Fit, fit_suite
 from srgm.store.latest import read_latest
+from srgm.store.snapshots import Snapshot
 
 
 def refit(batch: Batch) -> dict[str, Fit]:
@@ -16,6 +19,24 @@ def refit(batch: Batch) -> dict[str, Fit]:
 
 def assess(batch: Batch, fits: dict[str, Fit] | None = None) -> Assessment:
     assessment = batch.job.project.assess(batch.observed, batch.job.name, fits)
+    return _with_checks(batch, assessment)
+
+
+def vetted(batch: Batch, assessment: Assessment) -> tuple[Batch, Assessment]:
+    """What to publish for a user's own flow, which may have skipped a stage or made its own assessment."""
+    if not batch.checks:
+        given, batch = batch.data, validate(batch)
+        if Snapshot.of(given).digest != Snapshot.of(batch.data).digest:
+            return batch, assess(batch)
+        assessment = _with_checks(batch, assessment)
+    claims_more = assessment.verdict == "ready" and not batch.job.what_if and assess(batch).verdict != "ready"
+    if claims_more:
+        why = "Under the project's own settings, this batch of data is not ready."
+        batch = replace(batch, job=batch.job.as_what_if({"assessment": "own"}, why))
+    return batch, assessment
+
+
+def _with_checks(batch: Batch, assessment: Assessment) -> Assessment:
     run = RunContext(contracts=[*batch.checks, *check_results(assessment)], what_if=bool(batch.job.what_if))
     return assessment.model_copy(update={"run": run})
 

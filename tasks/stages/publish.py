@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from prefect_srgm.tasks.stages.batch import Batch
 from prefect_srgm.tasks.stages.context import in_context
 from prefect_srgm.tasks.stages.job import Job
-from srgm import report
+from srgm import report, standing
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.config import Config
@@ -20,15 +20,14 @@ from srgm.report.portfolio import PortfolioRow
 from srgm.store import history
 from srgm.store.folder import Folder
 from srgm.store.latest import Latest, read_latest, write_latest
+from srgm.store.readings import Reading
 
 
 @dataclass(frozen=True)
 class Outcome:
     """How one project's run ended: small, so that thousands are cheap to keep."""
 
-    project: str
-    report: str
-    """Where its page is."""
+    job: Job
     row: PortfolioRow
     headline: str
     previous: PastEstimate | None = None
@@ -38,6 +37,15 @@ class Outcome:
     failure: Failure | None = None
     failed_before: bool = False
     refitted: bool = False
+
+    @property
+    def project(self) -> str:
+        return self.job.name
+
+    @property
+    def report(self) -> str:
+        """Where its page is."""
+        return self.job.page
 
 
 @dataclass(frozen=True)
@@ -51,33 +59,49 @@ class Publication:
 
 def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> Publication:
     """Store and show the assessment. Each write is whole, and a rerun completes those that were cut off."""
-    job = batch.job
+    job, reading = batch.job, Reading(digest=batch.inputs, at=batch.read_at)
     with (job.reports / job.name if job.what_if else job.folder).lock():
         before, rows = read_latest(job.folder), history.read_history(job.folder)
-        assessment = in_context(assessment, job, rows)
-        files = _report_files(assessment)
-        if not job.what_if:
-            history.append(job.folder, rows, assessment, job.started)
-            write_latest(job.folder, Latest(inputs=batch.inputs, assessment=assessment))
-        _write(job, files)
+        if job.what_if:
+            latest = Latest(assessment=in_context(assessment, job, rows))
+        elif standing.may_replace(job.folder, "result", reading) or before.assessment is None:
+            latest = _store(batch, in_context(assessment, job, rows), before, rows)
+        else:
+            latest = before
+        shown = latest.shown
+        assert shown is not None
+        _write(job, _report_files(shown))
         if not job.what_if and job.keep_days:
             history.prune(job.folder, job.started, job.keep_days)
     outcome = Outcome(
-        project=job.name,
-        report=job.page,
-        row=PortfolioRow.of(job.name, assessment),
-        headline=assessment.headline,
+        job=job,
+        row=PortfolioRow.of(job.name, shown, latest.failure),
+        headline=shown.headline,
         previous=_estimate(before.assessment),
-        current=_estimate(assessment),
-        failed_before=before.failure is not None,
+        current=_estimate(shown),
+        failed_before=before.failure is not None and latest.failure is None,
         refitted=refitted,
     )
-    return Publication(outcome, assessment)
+    return Publication(outcome, shown)
+
+
+def _store(batch: Batch, assessment: Assessment, before: Latest, rows: list[history.Row]) -> Latest:
+    job, failure = batch.job, before.failure
+    latest = Latest(
+        inputs=batch.inputs,
+        settings=standing.settings_of(job.project),
+        assessment=assessment,
+        # A run that failed since this one read its data knows something newer.
+        failure=failure if standing.is_overtaken(batch.read_at, failure) else None,
+    )
+    history.append(job.folder, rows, assessment, job.started)
+    write_latest(job.folder, latest)
+    return latest
 
 
 def publish_failure(job: Job, stage: str, message: str) -> Publication:
     """Mark the last good result as stale, as far as the store and the reports can be written."""
-    failure = Failure(at=datetime.now(UTC).replace(microsecond=0), stage=stage, message=message)
+    failure = Failure(at=datetime.now(UTC), stage=stage, message=message)
     before = Latest()
     with suppress(InputError, OSError):
         if job.what_if:
@@ -88,8 +112,7 @@ def publish_failure(job: Job, stage: str, message: str) -> Publication:
     stale = before.model_copy(update={"failure": failure}).shown
     row = PortfolioRow.of(job.name, stale, failure)
     outcome = Outcome(
-        project=job.name,
-        report=job.page,
+        job=job,
         row=row,
         headline=message,
         previous=_estimate(before.assessment),
@@ -108,12 +131,14 @@ def explain(error: BaseException) -> str:
     return f"Unexpected {type(error).__name__}: {error}"
 
 
-def publish_index(config: Config, reports: Folder, outcomes: Iterable[Outcome] = ()) -> str:
-    """Write the portfolio page. The nightly one also has the projects that this run left alone."""
+def publish_index(config: Config, reports: Folder, outcomes: Sequence[Outcome] = ()) -> str:
+    """Write the portfolio page. The nightly one is of the store, where another run may have newer results."""
     rows = {outcome.project: outcome.row for outcome in outcomes}
+    # A failure may be that the store cannot be written.
+    failed = {outcome.project for outcome in outcomes if outcome.failure}
     with reports.lock():
         if reports == Folder(config.reports):
-            for name in config.projects.keys() - rows.keys():
+            for name in config.projects.keys() - failed:
                 if row := _stored_row(Folder(config.store), name):
                     rows[name] = row
         reports.update("index.html", portfolio_page(list(rows.values())).encode())

@@ -11,6 +11,7 @@ from prefect_srgm.cli.main import app
 from srgm.assessment.run import Failure
 from srgm.config import load_config
 from srgm.gate import check_gate
+from srgm.standing import settings_of
 from srgm.store import history
 from srgm.store.folder import Folder
 from srgm.store.latest import Latest, write_latest
@@ -33,7 +34,8 @@ class Store:
         self.folder = Folder(folder / "data" / "pay")
 
     def put(self, assessment=None, failure=None):
-        write_latest(self.folder, Latest(assessment=assessment, failure=failure))
+        settings = settings_of(load_config(self.config).project("pay"))
+        write_latest(self.folder, Latest(settings=settings, assessment=assessment, failure=failure))
 
     def record(self, assessment, days_ago):
         history.append(self.folder, history.read_history(self.folder), assessment, NOW - timedelta(days_ago))

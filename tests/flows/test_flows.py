@@ -1,5 +1,6 @@
 import json
 import socket
+from datetime import UTC, datetime
 
 import httpx
 import pytest
@@ -7,10 +8,13 @@ from prefect import flow
 from prefect.blocks.system import Secret
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
+import srgm
 from prefect_srgm import tasks
 from prefect_srgm.cli.engine import flush_logs
-from prefect_srgm.flows import RunFailed, backtest, nightly, release_readiness
+from prefect_srgm.data_contracts import ContractError
+from prefect_srgm.flows import RunFailed, backtest, nightly, release_readiness, result
 from srgm import report
+from srgm.examples import simulated_log
 from srgm.sources.registry import BUILT_IN
 from srgm.store import latest_assessment
 from srgm.store.folder import Folder
@@ -162,3 +166,75 @@ def test_a_scheduler_that_is_down_fails_every_project_visibly(tmp_path):
         with pytest.raises(RunFailed, match="pay failed at the run stage: Its task could not be run"):
             nightly(str(space.add("pay").config))
     assert "could not be run" in space.page("pay")
+
+
+def test_an_as_of_beyond_a_source_makes_a_what_if_of_that_project_alone(tmp_path, monkeypatch):
+    current = '{ kind = "file", path = "new.csv", observed_until = "modified" }'
+    space = Workspace(tmp_path).add(
+        "old", simulated_log(200, 1000, None, end=datetime(2018, 6, 1, tzinfo=UTC))[["id", "opened_at"]]
+    )
+    space.add("new", simulated_rows(), source=current)
+    standing = release_readiness("old", str(space.config))
+    announced = []
+    monkeypatch.setattr(result, "announce", lambda _, notices: announced.extend(n.project for n in notices))
+    today = datetime.now(UTC).date()
+
+    what_if = release_readiness("old", str(space.config), as_of=today)
+    assert (standing.verdict, what_if.verdict, what_if.run.what_if) == ("not_ready", "ready", True)
+    assert "source.observed_until" in space.page("_what-if", f"as-of-{today}", "old")
+    assert not nightly(str(space.config), as_of=today).what_if
+    assert announced == ["new"]
+    assert latest_assessment(tmp_path / "data", "old") == standing
+    assert latest_assessment(tmp_path / "data", "new").as_of.date() == today
+
+
+def test_a_flow_that_overlaps_a_newer_one_publishes_nothing(tmp_path):
+    rows = simulated_rows()
+    space = Workspace(tmp_path).add("pay", rows[:40])
+
+    @flow
+    def slow_flow():
+        batch = tasks.ingest("pay", space.config)
+        space.write("pay", rows)
+        release_readiness("pay", str(space.config))
+        batch = tasks.validate(batch)
+        return tasks.publish(batch, tasks.assess(batch)).assessment
+
+    assert slow_flow().remaining.found == space.published("pay")["remaining"]["found"] == 60
+    assert len(space.table("pay", "defects.parquet")) == 60
+
+
+def test_publish_checks_what_a_flow_left_unchecked(tmp_path):
+    space = Workspace(tmp_path).add("pay", simulated_rows(), 'contracts = "ours.yaml"')
+    (tmp_path / "ours.yaml").write_text(
+        "expectations:\n"
+        "  - type: expect_column_values_to_not_be_in_set\n"
+        "    kwargs: {column: id, value_set: [B-7]}\n"
+    )
+
+    @flow
+    def without_validate():
+        batch = tasks.ingest("pay", space.config)
+        return tasks.publish(batch, tasks.assess(batch)).assessment
+
+    good = without_validate()
+    assert good.data.counted == 59
+    assert {check.suite for check in good.run.contracts} >= {"defects", "results"}
+    space.write("pay", simulated_rows()[:20])
+    with pytest.raises(ContractError, match="shrank from 60 rows to 20"):
+        without_validate()
+    assert latest_assessment(tmp_path / "data", "pay") == good
+
+
+def test_a_ready_under_another_policy_is_published_as_a_what_if(tmp_path):
+    space = Workspace(tmp_path).add("pay", simulated_rows()[:40])
+
+    @flow
+    def lenient():
+        batch = tasks.validate(tasks.ingest("pay", space.config))
+        own = srgm.assess(batch.data, {"max_remaining": "off", "failure_rate": {"at_most": 50}})
+        return tasks.publish(batch, own).assessment
+
+    published = lenient()
+    assert (published.verdict, published.run.what_if) == ("ready", True)
+    assert latest_assessment(tmp_path / "data", "pay") is None

@@ -40,3 +40,15 @@ severity = IssueCustomField.create!(
     Issue.where(id: issue.id).update_all(times)
   end
 end
+
+# A key/value list reaches the API as the ids of its options. The last, with id 5, is the worst.
+rated = Project.create!(name: 'rated', identifier: 'rated', is_public: true)
+incident = Tracker.create!(name: 'Defect', default_status: IssueStatus.find_by!(name: 'New'))
+rated.trackers = [incident]
+Member.create!(project: rated, user: reader, roles: [Role.find_by!(name: 'Manager')])
+options = IssueCustomField.create!(name: 'Bug severity', field_format: 'enumeration', is_for_all: true, trackers: [incident])
+worst = %w[Trivial Minor Major Critical Blocker].map { |name| options.enumerations.create!(name: name, active: true) }.last
+Issue.create!(
+  project: rated, author: admin, subject: 'Fault 1', tracker: incident,
+  custom_field_values: { options.id => worst.id.to_s }
+)

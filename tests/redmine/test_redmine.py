@@ -62,6 +62,12 @@ def test_the_first_sync(fetch):
     assert list(table.loc[1, ["severity", "component", "url"]]) == ["critical", "checkout", f"{URL}/issues/1"]
 
 
+def test_a_key_value_severity_is_named_for_an_administrator_and_else_never_ranked(fetch):
+    columns = ["severity", "severity_original"]
+    assert list(fetch("rated", token_env="SRGM_REDMINE_ADMIN_KEY").loc[1, columns]) == ["blocker", "Blocker"]
+    assert list(fetch("rated").loc[1, columns]) == ["unknown", "#5"]
+
+
 def test_an_extra_query_narrows_the_list(fetch):
     assert list(fetch("archive", query="cf_1=critical").index) == [1]
 

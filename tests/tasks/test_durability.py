@@ -80,7 +80,7 @@ def assert_next_run_is_whole(space, undisturbed):
     assert space.files()["reports/pay/index.html"] == undisturbed["reports/pay/index.html"]
 
 
-WRITES = ["data", "whole run", "history", "latest", "assessment.json", "page"]
+WRITES = ["data read", "data", "result read", "whole run", "history", "latest", "assessment.json", "page"]
 
 
 @pytest.mark.parametrize("write", range(len(WRITES)), ids=WRITES)

@@ -9,8 +9,9 @@ import numpy as np
 
 from srgm import words
 from srgm.assessment.service import Fixes
-from srgm.assessment.values import LEVELS, Range, finite
+from srgm.assessment.values import LEVELS, LONGEST_MTBF, Range, finite
 from srgm.data import Data, DefectLog, Floats, as_series
+from srgm.data.observation import worked
 from srgm.dependability.debugging import ImperfectDebugging, fix_chance_quantiles, gap_rate
 from srgm.dependability.sections.finding import Finding
 from srgm.dependability.sections.wording import likely, rough_span, span
@@ -54,8 +55,12 @@ def assess_fixes(
         )
         mean, reliability = _next_gap(data, forecast, float(quantiles[1]), over)
     if math.isfinite(mean):
+        series = worked(as_series(data)).series
+        observed = series.end - series.start
+        wait = f"about {rough_span(data, mean)}" if mean <= observed else f"more than {span(data, observed)}"
+        mean = min(mean, LONGEST_MTBF * observed)
         summary += (
-            f" The next failure should take about {rough_span(data, mean)} to come, and the chance that it "
+            f" The next failure should take {wait} to come, and the chance that it "
             f"takes over {span(data, over)} is {words.chance(reliability)}."
         )
     section = Fixes(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from srgm import words
-from srgm.data import Data, DefectLog
+from srgm.data import Data, calendar_of
 
 
 def likely(low: str, high: str) -> str:
@@ -18,7 +18,7 @@ def likely(low: str, high: str) -> str:
 
 def span(data: Data, length: float) -> str:
     """A length of time on the data's own clock."""
-    return words.span(length, days=isinstance(data, DefectLog))
+    return words.span(length, days=calendar_of(data) is not None)
 
 
 def rough_span(data: Data, length: float) -> str:

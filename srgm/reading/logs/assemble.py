@@ -7,8 +7,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from srgm.data import DefectLog
-from srgm.data.observation import zone
+from srgm.data.observation import RowLimit, doubt_about
 from srgm.data.table import NO_OPENING_TIME, OPENED_IN_FUTURE, SCHEMA
+from srgm.data.times import zone
 from srgm.errors import InputError
 from srgm.reading.files import about
 from srgm.reading.logs.bugs import mark_bugs
@@ -18,9 +19,6 @@ from srgm.reading.logs.states import settle_states
 from srgm.reading.options import ReadOptions, column_option
 from srgm.reading.rules import Rules
 from srgm.reading.table import Table, quoted
-
-# Where trackers stop an export unless they are told otherwise.
-_EXPORT_CAPS = (1000, 10_000)
 
 
 def read_log(tables: Mapping[str, Table], options: ReadOptions, rules: Rules, timezone: str) -> DefectLog:
@@ -42,10 +40,12 @@ def read_log(tables: Mapping[str, Table], options: ReadOptions, rules: Rules, ti
     rows, state_notes = settle_states(rows, rules)
     with about(" and ".join(tables) if len(files) < 3 else f"these {len(files)} files"):
         rows, bug_notes = mark_bugs(rows, rules, has_bug_ids=all(file.has_bug_ids for file in files))
-    notes += [*merge_notes, *bug_notes, *state_notes, *_signs_of_a_part(rows, files)]
+    total = max(file.table.total or 0 for file in files)
+    limit = RowLimit.of([len(part) for part in parts], total, rows.frame["opened_at"])
+    notes += [*merge_notes, *bug_notes, *state_notes, *_signs_of_a_part(rows, limit)]
     log = DefectLog(_defect_table(rows), timezone=timezone, notes=dict.fromkeys(notes))
     _refuse_many_bad_rows(log, rows, files)
-    return log
+    return log.replace(doubt=doubt_about(log.table, log.as_of, limit)) if limit else log
 
 
 def _merge(parts: list[Rows]) -> tuple[Rows, list[str]]:
@@ -83,14 +83,12 @@ def _defect_table(rows: Rows) -> pd.DataFrame:
     return pd.DataFrame(columns | extras, copy=False)
 
 
-def _signs_of_a_part(rows: Rows, files: list[LogFile]) -> list[str]:
+def _signs_of_a_part(rows: Rows, limit: RowLimit | None) -> list[str]:
     """Missing rows look like a quiet spell, so any sign of them is worth a warning."""
-    total = max(file.table.total or 0 for file in files)
-    if total > len(rows):
-        return [
-            f"The export says it has {total:,} rows, but only {len(rows):,} are here. Add its other pages."
-        ]
-    if len(files) == 1 and len(rows) in _EXPORT_CAPS:
+    if limit and limit.total:
+        here = f"only {len(rows):,} are here"
+        return [f"The export says it has {limit.total:,} rows, but {here}. Add its other pages."]
+    if limit:
         return [
             f"It has exactly {len(rows):,} rows, where some trackers cut an export short. Check for more."
         ]

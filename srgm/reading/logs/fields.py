@@ -28,7 +28,7 @@ def identities(columns: Columns) -> dict[str, pd.Series]:
 
 def traits(columns: Columns) -> dict[str, Coded]:
     """What kind of report each row is. `rating` is its severity where that is no mere priority."""
-    rating = columns.best("severity")
+    rating = _joined(columns.repeated("severity"), columns)
     is_pull_request = columns.best("pull_request").test(lambda text: yes_or_no(text) != "no")
     return {
         "type": columns.best("type"),
@@ -130,7 +130,11 @@ def _lists(columns: Columns, field: str, separators: str) -> Coded:
         items = (item.strip() for item in re.split(separators, text))
         return LIST_SEPARATOR.join(item for item in items if item and not is_blank(item)) or None
 
-    joined, *others = [values.map(tidy) for values in columns.repeated(field)] or [columns.nothing]
+    return _joined([values.map(tidy) for values in columns.repeated(field)], columns)
+
+
+def _joined(repeats: list[Coded], columns: Columns) -> Coded:
+    joined, *others = repeats or [columns.nothing]
     for other in others:
         joined = joined.joined(other, LIST_SEPARATOR)
     return joined

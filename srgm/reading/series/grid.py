@@ -43,8 +43,11 @@ class Grid:
         first = self.cells[index].dropna().head(200)
         return 2 * sum(map(is_number, first)) > len(first) or not len(self)
 
+    def number(self, text: str) -> float:
+        return to_number(text, self._mark)
+
     def numbers(self, index: int, rule: str = "it must be a number") -> Floats:
-        values = Coded.of(self.cells[index]).numbers(lambda text: to_number(text, self._mark))
+        values = Coded.of(self.cells[index]).numbers(self.number)
         if np.isnan(values).any():
             text = self.cells[index].iloc[int(np.argmax(np.isnan(values)))]
             if isinstance(text, str) and is_number(text) and "," in text:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from datetime import UTC
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from srgm.data import Floats
+from srgm.data.times import Calendar, zone
+from srgm.errors import InputError
 from srgm.reading.dates import DateColumn, possible_orders, require_one
 from srgm.reading.logs.columns import begins_with_dates
 from srgm.reading.options import ReadOptions
@@ -17,8 +20,34 @@ from srgm.reading.vocabulary import key
 _RISE = "each interval must end after the one before"
 
 
-def interval_ends(grid: Grid, roles: Roles, options: ReadOptions) -> tuple[Floats, float, list[str]]:
-    """The ends, the start of the first, and notes. Rows that run from the newest are turned round."""
+class Intervals(NamedTuple):
+    ends: Floats
+    start: float
+    notes: list[str]
+    dates: Calendar | None = None
+    days: Floats | None = None
+    """Each row's date on the clock of `dates`. They are the ends, unless the table counts weeks."""
+
+
+def intervals(grid: Grid, roles: Roles, options: ReadOptions, timezone: str) -> Intervals:
+    """Rows that run from the newest are turned round."""
+    found = _by_clock(grid, roles, options, timezone)
+    others = (at for at in grid.columns if at not in roles.values() and begins_with_dates(grid.table, at))
+    if found.dates or not len(grid) or (index := next(others, None)) is None:
+        return found
+    column = grid.table.label(index)
+    try:
+        first, days = _days(grid, index, options, timezone)
+        grid.require(index, np.diff(days, prepend=0) >= 0, _RISE)
+    except InputError as error:
+        return found._replace(notes=[*found.notes, f"The dates in column {column} are not used. {error}"])
+    dates = Calendar(first - timedelta(days=found.ends[0]), timezone)
+    return found._replace(
+        notes=[*found.notes, f"Column {column} has dates."], dates=dates, days=days + found.ends[0]
+    )
+
+
+def _by_clock(grid: Grid, roles: Roles, options: ReadOptions, timezone: str) -> Intervals:
     table = grid.table
     index = next((roles[role] for role in ("time", "times", "number") if role in roles), None)
     if index is None:
@@ -34,22 +63,24 @@ def interval_ends(grid: Grid, roles: Roles, options: ReadOptions) -> tuple[Float
     if lengths is not None:
         spans = grid.numbers(lengths)
         grid.require(lengths, spans > 0, "an interval must have a length above zero")
-        return np.cumsum(spans), 0.0, [f"Column {table.label(lengths)} holds the length of each interval."]
+        note = f"Column {table.label(lengths)} holds the length of each interval."
+        return Intervals(np.cumsum(spans), 0.0, [note])
     if index is None or not (is_date or grid.is_numeric(index)):
-        return (
+        return Intervals(
             np.arange(1.0, len(grid) + 1),
             0.0,
             ["Each row is taken as one unit of time, the oldest first."],
         )
-    ends = _days(grid, index, options) if is_date else grid.numbers(index)
+    first, ends = _days(grid, index, options, timezone) if is_date else (None, grid.numbers(index))
     if len(ends) > 1 and (np.diff(ends) < 0).all():
         grid.reverse()
         ends = ends[::-1]
     grid.require(index, np.diff(ends, prepend=-np.inf) > 0, _RISE)
     step = float(np.median(np.diff(ends))) if len(ends) > 1 else 1.0
-    if is_date:
+    if first is not None:
         note = f"Column {table.label(index)} has dates. Time is in days, and the first row is day {step:g}."
-        return ends - ends[0] + step, 0.0, [note]
+        dates = Calendar(first - timedelta(days=step), timezone)
+        return Intervals(ends + step, 0.0, [note], dates, ends + step)
     grid.require(index, ends >= 0, "a time cannot be negative")
     faults = next(roles[role] for role in ("counts", "cumulative", "faults") if role in roles)
     if (
@@ -57,19 +88,40 @@ def interval_ends(grid: Grid, roles: Roles, options: ReadOptions) -> tuple[Float
         and ends[0] == 0
         and grid.numbers(faults, "a count must be a whole number, zero or more")[0] > 0
     ):
-        return (
+        return Intervals(
             np.append(ends[1:], ends[-1] + step),
             0.0,
             ["The times begin at 0, so each is taken as its interval's start."],
         )
     if _begins_late(ends):
         start = float(ends[0] - step)
-        return (
+        return Intervals(
             ends,
             start,
             [f"The first interval ends at {ends[0]:g}, so testing is taken to start at {start:g}."],
         )
-    return ends, 0.0, []
+    return Intervals(ends, 0.0, [])
+
+
+def elapsed(grid: Grid, found: Intervals, counts: Floats) -> Intervals:
+    """The intervals that have begun. A template's zeros for the days to come are no quiet spell."""
+    if found.dates is None or found.days is None:
+        return found
+    days, today = found.days, found.dates.day(datetime.now(UTC))
+    past = int(np.searchsorted(days, today, side="right"))
+    if past == len(days):
+        return found
+    ends, kept = found.ends[:past], days[:past]
+    if past and counts[past] and days[past] <= today + np.median(np.diff(days)):
+        # The week or month that is under way has faults, but not all of its days yet.
+        share = np.floor(today - kept[-1] + 1e-9).clip(1) / (days[past] - kept[-1])
+        ends = np.append(ends, np.interp(share, [0, 1], found.ends[past - 1 : past + 1]))
+        kept = np.append(kept, np.interp(share, [0, 1], days[past - 1 : past + 1]))
+    if counts[len(ends) :].any():
+        row = grid.table.first_row + grid.cells.index[len(ends) + int(np.argmax(counts[len(ends) :] > 0))]
+        raise InputError(f"Row {row:,} has faults, but its date is in the future. Correct the date.")
+    notes = [f"Rows dated in the future are left out: {len(days) - len(ends):,}."] * (len(ends) < len(days))
+    return Intervals(ends, found.start, [*found.notes, *notes], found.dates, kept)
 
 
 def _holds_lengths(grid: Grid, roles: Roles, index: int) -> bool:
@@ -91,10 +143,13 @@ def _begins_late(ends: Floats) -> bool:
     return bool(ends[0] > (1.5 if is_even else 10) * steps.max())
 
 
-def _days(grid: Grid, index: int, options: ReadOptions) -> Floats:
+def _days(grid: Grid, index: int, options: ReadOptions, timezone: str) -> tuple[datetime, Floats]:
+    """The earliest date, and the days since then by the wall clock."""
     dates = DateColumn(grid.table.header[index], grid.table.column(index))
     orders = possible_orders([dates], options.date_order, grid.table.first_row)
     require_one([dates], orders, grid.table.first_row)
-    times = dates.times(orders[0], UTC)[grid.cells.index]
+    times = dates.times(orders[0], zone(timezone))[grid.cells.index]
     grid.require(index, times.notna().to_numpy(), "it must be a date")
-    return np.asarray((times - times.min()).dt.total_seconds() / 86400)
+    local = times.dt.tz_convert(zone(timezone)).dt.tz_localize(None)
+    first = local.min().to_pydatetime().replace(tzinfo=zone(timezone))
+    return first, np.asarray((local - local.min()).dt.total_seconds() / 86400)

@@ -5,30 +5,32 @@ from __future__ import annotations
 import numpy as np
 
 from srgm.data import FailureCounts, FailureTimes, Floats, Series
+from srgm.reading.coded import Coded
 from srgm.reading.names import series_role
 from srgm.reading.options import LAYOUT, ReadOptions
+from srgm.reading.series.effort import find_effort
 from srgm.reading.series.grid import Grid
-from srgm.reading.series.intervals import interval_ends
+from srgm.reading.series.intervals import elapsed, intervals
 from srgm.reading.series.roles import FAULT_ROLES, Roles, find_roles, is_row_number
 from srgm.reading.table import Table, listed
-from srgm.reading.vocabulary import key
+from srgm.reading.vocabulary import contains, key
 
 _WHOLE = "a count must be a whole number, zero or more"
 _OTHERWISE = f"If that is wrong, use {LAYOUT}."
 
 
-def read_series(table: Table, options: ReadOptions) -> Series:
+def read_series(table: Table, options: ReadOptions, timezone: str) -> Series:
     grid = Grid(table)
     roles = find_roles(grid, options)
     faults = next((role for role in FAULT_ROLES if role in roles), None)
     if faults and "indicator" in roles and "time" in roles and options.layout is None:
         if not grid.numbers(roles[faults]).any():
             return _failure_times(grid, {"gaps": roles["time"], "indicator": roles["indicator"]}, options)
-        return _failure_counts(grid, roles, faults, options)
+        return _failure_counts(grid, roles, faults, options, timezone)
     if faults and not _numbers_the_failures(grid, roles, faults, options):
-        return _failure_counts(grid, roles, faults, options)
+        return _failure_counts(grid, roles, faults, options, timezone)
     if roles.keys().isdisjoint(("gaps", "times")) and _marks_are_counts(grid, roles):
-        return _failure_counts(grid, {"counts": roles.pop("indicator"), **roles}, "counts", options)
+        return _failure_counts(grid, {"counts": roles.pop("indicator"), **roles}, "counts", options, timezone)
     return _failure_times(grid, roles, options)
 
 
@@ -75,9 +77,11 @@ def _failure_times(grid: Grid, roles: Roles, options: ReadOptions) -> FailureTim
     return FailureTimes(times[is_failure], times[-1] if len(times) else None, notes=notes)
 
 
-def _failure_counts(grid: Grid, roles: Roles, role: str, options: ReadOptions) -> FailureCounts:
+def _failure_counts(
+    grid: Grid, roles: Roles, role: str, options: ReadOptions, timezone: str
+) -> FailureCounts:
     index = roles[role]
-    ends, start, time_notes = interval_ends(grid, roles, options)
+    found = intervals(grid, roles, options, timezone)
     values = grid.numbers(index, _WHOLE)
     grid.require(index, (values >= 0) & (values == np.round(values)) & (values < 1e15), _WHOLE)
     steps = np.diff(values, prepend=0)
@@ -94,6 +98,7 @@ def _failure_counts(grid: Grid, roles: Roles, role: str, options: ReadOptions) -
     counts = steps if is_cumulative else values
     if "indicator" in roles and options.layout is None:
         counts = counts + (grid.numbers(roles["indicator"]) == 1)
+    ends, start, time_notes, dates, days = elapsed(grid, found, counts)
     what = "running totals of faults" if is_cumulative else "the faults in each interval"
     hint = (
         f" It never falls, so it could be either. {_OTHERWISE}"
@@ -111,9 +116,27 @@ def _failure_counts(grid: Grid, roles: Roles, role: str, options: ReadOptions) -
         effort = f" Column {grid.table.label(roles['effort'])} is the effort." if "effort" in roles else ""
         notes.append(f"Test activity in each interval: {listed(activity)}.{effort}")
     # A first row at the start itself only marks the origin.
-    kept = slice(1, None) if len(ends) and ends[0] == start else slice(None)
+    kept = slice(int(len(ends) > 0 and ends[0] == start), len(ends))
     activity = {name: amounts[kept] for name, amounts in activity.items()}
-    return FailureCounts(ends[kept], counts[kept], start, activity=activity, notes=notes)
+    series = FailureCounts(ends[kept], counts[kept], start, activity=activity)
+    if dates and days is not None and len(days):
+        series.calendar = dates if np.allclose(days, ends) else None
+        series.last_date = None if series.calendar else dates.moment(days[-1])
+    spare = {name: values[kept] for name, values in _spare_times(grid, roles).items()}
+    series.effort_column, series.effort, effort_notes = find_effort(series, spare)
+    series.notes = (*notes, *effort_notes)
+    return series
+
+
+def _spare_times(grid: Grid, roles: Roles) -> dict[str, Floats]:
+    """Columns such as "Hours", which could have been the time had there been no other."""
+    return {
+        name: np.nan_to_num(Coded.of(grid.cells[index]).numbers(grid.number))
+        for index, name in enumerate(grid.table.header)
+        if series_role(name) == "time"
+        and index not in roles.values()
+        and contains(name, "series_words", "effort")
+    }
 
 
 def _activity(grid: Grid, roles: Roles, options: ReadOptions) -> dict[str, Floats]:

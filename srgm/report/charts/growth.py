@@ -51,8 +51,10 @@ def faults_chart(assessment: Assessment) -> Chart | None:
                 f"({likely(expected.low, expected.high)})"
             )
     ready = assessment.ready_date.median if assessment.ready_date else None
+    cut = assessment.data.sure_until
     moments = {
         AS_OF: assessment.as_of if forecast else None,
+        "Cut short?": cut if clock.dated and cut != assessment.as_of else None,
         "Target": assessment.target_date,
         "Likely ready": ready,
     }
@@ -80,8 +82,11 @@ def rate_chart(assessment: Assessment) -> Chart | None:
     if waves:
         reading = f"A new wave of faults began around {clock.day(waves[-1])}, and the forecast follows it"
     elif direction(assessment) == "falling":
-        lately, peak = words.number(fmean(rates[-4:])), words.number(max(rates))
-        if any(rates[-4:]):
+        # The trend test ends where people stopped looking.
+        looked = clock.place(running.at[-1]) if (running := assessment.trend.running) else edges[-1]
+        last = rates[: max(bisect_right(edges, looked) - 1, 1)][-4:]
+        lately, peak = words.number(fmean(last)), words.number(max(rates))
+        if any(last):
             reading += f": about {lately} per {unit} lately, against {peak} at the peak"
         else:
             reading += f": none lately, against {peak} per {unit} at the peak"

@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from srgm.data.table import LIST_SEPARATOR
+from srgm.reading.names import is_named
 from srgm.sources.sync.failures import RejectedError
 
 if TYPE_CHECKING:
@@ -114,6 +115,11 @@ def text(value: Any) -> str | None:
         return None
     # JSON can hold half of an emoji, and UTF-8 cannot.
     return str(value).encode(errors="replace").decode().strip() or None
+
+
+def values_named(fields: Iterable[tuple[str, Any]], ours: str) -> str | None:
+    """The values of all the fields whose names mean one of our columns. A name can be there twice."""
+    return text(list(dict.fromkeys(text(value) for name, value in fields if is_named(name, ours))))
 
 
 def listed(value: Any) -> list[Any]:

@@ -30,6 +30,8 @@ class State(BaseModel):
     synced_at: datetime
     compared_at: datetime
     """When the last full comparison ended."""
+    revision: int = 1
+    """That of the source which read the issues."""
     notes: list[str] = []
     history_gap: str | None = None
     """Why some reopen counts are unknown."""

@@ -12,7 +12,7 @@ import pandas as pd
 from srgm.data import DefectLog
 from srgm.data.table import LIST_SEPARATOR, NOT_DEFECTS
 from srgm.errors import InputError
-from srgm.reading.classify import classify
+from srgm.reading.classify import ID_MARK, classify
 from srgm.reading.numbers import to_hours
 from srgm.reading.rules import Rules
 from srgm.sources.base import FetchContext
@@ -111,6 +111,11 @@ def _notes(copy: Copy, defects: pd.DataFrame, source: TrackerSource) -> Iterator
     for column, name in source.fields.items():
         if issues[MAPPED_PREFIX + column].isna().all():
             yield f"No issue has a value in the field {name!r}, which is to fill {column}."
+    if defects["severity_original"].str.fullmatch(rf"{ID_MARK}\d+").any():
+        yield (
+            f"Severities such as {ID_MARK}3 may be ids, whose names only an administrator's key can read. "
+            'Name each in rules.severity_map, as in { 3 = "blocker" }.'
+        )
     if source.reopenings and (unknown := defects["reopened"].isna().sum()):
         gap = copy.state.history_gap or ""
         yield f"The reopen history is missing for {unknown:,} of {len(defects):,} defects. {gap}".strip()

@@ -50,7 +50,9 @@ def _prove_identity(api: Api[Any]) -> None:
 def _comparison_is_due(copy: Copy, api: Api[Any]) -> bool:
     # Less an hour, or a nightly run that starts a little early would make "1d" every second night.
     interval = timedelta(days=span_length(api.source.compare_every), hours=-1)
-    return datetime.now(UTC) - copy.state.compared_at >= interval
+    return (
+        copy.state.revision != api.source.revision or datetime.now(UTC) - copy.state.compared_at >= interval
+    )
 
 
 def _compared(copy: Copy | None, api: Api[Any], folder: Folder, context: FetchContext) -> Copy:
@@ -62,10 +64,9 @@ def _compared(copy: Copy | None, api: Api[Any], folder: Folder, context: FetchCo
         issues = with_known_history(issues, copy.issues)
         issues["history"] = issues["history"].replace(SKIPPED, DUE)
     now = datetime.now(UTC)
-    return Copy(
-        issues,
-        State(source=api.source.label, as_of=everything.position.began, synced_at=now, compared_at=now),
-    )
+    source, began = api.source, everything.position.began
+    state = State(source=source.label, as_of=began, synced_at=now, compared_at=now, revision=source.revision)
+    return Copy(issues, state)
 
 
 def _caught_up(copy: Copy, api: Api[Any], context: FetchContext) -> Copy:

@@ -20,12 +20,12 @@ def shares(hours):
 def data(monkeypatch):
     monkeypatch.setattr(planned, "_REFITS", 12)
     found = np.random.default_rng(0).poisson(FAULTS * shares(HOURS))
-    return srgm.FailureCounts(7 * np.arange(1, 16), found, activity={"hours": HOURS})
+    return srgm.FailureCounts(7 * np.arange(1, 16), found, activity={"hours": HOURS, "staff": np.ones(15)})
 
 
 def test_the_forecast_follows_the_plan(data):
     plan = [1, 1, 8]
-    predicted = srgm.forecast(data, activity={"hours": plan})
+    predicted = srgm.forecast(data, activity={"hours": plan, "staff": [1, 1, 1]})
     truth = FAULTS * shares([*HOURS, *plan])
     weekly = np.diff(predicted.expected([0, 7, 14, 21]))
     assert np.median(weekly, axis=0) == pytest.approx(truth[-3:], rel=0.15)
@@ -38,8 +38,8 @@ def test_the_forecast_follows_the_plan(data):
     ("plan", "cause"),
     [
         ({"days": [1]}, "lacks hours"),
-        ({"hours": [1], "days": [1]}, "no activity column 'days'"),
-        ({"hours": []}, "at least one interval"),
+        ({"hours": [1], "staff": [1], "days": [1]}, "no activity column 'days'"),
+        ({"hours": [], "staff": []}, "at least one interval"),
     ],
 )
 def test_a_bad_plan_is_refused(data, plan, cause):

@@ -31,7 +31,7 @@ def test_waits_follow_the_chances_and_keep_the_mass_that_never_passes():
 
 def test_a_rate_that_still_climbs_is_judged_at_its_peak():
     humped = SimpleNamespace(rates=lambda horizons: np.array([(1 + horizons) * np.exp(-horizons / 4)] * 3))
-    rates = Future(humped, HORIZONS).rates_past_peak[0]
+    rates = Future(humped, HORIZONS, humped).rates_past_peak[0]
     assert (rates[0], rates[-1]) == pytest.approx((4 * np.exp(-0.75), 11 * np.exp(-2.5)))
 
 

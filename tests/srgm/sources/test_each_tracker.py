@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from srgm import InputError, SourceError
+from srgm.reading.rules import Rules
 from srgm.sources.github import reopenings_query
+from srgm.sources.redmine import RedmineApi, RedmineSource
 from srgm.sources.registry import parse_source
 from tests.srgm.sources.standins.every import (
     AzureDevOps,
@@ -168,3 +170,41 @@ def test_azure_asks_again_for_what_a_batch_left_out(start, fetch):
     whole = tracker.batch
     tracker.batch = lambda request: {"value": whole(request)["value"][:2]}
     assert len(fetch(tracker).table) == 5
+
+
+@pytest.mark.parametrize("kind", [JiraCloud, JiraDataCenter])
+@pytest.mark.parametrize(
+    "fields",
+    [
+        [{"name": "Severity"}, {"id": "customfield_8", "name": "Severity"}],
+        [{"name": "Severity "}],
+        [{"name": "Schweregrad"}],
+        [{"name": "Tõsidus", "untranslatedName": "Severity"}],
+        [{"name": "Tõsidus", "clauseNames": ["cf[7]", "Severity"]}],
+    ],
+)
+def test_jiras_severity_field_is_found_however_it_is_named(start, fetch, kind, fields):
+    jira = start(kind)
+    jira.severity_fields = [{"id": "customfield_7", **field} for field in fields]
+    jira.add(severity="Blocker")
+    assert list(fetch(jira).table["severity"]) == ["blocker"]
+
+
+def test_jira_says_when_it_has_only_the_priority(start, fetch):
+    jira = start(JiraCloud)
+    jira.severity_fields = [{"id": "customfield_7", "name": "Impact"}]
+    jira.add(severity="Blocker")
+    log = fetch(jira)
+    assert (list(log.table["severity"]), "priority is used" in log.notes[-1]) == (["trivial"], True)
+
+
+def test_redmines_ids_are_never_ranked_not_even_in_a_copy_of_the_first_release(start, fetch, monkeypatch):
+    redmine = start(Redmine)
+    redmine.add(severity="5")
+    redmine.add(opened=LATER)
+    with monkeypatch.context() as first_release:
+        first_release.setattr(RedmineSource, "revision", 1)
+        first_release.setattr(RedmineApi, "_option", lambda self, field, value: value)
+        assert fetch(redmine).table["severity"][0] == "trivial"
+    assert list(fetch(redmine).table.loc[0, ["severity", "severity_original"]]) == ["unknown", "#5"]
+    assert fetch(redmine, rules=Rules(severity_map={"5": "blocker"})).table["severity"][0] == "blocker"

@@ -16,6 +16,8 @@ def local(time):
 
 
 class Jira(StandIn):
+    severity_fields = ({"id": "customfield_7", "name": "Severity"},)
+
     def myself(self, request):
         return {"name": PERSON} if self.is_member(request) else Reply(b"", 401)
 
@@ -23,7 +25,7 @@ class Jira(StandIn):
         return {"deploymentType": self.deployment}
 
     def fields(self, request):
-        return [{"id": "customfield_7", "name": "Severity"}, {"id": "fixVersions", "name": "Fix versions"}]
+        return [*self.severity_fields, {"id": "fixVersions", "name": "Fix versions"}]
 
     def statuses(self, request):
         return [OPEN, DONE]

@@ -1,0 +1,126 @@
+"""Does this result still stand? The flows ask before they store one, and the gate before it opens."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, timedelta
+from itertools import takewhile
+from typing import Literal
+
+from srgm import words
+from srgm.assessment import Assessment
+from srgm.assessment.run import Failure
+from srgm.config import Project
+from srgm.data import Data, DefectLog, calendar_of
+from srgm.data.times import refuse_future, time_span
+from srgm.store.folder import Folder
+from srgm.store.latest import Latest
+from srgm.store.readings import Reading, Stored, last_reading, write_reading
+
+AsOf = date | datetime | float
+Lapse = Literal["run_failed", "never_assessed", "other_version", "other_settings", "too_old"]
+
+# A script that passes the present time should get the nightly result, though it takes a while to start.
+_STILL_NOW = timedelta(minutes=15)
+# The assessment itself records the version, and the others cannot change a verdict.
+_UNRECORDED = {"version", "product", "target_date", "execution"}
+
+
+def is_past(as_of: AsOf | None, timezone: str, now: datetime) -> bool:
+    """Whether a run for this as-of time is a what-if, whatever its source holds."""
+    if not isinstance(as_of, date):
+        return as_of is not None
+    first, last = time_span(as_of, timezone, "as_of")
+    refuse_future(first, as_of)
+    return last < now - _STILL_NOW
+
+
+def unobserved(data: Data, as_of: AsOf | None) -> str | None:
+    """Why a run for this as-of time is a what-if, if that lies beyond what the source observed."""
+    calendar = calendar_of(data)
+    if calendar is None or not isinstance(as_of, date):
+        return None
+    end = data.as_of if isinstance(data, DefectLog) else calendar.moment(data.end)
+    if time_span(as_of, calendar.timezone, "as_of")[0] <= end + _STILL_NOW:
+        return None
+    return (
+        f"The source was observed only until {words.moment(end, calendar.timezone)}, and as_of lies beyond "
+        "that. If it is complete for longer, say so with source.observed_until in srgm.toml."
+    )
+
+
+def as_observed(data: Data, as_of: AsOf | None) -> Data:
+    """The data of a standing result, for which an as-of time vouches nothing."""
+    if not isinstance(data, DefectLog) or as_of is None:
+        return data
+    is_earlier = time_span(as_of, data.timezone, "as_of")[1] < data.as_of
+    return data.until(as_of).replace(doubt=data.doubt) if is_earlier else data
+
+
+def is_overtaken(read_at: datetime, by: Reading | Failure | None) -> bool:
+    """Whether another run has read the source, or failed, since this one read it.
+
+    A stored time in the future comes from a wrong clock, and must not keep every later run out.
+    """
+    return by is not None and read_at < by.at <= datetime.now(UTC)
+
+
+def may_replace(folder: Folder, stored: Stored, reading: Reading) -> bool:
+    """Of two runs, the one with the newer data wins. Call this under the folder's lock, and then write."""
+    last = last_reading(folder, stored)
+    if is_overtaken(reading.at, last):
+        return False
+    # The same data keeps its time, so that a repeated run changes no file.
+    if last is None or last.digest != reading.digest:
+        write_reading(folder, stored, reading)
+    return True
+
+
+def settings_of(project: Project) -> dict[str, str]:
+    """A digest of each setting that a verdict depends on, equal on any machine and in later releases."""
+    given = project.model_dump(mode="json", exclude=_UNRECORDED, exclude_defaults=True)
+    given |= {f"policy.{key}": value for key, value in given.pop("policy", {}).items()}
+    given["source"] = {**given["source"], "kind": project.source.kind}
+    if project.contracts:
+        given["contracts"] = [suite.name for suite in project.contracts]
+    return {
+        key: hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+        for key, value in sorted(given.items())
+    }
+
+
+def changed_settings(latest: Latest, project: Project) -> list[str] | None:
+    """The settings that are not as they were for the stored result. None if it did not record them."""
+    if latest.settings is None:
+        return None
+    return sorted({key for key, _ in latest.settings.items() ^ settings_of(project).items()})
+
+
+def age_in_days(assessment: Assessment, folder: Folder, now: datetime) -> float | None:
+    """Of the data. A series with no calendar dates from the run that first saw it reach its end."""
+    fresh_at = assessment.data.sure_until or assessment.as_of
+    if not isinstance(fresh_at, datetime):
+        from srgm.store.history import read_history
+
+        runs = list(takewhile(lambda row: row["series_as_of"] == fresh_at, read_history(folder)[::-1]))
+        if not runs:
+            return None
+        fresh_at = runs[-1]["run_at"]
+    return max((now - fresh_at) / timedelta(days=1), 0)
+
+
+def lapses(latest: Latest, project: Project, age: float | None, max_age: float | None) -> Iterator[Lapse]:
+    """Every reason why the stored result does not speak for the project today."""
+    if latest.failure:
+        yield "run_failed"
+    if latest.assessment is None:
+        yield "never_assessed"
+        return
+    if latest.assessment.version != project.version:
+        yield "other_version"
+    if changed_settings(latest, project) != []:
+        yield "other_settings"
+    if max_age is not None and (age is None or age > max_age):
+        yield "too_old"

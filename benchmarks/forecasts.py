@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
@@ -81,6 +82,20 @@ def verdicts() -> pd.DataFrame:
     return verdict_scores(reference.cases("verdict_cases.csv"), judges)
 
 
+def other_verdicts() -> pd.DataFrame:
+    """Releases of other products, cut every 90 days from their 25th bug while two more years are known."""
+
+    def cases() -> Iterator[tuple[Any, Data]]:
+        for rows, end in reference.release_logs(40):
+            log = DefectLog(rows[["id", "opened_at"]], end.to_pydatetime())
+            for cut in pd.date_range(log.counted["opened_at"].iloc[24], periods=10, freq="90D"):
+                if cut + pd.Timedelta(days=730) < end:
+                    known = log.until(cut.to_pydatetime())
+                    yield SimpleNamespace(seen=known.found, later=log.found - known.found), known
+
+    return verdict_scores(cases(), {"srgm.assess": assessed_ready, "rule of thumb": rule_of_thumb})
+
+
 def unseen() -> pd.DataFrame:
     """Tracker exports that played no part in tuning, cut as the series are, and forecast to their end."""
     rows = []
@@ -112,7 +127,7 @@ def _judged(quantiles: Floats, actual: int) -> dict[str, Any]:
     }
 
 
-PARTS = {"scores": scores, "verdicts": verdicts, "unseen": unseen}
+PARTS = {"scores": scores, "verdicts": verdicts, "other-verdicts": other_verdicts, "unseen": unseen}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

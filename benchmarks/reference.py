@@ -43,6 +43,24 @@ def history_paths() -> list[Path]:
     return list(history_kinds())
 
 
+def release_logs(least: int) -> Iterator[tuple[pd.DataFrame, pd.Timestamp]]:
+    """The rows of each version with so many bugs, oldest first, and the end of its product's log.
+
+    Products that also have a file in histories/ are left out.
+    """
+    tuned_on = {path.name.split("-")[0] for path in history_paths()} | {"commons"}
+    for path in sorted((folder() / "releases").glob("*.releases.csv")):
+        name = path.name.removesuffix(".releases.csv")
+        if name.removeprefix("apache-").split("-")[0] in tuned_on:
+            continue
+        rows = pd.read_csv(path.with_name(f"{name}.csv"), dtype=str).sort_values("opened_at")
+        end = pd.Timestamp(rows["opened_at"].iloc[-1])
+        named = rows.assign(version=rows["version"].str.split(";")).explode("version")
+        for _, bugs in named.groupby("version"):
+            if len(bugs) >= least:
+                yield bugs[["id", "opened_at", "closed_at"]], end
+
+
 def cases(name: str) -> Iterator[tuple[Any, Data]]:
     """Each row of a file of cases, with the data as it stood at the row's cut."""
     for case in pd.read_csv(folder() / name, dtype={"cut": str}).itertuples():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from srgm.assessment.decision import Cost, Criterion, Demonstration, Verdict
 from srgm.assessment.evidence import DataSummary, FittedCurve, ModelResult, Risk, Timeline, Trend
@@ -10,6 +10,7 @@ from srgm.assessment.outlook import ForecastSummary, Reliability, Remaining, Tra
 from srgm.assessment.run import RunContext
 from srgm.assessment.service import Availability, Backlog, FailureFloor, Fixes, WhatIfs
 from srgm.assessment.values import DateRange, Moment, Value
+from srgm.display import show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,11 +78,7 @@ class Assessment(Value):
 
     def plot(self, ax: Axes | None = None, *, chart: str = "faults") -> Axes:
         """Draw one chart of the report, by default the faults and their forecast. Needs the `plot` extra."""
-        from srgm.report.as_plot import plot
-
-        return plot(self, ax, chart=chart)
+        return cast("Axes", show("plot", self, ax, chart=chart))
 
     def _repr_html_(self) -> str:
-        from srgm.report.as_notebook import notebook_html
-
-        return notebook_html(self)
+        return str(show("notebook_html", self))

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.data import Data, Floats, Series
+from srgm.display import show
 from srgm.errors import InputError
 from srgm.forecasting.average import average
 from srgm.forecasting.bursts import bursty_counts, dispersion
@@ -91,14 +92,10 @@ class Forecast:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the faults found and the forecast's range. Needs the `plot` extra."""
-        from srgm.report.as_plot import plot
-
-        return plot(self, ax)
+        return cast("Axes", show("plot", self, ax))
 
     def _repr_html_(self) -> str:
-        from srgm.report.as_notebook import notebook_html
-
-        return notebook_html(self)
+        return str(show("notebook_html", self))
 
     def __repr__(self) -> str:
         low, median, high = (f"{n:,.0f}" if n < np.inf else "unbounded" for n in self.quantiles(np.inf))

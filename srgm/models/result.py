@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 import numpy as np
 
 from srgm.data import FailureCounts, Floats, Series
+from srgm.display import show
 from srgm.errors import InputError
 from srgm.models import diagnostics
 from srgm.models.growth_curve import Curve, normal_reach
@@ -144,14 +145,10 @@ class Fit:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the faults found and the fitted curve. Needs the `plot` extra."""
-        from srgm.report.as_plot import plot
-
-        return plot(self, ax)
+        return cast("Axes", show("plot", self, ax))
 
     def _repr_html_(self) -> str:
-        from srgm.report.as_notebook import notebook_html
-
-        return notebook_html(self)
+        return str(show("notebook_html", self))
 
     def __repr__(self) -> str:
         if not self.params:

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from srgm.assessment import Assessment
+from srgm.forecasting import Forecast
+from srgm.models import Fit
 from srgm.report.as_html import project_page
 from srgm.report.cards import Figure
+from srgm.report.results import describe
 from srgm.report.summary import Summary
 from srgm.report.templating import fill, page
-
-if TYPE_CHECKING:
-    from srgm.forecasting import Forecast
-    from srgm.models import Fit
 
 
 def notebook_html(result: Fit | Forecast | Assessment) -> str:
@@ -26,8 +23,6 @@ def notebook_html(result: Fit | Forecast | Assessment) -> str:
             Figure("Data up to", summary.as_of_words),
         ]
     else:
-        from srgm.report.results import describe
-
         chart, figures = describe(result)
         title, framed, height = (
             chart.title,

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 from srgm.assessment import Assessment
 from srgm.errors import InputError
+from srgm.forecasting import Forecast
+from srgm.models import Fit
 from srgm.report.charts.axes import Axis
 from srgm.report.charts.chart import Chart, Layer
+from srgm.report.results import describe
 from srgm.report.sections import sections
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis as DrawnAxis
-
-    from srgm.forecasting import Forecast
-    from srgm.models import Fit
 
 _COLOURS = {
     "seen": "#2c3a52", "forecast": "#2f63e0", "second": "#b45309",
@@ -64,8 +64,6 @@ def plot(result: Fit | Forecast | Assessment, ax: Axes | None = None, *, chart: 
 
 def _chart(result: Fit | Forecast | Assessment, name: str) -> Chart:
     if not isinstance(result, Assessment):
-        from srgm.report.results import describe
-
         return describe(result)[0]
     charts = {card.key: card for part in sections(result) for card in part.cards if isinstance(card, Chart)}
     if name not in charts:

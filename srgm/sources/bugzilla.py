@@ -21,7 +21,8 @@ from srgm.sources.sync.api import (
 )
 from srgm.sources.sync.credentials import Credentials
 from srgm.sources.sync.failures import RejectedError, TokenRefusedError
-from srgm.sources.tracker import Name, TrackerSource
+from srgm.sources.sync.settings import Name
+from srgm.sources.tracker import TrackerSource
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,185 +1,27 @@
-"""The settings that every tracker takes, and what each must supply to be synced."""
+"""A live tracker as a source."""
 
 from __future__ import annotations
 
-import hashlib
-import json
-import os
-import re
 from abc import abstractmethod
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
-from urllib.parse import parse_qs, urlsplit
-
-from pydantic import BeforeValidator, ConfigDict, StringConstraints, field_validator, model_validator
+from typing import TYPE_CHECKING, Any
 
 from srgm.data import DefectLog
-from srgm.data.table import SCHEMA
-from srgm.errors import InputError
-from srgm.settings import Span
-from srgm.sources.base import FetchContext, Source
-from srgm.sources.sync.credentials import Credentials
+from srgm.sources.base import FetchContext
+from srgm.sources.sync.api import Api
+from srgm.sources.sync.settings import TrackerSettings
 
 if TYPE_CHECKING:
-    from srgm.sources.sync.api import Api
     from srgm.sources.sync.client import Client
 
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
-Names = Annotated[list[Name], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)]
 
-_MAPPABLE = ("type", "severity", "component", "versions", "labels", "resolution", "downtime")
-_UNMAPPABLE = {*SCHEMA.names, "key", "status", "history"} - set(_MAPPABLE)
-# A message may name the variable, so a token pasted in its place must be caught before that.
-_LOOKS_LIKE_A_TOKEN = re.compile(r"gh[a-z]_|github_pat_|.*[A-Za-z0-9]{32}")
-
-
-class TrackerSource(Source):
+class TrackerSource(TrackerSettings):
     """A live tracker, of which the store keeps a copy."""
-
-    model_config = ConfigDict(hide_input_in_errors=True)
-
-    tracker: ClassVar[str]
-    """The tracker's name, for messages."""
-    token_needed: ClassVar[str]
-    """Which token, with the least scope, to complete "It needs ..."."""
-    revision: ClassVar[int] = 1
-    """Raised when issues are read differently, so that a stored copy is read again whole."""
-    holds_only_bugs: ClassVar[bool] = False
-    own_parameters: ClassVar[tuple[str, ...]] = ()
-    """Where `query` is a URL's query: the parameters that the sync sets itself."""
-
-    url: str
-    """The tracker's address, without the project."""
-    project: Name
-    token_env: str | None = None
-    """The environment variable that holds the token."""
-    token_block: Name | None = None
-    """The Prefect block that holds the token."""
-    query: Name | None = None
-    """A further condition on the issues, in the tracker's own terms."""
-    fields: dict[Name, Name] = {}
-    """The tracker's field for a column: { versions = "Found in" }."""
-    labels: dict[Name, Names] = {}
-    """The prefix of the labels that fill a column: { component = "team/" }."""
-    reopenings: bool = True
-    """Read each defect's history, to count its reopenings."""
-    compare_every: Span = "7d"
-    """How often to read all issues, and so notice those that were deleted or moved."""
-    ca_file: Path | None = None
-    """The certificate of a private certificate authority, as PEM."""
 
     def fetch(self, context: FetchContext) -> DefectLog:
         from srgm.sources.sync.engine import sync  # loading a configuration should not wait for httpx
 
-        return sync(self, context)
+        return sync(self, self.api, context)
 
     @abstractmethod
     def api(self, client: Client) -> Api[Any]:
         """The tracker's calls, over this client."""
-
-    def credentials(self, token: str) -> Credentials:
-        return Credentials.bearer(token)
-
-    @property
-    def api_url(self) -> str:
-        """An address on the one host that gets requests."""
-        return self.url
-
-    @property
-    def label(self) -> str:
-        return f"{self.tracker} {self.project}"
-
-    @property
-    def sync_name(self) -> str:
-        """The folder of the stored copy. Sources that would read the same issues share it."""
-        unshared = {"labels", "compare_every", "ca_file", "kind", "deployment"}
-        settings = self.model_dump(mode="json", exclude=unshared, exclude_defaults=True)
-        digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
-        return f"{re.sub(r'[^a-z0-9]+', '-', self.label.lower())[:60].strip('-')}-{digest[:12]}"
-
-    @property
-    def parameters(self) -> dict[str, list[str]]:
-        """The `query` setting, read as a URL's query."""
-        return parse_qs((self.query or "").lstrip("?"), keep_blank_values=True)
-
-    @property
-    def has_token(self) -> bool:
-        return bool(self.token_env or self.token_block)
-
-    @property
-    def token_advice(self) -> str:
-        if not self.has_token:
-            return f"Set the source's token_env to a variable that holds {self.token_needed}."
-        return f"{self._token_holder} must hold {self.token_needed}."
-
-    def read_token(self, context: FetchContext) -> str | None:
-        if self.token_block:
-            token = context.block_token(self.token_block).strip()
-        elif self.token_env:
-            token = os.environ.get(self.token_env, "").strip()
-        else:
-            return None
-        if not token:
-            raise InputError(
-                f"{self._token_holder} is empty or not set. "
-                f"For {self.label} it must hold {self.token_needed}."
-            )
-        if not re.fullmatch(r"[!-~]+", token):
-            raise InputError(f"{self._token_holder} holds spaces or other characters that no token has.")
-        return token
-
-    @property
-    def _token_holder(self) -> str:
-        if self.token_block:
-            return f"The block {self.token_block!r}"
-        return f"The environment variable {self.token_env}"
-
-    @model_validator(mode="before")
-    @classmethod
-    def _no_token_in_the_file(cls, table: Any) -> Any:
-        if isinstance(table, dict) and table.keys() & {"token", "api_key", "password"}:
-            raise ValueError("a token does not belong in this file: name its variable with token_env")
-        return table
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.token_env and self.token_block:
-            raise ValueError("takes token_env or token_block, not both")
-        if self.own_parameters and self.query:
-            if "=" not in self.query:
-                raise ValueError('query must be URL parameters, such as "name=value&other=value"')
-            if taken := sorted(self.parameters.keys() & self.own_parameters):
-                raise ValueError(f"query cannot set {', '.join(taken)}, which the sync needs for itself")
-        return self
-
-    @field_validator("url")
-    @classmethod
-    def _plain_address(cls, url: str) -> str:
-        parts = urlsplit(url.strip())
-        if parts.scheme not in ("http", "https") or not parts.hostname or re.search(r"\s", parts.netloc):
-            raise ValueError("must be an address that starts with https://")
-        if "@" in parts.netloc or parts.query or parts.fragment:
-            raise ValueError("must be the tracker's address alone, with no user, token, ? or #")
-        if not re.fullmatch(r"(\[.*\]|[^:]*)(:\d{1,5})?", parts.netloc):
-            raise ValueError("has a port that is not a number")
-        return f"{parts.scheme}://{parts.netloc.lower()}{parts.path.rstrip('/')}"
-
-    @field_validator("project", mode="before")
-    @classmethod
-    def _number_or_name(cls, project: Any) -> Any:
-        return str(project) if type(project) is int else project
-
-    @field_validator("token_env")
-    @classmethod
-    def _variable_name(cls, name: str | None) -> str | None:
-        if name is not None and (not name.isidentifier() or _LOOKS_LIKE_A_TOKEN.match(name)):
-            raise ValueError('must be the name of an environment variable, such as "TRACKER_TOKEN"')
-        return name
-
-    @field_validator("fields", "labels")
-    @classmethod
-    def _mappable(cls, mapping: dict[str, Any]) -> dict[str, Any]:
-        columns = {"versions" if column == "version" else column: value for column, value in mapping.items()}
-        if fixed := sorted(columns.keys() & _UNMAPPABLE):
-            raise ValueError(f"cannot fill {fixed[0]}; it can fill {', '.join(_MAPPABLE)} or a new column")
-        return {column: value for column, value in columns.items() if value}

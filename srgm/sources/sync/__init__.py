@@ -1,3 +1,1 @@
 """What the trackers share: the HTTP client with its retries, the stored copy, and the sync itself."""
-
-__all__: list[str] = []

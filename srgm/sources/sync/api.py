@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 from srgm.data.table import LIST_SEPARATOR
 from srgm.reading.names import is_named
 from srgm.sources.sync.failures import RejectedError
+from srgm.sources.sync.settings import TrackerSettings
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from srgm.sources.sync.client import Client
-    from srgm.sources.tracker import TrackerSource
 
 Json = dict[str, Any]
-SourceT = TypeVar("SourceT", bound="TrackerSource")
+SourceT = TypeVar("SourceT", bound=TrackerSettings)
 
 # The resolution of an issue that the tracker links to another as its duplicate, be it closed or not.
 DUPLICATE = "duplicate"

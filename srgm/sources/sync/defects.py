@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 import pandas as pd
@@ -18,9 +17,7 @@ from srgm.reading.rules import Rules
 from srgm.sources.base import FetchContext
 from srgm.sources.sync.api import DUPLICATE
 from srgm.sources.sync.copy import MAPPED_PREFIX, Copy
-
-if TYPE_CHECKING:
-    from srgm.sources.tracker import TrackerSource
+from srgm.sources.sync.settings import TrackerSettings
 
 _USUAL_LABELS = {
     "component": ["component", "area", "module"],
@@ -29,13 +26,15 @@ _USUAL_LABELS = {
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
-def defects_of(issues: pd.DataFrame, source: TrackerSource, rules: Rules) -> pd.DataFrame:
+def defects_of(issues: pd.DataFrame, source: TrackerSettings, rules: Rules) -> pd.DataFrame:
     """The rows of a bug type, under their index in `issues`."""
     rows = _classified(issues, source, rules)
     return rows[~rows["excluded_as"].isin(NOT_DEFECTS)].drop(columns=["key", "status", "history"])
 
 
-def defect_log(defects: pd.DataFrame, copy: Copy, source: TrackerSource, context: FetchContext) -> DefectLog:
+def defect_log(
+    defects: pd.DataFrame, copy: Copy, source: TrackerSettings, context: FetchContext
+) -> DefectLog:
     """The log of these rows of the copy, with the histories that the copy has gained since."""
     stored = copy.issues.loc[defects.index]
     closed_at = stored["closed_at"].where(defects["state"] == "closed")
@@ -48,7 +47,7 @@ def defect_log(defects: pd.DataFrame, copy: Copy, source: TrackerSource, context
     return DefectLog(defects, copy.state.as_of, synced=True, timezone=context.timezone, notes=notes)
 
 
-def _classified(issues: pd.DataFrame, source: TrackerSource, rules: Rules) -> pd.DataFrame:
+def _classified(issues: pd.DataFrame, source: TrackerSettings, rules: Rules) -> pd.DataFrame:
     rows = issues.copy()
     for column, prefixes in _USUAL_LABELS.items():
         rows[column] = rows[column].fillna(_after_prefix(issues["labels"], prefixes))
@@ -86,7 +85,7 @@ def _chosen_states(rows: pd.DataFrame, rules: Rules) -> pd.Series:
     return state
 
 
-def _hours(defects: pd.DataFrame, source: TrackerSource) -> pd.Series:
+def _hours(defects: pd.DataFrame, source: TrackerSettings) -> pd.Series:
     hours = defects["downtime"].map(lambda text: to_hours(text, 1, None), na_action="ignore").astype(float)
     unread = defects[hours.isna() & defects["downtime"].notna()]
     if len(unread):
@@ -98,7 +97,7 @@ def _hours(defects: pd.DataFrame, source: TrackerSource) -> pd.Series:
     return hours
 
 
-def _notes(copy: Copy, defects: pd.DataFrame, source: TrackerSource) -> Iterator[str]:
+def _notes(copy: Copy, defects: pd.DataFrame, source: TrackerSettings) -> Iterator[str]:
     issues = copy.issues
     yield f"Synced from {source.label}: {len(defects):,} of {len(issues):,} issues are of a bug type."
     if issues.empty:

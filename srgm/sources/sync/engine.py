@@ -3,35 +3,33 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from srgm.data import DefectLog
 from srgm.errors import SourceError
 from srgm.sources.base import FetchContext
 from srgm.sources.sync.api import Api
-from srgm.sources.sync.client import open_client
+from srgm.sources.sync.client import Client, open_client
 from srgm.sources.sync.copy import DUE, Copy
 from srgm.sources.sync.credentials import Credentials
 from srgm.sources.sync.defects import defect_log, defects_of
 from srgm.sources.sync.failures import TokenRefusedError
 from srgm.sources.sync.history import with_histories
+from srgm.sources.sync.settings import TrackerSettings
 from srgm.sources.sync.update import updated
 from srgm.store.folder import Folder
 from srgm.store.formats import FORMAT_VERSION, require_readable
-
-if TYPE_CHECKING:
-    from srgm.sources.tracker import TrackerSource
 
 _FAILURE_FILE = "failure.json"
 _LOCK_SECONDS = 6 * 3600
 
 
-def sync(source: TrackerSource, context: FetchContext) -> DefectLog:
+def sync(source: TrackerSettings, api_over: Callable[[Client], Api[Any]], context: FetchContext) -> DefectLog:
     folder = context.syncs / source.sync_name
     report = context.progress
     context = replace(context, progress=lambda message: report(f"{source.label}: {message}"))
@@ -39,7 +37,7 @@ def sync(source: TrackerSource, context: FetchContext) -> DefectLog:
 
         @cache
         def api() -> Api[Any]:
-            return connections.enter_context(_connect(source, context))
+            return api_over(connections.enter_context(_client(source, context)))
 
         copy = Copy.load(folder)
         if copy is None or not _is_of_this_run(copy, context):
@@ -54,13 +52,11 @@ def sync(source: TrackerSource, context: FetchContext) -> DefectLog:
     return defect_log(defects, copy, source, context)
 
 
-@contextmanager
-def _connect(source: TrackerSource, context: FetchContext) -> Iterator[Api[Any]]:
+def _client(source: TrackerSettings, context: FetchContext) -> AbstractContextManager[Client]:
     token = source.read_token(context)
     credentials = source.credentials(token) if token else Credentials()
     ca_file = source.ca_file and context.base / source.ca_file.expanduser()
-    with open_client(source.api_url, credentials, ca_file, context.progress) as client:
-        yield source.api(client)
+    return open_client(source.api_url, credentials, ca_file, context.progress)
 
 
 def _is_of_this_run(copy: Copy, context: FetchContext) -> bool:
@@ -72,7 +68,7 @@ def _in_this_run(moment: datetime, context: FetchContext) -> bool:
 
 
 @contextmanager
-def _failing_once(source: TrackerSource, folder: Folder, context: FetchContext) -> Iterator[None]:
+def _failing_once(source: TrackerSettings, folder: Folder, context: FetchContext) -> Iterator[None]:
     """Give every project the first one's failure: twenty tries with a bad token lock an account."""
     if stored := folder.read(_FAILURE_FILE):
         failure = json.loads(stored)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import srgm
@@ -51,7 +51,6 @@ def verdict(table):
     return srgm.assess(srgm.read(table), fits={}).verdict
 
 
-@settings(max_examples=60)
 @given(unfinished_tests(), DAMAGES, st.booleans())
 def test_a_damaged_log_is_never_ready(test, damages, has_clock_times):
     days, random = test

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from srgm.errors import SourceError
-from srgm.sources.jira import JiraApi
+from srgm.sources.jira.api import JiraApi
 from srgm.sources.sync.api import History, Json, Page, listed, one_by_one
 from srgm.sources.sync.failures import RejectedError
 

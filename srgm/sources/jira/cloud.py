@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from srgm.errors import SourceError
-from srgm.sources.jira import JiraApi
+from srgm.sources.jira.api import JiraApi
 from srgm.sources.sync.api import History, Page, batches, listed
 from srgm.sources.sync.failures import RejectedError
 

@@ -1,27 +1,20 @@
-"""Jira: the settings, and what Cloud and Data Center have in common."""
+"""The calls that Jira Cloud and Data Center have in common."""
 
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Iterable
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar
 from urllib.parse import urlsplit
-
-from pydantic import field_validator
 
 from srgm.errors import InputError
 from srgm.reading.names import is_named
 from srgm.settings import suggestion
 from srgm.sources.sync.api import Api, Issue, Json, listed, text
-from srgm.sources.sync.credentials import Credentials
 from srgm.sources.sync.failures import RejectedError, TokenRefusedError
-from srgm.sources.tracker import Name, TrackerSource
-
-if TYPE_CHECKING:
-    from srgm.sources.sync.client import Client
+from srgm.sources.sync.settings import TrackerSettings
 
 _FIELDS = (
     *("summary", "issuetype", "created", "updated", "resolutiondate", "status", "resolution", "priority"),
@@ -29,67 +22,7 @@ _FIELDS = (
 )
 
 
-class JiraSource(TrackerSource):
-    """The issues of the project that `project` names by its key."""
-
-    tracker = "Jira"
-    revision = 2
-    token_needed = (
-        'a token of an account that may "Browse projects": on Cloud an API token, with the account\'s '
-        "e-mail address as the source's user or as EMAIL:TOKEN; on Data Center a personal access token"
-    )
-
-    kind: Literal["jira", "jira_cloud", "jira_data_center"] = "jira"
-    deployment: Literal["cloud", "data_center"] | None = None
-    """By default the server is asked."""
-    user: Name | None = None
-    """On Cloud, the e-mail address of the account that owns the token."""
-
-    def api(self, client: Client) -> JiraApi:
-        from srgm.sources.jira_cloud import JiraCloudApi
-        from srgm.sources.jira_data_center import JiraDataCenterApi
-
-        return (JiraCloudApi if self._is_cloud(client) else JiraDataCenterApi)(self, client)
-
-    def credentials(self, token: str) -> Credentials:
-        if self.user:
-            return Credentials.basic(self.user, token)
-        user, _, secret = token.partition(":")
-        return Credentials.basic(user, secret) if secret else Credentials.bearer(token)
-
-    @property
-    def is_hosted(self) -> bool:
-        host = urlsplit(self.url).hostname or ""
-        return host.endswith((".atlassian.net", ".jira.com")) or host == "api.atlassian.com"
-
-    def _is_cloud(self, client: Client) -> bool:
-        if self.deployment or self.kind != "jira":
-            return (self.deployment or self.kind).endswith("cloud")
-        if self.is_hosted:
-            return True
-        try:
-            info = client.get(f"{self.url}/rest/api/2/serverInfo")
-            return isinstance(info, dict) and info.get("deploymentType") == "Cloud"
-        except RejectedError:
-            return not _offers_old_search(client, self.url)
-
-    @field_validator("query")
-    @classmethod
-    def _unordered(cls, query: str | None) -> str | None:
-        if query and re.search(r"\border\s+by\b[^\"']*$", query, re.IGNORECASE):
-            raise ValueError("cannot have ORDER BY, which the sync needs for itself")
-        return query
-
-
-def _offers_old_search(client: Client, url: str) -> bool:
-    try:
-        client.get(f"{url}/rest/api/2/search", {"maxResults": 0})
-    except RejectedError as error:
-        return error.status not in (404, 410)
-    return True
-
-
-class JiraApi(Api[JiraSource]):
+class JiraApi(Api[TrackerSettings]):
     version: ClassVar[int]
 
     def prove_identity(self) -> None:

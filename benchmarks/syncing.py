@@ -17,9 +17,9 @@ from pathlib import Path
 from typing import Any
 
 from srgm.data import DefectLog
+from srgm.files.folder import Folder
 from srgm.sources import FetchContext
 from srgm.sources.registry import parse_source
-from srgm.store.folder import Folder
 from tests.srgm.sources.standins.every import STAND_INS
 from tests.srgm.sources.standins.server import TOKEN
 

@@ -89,8 +89,8 @@ def _source_advice(done: Initialised) -> Iterator[str]:
 
 def _file_check(done: Initialised) -> str:
     from srgm.data import as_series
+    from srgm.files.folder import Folder
     from srgm.sources import FetchContext
-    from srgm.store.folder import Folder
 
     base = done.config.absolute().parent
     try:

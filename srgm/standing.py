@@ -15,7 +15,7 @@ from srgm.assessment.run import Failure
 from srgm.config import Project
 from srgm.data import Data, DefectLog, calendar_of
 from srgm.data.times import refuse_future, time_span
-from srgm.store.folder import Folder
+from srgm.files.folder import Folder
 from srgm.store.latest import Latest
 from srgm.store.readings import Reading, Stored, last_reading, write_reading
 

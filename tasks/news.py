@@ -11,9 +11,9 @@ from srgm import words
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.assessment.values import Moment
 from srgm.config import Config
+from srgm.files.folder import Folder
 from srgm.report.wording import VERDICTS
 from srgm.settings import span_length
-from srgm.store.folder import Folder
 from srgm.store.history import estimate, read_history
 
 Kind = Literal["project.failed", "project.recovered", "verdict.changed", "date.slipped"]

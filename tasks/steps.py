@@ -20,9 +20,9 @@ from prefect_srgm.tasks.stages.job import plan
 from prefect_srgm.tasks.stages.publish import Publication
 from srgm.assessment import Assessment
 from srgm.config import load_config
+from srgm.files.folder import Folder
 from srgm.models import Fit
 from srgm.standing import AsOf
-from srgm.store.folder import Folder
 
 __all__ = ["Batch", "Publication", "assess", "ingest", "publish", "publish_index", "refit", "validate"]
 

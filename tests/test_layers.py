@@ -14,7 +14,7 @@ PLUGIN = ["data_contracts", "tasks", "flows", "cli"]
 LAYERS = [
     ["errors", "words"],
     ["settings", "data"],
-    ["policy", "assessment", "examples"],
+    ["policy", "assessment", "examples", "files"],
     ["models", "reading", "store"],
     ["forecasting", "sources"],
     ["dependability"],

@@ -18,7 +18,7 @@ from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from prefect_srgm.cli.console import err
-from srgm.store.folder import Folder
+from srgm.files.folder import Folder
 
 # Nothing else is served, in case the reports share a folder with srgm.toml or an export.
 _MEDIA_TYPES = {".html": "text/html", ".json": "application/json"}

@@ -20,7 +20,7 @@ from prefect_srgm.cli.serving.plan import Plan, make_plan
 from prefect_srgm.cli.serving.processes import child_process
 from prefect_srgm.cli.serving.reports import serving_reports
 from srgm.config import Config
-from srgm.store.folder import Folder
+from srgm.files.folder import Folder
 
 _START_SECONDS = 600
 

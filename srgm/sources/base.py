@@ -15,7 +15,7 @@ from srgm.settings import Settings
 
 if TYPE_CHECKING:
     from srgm.data import Data
-    from srgm.store.folder import Folder
+    from srgm.files.folder import Folder
 
 
 def _no_blocks(name: str) -> str:

@@ -12,8 +12,8 @@ import pyarrow as pa
 from srgm.assessment import Assessment
 from srgm.assessment.run import PastEstimate
 from srgm.assessment.values import DateRange, Moment, Range
-from srgm.store.folder import Folder
-from srgm.store.tables import encode, read_arrow
+from srgm.files.folder import Folder
+from srgm.files.tables import encode, read_arrow
 
 Row = dict[str, Any]
 

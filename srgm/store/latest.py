@@ -9,8 +9,8 @@ from srgm.assessment.assessment import FORMAT_VERSION as ASSESSMENT_FORMAT
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.run import Failure, RunContext
 from srgm.assessment.values import Value
-from srgm.store.folder import Folder
-from srgm.store.formats import FORMAT_VERSION, damaged, require_readable
+from srgm.files.folder import Folder
+from srgm.files.formats import FORMAT_VERSION, damaged, require_readable
 
 _NAME = "latest.json"
 

@@ -10,8 +10,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
-from srgm.store.folder import Folder
-from srgm.store.formats import FORMAT_VERSION
+from srgm.files.folder import Folder
+from srgm.files.formats import FORMAT_VERSION
 
 Stored = Literal["data", "result"]
 

@@ -12,8 +12,8 @@ from typing import Any
 import pyarrow as pa
 
 from srgm.data import Data, DefectLog, FailureCounts, Series, calendar_of
-from srgm.store.folder import Folder
-from srgm.store.tables import encode, read_arrow, to_arrow
+from srgm.files.folder import Folder
+from srgm.files.tables import encode, read_arrow, to_arrow
 
 _DEFECTS, _SERIES = "defects.parquet", "series.parquet"
 

@@ -15,9 +15,9 @@ from pydantic_core import to_json
 
 from srgm.config import Config, Project
 from srgm.errors import InputError
+from srgm.files.folder import Folder
 from srgm.settings import span_length
 from srgm.standing import AsOf, is_past
-from srgm.store.folder import Folder
 
 _EARLIER_RELEASES = 3
 

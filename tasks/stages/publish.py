@@ -15,10 +15,10 @@ from srgm.assessment import Assessment
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.config import Config
 from srgm.errors import InputError, SourceError
+from srgm.files.folder import Folder
 from srgm.report.as_html import failure_page, portfolio_page
 from srgm.report.portfolio import PortfolioRow
 from srgm.store import history
-from srgm.store.folder import Folder
 from srgm.store.latest import Latest, read_latest, write_latest
 from srgm.store.readings import Reading
 

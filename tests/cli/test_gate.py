@@ -10,10 +10,10 @@ import srgm
 from prefect_srgm.cli.main import app
 from srgm.assessment.run import Failure
 from srgm.config import load_config
+from srgm.files.folder import Folder
 from srgm.gate import check_gate
 from srgm.standing import settings_of
 from srgm.store import history
-from srgm.store.folder import Folder
 from srgm.store.latest import Latest, write_latest
 
 NOW = datetime.now(UTC).replace(microsecond=0)

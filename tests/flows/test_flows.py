@@ -15,10 +15,10 @@ from prefect_srgm.data_contracts import ContractError
 from prefect_srgm.flows import RunFailed, backtest, nightly, release_readiness, result
 from srgm import report
 from srgm.examples import simulated_log
+from srgm.files.folder import Folder
 from srgm.sources.registry import BUILT_IN
 from srgm.store import latest_assessment
-from srgm.store.folder import Folder
-from tests.srgm.store.s3_server import s3_bucket
+from tests.srgm.files.s3_server import s3_bucket
 from tests.tasks.workspace import Workspace, simulated_rows
 
 pytestmark = pytest.mark.slow

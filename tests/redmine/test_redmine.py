@@ -11,10 +11,10 @@ import httpx
 import pytest
 
 from srgm import SourceError
+from srgm.files.folder import Folder
 from srgm.sources import FetchContext
 from srgm.sources.registry import parse_source
 from srgm.store import latest_assessment
-from srgm.store.folder import Folder
 
 URL = os.environ.get("SRGM_REDMINE_URL")
 NEW, CLOSED, FEATURE = 1, 5, 2

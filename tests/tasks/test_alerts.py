@@ -14,8 +14,8 @@ from prefect_srgm.tasks.news import news_of, slipped_from
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.assessment.values import DateRange, Range
 from srgm.config import Config
+from srgm.files.folder import Folder
 from srgm.store import history
-from srgm.store.folder import Folder
 
 TODAY = datetime(2026, 3, 1, tzinfo=UTC)
 FAILURE = Failure(at=TODAY, stage="ingest", message="The token has expired.")

@@ -10,9 +10,9 @@ import pandas as pd
 from pydantic import BaseModel
 
 from srgm.data.table import TIME_COLUMNS
+from srgm.files.folder import Folder
+from srgm.files.tables import read_table, write_table
 from srgm.sources.sync.api import Issue
-from srgm.store.folder import Folder
-from srgm.store.tables import read_table, write_table
 
 FILE = "issues.parquet"
 MAPPED_PREFIX = "fields."

@@ -12,6 +12,8 @@ from typing import Any
 
 from srgm.data import DefectLog
 from srgm.errors import SourceError
+from srgm.files.folder import Folder
+from srgm.files.formats import FORMAT_VERSION, require_readable
 from srgm.sources.base import FetchContext
 from srgm.sources.sync.api import Api
 from srgm.sources.sync.client import Client, open_client
@@ -22,8 +24,6 @@ from srgm.sources.sync.failures import TokenRefusedError
 from srgm.sources.sync.history import with_histories
 from srgm.sources.sync.settings import TrackerSettings
 from srgm.sources.sync.update import updated
-from srgm.store.folder import Folder
-from srgm.store.formats import FORMAT_VERSION, require_readable
 
 _FAILURE_FILE = "failure.json"
 _LOCK_SECONDS = 6 * 3600

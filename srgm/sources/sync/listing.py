@@ -12,11 +12,11 @@ import pandas as pd
 from pydantic import BaseModel
 
 from srgm.errors import SourceError
+from srgm.files.folder import Folder
+from srgm.files.tables import read_table, write_table
 from srgm.sources.sync.api import Api, Issue, Page
 from srgm.sources.sync.copy import as_table, stacked
 from srgm.sources.sync.failures import RejectedError, reading_reply
-from srgm.store.folder import Folder
-from srgm.store.tables import read_table, write_table
 
 UNFINISHED = "unfinished.parquet"
 SECONDS_BETWEEN_CHECKPOINTS = 30.0

@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from srgm.errors import SourceError
+from srgm.files.folder import Folder
 from srgm.settings import span_length
 from srgm.sources.base import FetchContext
 from srgm.sources.sync.api import Api
 from srgm.sources.sync.copy import DUE, SKIPPED, Copy, State, as_table, stacked, with_known_history
 from srgm.sources.sync.failures import TokenRefusedError, reading_reply
 from srgm.sources.sync.listing import UNFINISHED, list_all, list_changes
-from srgm.store.folder import Folder
 
 # Covers search indexes that lag, clocks that differ, and Bugzilla's local time on a daylight saving night.
 OVERLAP = timedelta(hours=2)

@@ -6,8 +6,8 @@ import pytest
 
 from prefect_srgm.cli.serving.network import Address
 from prefect_srgm.cli.serving.reports import serving_reports
-from srgm.store.folder import Folder
-from tests.srgm.store.s3_server import s3_bucket
+from srgm.files.folder import Folder
+from tests.srgm.files.s3_server import s3_bucket
 
 
 @contextmanager

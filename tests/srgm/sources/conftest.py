@@ -2,10 +2,10 @@ from contextlib import ExitStack
 
 import pytest
 
+from srgm.files.folder import Folder
 from srgm.sources import FetchContext
 from srgm.sources.registry import parse_source
 from srgm.sources.sync import retry
-from srgm.store.folder import Folder
 from tests.srgm.sources.standins.every import STAND_INS
 from tests.srgm.sources.standins.server import TOKEN
 

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from srgm import InputError, SourceError
+from srgm.files.folder import Folder
 from srgm.reading.rules import Rules
 from srgm.sources import FetchContext
 from srgm.sources.registry import parse_source
 from srgm.sources.sync import history, listing
-from srgm.store.folder import Folder
 from tests.srgm.sources.standins.every import STAND_INS, GitHub, GitLab, JiraCloud, Redmine
 from tests.srgm.sources.standins.server import FIRST_DAY, TOKEN, Reply
 

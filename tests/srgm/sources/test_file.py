@@ -4,10 +4,10 @@ from datetime import UTC, date, datetime
 import pytest
 
 from srgm import InputError
+from srgm.files.folder import Folder
 from srgm.reading.rules import Rules
 from srgm.sources.base import FetchContext
 from srgm.sources.file import FileSource
-from srgm.store.folder import Folder
 
 
 @pytest.fixture

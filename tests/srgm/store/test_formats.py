@@ -8,10 +8,10 @@ import pyarrow.parquet as pq
 import pytest
 
 from srgm import InputError
+from srgm.files.folder import Folder
+from srgm.files.tables import encode, read_table
 from srgm.store import latest_assessment
-from srgm.store.folder import Folder
 from srgm.store.history import estimate, read_history
-from srgm.store.tables import encode, read_table
 from tests.tasks.workspace import Workspace
 
 

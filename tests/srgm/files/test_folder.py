@@ -9,12 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from srgm import InputError
-from srgm.store.folder import Folder
+from srgm.files.folder import Folder
 
 
 @pytest.fixture(scope="module")
 def bucket():
-    from tests.srgm.store.s3_server import s3_bucket
+    from tests.srgm.files.s3_server import s3_bucket
 
     with s3_bucket() as location:
         yield location
@@ -57,7 +57,7 @@ def test_a_lock_keeps_others_out_until_it_is_released(folder):
 
 def test_a_dead_holder_does_not_block(folder):
     script = (
-        "import os, sys; from srgm.store.folder import Folder\n"
+        "import os, sys; from srgm.files.folder import Folder\n"
         "folder = Folder(sys.argv[1])\n"
         "if not folder.is_local: from srgm.store import s3; s3.LEASE_SECONDS = 1\n"
         "with folder.lock(): os._exit(9)"
@@ -70,7 +70,7 @@ def test_a_dead_holder_does_not_block(folder):
 
 @pytest.mark.slow
 def test_a_living_holder_keeps_its_lease(bucket, monkeypatch):
-    monkeypatch.setattr("srgm.store.s3.LEASE_SECONDS", 2)
+    monkeypatch.setattr("srgm.files.s3.LEASE_SECONDS", 2)
     folder = Folder(bucket) / "leased"
     with folder.lock(), pytest.raises(TimeoutError), folder.lock(timeout=4):
         pass

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from srgm import DefectLog, InputError
 from srgm.data.table import SCHEMA
-from srgm.store.folder import Folder
+from srgm.files.folder import Folder
+from srgm.files.tables import read_table, write_table
 from srgm.store.snapshots import Snapshot
-from srgm.store.tables import read_table, write_table
 
 times = st.none() | st.datetimes(pd.Timestamp("1990").to_pydatetime(), pd.Timestamp("2100").to_pydatetime())
 rows = st.lists(st.tuples(times, st.none() | st.text(), st.none() | st.integers(0, 9)), max_size=5)

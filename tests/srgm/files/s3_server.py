@@ -6,7 +6,7 @@ import boto3
 import pytest
 from moto.server import ThreadedMotoServer
 
-from srgm.store import s3
+from srgm.files import s3
 
 
 @contextmanager

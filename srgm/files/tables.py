@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from srgm.data.table import SCHEMA
-from srgm.store.folder import Folder
-from srgm.store.formats import FORMAT_VERSION, damaged, require_readable
+from srgm.files.folder import Folder
+from srgm.files.formats import FORMAT_VERSION, damaged, require_readable
 
 _KEY = b"srgm"
 

@@ -67,10 +67,10 @@ class Folder:
     @property
     def _storage(self) -> _Storage:
         if self.is_local:
-            from srgm.store import disk
+            from srgm.files import disk
 
             return disk
-        from srgm.store import s3
+        from srgm.files import s3
 
         return s3
 

@@ -1,9 +1,9 @@
 """Beyond finding faults: availability, fixes that fail, the backlog, and design what-ifs."""
 
-from srgm.dependability.availability import AvailabilityModel
-from srgm.dependability.debugging import ImperfectDebugging
-from srgm.dependability.execution import ExecutionModel
 from srgm.dependability.settings import Downtime, Execution
+from srgm.models.execution import ExecutionModel
+from srgm.models.markov.availability import AvailabilityModel
+from srgm.models.markov.debugging import ImperfectDebugging
 
 __all__ = [
     "AvailabilityModel",

@@ -10,7 +10,6 @@ import numpy as np
 
 from srgm.assessment.service import Availability, Backlog, FailureFloor, Fixes, WhatIfs
 from srgm.data import Data, DefectLog, Floats
-from srgm.dependability.parameters import require_fraction
 from srgm.dependability.sections.availability import assess_availability
 from srgm.dependability.sections.backlog import assess_backlog
 from srgm.dependability.sections.finding import MONTH
@@ -18,6 +17,7 @@ from srgm.dependability.sections.fixes import assess_fixes
 from srgm.dependability.sections.floor import assess_floor
 from srgm.dependability.sections.what_ifs import assess_what_ifs
 from srgm.dependability.settings import Downtime, Execution
+from srgm.models.parameters import require_fraction
 from srgm.policy import Policy
 from srgm.settings import span_length
 

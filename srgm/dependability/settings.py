@@ -1,23 +1,11 @@
 """What a project supplies for availability and for design what-ifs."""
 
-from collections.abc import Mapping
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from srgm.errors import InputError
+from srgm.models.parameters import checked_shares
 from srgm.settings import Settings, Span
-
-
-def checked_shares(shares: Mapping[str, float]) -> dict[str, float]:
-    """Fractions or percentages, as fractions that sum to 1. Any other sum means a class was forgotten."""
-    total = sum(shares.values())
-    if min(shares.values(), default=0) < 0:
-        raise InputError("Shares must not be negative.")
-    if not (abs(total - 1) <= 0.021 or abs(total - 100) <= 2.1):
-        raise InputError(f"Shares must add up to 1 or to 100, but these add up to {total:g}.")
-    return {name: share / total for name, share in shares.items()}
-
 
 Shares = Annotated[dict[str, float], AfterValidator(checked_shares)]
 

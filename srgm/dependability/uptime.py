@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from srgm.data import Floats
-from srgm.dependability.chain import Chains
-from srgm.dependability.decay import DecayingRate
 from srgm.dependability.outages import Outages
+from srgm.models.markov.chain import Chains
+from srgm.models.markov.decay import DecayingRate
 
 _DRAWS = 128
 # Multiples of these fill the unit cube more evenly than random points do.

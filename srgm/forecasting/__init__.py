@@ -2,8 +2,8 @@
 
 from srgm.forecasting.backtesting import Backtest, backtest
 from srgm.forecasting.prediction import Forecast, forecast
-from srgm.forecasting.predictive_filter import PredictiveFilter
 from srgm.forecasting.replay import PastForecast, track_record
+from srgm.models.predictive_filter import PredictiveFilter
 
 __all__ = [
     "Backtest",

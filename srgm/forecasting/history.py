@@ -11,7 +11,6 @@ import numpy as np
 from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Floats, Series, as_series
 from srgm.data.observation import Worked, robust_origin, worked
 from srgm.data.times import zone
-from srgm.errors import InputError
 from srgm.models.trend import laplace
 
 MOST_BINS = 64
@@ -101,13 +100,6 @@ class History:
         if self.weekday is None or not 1 <= width < 7:
             return Bins(edges, counts, np.ones(len(counts)))
         return Bins(edges, counts, _weekend_effort(series.times + self.weekday, edges + self.weekday))
-
-
-def require_evidence(series: Series) -> None:
-    if not series.found:
-        raise InputError("There is nothing to forecast from: no fault has been found yet.")
-    if series.end <= series.start:
-        raise InputError("There is nothing to forecast from: no time has been observed yet.")
 
 
 def _pause_allowance(series: Series, edges: Floats) -> Floats | float:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from srgm.data import Floats
 from srgm.forecasting.drift import Drift
 from srgm.forecasting.history import Bins
-from srgm.forecasting.linear_filter import LinearFilter
 from srgm.forecasting.shapes import KNOTS, catalogue
+from srgm.models.linear_filter import LinearFilter
 
 FILTER = "predictive_filter"
 _FILTER_PRIOR = 0.005

@@ -14,11 +14,12 @@ from srgm.display import show
 from srgm.errors import InputError
 from srgm.forecasting.average import average
 from srgm.forecasting.bursts import bursty_counts, dispersion
-from srgm.forecasting.history import History, require_evidence
+from srgm.forecasting.history import History
 from srgm.forecasting.paths import Pace, Paced, Paths
 from srgm.forecasting.planned import planned_pace, planned_paths
 from srgm.forecasting.tuning import TUNING, Tuning
 from srgm.forecasting.waves import wave_starts
+from srgm.models.parameters import require_evidence
 from srgm.settings import span_length
 
 if TYPE_CHECKING:

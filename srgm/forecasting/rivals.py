@@ -10,9 +10,9 @@ from srgm.data import FailureTimes, Floats, Series
 from srgm.forecasting.history import MOST_BINS, History
 from srgm.forecasting.members import FILTER
 from srgm.forecasting.prediction import forecast_from
-from srgm.forecasting.predictive_filter import PredictiveFilter
 from srgm.forecasting.scoring import LEVELS
 from srgm.models import fit_suite
+from srgm.models.predictive_filter import PredictiveFilter
 
 AVERAGE = "average"
 RECENT_RATE = "recent_rate"

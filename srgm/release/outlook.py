@@ -12,10 +12,10 @@ from srgm.assessment.outlook import ForecastSummary, PastForecast, Reliability, 
 from srgm.assessment.values import LEVELS, LONGEST_MTBF, Band, Line, Range, finite
 from srgm.data import Data, Floats
 from srgm.forecasting import Forecast, track_record
+from srgm.models.optimal_release import release_cost, release_time
 from srgm.policy import Costs, Target
 from srgm.release.clock import Clock
 from srgm.release.future import TypicalPath, period_for, quantiles
-from srgm.release.timing import release_cost, release_time
 from srgm.settings import span_length
 
 _POINTS = 25

@@ -12,9 +12,9 @@ from srgm.assessment.service import Fixes
 from srgm.assessment.values import LEVELS, LONGEST_MTBF, Range, finite
 from srgm.data import Data, DefectLog, Floats, as_series
 from srgm.data.observation import worked
-from srgm.dependability.debugging import ImperfectDebugging, fix_chance_quantiles, gap_rate
 from srgm.dependability.sections.finding import Finding
 from srgm.dependability.sections.wording import likely, rough_span, span
+from srgm.models.markov.debugging import ImperfectDebugging, fix_chance_quantiles, gap_rate
 
 if TYPE_CHECKING:
     from srgm.forecasting import Forecast

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from srgm.data import Data
-from srgm.dependability.parameters import require_count, require_positive
-from srgm.dependability.settings import checked_shares
 from srgm.errors import InputError
+from srgm.models.parameters import checked_shares, require_count, require_positive
+from srgm.models.suite import fit
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,6 @@ class ExecutionModel:
         instruction_rate: float,
     ) -> ExecutionModel:
         """The model whose curve is the `exponential` fit, given the number of `failures` in each class."""
-        from srgm.models import fit
-
         require_positive(instruction_rate=instruction_rate)
         shares = checked_shares(shares)
         if min(failures.values(), default=0) < 0 or not any(failures.values()):

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.data import Floats
-from srgm.dependability.chain import Chains
-from srgm.dependability.decay import DecayingRate
-from srgm.dependability.inversion import like_input, positive_times
-from srgm.dependability.parameters import require_count, require_fraction, require_positive
 from srgm.errors import InputError
+from srgm.models.markov.chain import Chains
+from srgm.models.markov.decay import DecayingRate
+from srgm.models.markov.inversion import like_input, positive_times
+from srgm.models.parameters import require_count, require_fraction, require_positive
 
 FEWEST_OUTAGES = 2
 

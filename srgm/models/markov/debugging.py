@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from scipy.special import betaincinv, gammaln, xlogy
 
 from srgm.data import Data, FailureTimes, Floats, as_series
-from srgm.dependability.chain import fixes_within
-from srgm.dependability.decay import DecayingRate
-from srgm.dependability.inversion import euler_rule, like_input, positive_times
-from srgm.dependability.parameters import require_count, require_fraction, require_positive
 from srgm.errors import InputError
+from srgm.models.markov.chain import fixes_within
+from srgm.models.markov.decay import DecayingRate
+from srgm.models.markov.inversion import euler_rule, like_input, positive_times
+from srgm.models.parameters import require_count, require_fraction, require_positive
 
 FEWEST_FAILURES = 3
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgm.data import Floats
-from srgm.dependability.inversion import Numbers, euler_rule, stehfest_rule
 from srgm.errors import InputError
+from srgm.models.markov.inversion import Numbers, euler_rule, stehfest_rule
 
 # Far levels are taken in blocks at the rates of their middle, each this share of its level wide.
 _FINE_BLOCKS = 5e-4

@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from srgm.data import Data, DefectLog, FailureTimes, Floats, as_series
 from srgm.errors import InputError
-from srgm.forecasting.history import MOST_BINS, require_evidence
-from srgm.forecasting.linear_filter import LinearFilter
+from srgm.models.linear_filter import LinearFilter
+from srgm.models.parameters import require_evidence
 
 # A predicted gap between failures stays within these multiples of the average gap.
 _GAP_LIMITS = (0.5, 1e6)
 _LONGEST_SEQUENCE = 2000
+_REGROUPED = 64
 _MOST_STEPS = 1_000_000
 
 
@@ -38,7 +39,7 @@ class PredictiveFilter:
             gap = series.end / series.found
             self._limits = (_GAP_LIMITS[0] * gap, _GAP_LIMITS[1] * gap)
         else:
-            intervals = MOST_BINS if regroup else len(series.times)
+            intervals = _REGROUPED if regroup else len(series.times)
             edges = np.linspace(series.start, series.end, intervals + 1)
             self.interval = (series.end - series.start) / intervals
             if regroup or not np.allclose(series.times, edges[1:], rtol=0, atol=1e-6 * self.interval):

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from srgm import FailureCounts, FailureTimes
 from srgm.models import curve
+from srgm.models.optimal_release import release_cost
 from srgm.policy import Costs, DemonstrationPlan, Target
 from srgm.release import demonstration_test, release_time
-from srgm.release.timing import release_cost
 
 COSTS = Costs(fix_in_test=200, fix_in_field=1500, per_day=10)
 TARGET = Target(over=100, at_least=0.8)

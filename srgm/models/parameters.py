@@ -1,0 +1,43 @@
+"""Checks on what users give to the models."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+
+from srgm.data import Series
+from srgm.errors import InputError
+
+
+def require_positive(**values: float) -> None:
+    for name, value in values.items():
+        if not (isinstance(value, Real) and 0 < value < math.inf):
+            raise InputError(f"{name} must be a number above 0, not {value!r}.")
+
+
+def require_fraction(**values: float) -> None:
+    for name, value in values.items():
+        if not (isinstance(value, Real) and 0 < value <= 1):
+            raise InputError(f"{name} must be above 0 and at most 1, not {value!r}.")
+
+
+def require_count(least: int, **values: int) -> None:
+    for name, value in values.items():
+        if not (isinstance(value, Real) and least <= value < math.inf and value == int(value)):
+            raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+
+
+def checked_shares(shares: Mapping[str, float]) -> dict[str, float]:
+    """Fractions or percentages, as fractions that sum to 1. Any other sum means a class was forgotten."""
+    total = sum(shares.values())
+    if min(shares.values(), default=0) < 0:
+        raise InputError("Shares must not be negative.")
+    if not (abs(total - 1) <= 0.021 or abs(total - 100) <= 2.1):
+        raise InputError(f"Shares must add up to 1 or to 100, but these add up to {total:g}.")
+    return {name: share / total for name, share in shares.items()}
+
+
+def require_evidence(series: Series) -> None:
+    if not series.found:
+        raise InputError("There is nothing to forecast from: no fault has been found yet.")
+    if series.end <= series.start:
+        raise InputError("There is nothing to forecast from: no time has been observed yet.")

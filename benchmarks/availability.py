@@ -12,9 +12,9 @@ from scipy import stats
 
 import srgm
 from benchmarks.markov import by_matrix_exponential, simulate_service
+from srgm.data.outages import Outages
 from srgm.dependability import AvailabilityModel
-from srgm.dependability.outages import Outages
-from srgm.dependability.uptime import UptimeForecast
+from srgm.forecasting.uptime import UptimeForecast
 
 MONTH_STARTS = 30.0 * np.arange(12)
 # Rates are per day, and each service is observed for a year.

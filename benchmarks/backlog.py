@@ -16,8 +16,8 @@ import pandas as pd
 import srgm
 from benchmarks import reference
 from srgm.data import DefectLog, Floats
-from srgm.dependability.backlog import open_defects
-from srgm.dependability.closing import Lifetimes
+from srgm.forecasting.backlog import open_defects
+from srgm.forecasting.closing import Lifetimes
 
 LEVELS = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
 HORIZON = timedelta(days=30)

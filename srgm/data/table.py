@@ -109,6 +109,23 @@ def screen(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(quarantine=reasons)
 
 
+def spelling(value: str) -> str:
+    """The form in which values are compared."""
+    return value.strip().casefold()
+
+
+def column_values(rows: pd.DataFrame, column: str, setting: str) -> pd.Series:
+    """Every value in the column, under its row's index: a row can have several, or none."""
+    if column not in rows:
+        filled = ", ".join(str(name) for name in rows.columns[rows.notna().any()]) or "none"
+        raise InputError(
+            f"{setting} names the column {column!r}, which the log lacks. Its columns: {filled}."
+        )
+    cells = rows[column].dropna().astype("str")
+    parts = {cell: sorted(set(map(spelling, cell.split(LIST_SEPARATOR))) - {""}) for cell in cells.unique()}
+    return cells.astype(object).map(parts).explode().dropna()
+
+
 def _repeats(ids: pd.Series, among: pd.Series) -> pd.Series:
     among = among & ids.notna()
     if not among.any() or _endings_differ(pa.array(ids).filter(among.to_numpy())):

@@ -12,12 +12,12 @@ from srgm import words
 from srgm.assessment.service import Availability
 from srgm.assessment.values import LEVELS, Band, Line, Range, finite
 from srgm.data import Data, DefectLog, Floats, as_series
-from srgm.dependability.outages import Outages
-from srgm.dependability.recorded import Recorded, from_column, from_marked_rows
+from srgm.data.outages import Outages
+from srgm.data.recorded_outages import Recorded, from_column, from_marked_rows
 from srgm.dependability.sections.finding import MONTH, Finding
 from srgm.dependability.sections.wording import likely, rough_span, span
 from srgm.dependability.settings import Downtime
-from srgm.dependability.uptime import UptimeForecast
+from srgm.forecasting.uptime import UptimeForecast
 from srgm.models.markov.availability import FEWEST_OUTAGES
 from srgm.policy import Target
 from srgm.settings import span_length

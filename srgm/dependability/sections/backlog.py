@@ -12,10 +12,10 @@ from srgm.assessment.service import Backlog
 from srgm.assessment.values import LEVELS, Band, Line, Range, finite
 from srgm.data import Data, DefectLog, Floats
 from srgm.data.table import SEVERITIES, Severity
-from srgm.dependability.backlog import open_defects
-from srgm.dependability.closing import Lifetimes
 from srgm.dependability.sections.finding import MONTH, Finding
 from srgm.dependability.sections.wording import likely
+from srgm.forecasting.backlog import open_defects
+from srgm.forecasting.closing import Lifetimes
 
 if TYPE_CHECKING:
     from srgm.forecasting import Forecast

@@ -11,7 +11,7 @@ from srgm import words
 from srgm.assessment.service import WhatIf, WhatIfs
 from srgm.assessment.values import LEVELS, Range
 from srgm.data import Data, DefectLog, Floats
-from srgm.dependability.columns import column_values, spelling
+from srgm.data.table import column_values, spelling
 from srgm.dependability.sections.finding import Finding
 from srgm.dependability.settings import Execution
 from srgm.errors import InputError

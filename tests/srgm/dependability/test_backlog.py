@@ -4,7 +4,7 @@ from scipy import stats
 
 import srgm
 from benchmarks.backlog import backtest
-from srgm.dependability.closing import Lifetimes
+from srgm.forecasting.closing import Lifetimes
 from tests.srgm.dependability.logs import HORIZONS, at, log_of, service_at_rate, service_of
 
 

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from benchmarks.markov import by_matrix_exponential, simulate_service
 from srgm import AvailabilityModel, InputError
-from srgm.dependability.outages import Outages
+from srgm.data.outages import Outages
 
 TIMES = [1, 10, 100, 500]
 WORKED = {

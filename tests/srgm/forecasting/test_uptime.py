@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from benchmarks.availability import MONTH_STARTS, SERVICES, trials
 from benchmarks.markov import simulate_service
-from srgm.dependability.outages import Outages
-from srgm.dependability.uptime import UptimeForecast
+from srgm.data.outages import Outages
+from srgm.forecasting.uptime import UptimeForecast
 
 
 @given(st.lists(st.tuples(st.integers(-5, 35), st.integers(0, 8)), max_size=12))

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from srgm.data import DefectLog, Floats
-from srgm.data.table import NOT_FAULTS, TIME_COLUMNS
+from srgm.data.outages import Outages
+from srgm.data.table import NOT_FAULTS, TIME_COLUMNS, column_values, spelling
 from srgm.data.times import Calendar
-from srgm.dependability.columns import column_values, spelling
-from srgm.dependability.outages import Outages
 
 
 class Recorded(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from srgm.data import Floats
-from srgm.dependability.outages import Outages
+from srgm.data.outages import Outages
 from srgm.models.markov.chain import Chains
 from srgm.models.markov.decay import DecayingRate
 

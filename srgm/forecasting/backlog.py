@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from srgm.data import Floats
 from srgm.data.table import SEVERITIES
-from srgm.dependability.closing import AGES, ClosingRates, Lifetimes
+from srgm.forecasting.closing import AGES, ClosingRates, Lifetimes
 
 if TYPE_CHECKING:
     from srgm.forecasting import Forecast

@@ -10,8 +10,8 @@ import pandas as pd
 
 import srgm
 from benchmarks import reference
+from srgm.assessment.wording.cautions import LONG_HISTORY_DAYS
 from srgm.data import DefectLog
-from srgm.release.remarks import LONG_HISTORY_DAYS
 
 _STEP = timedelta(days=30)
 _NEVER = datetime.fromisoformat("9999-01-01T00:00:00Z")

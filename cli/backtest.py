@@ -52,8 +52,8 @@ def backtest(
     "the recent rate goes on". Exits 1 if some of the files cannot be replayed, and 2 if none can.
     """
     import srgm
+    from srgm.assessment.scope import narrow
     from srgm.data import calendar_of
-    from srgm.release.scope import narrow
 
     columns = reading.pairs(column, "--column")
     rules = reading.rules_from(bug_type, None, ignore_resolution, None, None)

@@ -10,9 +10,9 @@ from typing import Literal
 from srgm import words
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.assessment.values import Moment
+from srgm.assessment.wording.phrases import VERDICTS
 from srgm.config import Config
 from srgm.files.folder import Folder
-from srgm.report.wording import VERDICTS
 from srgm.settings import span_length
 from srgm.store.history import estimate, read_history
 

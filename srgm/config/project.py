@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, Field, SerializeAsAny, field_validator
 
+from srgm.assessment.settings import Downtime, Execution
 from srgm.data.times import parse_time, zone
-from srgm.dependability.settings import Downtime, Execution
 from srgm.policy import Policy
 from srgm.reading.rules import Rules
 from srgm.settings import Settings
@@ -109,13 +109,13 @@ class Project(Settings):
 
     def faults(self, data: Data) -> Data:
         """The part of the data that this project is about."""
-        from srgm.release import scope
+        from srgm.assessment import scope
 
         return scope.of_severities(scope.narrow(data, self.version, self.start), self.policy.severities)
 
     def assess(self, data: Data, name: str, fits: dict[str, Fit] | None = None) -> Assessment:
         """Assess the data under this project's settings."""
-        from srgm.release import assess  # loading a configuration should not wait for the models
+        from srgm.assessment.assessor import assess  # loading a configuration should not wait for the models
 
         return assess(
             data,

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
+from srgm.assessment.wording.phrases import Clock
 from srgm.report.details import folds
 from srgm.report.portfolio import GROUPS, PortfolioRow, grouped
 from srgm.report.sections import sections
 from srgm.report.summary import Notice, Summary, failure_words
 from srgm.report.templating import page
-from srgm.report.wording import Clock
 
 
 def project_page(assessment: Assessment) -> str:

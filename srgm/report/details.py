@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.wording.phrases import NO_LIMIT, TRENDS, Clock, direction
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.charts.growth import trend_test_chart
 from srgm.report.layout import Section
 from srgm.report.text import capitalised, plain
-from srgm.report.wording import NO_LIMIT, TRENDS, Clock, direction
 
 _MOST_ROWS = 100
 _MODEL_STATES = {"converged": "pass", "unbounded": "unknown", "failed": "fail"}

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.wording.phrases import Clock, count
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.risk import estimate_cell
 from srgm.report.text import capitalised
-from srgm.report.wording import Clock, count
 
 
 def reliability_panel(assessment: Assessment) -> Panel | None:

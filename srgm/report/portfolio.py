@@ -11,9 +11,9 @@ from srgm.assessment import Assessment
 from srgm.assessment.decision import Verdict
 from srgm.assessment.run import Failure
 from srgm.assessment.values import Value
+from srgm.assessment.wording.phrases import TRENDS, VERDICTS, Clock, direction, version_beside
 from srgm.report.summary import STALE_AFTER, ready_figure, remaining_figure
 from srgm.report.text import plain
-from srgm.report.wording import TRENDS, VERDICTS, Clock, direction, version_beside
 
 GROUPS = {
     "failed": "Failed",

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from srgm import words
+from srgm.assessment.wording.phrases import NO_LIMIT, between, count
 from srgm.data import FailureCounts, Series
 from srgm.forecasting import Forecast
 from srgm.models import Fit
@@ -15,7 +16,6 @@ from srgm.report.charts.axes import Axis
 from srgm.report.charts.chart import Chart, Layer
 from srgm.report.charts.parts import count_axis
 from srgm.report.text import capitalised
-from srgm.report.wording import NO_LIMIT, between, count
 
 _TIME = Axis("Time (days for a defect log)", words.moment)
 _FAULTS = count_axis("Faults found, running total")

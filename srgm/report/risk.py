@@ -8,9 +8,9 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.evidence import RiskRow
 from srgm.assessment.values import Range
+from srgm.assessment.wording.phrases import TRENDS, Clock, between, count
 from srgm.report.cards import Cell, Column, Panel, Table
 from srgm.report.text import capitalised, plain, web_address
-from srgm.report.wording import TRENDS, Clock, between, count
 
 _MOST_ROWS = 20
 _MOST_BLOCKERS = 50

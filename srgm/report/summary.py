@@ -11,9 +11,9 @@ from srgm.assessment import Assessment
 from srgm.assessment.decision import Criterion
 from srgm.assessment.run import Failure
 from srgm.assessment.values import DateRange
+from srgm.assessment.wording.phrases import VERDICTS, Clock, count, likely, version_beside
 from srgm.report.cards import Figure
 from srgm.report.text import capitalised
-from srgm.report.wording import VERDICTS, Clock, count, likely, version_beside
 
 # The same as the gate's default, so that a page and the gate agree.
 STALE_AFTER = timedelta(hours=48)

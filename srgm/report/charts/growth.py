@@ -10,11 +10,11 @@ from statistics import fmean
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import EarlierRelease
+from srgm.assessment.wording.phrases import Clock, count, direction, likely
 from srgm.report.charts.axes import DAY, Axis
 from srgm.report.charts.chart import Chart, Layer, Mark, Shape, Tone
 from srgm.report.charts.parts import AS_OF, count_axis, count_fan, fan, line, marks, places, time_axis
 from srgm.report.text import plain
-from srgm.report.wording import Clock, count, direction, likely
 
 _TREND_READINGS = {
     "falling": "New faults are thinning out",

@@ -7,9 +7,9 @@ from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from srgm.assessment.values import Band, Line, Moment
+from srgm.assessment.wording.phrases import Clock, rounded
 from srgm.report.charts.axes import Axis
 from srgm.report.charts.chart import Layer, Mark, Shape, Tone
-from srgm.report.wording import Clock, rounded
 
 # Not "today": a page may be read long after it was made.
 AS_OF = "Data ends"

@@ -6,12 +6,12 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.decision import Cost
 from srgm.assessment.service import Availability
+from srgm.assessment.wording.phrases import Clock, between, count, likely
 from srgm.report.cards import Figure
 from srgm.report.charts.axes import Axis
 from srgm.report.charts.chart import Chart, Layer, Mark
 from srgm.report.charts.parts import AS_OF, count_axis, count_fan, fan, line, marks, time_axis
 from srgm.report.text import capitalised
-from srgm.report.wording import Clock, between, count, likely
 
 
 def cost_chart(assessment: Assessment) -> Chart | None:

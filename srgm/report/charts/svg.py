@@ -12,9 +12,9 @@ from html import escape
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from srgm.assessment.wording.phrases import NO_LIMIT
 from srgm.report.charts.chart import Chart, Layer, Values
 from srgm.report.text import capitalised
-from srgm.report.wording import NO_LIMIT
 
 _BOX = 1000
 _LABEL_ROW_PIXELS = 16

@@ -7,9 +7,9 @@ from dataclasses import replace
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.values import Band
+from srgm.assessment.wording.phrases import NO_LIMIT, Clock, count
 from srgm.report.charts.chart import Chart, Layer, Mark, Shape, Tone
 from srgm.report.charts.parts import count_axis, count_fan, places, time_axis
-from srgm.report.wording import NO_LIMIT, Clock, count
 
 _OUTCOMES: tuple[tuple[bool, Shape, Tone, str], ...] = (
     (True, "dots", "seen", "Found"),

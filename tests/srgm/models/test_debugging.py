@@ -8,7 +8,7 @@ from scipy import stats
 import srgm
 from srgm.dependability import ImperfectDebugging
 from srgm.models.markov.debugging import fix_chance_quantiles
-from tests.srgm.dependability.logs import log_of, service_at_rate, service_of
+from tests.srgm.assessment.logs import log_of, service_at_rate, service_of
 
 NTDS_GAPS = [9, 12, 11, 4, 7, 2, 5, 8, 5, 7, 1, 6, 1, 9, 4, 1, 3, 3, 6, 1, 11, 33, 7, 91, 2, 1]
 

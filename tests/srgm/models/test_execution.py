@@ -4,7 +4,7 @@ from pydantic import ValidationError
 
 import srgm
 from srgm.dependability import Execution, ExecutionModel
-from tests.srgm.dependability.logs import log_of, service_at_rate, service_of
+from tests.srgm.assessment.logs import log_of, service_at_rate, service_of
 
 CLASSES = ["global", "local", "communication", "other"]
 

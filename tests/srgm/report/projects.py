@@ -8,8 +8,8 @@ import pandas as pd
 
 import srgm
 from srgm.assessment.run import ContractCheck, EarlierRelease, Failure, PastEstimate, RunContext
+from srgm.assessment.settings import Execution
 from srgm.assessment.values import Range
-from srgm.dependability.settings import Execution
 from srgm.examples import simulated_log
 from srgm.examples.demo import NTDS_GAPS
 

@@ -6,8 +6,8 @@ import pytest
 
 from srgm.assessment.outlook import Remaining
 from srgm.assessment.values import DateRange
+from srgm.assessment.wording.phrases import Clock, version_beside
 from srgm.report.summary import Summary, ready_figure, remaining_figure
-from srgm.report.wording import Clock, version_beside
 from tests.srgm.report import projects
 
 JUNE, JULY, NEXT_YEAR = (

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from srgm.assessment.clock import Clock
 from srgm.assessment.evidence import (
     DataSummary,
     Direction,
@@ -17,14 +18,13 @@ from srgm.assessment.evidence import (
     Timeline,
     Trend,
 )
+from srgm.assessment.scope import has_states
 from srgm.assessment.values import Line, finite
 from srgm.data import Data, DefectLog, FailureCounts, Floats
 from srgm.data.table import OPENED_IN_FUTURE
 from srgm.forecasting import Forecast
 from srgm.models import Fit, laplace, running_laplace
 from srgm.models.trend import SIGNIFICANT, latest_trend
-from srgm.release.clock import Clock
-from srgm.release.scope import has_states
 
 _EXCLUSIONS = {
     "other_type": "not a bug",

@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import srgm
+from srgm.assessment.wording.summaries import likely, rough_span
 from srgm.dependability import Downtime, Execution
-from srgm.dependability.sections.wording import likely, rough_span
 from srgm.words import uptime
-from tests.srgm.dependability.logs import HORIZONS, log_of, service_of
+from tests.srgm.assessment.logs import HORIZONS, log_of, service_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from srgm import words
+from srgm.assessment.case import MONTH, Finding
 from srgm.assessment.service import Availability
+from srgm.assessment.settings import Downtime
 from srgm.assessment.values import LEVELS, Band, Line, Range, finite
+from srgm.assessment.wording.summaries import likely, rough_span, span
 from srgm.data import Data, DefectLog, Floats, as_series
 from srgm.data.outages import Outages
 from srgm.data.recorded_outages import Recorded, from_column, from_marked_rows
-from srgm.dependability.sections.finding import MONTH, Finding
-from srgm.dependability.sections.wording import likely, rough_span, span
-from srgm.dependability.settings import Downtime
 from srgm.forecasting.uptime import UptimeForecast
 from srgm.models.markov.availability import FEWEST_OUTAGES
 from srgm.policy import Target

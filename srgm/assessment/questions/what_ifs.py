@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from srgm import words
+from srgm.assessment.case import Finding
 from srgm.assessment.service import WhatIf, WhatIfs
+from srgm.assessment.settings import Execution
 from srgm.assessment.values import LEVELS, Range
 from srgm.data import Data, DefectLog, Floats
 from srgm.data.table import column_values, spelling
-from srgm.dependability.sections.finding import Finding
-from srgm.dependability.settings import Execution
 from srgm.errors import InputError
 
 if TYPE_CHECKING:

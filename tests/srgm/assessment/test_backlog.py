@@ -5,7 +5,7 @@ from scipy import stats
 import srgm
 from benchmarks.backlog import backtest
 from srgm.forecasting.closing import Lifetimes
-from tests.srgm.dependability.logs import HORIZONS, at, log_of, service_at_rate, service_of
+from tests.srgm.assessment.logs import HORIZONS, at, log_of, service_at_rate, service_of
 
 
 def queue(seed, rate=2, mean_days=20, end=400):

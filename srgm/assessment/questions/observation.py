@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from srgm import words
+from srgm.assessment.clock import Clock
 from srgm.data import FailureCounts
 from srgm.data.observation import dead_stop
-from srgm.release.clock import Clock
 
 _VOUCH = "--as-of DATE (in srgm.toml, source.observed_until = DATE)"
 

@@ -5,7 +5,7 @@ from pydantic import ValidationError
 
 import srgm
 from srgm.dependability import Downtime
-from tests.srgm.dependability.logs import at, log_of, service_at_rate, service_of
+from tests.srgm.assessment.logs import at, log_of, service_at_rate, service_of
 
 MARKED = Downtime(outages={"labels": ["Outage"]})
 STATED = Downtime(mean_time_to_restore="2h", outage_share=0.25)

@@ -7,22 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from srgm.assessment import Assessment
+from srgm.assessment import scope
+from srgm.assessment.assessment import Assessment
+from srgm.assessment.beyond_faults import assess_service
+from srgm.assessment.clock import Clock
+from srgm.assessment.questions import data_summary as evidence
+from srgm.assessment.questions import reliability as outlook
+from srgm.assessment.questions.demonstration import demonstration_test
+from srgm.assessment.questions.risk_areas import open_defects, risk
+from srgm.assessment.settings import Downtime, Execution
+from srgm.assessment.verdict.criteria import Judge
+from srgm.assessment.verdict.future import Future, horizons_for, period_for
+from srgm.assessment.verdict.rule import decide
+from srgm.assessment.wording import cautions as remarks
 from srgm.data import Data, DefectLog
 from srgm.data.times import When
-from srgm.dependability.service import assess_service
-from srgm.dependability.settings import Downtime, Execution
 from srgm.forecasting import forecast
 from srgm.forecasting.prediction import at_full_effort
 from srgm.models import Fit, fit_suite
 from srgm.policy import Policy
-from srgm.release import evidence, outlook, remarks, scope
-from srgm.release.clock import Clock
-from srgm.release.criteria import Judge
-from srgm.release.demonstration import demonstration_test
-from srgm.release.future import Future, horizons_for, period_for
-from srgm.release.risk import open_defects, risk
-from srgm.release.verdict import decide
 
 
 def assess(

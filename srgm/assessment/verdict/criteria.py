@@ -12,16 +12,16 @@ import numpy as np
 import pandas as pd
 
 from srgm import words
+from srgm.assessment.beyond_faults import Service
+from srgm.assessment.clock import Clock
 from srgm.assessment.decision import Criterion
 from srgm.assessment.outlook import Remaining
+from srgm.assessment.questions.risk_areas import without_severity
+from srgm.assessment.scope import is_unplaced
+from srgm.assessment.verdict.future import Future
+from srgm.assessment.verdict.waiting import date_range, waits_from_chances, waits_until_under
 from srgm.data import Floats
-from srgm.dependability.service import Service
 from srgm.policy import Policy, RateObjective, Target
-from srgm.release.clock import Clock
-from srgm.release.future import Future
-from srgm.release.risk import without_severity
-from srgm.release.scope import is_unplaced
-from srgm.release.waiting import date_range, waits_from_chances, waits_until_under
 from srgm.settings import span_length
 
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from srgm import words
+from srgm.assessment.case import Finding
 from srgm.assessment.service import Fixes
 from srgm.assessment.values import LEVELS, LONGEST_MTBF, Range, finite
+from srgm.assessment.wording.summaries import likely, rough_span, span
 from srgm.data import Data, DefectLog, Floats, as_series
 from srgm.data.observation import worked
-from srgm.dependability.sections.finding import Finding
-from srgm.dependability.sections.wording import likely, rough_span, span
 from srgm.models.markov.debugging import ImperfectDebugging, fix_chance_quantiles, gap_rate
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgm.assessment.clock import Clock
 from srgm.data import FailureCounts, Floats
 from srgm.forecasting import Forecast
-from srgm.release.clock import Clock
 
 _STEPS = 40
 # Dates are looked for this many times as far ahead as the data reaches back.

@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from srgm.assessment.clock import Clock
 from srgm.assessment.decision import Demonstration
 from srgm.data import Data, FailureCounts
 from srgm.policy import DemonstrationPlan
-from srgm.release.clock import Clock
 from srgm.settings import span_length
 
 _MOST_POINTS = 200

@@ -11,8 +11,8 @@ import numpy as np
 from srgm import words
 from srgm.assessment.service import FailureFloor
 from srgm.assessment.values import LEVELS
+from srgm.assessment.wording.summaries import rough_span, span
 from srgm.data import Data
-from srgm.dependability.sections.wording import rough_span, span
 from srgm.policy import Policy
 from srgm.settings import span_length
 

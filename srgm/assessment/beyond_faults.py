@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from srgm.assessment.case import MONTH
+from srgm.assessment.questions.availability import assess_availability
+from srgm.assessment.questions.backlog import assess_backlog
+from srgm.assessment.questions.failure_floor import assess_floor
+from srgm.assessment.questions.fixes import assess_fixes
+from srgm.assessment.questions.what_ifs import assess_what_ifs
 from srgm.assessment.service import Availability, Backlog, FailureFloor, Fixes, WhatIfs
+from srgm.assessment.settings import Downtime, Execution
 from srgm.data import Data, DefectLog, Floats
-from srgm.dependability.sections.availability import assess_availability
-from srgm.dependability.sections.backlog import assess_backlog
-from srgm.dependability.sections.finding import MONTH
-from srgm.dependability.sections.fixes import assess_fixes
-from srgm.dependability.sections.floor import assess_floor
-from srgm.dependability.sections.what_ifs import assess_what_ifs
-from srgm.dependability.settings import Downtime, Execution
 from srgm.models.parameters import require_fraction
 from srgm.policy import Policy
 from srgm.settings import span_length

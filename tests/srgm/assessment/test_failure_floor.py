@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import srgm
-from tests.srgm.dependability.logs import service_of
+from tests.srgm.assessment.logs import service_of
 
 MODELS = ["exponential", "delayed_s", "imperfect_exponential", "imperfect_delayed_s", "log_poisson", "power"]
 DAYS = np.arange(0, 201.0, 5)

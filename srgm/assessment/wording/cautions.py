@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.clock import Clock
+from srgm.assessment.questions import observation as silence
 from srgm.data import DefectLog
 from srgm.policy import Policy
-from srgm.release import silence
-from srgm.release.clock import Clock
 
 # In public histories, a likely date given after so long is mostly a whole product's, and those never held.
 LONG_HISTORY_DAYS = 3 * 365

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgm import words
+from srgm.assessment.clock import Clock
 from srgm.assessment.decision import Verdict
 from srgm.assessment.evidence import Trend
+from srgm.assessment.questions.observation import missing_rows
 from srgm.assessment.values import DateRange
-from srgm.release.clock import Clock
-from srgm.release.criteria import Judged
-from srgm.release.future import quantiles
-from srgm.release.silence import missing_rows
-from srgm.release.waiting import date_range
+from srgm.assessment.verdict.criteria import Judged
+from srgm.assessment.verdict.future import quantiles
+from srgm.assessment.verdict.waiting import date_range
 
 _OBSTACLES = {
     "remaining": "too many faults may remain",

@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 
 from srgm import words
 from srgm.assessment.evidence import OpenDefect, Risk, RiskRow
+from srgm.assessment.questions.data_summary import direction, text
+from srgm.assessment.scope import has_severities, has_states, is_unplaced
 from srgm.assessment.values import LEVELS, Range
+from srgm.assessment.verdict.future import quantiles
 from srgm.data import DefectLog, Floats, as_series
 from srgm.data.table import (
     CLOSED_BEFORE_OPENED,
@@ -21,9 +24,6 @@ from srgm.data.table import (
     REPEATED_ID,
     SEVERITIES,
 )
-from srgm.release.evidence import direction, text
-from srgm.release.future import quantiles
-from srgm.release.scope import has_severities, has_states, is_unplaced
 
 _MOST_COMPONENTS = 15
 _MOST_BLOCKERS = 50

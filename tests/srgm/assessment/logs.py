@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import srgm
-from srgm.dependability.service import assess_service
+from srgm.assessment.beyond_faults import assess_service
 
 START = pd.Timestamp("2024-01-01", tz="UTC")
 HORIZONS = np.array([0.0, 1, 10, 30, 90, 365])

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from srgm.assessment.clock import Clock
 from srgm.assessment.values import LEVELS, DateRange
+from srgm.assessment.verdict.future import quantiles
 from srgm.data import Floats
-from srgm.release.clock import Clock
-from srgm.release.future import quantiles
 
 # More data narrows the doubt, so today's is carried forward only up to this factor.
 _MOST_MARGIN = 3.0

@@ -3,9 +3,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from srgm.release.clock import Clock
-from srgm.release.future import Future
-from srgm.release.waiting import date_range, waits_from_chances, waits_until_under
+from srgm.assessment.clock import Clock
+from srgm.assessment.verdict.future import Future
+from srgm.assessment.verdict.waiting import date_range, waits_from_chances, waits_until_under
 from tests.srgm.forecasting.samples import log
 
 HORIZONS = np.linspace(0, 10, 101)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from srgm import words
+from srgm.assessment.case import MONTH, Finding
 from srgm.assessment.service import Backlog
 from srgm.assessment.values import LEVELS, Band, Line, Range, finite
+from srgm.assessment.wording.summaries import likely
 from srgm.data import Data, DefectLog, Floats
 from srgm.data.table import SEVERITIES, Severity
-from srgm.dependability.sections.finding import MONTH, Finding
-from srgm.dependability.sections.wording import likely
 from srgm.forecasting.backlog import open_defects
 from srgm.forecasting.closing import Lifetimes
 

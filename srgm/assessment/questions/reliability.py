@@ -7,15 +7,15 @@ import math
 import numpy as np
 
 from srgm import words
+from srgm.assessment.clock import Clock
 from srgm.assessment.decision import Cost
 from srgm.assessment.outlook import ForecastSummary, PastForecast, Reliability, Remaining, TrackRecord
 from srgm.assessment.values import LEVELS, LONGEST_MTBF, Band, Line, Range, finite
+from srgm.assessment.verdict.future import TypicalPath, period_for, quantiles
 from srgm.data import Data, Floats
 from srgm.forecasting import Forecast, track_record
 from srgm.models.optimal_release import release_cost, release_time
 from srgm.policy import Costs, Target
-from srgm.release.clock import Clock
-from srgm.release.future import TypicalPath, period_for, quantiles
 from srgm.settings import span_length
 
 _POINTS = 25

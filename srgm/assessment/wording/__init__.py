@@ -1,0 +1,1 @@
+"""The one place where an assessment's facts become sentences. It computes nothing."""

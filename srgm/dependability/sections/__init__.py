@@ -1,1 +1,0 @@
-"""Each module turns one model's results into its section of the assessment."""

@@ -11,7 +11,7 @@ import pandas as pd
 
 from prefect_srgm.data_contracts.rules import ContractError, Finding
 from srgm.assessment import Assessment
-from srgm.assessment.outlook import Remaining
+from srgm.assessment.questions.remaining import Remaining
 from srgm.assessment.run import ContractCheck
 from srgm.assessment.values import Range
 from srgm.data import Data, DefectLog

@@ -1,4 +1,4 @@
-"""Beyond finding faults: availability, fixes that fail, the backlog, and design what-ifs."""
+"""Public names for availability, fixes and design what-ifs, which live in `models` and `assessment`."""
 
 from srgm.assessment.settings import Downtime, Execution
 from srgm.models.execution import ExecutionModel

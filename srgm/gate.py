@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from srgm import report, standing, words
 from srgm.assessment import Assessment
-from srgm.assessment.wording.phrases import Clock
+from srgm.assessment.wording.phrases import ClockFace
 from srgm.config import Config, Project
 from srgm.files.folder import Folder
 from srgm.report.summary import Summary, failure_words
@@ -96,7 +96,7 @@ def _explain(
 ) -> str:
     assessment, file = latest.assessment, config.path.name
     if lapse == "run_failed" and latest.failure:
-        return f"The latest run failed. {failure_words(latest.failure, Clock(True, config.timezone))}"
+        return f"The latest run failed. {failure_words(latest.failure, ClockFace(True, config.timezone))}"
     if assessment is None:
         return f"There is no assessment of it in {config.store}. `srgm run` makes one."
     if lapse == "other_version":
@@ -120,11 +120,11 @@ def _scope(version: str | None) -> str:
 
 def _ends_with_its_rows(project: Project, assessment: Assessment) -> bool:
     source = project.source
-    return isinstance(source, FileSource) and source.observed_until is None and Clock.of(assessment).dated
+    return isinstance(source, FileSource) and source.observed_until is None and ClockFace.of(assessment).dated
 
 
 def _age_words(assessment: Assessment, age: float | None) -> str:
-    clock = Clock.of(assessment)
+    clock = ClockFace.of(assessment)
     if age is None:
         return "The store has no history, so the age of this series is unknown."
     if until := assessment.data.sure_until:

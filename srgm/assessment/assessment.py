@@ -4,12 +4,25 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, cast
 
-from srgm.assessment.decision import Cost, Criterion, Demonstration, Verdict
-from srgm.assessment.evidence import DataSummary, FittedCurve, ModelResult, Risk, Timeline, Trend
-from srgm.assessment.outlook import ForecastSummary, Reliability, Remaining, TrackRecord
+from srgm.assessment.questions.availability import Availability
+from srgm.assessment.questions.backlog import Backlog
+from srgm.assessment.questions.cost import Cost
+from srgm.assessment.questions.data_summary import DataSummary
+from srgm.assessment.questions.demonstration import Demonstration
+from srgm.assessment.questions.failure_floor import FailureFloor
+from srgm.assessment.questions.fitted_models import FittedCurve, ModelResult
+from srgm.assessment.questions.fixes import Fixes
+from srgm.assessment.questions.new_faults import ForecastSummary
+from srgm.assessment.questions.reliability import Reliability
+from srgm.assessment.questions.remaining import Remaining
+from srgm.assessment.questions.risk_areas import Risk
+from srgm.assessment.questions.timeline import Timeline
+from srgm.assessment.questions.track_record import TrackRecord
+from srgm.assessment.questions.trend import Trend
+from srgm.assessment.questions.what_ifs import WhatIfs
 from srgm.assessment.run import RunContext
-from srgm.assessment.service import Availability, Backlog, FailureFloor, Fixes, WhatIfs
-from srgm.assessment.values import DateRange, Moment, Value
+from srgm.assessment.values import DateRange, Moment, Value, Verdict
+from srgm.assessment.verdict.criteria import Criterion
 from srgm.display import show
 
 if TYPE_CHECKING:

@@ -1,31 +1,40 @@
-"""From data and a policy to the assessment."""
-
-from __future__ import annotations
+"""From data and a policy to the assessment: the questions, the verdict, and then the words."""
 
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from srgm.assessment import scope
 from srgm.assessment.assessment import Assessment
-from srgm.assessment.beyond_faults import assess_service
-from srgm.assessment.clock import Clock
-from srgm.assessment.questions import data_summary as evidence
-from srgm.assessment.questions import reliability as outlook
-from srgm.assessment.questions.demonstration import demonstration_test
-from srgm.assessment.questions.risk_areas import open_defects, risk
+from srgm.assessment.case import Case
+from srgm.assessment.questions.availability import availability
+from srgm.assessment.questions.backlog import backlog
+from srgm.assessment.questions.cost import cost
+from srgm.assessment.questions.data_summary import data_summary
+from srgm.assessment.questions.demonstration import Demonstration, demonstration
+from srgm.assessment.questions.failure_floor import failure_floor
+from srgm.assessment.questions.fitted_models import best_curve, model_results
+from srgm.assessment.questions.fixes import fixes
+from srgm.assessment.questions.new_faults import new_faults
+from srgm.assessment.questions.observation import observation
+from srgm.assessment.questions.open_defects import open_defects
+from srgm.assessment.questions.reliability import reliability
+from srgm.assessment.questions.remaining import remaining_faults
+from srgm.assessment.questions.risk_areas import risk_areas
+from srgm.assessment.questions.timeline import timeline
+from srgm.assessment.questions.track_record import track_record
+from srgm.assessment.questions.trend import trend
+from srgm.assessment.questions.what_ifs import what_ifs
+from srgm.assessment.scope import narrow
 from srgm.assessment.settings import Downtime, Execution
-from srgm.assessment.verdict.criteria import Judge
-from srgm.assessment.verdict.future import Future, horizons_for, period_for
-from srgm.assessment.verdict.rule import decide
-from srgm.assessment.wording import cautions as remarks
-from srgm.data import Data, DefectLog
+from srgm.assessment.verdict.decision import decide
+from srgm.assessment.verdict.facts import Facts
+from srgm.assessment.wording.cautions import assumptions
+from srgm.assessment.wording.missing import missing
+from srgm.assessment.wording.summaries import worded
+from srgm.assessment.wording.verdict import account
+from srgm.data import Data
 from srgm.data.times import When
-from srgm.forecasting import forecast
-from srgm.forecasting.prediction import at_full_effort
-from srgm.models import Fit, fit_suite
-from srgm.policy import Policy
+from srgm.models import Fit
+from srgm.policy import DemonstrationPlan, Policy
 
 
 def assess(
@@ -46,82 +55,67 @@ def assess(
     `fits` saves fitting the models again, when they were fitted to the same faults.
     """
     policy = policy if isinstance(policy, Policy) else Policy().overridden(policy)
-    whole = scope.narrow(data, version, start)
-    data = scope.of_severities(whole, policy.severities)
-    clock = Clock(data)
-    target = None if target_date is None else clock.horizon(target_date, "target_date")
-    horizons = horizons_for(clock, at_least=target or 0)
-
-    shortfall = scope.shortfall(data)
-    fits = fit_suite(data) if fits is None else fits
-    predicted = None if shortfall else forecast(data)
-    future = Future(predicted, horizons, at_full_effort(data, predicted)) if predicted else None
-    trend = evidence.trend(clock, predicted)
-    remaining = outlook.remaining_faults(predicted, data.found)
-    service = assess_service(
-        data,
-        predicted,
-        fits,
+    case = Case.of(
+        narrow(data, version, start),
         policy,
-        downtime=None if downtime is None else Downtime.checked(downtime, "downtime"),
-        fix_chance=fix_chance,
-        execution=None if execution is None else Execution.checked(execution, "execution"),
-        horizons=horizons,
-        period=period_for(clock),
-        whole=whole,
+        target_date=target_date,
+        downtime=downtime,
+        execution=execution,
+        fits=fits,
     )
-    limits = {str(severity): limit for severity, limit in policy.max_open.items()}
-    still_open = open_defects(whole, limits) if isinstance(whole, DefectLog) else None
-    judged = Judge(policy, clock, future, remaining, service, still_open).judge()
-    decision = decide(judged, shortfall, trend, clock, target)
-
-    timeline = evidence.timeline(clock, data.found)
-    assessment = Assessment(
+    history, holding, designs = timeline(case), fixes(case, fix_chance), what_ifs(case)
+    facts = Facts(
+        data=data_summary(case),
+        observation=observation(case),
+        trend=trend(case),
+        remaining=remaining_faults(case),
+        open_defects=open_defects(case),
+        backlog=backlog(case),
+        availability=availability(case, holding.section),
+        failure_floor=failure_floor(case),
+        track_record=track_record(case),
+    )
+    decision = decide(case, facts)
+    clock, ahead, costs = case.clock, case.chart_horizons(decision.wait), cost(case)
+    return Assessment(
         project=project,
         version=version,
         as_of=clock.moment(clock.series.end),
         start=clock.moment(clock.series.start),
         timezone=clock.timezone,
         verdict=decision.verdict,
-        headline=decision.headline,
-        reasons=decision.reasons,
-        prospect=decision.prospect,
+        **account(case, facts, decision)._asdict(),
         confidence=policy.confidence,
-        criteria=[one.criterion for one in judged],
         ready_date=decision.ready_date,
-        target_date=None if target is None else clock.ahead(target),
+        target_date=None if case.target is None else clock.ahead(case.target),
         target_chance=decision.target_chance,
-        remaining=remaining,
-        data=evidence.summarise(whole, clock),
-        timeline=timeline,
-        trend=trend,
-        models=evidence.model_results(fits),
-        fitted=None if shortfall else evidence.best_curve(fits, clock, timeline.found_before),
-        demonstration=demonstration_test(data, policy.demonstration) if policy.demonstration else None,
-        availability=service.availability,
-        fixes=service.fixes,
-        failure_floor=service.failure_floor,
-        backlog=service.backlog,
-        what_ifs=service.what_ifs,
-        missing=service.missing,
+        remaining=facts.remaining,
+        data=facts.data,
+        timeline=history,
+        trend=facts.trend,
+        models=model_results(case),
+        fitted=best_curve(case, history.found_before),
+        forecast=new_faults(case, ahead),
+        track_record=worded(facts.track_record, case),
+        reliability=reliability(case, ahead),
+        cost=worded(costs, case),
+        demonstration=worded(demonstration(case), case),
+        risk=risk_areas(case, facts.open_defects),
+        availability=worded(facts.availability, case),
+        fixes=worded(holding, case),
+        failure_floor=worded(facts.failure_floor, case),
+        backlog=worded(facts.backlog, case),
+        what_ifs=worded(designs, case),
+        missing=missing(
+            case, availability=facts.availability, fixes=holding, backlog=facts.backlog, what_ifs=designs
+        ),
+        assumptions=list(assumptions(case, facts, decision, costs.section)),
     )
-    sections: dict[str, Any] = {}
-    if predicted and future:
-        shown = outlook.chart_horizons(clock, [decision.wait, target or 0])
-        sections["forecast"] = outlook.forecast_summary(predicted, clock, shown, data.found)
-        sections["track_record"] = outlook.past_forecasts(data, clock)
-        sections["reliability"] = outlook.reliability(future.at_full_effort, clock, shown, policy.reliability)
-        if policy.costs:
-            sections["cost"] = outlook.cost(predicted, clock, policy.costs, policy.reliability, horizons[-1])
-    if clock.log:
-        new_faults = predicted.sample(np.array([period_for(clock)]))[:, 0] if predicted else None
-        sections["risk"] = risk(clock.log, new_faults, still_open, limits)
-    assessment = assessment.model_copy(update=sections)
-    cautions = list(remarks.cautions(assessment, policy, clock))
-    return assessment.model_copy(
-        update={
-            "reasons": [*decision.reasons, *cautions],
-            "cautions": cautions,
-            "assumptions": list(remarks.assumptions(assessment, policy, clock)),
-        }
-    )
+
+
+def demonstration_test(data: Data, plan: DemonstrationPlan) -> Demonstration:
+    """Accept, reject or go on testing an MTBF objective, on the failures up to the as-of time."""
+    case = Case.of(data, Policy(demonstration=plan), fits={})
+    test = worded(demonstration(case), case)
+    assert test is not None
+    return test

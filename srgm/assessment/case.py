@@ -1,21 +1,109 @@
-"""What each section's module returns."""
+"""What every question is asked about, and the form of an answer that the data may not allow."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, TypeVar
 
-from srgm.data import Floats
+import numpy as np
 
-MONTH = 30.0
+from srgm.assessment import scope
+from srgm.assessment.clock import Clock
+from srgm.assessment.settings import Downtime, Execution
+from srgm.assessment.values import Value
+from srgm.data import Data, Floats
+from srgm.data.times import When
+from srgm.forecasting import Forecast, forecast
+from srgm.forecasting.prediction import at_full_effort
+from srgm.models import Fit, fit_suite
+from srgm.policy import Policy
+from srgm.settings import span_length
 
-Section = TypeVar("Section")
+Section = TypeVar("Section", bound=Value)
 
 
 @dataclass(frozen=True)
-class Finding(Generic[Section]):
+class Case:
+    whole: Data
+    """The release's defects of every severity: any can cause an outage or sit in the backlog."""
+    data: Data
+    """The faults that the policy is about."""
+    policy: Policy
+    clock: Clock
+    fits: Mapping[str, Fit]
+    forecast: Forecast | None
+    """None when there is a shortfall."""
+    horizons: Floats
+    """The times ahead, from 0, at which a criterion may come to pass."""
+    downtime: Downtime
+    execution: Execution | None
+    shortfall: scope.Shortfall | None = None
+    target: float | None = None
+    """The time from the as-of time to the target date."""
+
+    @classmethod
+    def of(
+        cls,
+        whole: Data,
+        policy: Policy,
+        *,
+        target_date: When | float | None = None,
+        downtime: Downtime | Mapping[str, Any] | None = None,
+        execution: Execution | Mapping[str, Any] | None = None,
+        fits: Mapping[str, Fit] | None = None,
+    ) -> Case:
+        data = scope.of_severities(whole, policy.severities)
+        clock, shortfall = Clock(data), scope.shortfall(data)
+        target = None if target_date is None else clock.horizon(target_date, "target_date")
+        return cls(
+            whole,
+            data,
+            policy,
+            clock,
+            fits=fit_suite(data) if fits is None else fits,
+            forecast=None if shortfall else forecast(data),
+            horizons=clock.horizons(target or 0),
+            downtime=Downtime.checked(downtime or {}, "downtime"),
+            execution=None if execution is None else Execution.checked(execution, "execution"),
+            shortfall=shortfall,
+            target=target,
+        )
+
+    @cached_property
+    def full_effort(self) -> Forecast | None:
+        """The forecast for judging a failure rate."""
+        return at_full_effort(self.data, self.forecast) if self.forecast else None
+
+    @property
+    def scale(self) -> float:
+        """The faults in the whole for each one that is forecast."""
+        return self.whole.found / max(self.data.found, 1)
+
+    @property
+    def over(self) -> float:
+        """The period for which reliability is given."""
+        if self.policy.reliability:
+            return span_length(self.policy.reliability.over)
+        return 7.0 if self.clock.log else self.clock.period / 10
+
+    def chart_horizons(self, wait: float) -> Floats:
+        """The future to draw: far enough for the target and for a likely date so far off, within reason."""
+        period, duration = self.clock.period, self.clock.duration
+        wanted = 1.15 * max(wait if math.isfinite(wait) else 0, self.target or 0)
+        return np.linspace(0, min(max(wanted, duration / 3, period), max(2 * duration, 3 * period)), 25)
+
+
+@dataclass(frozen=True)
+class Answer(Generic[Section]):
+    """A section whose `summary` is still to be worded, or else what the data lacks for one."""
+
     section: Section | None = None
-    missing: str | None = None
-    """What to supply, where there is no section."""
+    lacks: str | None = None
+    """Names a line of `wording.missing`."""
+    figures: Mapping[str, float] = field(default_factory=dict)
+    """What the summary quotes beyond the section's own fields."""
     chances: Floats | None = None
-    """By horizon, the chance that the section's criterion is met."""
+    """By the case's horizons, the chance that the section's criterion is met."""

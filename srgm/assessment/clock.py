@@ -5,12 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import suppress
 
-from srgm import words
+import numpy as np
+
 from srgm.assessment.values import Moment
-from srgm.data import Data, DefectLog, as_series, calendar_of
+from srgm.data import Data, DefectLog, FailureCounts, Floats, as_series, calendar_of
 from srgm.data.observation import worked
 from srgm.data.times import When, time_span
 from srgm.errors import InputError
+
+MONTH = 30.0
+_STEPS = 40
+# Dates are looked for this many times as far ahead as the data reaches back.
+_REACH = 3
+_MOST_DAYS = 3650
 
 
 class Clock:
@@ -47,8 +54,20 @@ class Clock:
             raise InputError(f"This data has no dates, so {name} must be a number, not {when}.")
         return self.calendar.day(time_span(when, self.timezone, name)[1]) - self.series.end
 
-    def date(self, moment: Moment) -> str:
-        return words.moment(moment, self.timezone)
+    def horizons(self, at_least: float) -> Floats:
+        """Times ahead of the as-of time, from 0, closest together where they matter most."""
+        reach = _REACH * self.duration or 1.0
+        if self.log:
+            reach = min(max(reach, 365), _MOST_DAYS)
+        return max(reach, at_least) * np.linspace(0, 1, _STEPS + 1) ** 2
 
-    def span(self, length: float) -> str:
-        return words.span(length, days=self.calendar is not None)
+    @property
+    def period(self) -> float:
+        """The stretch meant by "next": a month, or about a tenth of a series."""
+        if self.log:
+            return MONTH
+        tenth = self.duration / 10
+        if isinstance(self.series, FailureCounts) and tenth:
+            interval = float(np.median(np.diff(self.series.edges)))
+            return interval * max(1, round(tenth / interval))
+        return float(f"{tenth:.1g}")

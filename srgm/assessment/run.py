@@ -3,8 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from srgm.assessment.decision import Verdict
-from srgm.assessment.values import Moment, Range, Value
+from srgm.assessment.values import Moment, Range, Value, Verdict
 
 
 class ContractCheck(Value):

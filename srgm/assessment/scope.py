@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from srgm import words
-from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, as_series
+from srgm.data import Data, DefectLog, FailureCounts, as_series
 from srgm.data.observation import worked
 from srgm.data.times import When
 from srgm.errors import InputError
@@ -17,6 +17,12 @@ LEAST_FAULTS = 5
 LEAST_OCCASIONS = 3
 LEAST_DAYS = 7
 MOST_SET_ASIDE = 0.2
+
+
+class Shortfall(NamedTuple):
+    of: Literal["faults", "intervals", "times", "days", "length", "good_rows"]
+    amount: float
+    """How many there are; for good rows, how many were set aside."""
 
 
 def narrow(data: Data, version: str | None, start: When | float | None) -> Data:
@@ -54,43 +60,17 @@ def has_states(log: DefectLog) -> bool:
     return bool((log.defects["state"] != "unknown").any())
 
 
-def shortfall(data: Data) -> str | None:
+def shortfall(data: Data) -> Shortfall | None:
     """What is missing before any verdict can be given, or None."""
     series = worked(as_series(data)).series
-    if series.found == 0:
-        return (
-            "No faults have been found, which may only mean that nobody has looked. "
-            f"A verdict needs at least {LEAST_FAULTS}."
-        )
     if series.found < LEAST_FAULTS:
-        verb = "has" if series.found == 1 else "have"
-        found = words.plural(series.found, "fault")
-        return f"Only {found} {verb} been found. A verdict needs at least {LEAST_FAULTS}."
-    if isinstance(data, DefectLog):
-        return _log_shortfall(data)
-    if isinstance(series, FailureCounts) and len(series.times) < LEAST_OCCASIONS:
-        intervals = words.plural(len(series.times), "interval")
-        return f"The data has only {intervals}. A trend needs at least {LEAST_OCCASIONS}."
-    if isinstance(series, FailureTimes) and len(np.unique(series.times)) < LEAST_OCCASIONS:
-        return f"The failures all came at once, or nearly. A trend needs at least {LEAST_OCCASIONS} times."
-    return None
-
-
-def _log_shortfall(log: DefectLog) -> str | None:
-    set_aside = int(log.defects["quarantine"].notna().sum())
-    if set_aside > max(3, MOST_SET_ASIDE * len(log.defects)):
-        return (
-            f"{set_aside:,} of {len(log.defects):,} defects were set aside as bad rows, "
-            "too many to judge by the rest. Mend them at the source."
-        )
-    series = as_series(log)
-    times = series.times
-    if len(np.unique(np.floor(times - times[0]))) < LEAST_OCCASIONS:
-        return (
-            f"The faults were reported on fewer than {LEAST_OCCASIONS} different days, as after a bulk "
-            "import. A trend needs reports spread over time."
-        )
-    if series.end < LEAST_DAYS:
-        observed = words.span(series.end)
-        return f"The log covers only {observed}. A trend needs at least {LEAST_DAYS} days."
-    return None
+        return Shortfall("faults", series.found)
+    if not isinstance(data, DefectLog):
+        if (occasions := len(np.unique(series.times))) < LEAST_OCCASIONS:
+            return Shortfall("intervals" if isinstance(series, FailureCounts) else "times", occasions)
+        return None
+    if (set_aside := data.defects["quarantine"].count()) > max(3, MOST_SET_ASIDE * len(data.defects)):
+        return Shortfall("good_rows", set_aside)
+    if (days := len(np.unique(np.floor(series.times - series.times[0])))) < LEAST_OCCASIONS:
+        return Shortfall("days", days)
+    return Shortfall("length", series.end) if series.end < LEAST_DAYS else None

@@ -5,11 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from datetime import datetime
+from typing import Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict
+
+from srgm.data import Floats
 
 # A time for data with dates; a number on the series' own clock otherwise.
 Moment = datetime | float
+
+Verdict = Literal["ready", "not_ready", "too_early"]
 
 # The probabilities of `low`, `median` and `high`.
 LEVELS = (0.05, 0.5, 0.95)
@@ -66,3 +73,9 @@ class Band(Value):
     def of(cls, at: list[Moment], quantiles: Iterable[Iterable[float]]) -> Band:
         low, median, high = ([finite(value) for value in row] for row in quantiles)
         return cls(at=at, low=low, median=median, high=high)
+
+
+def quantiles(draws: Floats, levels: ArrayLike) -> Floats:
+    """Quantiles over draws that may be infinite, so none is interpolated."""
+    index = np.ceil(np.asarray(levels) * len(draws)).astype(int) - 1
+    return np.asarray(np.sort(draws, axis=0)[index])

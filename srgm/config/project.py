@@ -6,22 +6,22 @@ import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, SerializeAsAny, field_validator
 
+from srgm.assessment.assessment import Assessment
+from srgm.assessment.assessor import assess
+from srgm.assessment.scope import narrow, of_severities
 from srgm.assessment.settings import Downtime, Execution
+from srgm.data import Data
 from srgm.data.times import parse_time, zone
+from srgm.models import Fit
 from srgm.policy import Policy
 from srgm.reading.rules import Rules
 from srgm.settings import Settings
 from srgm.sources.base import Source
 from srgm.sources.registry import parse_source
-
-if TYPE_CHECKING:
-    from srgm.assessment import Assessment
-    from srgm.data import Data
-    from srgm.models import Fit
 
 _RESERVED_NAMES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|index\.html", re.IGNORECASE)
 
@@ -109,14 +109,10 @@ class Project(Settings):
 
     def faults(self, data: Data) -> Data:
         """The part of the data that this project is about."""
-        from srgm.assessment import scope
-
-        return scope.of_severities(scope.narrow(data, self.version, self.start), self.policy.severities)
+        return of_severities(narrow(data, self.version, self.start), self.policy.severities)
 
     def assess(self, data: Data, name: str, fits: dict[str, Fit] | None = None) -> Assessment:
         """Assess the data under this project's settings."""
-        from srgm.assessment.assessor import assess  # loading a configuration should not wait for the models
-
         return assess(
             data,
             self.policy,

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
-from srgm.assessment.wording.phrases import Clock
+from srgm.assessment.wording.phrases import ClockFace
 from srgm.report.details import folds
 from srgm.report.portfolio import GROUPS, PortfolioRow, grouped
 from srgm.report.sections import sections
@@ -30,7 +30,7 @@ def project_page(assessment: Assessment) -> str:
 
 def failure_page(name: str, failure: Failure) -> str:
     """What stands in for the report of a project that has no assessment yet."""
-    notice = Notice("failed", "The latest run failed.", failure_words(failure, Clock(dated=True)))
+    notice = Notice("failed", "The latest run failed.", failure_words(failure, ClockFace(dated=True)))
     return page("failure.html", styles=[], scripts=[], name=name, notice=notice)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.wording.phrases import NO_LIMIT, TRENDS, Clock, direction
+from srgm.assessment.wording.phrases import NO_LIMIT, TRENDS, ClockFace, direction
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.charts.growth import trend_test_chart
 from srgm.report.layout import Section
@@ -69,7 +69,7 @@ def _models(assessment: Assessment) -> Section | None:
     reading = (
         "Each model is fitted to the whole history, best fit first. The verdict rests on none of them alone: "
         "it comes from the forecast, which allows for the models being wrong."
-        + (" Time is in days." if Clock.of(assessment).dated else "")
+        + (" Time is in days." if ClockFace.of(assessment).dated else "")
     )
     weights = assessment.forecast.weights if assessment.forecast else {}
     shares = [Figure(name, f"{weight:.0%}") for name, weight in weights.items()]
@@ -92,7 +92,7 @@ def _tests(assessment: Assessment) -> Section:
         value = "under 0.001" if trend.p_value < 0.001 else words.number(trend.p_value)
         figures.append(Figure("p-value", value, "against a steady rate"))
     if trend.since is not None:
-        since = f"since {Clock.of(assessment).day(trend.since)}; the statistic is for the whole record"
+        since = f"since {ClockFace.of(assessment).day(trend.since)}; the statistic is for the whole record"
         figures.insert(0, Figure("Lately", TRENDS[trend.direction], since))
     rows = [
         [
@@ -124,14 +124,14 @@ def _tests(assessment: Assessment) -> Section:
 
 
 def _data(assessment: Assessment) -> Section:
-    clock, data = Clock.of(assessment), assessment.data
+    clock, data = ClockFace.of(assessment), assessment.data
     figures = [Figure("Rows read", f"{data.rows:,}")]
     if data.kind == "defect_log":
         closed = "" if data.closed is None else f"{data.closed:,} closed"
         figures.append(Figure("Of a bug type", f"{data.defects:,}", closed))
     figures += [
         Figure("Counted as faults", f"{data.counted:,}"),
-        Figure("Clock starts", capitalised(clock.day(assessment.start))),
+        Figure("ClockFace starts", capitalised(clock.day(assessment.start))),
     ]
     if data.first_opened is not None and data.last_opened is not None:
         first = f"the first: {clock.day(data.first_opened)}"

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.wording.phrases import Clock, count
+from srgm.assessment.wording.phrases import ClockFace, count
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.risk import estimate_cell
 from srgm.report.text import capitalised
 
 
 def reliability_panel(assessment: Assessment) -> Panel | None:
-    clock, reliability = Clock.of(assessment), assessment.reliability
+    clock, reliability = ClockFace.of(assessment), assessment.reliability
     if reliability is None:
         return None
     label = f"No failure in {clock.span(reliability.over)}"
@@ -86,7 +86,7 @@ def what_ifs_panel(assessment: Assessment) -> Panel | None:
         return None
     columns = [
         Column("Scenario", "prose"),
-        Column(f"No failure in {Clock.of(assessment).span(what_ifs.over)}", "number"),
+        Column(f"No failure in {ClockFace.of(assessment).span(what_ifs.over)}", "number"),
         Column("Failure rate", "number"),
     ]
     rows = [

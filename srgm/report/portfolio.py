@@ -8,10 +8,9 @@ from itertools import pairwise
 from statistics import fmean
 
 from srgm.assessment import Assessment
-from srgm.assessment.decision import Verdict
 from srgm.assessment.run import Failure
-from srgm.assessment.values import Value
-from srgm.assessment.wording.phrases import TRENDS, VERDICTS, Clock, direction, version_beside
+from srgm.assessment.values import Value, Verdict
+from srgm.assessment.wording.phrases import TRENDS, VERDICTS, ClockFace, direction, version_beside
 from srgm.report.summary import STALE_AFTER, ready_figure, remaining_figure
 from srgm.report.text import plain
 
@@ -58,7 +57,7 @@ class PortfolioRow(Value):
             version=version_beside(name, assessment.version),
             verdict=assessment.verdict,
             as_of=assessment.as_of if isinstance(assessment.as_of, datetime) else None,
-            as_of_day=Clock.of(assessment).day(assessment.as_of),
+            as_of_day=ClockFace.of(assessment).day(assessment.as_of),
             ready=ready.value,
             ready_range="" if assessment.verdict == "ready" else ready.detail,
             remaining=remaining.value,

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.evidence import RiskRow
+from srgm.assessment.questions.risk_areas import RiskRow
 from srgm.assessment.values import Range
-from srgm.assessment.wording.phrases import TRENDS, Clock, between, count
+from srgm.assessment.wording.phrases import TRENDS, ClockFace, between, count
 from srgm.report.cards import Cell, Column, Panel, Table
 from srgm.report.text import capitalised, plain, web_address
 
@@ -20,7 +20,7 @@ def risk_panels(assessment: Assessment) -> list[Panel]:
     risk = assessment.risk
     if risk is None:
         return []
-    period = Clock.of(assessment).span(assessment.forecast.period) if assessment.forecast else None
+    period = ClockFace.of(assessment).span(assessment.forecast.period) if assessment.forecast else None
     groups = {"Component": risk.by_component, "Severity": risk.by_severity}
     return [_risk_panel(name, rows, period) for name, rows in groups.items() if rows]
 
@@ -28,7 +28,7 @@ def risk_panels(assessment: Assessment) -> list[Panel]:
 def blockers_panel(assessment: Assessment) -> Panel | None:
     if assessment.risk is None or not assessment.risk.open_blockers:
         return None
-    clock, defects = Clock.of(assessment), assessment.risk.open_blockers[:_MOST_BLOCKERS]
+    clock, defects = ClockFace.of(assessment), assessment.risk.open_blockers[:_MOST_BLOCKERS]
     rows = [
         [
             Cell(

@@ -8,10 +8,10 @@ from typing import Literal
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.decision import Criterion
 from srgm.assessment.run import Failure
 from srgm.assessment.values import DateRange
-from srgm.assessment.wording.phrases import VERDICTS, Clock, count, likely, version_beside
+from srgm.assessment.verdict.criteria import Criterion
+from srgm.assessment.wording.phrases import VERDICTS, ClockFace, count, likely, version_beside
 from srgm.report.cards import Figure
 from srgm.report.text import capitalised
 
@@ -49,7 +49,7 @@ class Check:
 
 class Summary:
     def __init__(self, assessment: Assessment) -> None:
-        clock, run = Clock.of(assessment), assessment.run
+        clock, run = ClockFace.of(assessment), assessment.run
         self.project = assessment.project or "This release"
         self.version = version_beside(self.project, assessment.version)
         self.title = " ".join(filter(None, [self.project, self.version]))
@@ -73,7 +73,7 @@ class Summary:
 
 
 def ready_figure(assessment: Assessment) -> Figure:
-    label, date, clock = "Likely ready", assessment.ready_date, Clock.of(assessment)
+    label, date, clock = "Likely ready", assessment.ready_date, ClockFace.of(assessment)
     if assessment.verdict == "ready":
         return Figure(label, "Already", f"as of {clock.day(assessment.as_of)}")
     if date is None:
@@ -94,7 +94,7 @@ def remaining_figure(assessment: Assessment) -> Figure:
     return Figure(label, "No end in sight", detail)
 
 
-def failure_words(failure: Failure, clock: Clock) -> str:
+def failure_words(failure: Failure, clock: ClockFace) -> str:
     message = failure.message.strip().rstrip(".")
     return f"On {clock.minute(failure.at)} it stopped at the {failure.stage} step: {message}."
 
@@ -107,7 +107,7 @@ def _explanation(assessment: Assessment) -> str:
     return " ".join(filter(None, [why, assessment.prospect]))
 
 
-def _notices(assessment: Assessment, clock: Clock) -> list[Notice]:
+def _notices(assessment: Assessment, clock: ClockFace) -> list[Notice]:
     run, notices = assessment.run, []
     if run and run.failure:
         title = f"Stale: the latest run failed, so this report is as of {clock.day(assessment.as_of)}."
@@ -124,7 +124,7 @@ def _notices(assessment: Assessment, clock: Clock) -> list[Notice]:
     return notices
 
 
-def _figures(assessment: Assessment, clock: Clock) -> list[Figure]:
+def _figures(assessment: Assessment, clock: ClockFace) -> list[Figure]:
     figures = [ready_figure(assessment)]
     if assessment.target_date is not None and assessment.target_chance is not None:
         target = f"the target is {clock.day(assessment.target_date)}"
@@ -140,7 +140,7 @@ def _figures(assessment: Assessment, clock: Clock) -> list[Figure]:
     return [*figures, Figure("Faults found", f"{assessment.remaining.found:,}", detail)]
 
 
-def _date_range(date: DateRange, clock: Clock) -> str:
+def _date_range(date: DateRange, clock: ClockFace) -> str:
     if date.low is None:
         return ""
     if date.high is None:
@@ -153,7 +153,7 @@ def _date_range(date: DateRange, clock: Clock) -> str:
     return f"{low} to {high.removeprefix('time ')}"
 
 
-def _check(criterion: Criterion, clock: Clock) -> Check:
+def _check(criterion: Criterion, clock: ClockFace) -> Check:
     state, result = _RESULTS[criterion.passed]
     outlook = ""
     if (date := criterion.pass_date) and date.median is not None:

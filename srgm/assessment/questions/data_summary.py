@@ -1,30 +1,15 @@
-"""Summing up what was seen: the rows, the timeline, the trend and the fits."""
+"""What was read, and what was left out?"""
 
-from __future__ import annotations
-
-import math
 from collections import Counter
-from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 
-from srgm.assessment.clock import Clock
-from srgm.assessment.evidence import (
-    DataSummary,
-    Direction,
-    FittedCurve,
-    ModelResult,
-    QuarantinedRow,
-    Timeline,
-    Trend,
-)
+from srgm.assessment.case import Case
 from srgm.assessment.scope import has_states
-from srgm.assessment.values import Line, finite
-from srgm.data import Data, DefectLog, FailureCounts, Floats
+from srgm.assessment.values import Moment, Value
+from srgm.data import DefectLog, FailureCounts
 from srgm.data.table import OPENED_IN_FUTURE
-from srgm.forecasting import Forecast
-from srgm.models import Fit, laplace, running_laplace
-from srgm.models.trend import SIGNIFICANT, latest_trend
 
 _EXCLUSIONS = {
     "other_type": "not a bug",
@@ -33,11 +18,46 @@ _EXCLUSIONS = {
     "invalid": "invalid report",
 }
 _STRAY = "opened long after every other row"
-_MOST_INTERVALS = 160
-_MOST_POINTS = 80
 
 
-def summarise(data: Data, clock: Clock) -> DataSummary:
+class QuarantinedRow(Value):
+    id: str | None
+    reason: str
+
+
+class DataSummary(Value):
+    """What was read, and what was left out."""
+
+    kind: Literal["defect_log", "failure_times", "failure_counts"]
+    rows: int
+    """Rows read."""
+    defects: int
+    """Rows of a bug type."""
+    counted: int
+    """Defects after duplicates, invalid reports and quarantine."""
+    closed: int | None
+    """Closed defects. Null when the data cannot tell."""
+    open: int | None
+    """Open counted defects. Null when the data cannot tell."""
+    first_opened: Moment | None
+    last_opened: Moment | None
+    left_out: dict[str, int] = {}
+    """Rows by the reason, in words, why they do not count."""
+    quarantined: int = 0
+    quarantined_rows: list[QuarantinedRow] = []
+    """The first hundred."""
+    sure_until: Moment | None = None
+    """Where the data's age counts from, if not from the as-of time.
+
+    For a file that may have been cut short, the time after this is no evidence. For a table that counts
+    its own weeks or test days, it is the date of its last row.
+    """
+    notes: list[str] = []
+    """How the source was understood."""
+
+
+def data_summary(case: Case) -> DataSummary:
+    data, clock = case.whole, case.clock
     if isinstance(data, DefectLog):
         return _summarise_log(data)
     counts = isinstance(data, FailureCounts)
@@ -95,92 +115,3 @@ def _summarise_log(log: DefectLog) -> DataSummary:
 
 def text(cell: object) -> str | None:
     return cell if isinstance(cell, str) else None
-
-
-def timeline(clock: Clock, found: int) -> Timeline:
-    edges = _edges(clock)
-    cumulative = np.round(clock.series.found_by(edges[1:]))
-    counts = np.diff(cumulative, prepend=0)
-    rates = counts / np.diff(edges) * (7 if clock.calendar else 1)
-    return Timeline(
-        edges=clock.moments(edges),
-        counts=counts.astype(int).tolist(),
-        rates=[finite(rate) or 0.0 for rate in rates],
-        found_before=found - int(counts.sum()),
-    )
-
-
-def _edges(clock: Clock) -> Floats:
-    """Intervals end at the as-of time, and the first takes up the slack, so none is a short one."""
-    series = clock.series
-    if clock.duration <= 0:
-        return np.array([series.end])
-    if isinstance(series, FailureCounts):
-        ends = series.times[::-1][:: math.ceil(len(series.times) / _MOST_INTERVALS)][::-1]
-        return np.concatenate([[series.start], ends])
-    if clock.log is None:
-        return np.linspace(0, series.end, 31)
-    width = 1 if series.end < 42 else 7 * math.ceil(series.end / 7 / _MOST_INTERVALS)
-    ends = series.end - width * np.arange(max(1, series.end // width))[::-1]
-    return np.concatenate([[0], ends])
-
-
-def direction(statistic: float) -> Direction:
-    if math.isnan(statistic):
-        return "unknown"
-    return "steady" if abs(statistic) < SIGNIFICANT else "falling" if statistic < 0 else "rising"
-
-
-def trend(clock: Clock, forecast: Forecast | None) -> Trend:
-    series = clock.worked.series
-    test = laplace(series)
-    lately = latest_trend(series, forecast.dispersion) if forecast else None
-    since, latest = lately or (None, test.statistic)
-    times, statistics = running_laplace(series)
-    times = clock.worked.own_times(times)
-    shown = np.unique(np.linspace(0, len(times) - 1, min(len(times), _MOST_POINTS)).astype(int))
-    running = Line(at=clock.moments(times[shown]), values=[finite(value) for value in statistics[shown]])
-    return Trend(
-        direction=direction(latest),
-        since=None if since is None else clock.moment(float(clock.worked.own_times(since))),
-        laplace=finite(test.statistic),
-        p_value=finite(test.p_value),
-        running=running if len(shown) else None,
-        change_points=clock.moments(forecast.change_points if forecast else []),
-    )
-
-
-def model_results(fits: Mapping[str, Fit]) -> list[ModelResult]:
-    """The fits, best first within each form of the data."""
-    results = [
-        ModelResult(
-            name=fit.name,
-            status=fit.status,
-            message=fit.message or (f"The same curve as {fit.same_as}." if fit.same_as else ""),
-            form=fit.form,
-            params={name: finite(value) for name, value in fit.params.items()},
-            log_likelihood=_rounded(fit.log_likelihood),
-            aic=_rounded(fit.aic),
-            bic=_rounded(fit.bic),
-            total=finite(fit.total),
-            remaining=finite(fit.remaining),
-            ks_distance=finite(fit.ks_distance),
-            dispersion=finite(fit.dispersion),
-        )
-        for fit in fits.values()
-    ]
-    return sorted(results, key=lambda result: (result.aic is None, result.form == "gaps", result.aic or 0))
-
-
-def _rounded(value: float) -> float | None:
-    return round(value, 6) if math.isfinite(value) else None
-
-
-def best_curve(fits: Mapping[str, Fit], clock: Clock, found_before: int) -> FittedCurve | None:
-    curves = [(fit, fit.curve) for fit in fits.values() if fit.curve and math.isfinite(fit.aic)]
-    if not curves:
-        return None
-    best, curve = min(curves, key=lambda entry: round(entry[0].aic, 4))
-    times = np.linspace(best.series.start, best.series.end, _MOST_POINTS)
-    values = [finite(found_before + value) for value in curve.mean(times)]
-    return FittedCurve(model=best.name, at=clock.moments(times), values=values)

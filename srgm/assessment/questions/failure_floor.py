@@ -1,24 +1,14 @@
 """Is there a rate of new faults that testing does not remove?"""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 
-from srgm import words
-from srgm.assessment.service import FailureFloor
-from srgm.assessment.values import LEVELS
-from srgm.assessment.wording.summaries import rough_span, span
-from srgm.data import Data
-from srgm.policy import Policy
+from srgm.assessment.case import Answer, Case
+from srgm.assessment.values import LEVELS, Value
+from srgm.models import Fit
 from srgm.settings import span_length
-
-if TYPE_CHECKING:
-    from srgm.forecasting import Forecast
-    from srgm.models import Fit
 
 _WITH_FLOOR = ("imperfect_exponential", "imperfect_delayed_s")
 _WITHOUT_FLOOR = ("exponential", "delayed_s")
@@ -27,41 +17,31 @@ _AS_GOOD = 2.0  # in AIC, as the best of all curves
 _SHARE_OF_TODAY = 0.5  # a floor far below today's rate has not been seen, only extrapolated
 
 
-def assess_floor(
-    data: Data, forecast: Forecast | None, fits: Mapping[str, Fit], policy: Policy
-) -> FailureFloor | None:
+class FailureFloor(Value):
+    """A steady rate of new faults that testing does not remove."""
+
+    rate: float
+    """Faults per day for a defect log."""
+    target_out_of_reach: bool
+    summary: str = ""
+
+
+def failure_floor(case: Case) -> Answer[FailureFloor]:
+    fits, policy = case.fits, case.policy
     supported = [fits[name] for name in _WITH_FLOOR if name in fits and _supported(fits[name], fits)]
-    if not supported or forecast is None:
-        return None
+    if not supported or case.forecast is None:
+        return Answer()
     rate = min(supported, key=lambda fit: fit.aic).params["floor"]
     # A rate that has surely fallen below the floor refutes it.
-    if rate > np.quantile(forecast.rates([0]), LEVELS[-1]):
-        return None
-    misses = list(_out_of_reach(data, rate, policy))
-    finding = (
-        f"New faults seem to level off at about one every {rough_span(data, 1 / rate)} rather than die out, "
-        "as happens when fixes or new work bring in faults."
-    )
-    return FailureFloor(
-        rate=float(f"{rate:.6g}"), target_out_of_reach=bool(misses), summary=" ".join([finding, *misses])
-    )
-
-
-def _out_of_reach(data: Data, rate: float, policy: Policy) -> Iterator[str]:
-    if target := policy.reliability:
-        over = span_length(target.over)
-        if (best := math.exp(-rate * over)) < target.at_least:
-            yield (
-                f"At that rate the chance of no failure in {span(data, over)} is {words.chance(best)}, "
-                f"so more testing alone will not reach the policy's {words.percent(target.at_least)}."
-            )
-    if objective := policy.failure_rate:
-        per = span_length(objective.per)
-        if rate * per > objective.at_most:
-            yield (
-                f"That is {words.number(rate * per)} in {span(data, per)}, so more testing alone will not "
-                f"get down to the policy's {objective.at_most:g}."
-            )
+    if rate > np.quantile(case.forecast.rates([0]), LEVELS[-1]):
+        return Answer()
+    # The best that testing can reach, for each goal that it falls short of.
+    misses = {}
+    if policy.reliability and (best := math.exp(-rate * case.over)) < policy.reliability.at_least:
+        misses["reliability"] = best
+    if (goal := policy.failure_rate) and (least := rate * span_length(goal.per)) > goal.at_most:
+        misses["failure_rate"] = least
+    return Answer(FailureFloor(rate=float(f"{rate:.6g}"), target_out_of_reach=bool(misses)), figures=misses)
 
 
 def _supported(fit: Fit, fits: Mapping[str, Fit]) -> bool:

@@ -1,82 +1,57 @@
 """Do the fixes hold?"""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
+from typing import Literal
 
 import numpy as np
 
-from srgm import words
-from srgm.assessment.case import Finding
-from srgm.assessment.service import Fixes
-from srgm.assessment.values import LEVELS, LONGEST_MTBF, Range, finite
-from srgm.assessment.wording.summaries import likely, rough_span, span
+from srgm.assessment.case import Answer, Case
+from srgm.assessment.values import LEVELS, LONGEST_MTBF, Range, Value, finite
 from srgm.data import Data, DefectLog, Floats, as_series
-from srgm.data.observation import worked
+from srgm.forecasting import Forecast
 from srgm.models.markov.debugging import ImperfectDebugging, fix_chance_quantiles, gap_rate
-
-if TYPE_CHECKING:
-    from srgm.forecasting import Forecast
+from srgm.models.parameters import require_fraction
 
 _MOST_FAULTS = 1e9  # keeps a runaway draw within what the samplers accept
 
 
-def assess_fixes(
-    data: Data, forecast: Forecast | None, stated: float | None, *, period: float, over: float
-) -> Finding[Fixes]:
+class Fixes(Value):
+    basis: Literal["reopen_counts", "stated"]
+    fix_chance: Range
+    """The chance that a fix holds."""
+    next_gap_mean: float | None = None
+    next_gap_reliability: float | None = None
+    """The chance that the next gap between failures is longer than `over`."""
+    over: float | None = None
+    failed_fixes: Range | None = None
+    """In fixing the open defects and those found in the next 30 days (a series: the next period)."""
+    summary: str = ""
+
+
+def fixes(case: Case, stated: float | None) -> Answer[Fixes]:
+    data, forecast = case.data, case.forecast
     held, failed = _outcomes(data)
     if stated is not None:
-        quantiles = np.full(3, stated)
-        summary = f"As stated, {words.percent(stated)} of fixes hold."
-    elif held:
-        quantiles = fix_chance_quantiles(held, failed, LEVELS)
-        low, median, high = map(words.chance, quantiles)
-        summary = (
-            f"Of {held + failed:,} {_fixes(held + failed)}, {f'{failed:,}' if failed else 'none'} had to be "
-            f"reopened, so the chance that a fix holds is {median}{likely(low, high)}."
-        )
-    else:
-        remedy = "set `fix_chance` for the project in srgm.toml"
-        if isinstance(data, DefectLog):
-            remedy = f"add a `reopened` column with the times that each defect was reopened, or {remedy}"
-        return Finding(missing=f"To see whether fixes hold, {remedy}.")
-
+        require_fraction(fix_chance=stated)
+    elif not held:
+        return Answer(lacks="reopenings" if case.clock.log else "fix_chance")
+    chances = fix_chance_quantiles(held, failed, LEVELS) if stated is None else np.full(3, stated)
+    open_now = int((data.counted["state"] == "open").sum()) if isinstance(data, DefectLog) else 0
     failures, mean, reliability = None, math.nan, math.nan
     if forecast is not None:
         random = np.random.default_rng(0)
-        open_now = int((data.counted["state"] == "open").sum()) if isinstance(data, DefectLog) else 0
-        faults = open_now + forecast.sample([period])[:, 0]
+        faults = open_now + forecast.sample([case.clock.period])[:, 0]
         failures = _failed_fixes(faults, stated or random.beta(held + 0.5, failed + 0.5, len(faults)), random)
-        low, median, high = map(words.number, failures)
-        summary += (
-            f" In fixing {'the open defects and those' if open_now else 'the faults'} found in the next "
-            f"{span(data, period)}, expect {median} failed {_fixes(failures[1])}{likely(low, high)}."
-        )
-        mean, reliability = _next_gap(data, forecast, float(quantiles[1]), over)
-    if math.isfinite(mean):
-        series = worked(as_series(data)).series
-        observed = series.end - series.start
-        wait = f"about {rough_span(data, mean)}" if mean <= observed else f"more than {span(data, observed)}"
-        mean = min(mean, LONGEST_MTBF * observed)
-        summary += (
-            f" The next failure should take {wait} to come, and the chance that it "
-            f"takes over {span(data, over)} is {words.chance(reliability)}."
-        )
+        mean, reliability = _next_gap(data, forecast, float(chances[1]), case.over)
     section = Fixes(
         basis="reopen_counts" if stated is None else "stated",
-        fix_chance=Range.of(quantiles),
-        next_gap_mean=finite(mean),
+        fix_chance=Range.of(chances),
+        next_gap_mean=finite(min(mean, LONGEST_MTBF * case.clock.observed)) if math.isfinite(mean) else None,
         next_gap_reliability=finite(reliability),
-        over=over if math.isfinite(reliability) else None,
+        over=case.over if math.isfinite(reliability) else None,
         failed_fixes=None if failures is None else Range.of(failures),
-        summary=summary,
     )
-    return Finding(section)
-
-
-def _fixes(count: float) -> str:
-    return "fix" if count == 1 else "fixes"
+    return Answer(section, figures={"held": held, "failed": failed, "open": open_now})
 
 
 def _outcomes(data: Data) -> tuple[int, int]:

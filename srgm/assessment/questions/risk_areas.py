@@ -1,75 +1,47 @@
-"""Where the faults are: by component, by severity, and the open defects that block the release."""
-
-from __future__ import annotations
+"""Where are the faults: in which components, and how severe?"""
 
 import math
-from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from srgm import words
-from srgm.assessment.evidence import OpenDefect, Risk, RiskRow
-from srgm.assessment.questions.data_summary import direction, text
-from srgm.assessment.scope import has_severities, has_states, is_unplaced
-from srgm.assessment.values import LEVELS, Range
-from srgm.assessment.verdict.future import quantiles
-from srgm.data import DefectLog, Floats, as_series
-from srgm.data.table import (
-    CLOSED_BEFORE_OPENED,
-    CLOSED_IN_FUTURE,
-    NO_OPENING_TIME,
-    OPENED_IN_FUTURE,
-    REPEATED_ID,
-    SEVERITIES,
-)
+from srgm.assessment.case import Case
+from srgm.assessment.questions.open_defects import OpenDefect, blockers
+from srgm.assessment.questions.trend import Direction, direction
+from srgm.assessment.scope import has_severities, has_states
+from srgm.assessment.values import LEVELS, Range, Value, quantiles
+from srgm.data import Floats, as_series
+from srgm.data.table import SEVERITIES
 
 _MOST_COMPONENTS = 15
-_MOST_BLOCKERS = 50
 _DRAWS = 500
-_MOST_NAMED = 10
-_MISTYPED = (NO_OPENING_TIME, OPENED_IN_FUTURE, CLOSED_IN_FUTURE, CLOSED_BEFORE_OPENED, REPEATED_ID)
 
 
-def open_defects(log: DefectLog, limits: Mapping[str, int]) -> pd.DataFrame | None:
-    """The open faults, or None if the log cannot be held against these limits.
+class RiskRow(Value):
+    """One component or one severity."""
 
-    A mistyped date or id keeps a row from the models, but an open blocker is open all the same.
-    """
-    rows = log.defects
-    if not has_states(log) or not (has_severities(log) or is_unplaced(rows).any() or "total" in limits):
+    name: str
+    found: int
+    open: int | None
+    trend: Direction
+    next_period: Range | None
+    """New faults expected within `forecast.period`."""
+
+
+class Risk(Value):
+    """Where the faults are. A list is empty when the log lacks its column."""
+
+    by_component: list[RiskRow] = []
+    by_severity: list[RiskRow] = []
+    open_blockers: list[OpenDefect] = []
+    """The oldest fifty open blockers, and open defects of other severities that are over their limit."""
+
+
+def risk_areas(case: Case, still_open: pd.DataFrame | None) -> Risk | None:
+    if (log := case.clock.log) is None:
         return None
-    is_open = (rows["state"] == "open") & rows["excluded_as"].isna()
-    is_open &= rows["quarantine"].isna() | rows["quarantine"].isin(_MISTYPED)
-    rows = rows[["id", "title", "url", "severity", "severity_original", "opened_at", "quarantine"]][is_open]
-    repeats = rows["quarantine"] == REPEATED_ID
-    return rows[~(repeats & rows.duplicated(["id", "severity"]))] if repeats.any() else rows
-
-
-def without_severity(still_open: pd.DataFrame) -> Iterator[str]:
-    """Sentences that name the open defects which may be blockers for all that we know."""
-
-    def named(rows: pd.DataFrame, what: str) -> str:
-        first = rows.head(_MOST_NAMED)
-        values = (' ("' + first["severity_original"].str[:40] + '")').fillna("")
-        names = list(first["id"].fillna("(no id)").str[:40] + values)
-        names += [f"{len(rows) - len(names):,} more"] if len(rows) > len(names) else []
-        verb = "has" if len(rows) == 1 else "have"
-        return f"{words.plural(len(rows), 'open defect')} {verb} {what}: {words.listing(names)}."
-
-    unplaced = is_unplaced(still_open)
-    if unplaced.any():
-        yield named(still_open[unplaced], "a severity that cannot be placed")
-        yield "Say what it means with --severity-map NAME=blocker (rules.severity_map in srgm.toml)."
-    if (unrated := (still_open["severity"] == "unknown") & ~unplaced).any():
-        yield named(still_open[unrated], "no severity")
-
-
-def risk(
-    log: DefectLog, new_faults: Floats | None, still_open: pd.DataFrame | None, limits: Mapping[str, int]
-) -> Risk:
-    """`new_faults` holds draws of the faults in the next period."""
+    new_faults = case.forecast.sample([case.clock.period])[:, 0] if case.forecast else None
     rows = log.counted
     end = as_series(log).end
     ages = end - log.days(rows["opened_at"])
@@ -94,7 +66,7 @@ def risk(
     return Risk(
         by_component=by_component,
         by_severity=table(rows["severity"], list(SEVERITIES)) if has_severities(log) else [],
-        open_blockers=[] if still_open is None else _blockers(still_open, limits, log),
+        open_blockers=[] if still_open is None else blockers(still_open, case.policy, log),
     )
 
 
@@ -126,23 +98,3 @@ def _row(
         trend=direction(change),
         next_period=next_period,
     )
-
-
-def _blockers(still_open: pd.DataFrame, limits: Mapping[str, int], log: DefectLog) -> list[OpenDefect]:
-    severities = still_open["severity"].to_numpy(object)
-    blocking = [s for s in SEVERITIES if s == "blocker" or (severities == s).sum() > limits.get(s, math.inf)]
-    ranks = pd.Index(blocking).get_indexer(pd.Index(severities))
-    order = np.lexsort((log.days(still_open["opened_at"]), ranks))
-    shown = order[ranks[order] >= 0][:_MOST_BLOCKERS]
-    if not len(shown):
-        return []
-    return [
-        OpenDefect(
-            id=text(row["id"]),
-            title=text(row["title"]),
-            url=text(row["url"]),
-            severity=row["severity"],
-            opened_at=log.as_of if pd.isna(row["opened_at"]) else row["opened_at"].to_pydatetime(),
-        )
-        for row in still_open.iloc[shown].to_dict("records")
-    ]

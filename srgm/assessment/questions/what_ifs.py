@@ -1,44 +1,48 @@
 """How would reliability change if executions moved from one class to another?"""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from srgm import words
-from srgm.assessment.case import Finding
-from srgm.assessment.service import WhatIf, WhatIfs
+from srgm.assessment.case import Answer, Case
 from srgm.assessment.settings import Execution
-from srgm.assessment.values import LEVELS, Range
-from srgm.data import Data, DefectLog, Floats
+from srgm.assessment.values import LEVELS, Range, Value
+from srgm.data import DefectLog, Floats
 from srgm.data.table import column_values, spelling
 from srgm.errors import InputError
 
-if TYPE_CHECKING:
-    from srgm.forecasting import Forecast
-
 _CATCH_ALL = "other"
-_FEWEST_LABELLED = 10
+FEWEST_LABELLED = 10
 
 
-def assess_what_ifs(
-    data: Data, forecast: Forecast | None, execution: Execution | None, over: float
-) -> Finding[WhatIfs]:
+class WhatIf(Value):
+    name: str
+    shares: dict[str, float]
+    reliability: float
+    """Operational reliability over `WhatIfs.over`."""
+    rate_ratio: float
+    """The failure rate as a multiple of today's."""
+    rate_ratio_range: Range | None = None
+
+
+class WhatIfs(Value):
+    column: str
+    over: float
+    today: WhatIf
+    scenarios: list[WhatIf]
+    summary: str = ""
+
+
+def what_ifs(case: Case) -> Answer[WhatIfs]:
+    data, forecast, over, execution = case.data, case.forecast, case.over, case.execution
     if not isinstance(data, DefectLog):
-        return Finding(missing="For design what-ifs, use a defect log with a `component` column.")
+        return Answer(lacks="log_with_components")
     if execution is None:
-        return Finding(
-            missing="For design what-ifs, set `execution.shares` (each component's share of the use) "
-            "and `execution.what_ifs` for the project in srgm.toml."
-        )
+        return Answer(lacks="execution")
     failures = _failures_by_class(data, execution)
-    if failures.sum() < _FEWEST_LABELLED or forecast is None:
-        return Finding(
-            missing=f"Design what-ifs need at least {_FEWEST_LABELLED} defects with a value in the "
-            f"`{execution.column}` column, found over a week or more."
-        )
+    if failures.sum() < FEWEST_LABELLED or forecast is None:
+        return Answer(lacks="labelled_defects")
     rates = forecast.rates([0])[:, 0]
     # The posterior of each class's share of the failures, under Jeffreys' prior.
     prior = [0.5 if share else 0 for share in (*execution.shares.values(), 0)]
@@ -59,16 +63,8 @@ def assess_what_ifs(
 
     today = scenario("today", execution.shares)
     scenarios = [scenario(name, shares) for name, shares in execution.what_ifs.items()]
-    sentences = [_effect(each) for each in scenarios] or ["List designs to compare in `execution.what_ifs`."]
-    if unlisted := round(failures[-1]):
-        sentences.append(
-            f"`execution.shares` leaves out the {execution.column} of {words.plural(unlisted, 'defect')}; "
-            "those are taken to fail as they do today."
-        )
-    summary = " ".join(sentences)
-    return Finding(
-        WhatIfs(column=execution.column, over=over, today=today, scenarios=scenarios, summary=summary)
-    )
+    section = WhatIfs(column=execution.column, over=over, today=today, scenarios=scenarios)
+    return Answer(section, figures={"unlisted": round(failures[-1])})
 
 
 def _failures_by_class(log: DefectLog, execution: Execution) -> Floats:
@@ -80,7 +76,7 @@ def _failures_by_class(log: DefectLog, execution: Execution) -> Floats:
     rest = position.get(_CATCH_ALL, len(position))
     classes = np.array([position.get(value, rest) for value in values], dtype=np.intp)
     counts = np.asarray(np.bincount(classes, 1 / classes_in_row[row], len(position) + 1), dtype=float)
-    if len(classes_in_row) < _FEWEST_LABELLED:
+    if len(classes_in_row) < FEWEST_LABELLED:
         return counts
     for (name, share), count in zip(execution.shares.items(), counts[:-1], strict=True):
         if count and not share:
@@ -92,13 +88,3 @@ def _failures_by_class(log: DefectLog, execution: Execution) -> Floats:
                 f'Count a class that has had no defects under "{_CATCH_ALL}".'
             )
     return counts
-
-
-def _effect(what_if: WhatIf) -> str:
-    ratio, doubt = what_if.rate_ratio, what_if.rate_ratio_range
-    if abs(ratio - 1) < 0.005 or (doubt and (doubt.low or 0) <= 1 <= (doubt.high or 0)):
-        return f'"{what_if.name}" makes no clear difference.'
-    if ratio >= 2:
-        return f'With "{what_if.name}", expect about {words.number(ratio)} times as many failures.'
-    direction = "fewer" if ratio < 1 else "more"
-    return f'With "{what_if.name}", expect about {abs(ratio - 1):.0%} {direction} failures.'

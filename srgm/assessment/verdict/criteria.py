@@ -1,215 +1,137 @@
 """Each criterion of the policy: its probability, its pass or fail, and when it will pass."""
 
-from __future__ import annotations
-
 import math
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from statistics import NormalDist
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from srgm import words
-from srgm.assessment.beyond_faults import Service
-from srgm.assessment.clock import Clock
-from srgm.assessment.decision import Criterion
-from srgm.assessment.outlook import Remaining
-from srgm.assessment.questions.risk_areas import without_severity
+from srgm.assessment.case import Case
 from srgm.assessment.scope import is_unplaced
-from srgm.assessment.verdict.future import Future
-from srgm.assessment.verdict.waiting import date_range, waits_from_chances, waits_until_under
+from srgm.assessment.values import DateRange, Value
+from srgm.assessment.verdict.facts import Facts
+from srgm.assessment.verdict.waiting import waits_from_chances, waits_until_under
 from srgm.data import Floats
-from srgm.policy import Policy, RateObjective, Target
+from srgm.forecasting.paths import DRAWS
 from srgm.settings import span_length
+
+Name = Literal["remaining", "reliability", "open_defects", "failure_rate", "availability"]
+
+
+class Criterion(Value):
+    name: Name
+    goal: str
+    """What the policy asks, in words."""
+    passed: bool | None
+    """Null when the data cannot tell."""
+    probability: float | None
+    """The chance that the goal is met today."""
+    finding: str
+    """A sentence on where things stand."""
+    pass_date: DateRange | None = None
+    """When it should pass. Null when it passes today or no date can be given."""
 
 
 @dataclass(frozen=True)
 class Judged:
-    criterion: Criterion
+    """A criterion before it is worded."""
+
+    name: Name
+    chance: float | None = None
+    passed: bool | None = None
+    figure: float = 0
+    """The faults allowed, or today's reliability or failure rate."""
     waits: Floats | None = None
     """For one that fails, the time until it passes in each draw; None if that cannot be forecast."""
 
 
-@dataclass(frozen=True)
-class Judge:
-    """Holds a policy against the evidence. `future` is None when it is too early to forecast."""
-
-    policy: Policy
-    clock: Clock
-    future: Future | None
-    remaining: Remaining
-    service: Service
-    open_defects: pd.DataFrame | None
-    """None when the log cannot tell which defects are open."""
-
-    def judge(self) -> list[Judged]:
-        policy = self.policy
-        judged = [
-            self._remaining(policy.max_remaining) if policy.max_remaining is not None else None,
-            self._reliability(policy.reliability) if policy.reliability else None,
-            self._failure_rate(policy.failure_rate) if policy.failure_rate else None,
-            self._open(self.open_defects) if policy.max_open and self.open_defects is not None else None,
-            self._availability(policy.availability) if policy.availability else None,
-        ]
-        return [one for one in judged if one is not None]
-
-    def _remaining(self, limit: int | str) -> Judged:
-        found = self.remaining.found
-        if isinstance(limit, str):
-            share = Fraction(limit.rstrip("%")) / 100
-            per_found = share / (1 - share)
-            allowed, goal = math.floor(found * per_found), f"At most {limit} of all faults still to be found"
-        else:
-            per_found = Fraction(0)
-            allowed, goal = limit, f"At most {words.plural(limit, 'fault')} still to be found"
-        criterion = Criterion(name="remaining", goal=goal, **_TOO_EARLY)
-        if self.future is None:
-            return Judged(criterion)
-        chance = self.future.forecast.chance_remaining_at_most(allowed)
-        few_enough = f"{allowed:,} or fewer" if allowed else "none"
-        odds = f"The chance that {few_enough} remain is {self._against(chance)}."
-        finding = f"{_faults_left(self.remaining)} {odds}"
-        allowed_later = allowed + float(per_found) * self.future.expected
-        limits = _poisson_mean_within(allowed_later, self.policy.confidence)
-        return self._forecast(criterion, chance, finding, self.future.left, limits)
-
-    def _reliability(self, target: Target) -> Judged:
-        over = span_length(target.over)
-        period = self.clock.span(over)
-        goal = f"At least {words.percent(target.at_least)} chance of no failure in {period} after release"
-        criterion = Criterion(name="reliability", goal=goal, **_TOO_EARLY)
-        if self.future is None:
-            return Judged(criterion)
-        rates, limit = self.future.rates_past_peak, -math.log(target.at_least) / over
-        chance = float(np.mean(rates[:, 0] <= limit))
-        reliability = float(np.mean(np.exp(-self.future.rates[:, 0] * over)))
-        finding = (
-            f"Released today, the chance of no failure in {period} is {words.chance(reliability)}, "
-            f"against a target of {words.percent(target.at_least)}. "
-            f"The chance that the target is truly met is {self._against(chance)}."
-        )
-        return self._forecast(criterion, chance, finding, rates, limit)
-
-    def _failure_rate(self, objective: RateObjective) -> Judged:
-        per = span_length(objective.per)
-        each = f"per {self.clock.span(per).removeprefix('1 ')}"
-        goal = f"At most {objective.at_most:g} {'failure' if objective.at_most == 1 else 'failures'} {each}"
-        criterion = Criterion(name="failure_rate", goal=goal, **_TOO_EARLY)
-        if self.future is None:
-            return Judged(criterion)
-        rates, limit = self.future.rates_past_peak, objective.at_most / per
-        chance = float(np.mean(rates[:, 0] <= limit))
-        # A rate below one failure in all the time observed cannot be measured.
-        rate, rarest = float(np.median(self.future.rates[:, 0])), min(1 / self.clock.observed, limit)
-        today = f"{'about' if rate >= rarest else 'under'} {words.number(max(rate, rarest) * per)}"
-        finding = (
-            f"Failures come at {today} {each}, against a limit of {objective.at_most:g}. "
-            f"The chance of being within the limit is {self._against(chance)}."
-        )
-        return self._forecast(criterion, chance, finding, rates, limit)
-
-    def _open(self, rows: pd.DataFrame) -> Judged:
-        counts = {"total": len(rows), **rows["severity"].value_counts().to_dict()}
-        goals, findings, passed = [], [], True
-        for severity, limit in self.policy.max_open.items():
-            count = counts.get(severity, 0)
-            noun = {"total": "open defect", "blocker": "open blocker"}.get(
-                severity, f"open {severity} defect"
-            )
-            goals.append(f"at most {words.plural(limit, noun)}" if limit else f"no {noun}s")
-            over = f" (the limit is {limit:,})" if count > limit else ""
-            findings.append((words.plural(count, noun) if count else f"no {noun}s") + over)
-            passed = passed and count <= limit
-        finding = f"The log shows {words.listing(findings)}."
-        result: bool | None = passed
-        if set(self.policy.max_open) != {"total"}:
-            finding = " ".join([finding, *without_severity(rows)])
-            # Someone rated these, perhaps as blockers. A limit on "unknown" says how many may be open.
-            if passed and is_unplaced(rows).any() and "unknown" not in self.policy.max_open:
-                result = None
-        criterion = Criterion(
-            name="open_defects",
-            goal=words.listing(goals).capitalize(),
-            passed=result,
-            probability=None if result is None else float(result),
-            finding=finding,
-        )
-        chances = self.service.open_chances
-        # The backlog knows only of counted defects; it cannot date one that was set aside.
-        return self._dated(criterion, chances if chances is not None and chances[0] < 1 else None, seed=1)
-
-    def _availability(self, target: Target) -> Judged:
-        period = self.clock.span(span_length(target.over))
-        goal = f"Up at least {words.percent(target.at_least)} of the time over {period}"
-        chances = self.service.availability_chances
-        if chances is None:
-            why = self.service.missing.get("availability", "There are too few outages to forecast from.")
-            finding = f"Availability cannot be judged. {why}"
-            return Judged(
-                Criterion(name="availability", goal=goal, passed=None, probability=None, finding=finding)
-            )
-        chance = float(chances[0])
-        criterion = Criterion(
-            name="availability",
-            goal=goal,
-            passed=chance >= self.policy.confidence,
-            probability=round(chance, 4),
-            finding=(
-                f"The chance of being up {words.percent(target.at_least)} of the time over the next "
-                f"{period} is {self._against(chance)}."
-            ),
-        )
-        return self._dated(criterion, chances, seed=2)
-
-    def _against(self, chance: float) -> str:
-        return f"{words.chance(chance)}; the policy asks for {words.percent(self.policy.confidence)}"
-
-    def _forecast(
-        self, criterion: Criterion, chance: float, finding: str, measure: Floats, limit: Floats | float
-    ) -> Judged:
-        assert self.future is not None
-        passed = bool(chance >= self.policy.confidence)
-        criterion = criterion.model_copy(
-            update={"passed": passed, "probability": round(float(chance), 4), "finding": finding}
-        )
-        if passed:
-            return Judged(criterion)
-        return self._failing(
-            criterion, waits_until_under(measure, limit, self.future.horizons, self.policy.confidence)
-        )
-
-    def _dated(self, criterion: Criterion, chances: Floats | None, seed: int) -> Judged:
-        if criterion.passed is not False or chances is None or self.future is None:
-            return Judged(criterion)
-        return self._failing(
-            criterion, waits_from_chances(chances, self.future.horizons, len(self.future.rates), seed)
-        )
-
-    def _failing(self, criterion: Criterion, waits: Floats) -> Judged:
-        return Judged(criterion.model_copy(update={"pass_date": date_range(waits, self.clock)}), waits)
-
-
-_TOO_EARLY: dict[str, Any] = {
-    "passed": None,
-    "probability": None,
-    "finding": "There is too little data to tell.",
-}
-
-
-def _faults_left(remaining: Remaining) -> str:
-    low, median, high = remaining.low, remaining.median, remaining.high
-    if median is None or low is None:
-        return "Faults are not thinning out clearly, so there is no upper limit on how many remain."
-    if high == 0:
-        return "Very probably no faults remain to be found."
-    likely = (
-        f"About {words.number(median)} faults remain" if median > 1 else "Probably one fault or none remains"
+def judge(case: Case, facts: Facts) -> Iterator[Judged]:
+    policy = case.policy
+    if policy.max_remaining is not None:
+        yield _remaining(case, policy.max_remaining)
+    rates = (
+        case.full_effort.rates(case.horizons)
+        if case.full_effort and (policy.reliability or policy.failure_rate)
+        else None
     )
-    if high is None:
-        return f"{likely} to be found, but the data sets no upper limit."
-    return f"{likely} to be found (likely range {words.number(low)} to {words.number(high)})."
+    if target := policy.reliability:
+        today = 0 if rates is None else float(np.mean(np.exp(-rates[:, 0] * case.over)))
+        yield _rate_within(
+            case, Judged("reliability", figure=today), rates, -math.log(target.at_least) / case.over
+        )
+    if objective := policy.failure_rate:
+        today = 0 if rates is None else float(np.median(rates[:, 0]))
+        yield _rate_within(
+            case, Judged("failure_rate", figure=today), rates, objective.at_most / span_length(objective.per)
+        )
+    if policy.max_open and facts.open_defects is not None:
+        yield _open(case, facts.open_defects, facts.backlog.chances)
+    if policy.availability:
+        chances = facts.availability.chances
+        chance = None if chances is None else float(chances[0])
+        judged = Judged("availability", chance, None if chance is None else chance >= policy.confidence)
+        yield _dated(case, judged, chances, seed=2)
+
+
+def open_counts(rows: pd.DataFrame) -> Counter[str]:
+    return Counter(rows["severity"]) + Counter(total=len(rows))
+
+
+def past_peak(rates: Floats) -> Floats:
+    """The rates, with the peak's in place of any before it: a rate that still climbs proves nothing."""
+    typical = np.median(rates, axis=0)
+    peak = int(np.argmax(typical)) if typical.max() > 1.1 * typical[0] else 0
+    return rates[:, np.maximum(np.arange(rates.shape[1]), peak)]
+
+
+def _remaining(case: Case, limit: int | str) -> Judged:
+    if case.forecast is None:
+        return Judged("remaining")
+    share = Fraction(limit.rstrip("%")) / 100 if isinstance(limit, str) else Fraction(0)
+    per_found = share / (1 - share)
+    allowed = math.floor(case.data.found * per_found) if isinstance(limit, str) else limit
+    judged = Judged("remaining", case.forecast.chance_remaining_at_most(allowed), figure=allowed)
+    expected = case.forecast.expected(case.horizons)
+    left = np.maximum(case.forecast.expected([math.inf]) - expected, 0)
+    limits = _poisson_mean_within(allowed + float(per_found) * expected, case.policy.confidence)
+    return _forecast(case, judged, left, limits)
+
+
+def _rate_within(case: Case, judged: Judged, rates: Floats | None, limit: float) -> Judged:
+    if rates is None:
+        return judged
+    rates = past_peak(rates)
+    return _forecast(case, replace(judged, chance=float(np.mean(rates[:, 0] <= limit))), rates, limit)
+
+
+def _open(case: Case, rows: pd.DataFrame, chances: Floats | None) -> Judged:
+    limits, counts = case.policy.max_open, open_counts(rows)
+    passed = all(counts[severity] <= limit for severity, limit in limits.items())
+    # Someone rated these, perhaps as blockers. A limit on "unknown" says how many may be open.
+    if passed and is_unplaced(rows).any() and set(limits) != {"total"} and "unknown" not in limits:
+        return Judged("open_defects")
+    # The backlog knows only of counted defects; it cannot date one that was set aside.
+    chances = chances if chances is not None and chances[0] < 1 else None
+    return _dated(case, Judged("open_defects", float(passed), passed), chances, seed=1)
+
+
+def _forecast(case: Case, judged: Judged, measure: Floats, limit: Floats | float) -> Judged:
+    """`measure` and `limit` have a row for each of the forecast's draws, and a column for each horizon."""
+    confidence = case.policy.confidence
+    if (judged.chance or 0) >= confidence:
+        return replace(judged, passed=True)
+    return replace(judged, passed=False, waits=waits_until_under(measure, limit, case.horizons, confidence))
+
+
+def _dated(case: Case, judged: Judged, chances: Floats | None, seed: int) -> Judged:
+    if judged.passed is not False or chances is None or case.forecast is None:
+        return judged
+    return replace(judged, waits=waits_from_chances(chances, case.horizons, DRAWS, seed))
 
 
 def _poisson_mean_within(counts: Floats, confidence: float) -> Floats:

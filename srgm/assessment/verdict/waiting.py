@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from srgm.assessment.clock import Clock
-from srgm.assessment.values import LEVELS, DateRange
-from srgm.assessment.verdict.future import quantiles
+from srgm.assessment.values import LEVELS, DateRange, quantiles
 from srgm.data import Floats
 
 # More data narrows the doubt, so today's is carried forward only up to this factor.

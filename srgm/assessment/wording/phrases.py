@@ -1,4 +1,4 @@
-"""How the reports word an assessment's times and estimates."""
+"""The words for an assessment's times and estimates, from which sentences and figures are made."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from srgm import words
-from srgm.assessment import Assessment
-from srgm.assessment.evidence import Direction
+from srgm.assessment.assessment import Assessment
+from srgm.assessment.clock import Clock
+from srgm.assessment.questions.trend import Direction
 from srgm.assessment.values import Moment
 
 VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "too_early": "Too early to tell"}
@@ -24,15 +25,19 @@ def direction(assessment: Assessment) -> Direction:
 
 
 @dataclass(frozen=True)
-class Clock:
+class ClockFace:
     """The calendar of data with dates or, when not `dated`, the plain numbers of a series."""
 
     dated: bool
     timezone: str = "UTC"
 
     @classmethod
-    def of(cls, assessment: Assessment) -> Clock:
+    def of(cls, assessment: Assessment) -> ClockFace:
         return cls(isinstance(assessment.as_of, datetime), assessment.timezone)
+
+    @classmethod
+    def on(cls, clock: Clock) -> ClockFace:
+        return cls(clock.calendar is not None, clock.timezone)
 
     def day(self, when: Moment) -> str:
         return words.moment(when, self.timezone)
@@ -45,9 +50,14 @@ class Clock:
     def span(self, length: float) -> str:
         return words.span(length, days=self.dated)
 
+    def rough_span(self, length: float) -> str:
+        """For an estimate whose range is too wide for a second digit."""
+        amount, unit = self.span(length).split(" ", 1)
+        amount = words.number(float(amount.replace(",", "")), 1)
+        return f"{amount} {unit.rstrip('s')}{'' if amount == '1' else 's'}"
+
     def spans(self, low: float | None, high: float | None) -> str:
-        """A range of lengths, with the unit once if both ends share it."""
-        return re.sub(r"^(\S+) (.+?)s? to (?=\S+ \2s?$)", r"\1 to ", between(low, high, self.span))
+        return unit_once(between(low, high, self.span))
 
     def between(self, first: Moment, last: Moment) -> float:
         return (self.place(last) - self.place(first)) / (86400 if self.dated else 1)
@@ -81,6 +91,16 @@ def between(low: float | None, high: float | None, show: Callable[[float], str] 
 def likely(low: float | None, high: float | None) -> str:
     """The range of an estimated count, to go beside its median."""
     return "very likely none" if high == 0 else f"likely {between(low, high)}"
+
+
+def unit_once(lengths: str) -> str:
+    """A range such as "1 hour to 3 hours", with its unit once if both ends share it."""
+    return re.sub(r"^(\S+) (.+?)s? to (?=\S+ \2s?$)", r"\1 to ", lengths)
+
+
+def aside(low: str, high: str) -> str:
+    """A range to follow an estimate; nothing where its ends read the same."""
+    return "" if low == high else f" (likely {unit_once(f'{low} to {high}')})"
 
 
 def version_beside(name: str, version: str | None) -> str | None:

@@ -1,28 +1,200 @@
-"""The phrases that only these sections need."""
+"""The `summary` of each section that has one."""
 
-from __future__ import annotations
+from collections.abc import Iterator, Mapping
+from functools import singledispatch
+from typing import Any
 
 from srgm import words
-from srgm.data import Data, calendar_of
+from srgm.assessment.case import Answer, Case, Section
+from srgm.assessment.questions.availability import Availability
+from srgm.assessment.questions.backlog import Backlog
+from srgm.assessment.questions.cost import Cost
+from srgm.assessment.questions.demonstration import Demonstration
+from srgm.assessment.questions.failure_floor import FailureFloor
+from srgm.assessment.questions.fixes import Fixes
+from srgm.assessment.questions.track_record import TrackRecord
+from srgm.assessment.questions.what_ifs import WhatIf, WhatIfs
+from srgm.assessment.values import Range, Value
+from srgm.assessment.wording.phrases import ClockFace, aside
+from srgm.models.markov.availability import FEWEST_OUTAGES
+from srgm.settings import span_length
+
+Figures = Mapping[str, float]
+
+FALLING_AVAILABILITY = "Repairs are slowing down faster than {} thin out, so availability is falling."
 
 
-def likely(low: str, high: str) -> str:
-    """A range to follow an estimate, naming a shared unit once; nothing where its ends read the same."""
-    if low == high:
-        return ""
-    number, _, unit = low.partition(" ")
-    if unit and high.rstrip("s").endswith(unit.rstrip("s")):
-        low = number
-    return f" (likely {low} to {high})"
+def worded(answer: Answer[Section], case: Case) -> Section | None:
+    """The answer's section, with its summary."""
+    if answer.section is None:
+        return None
+    sentences = _sentences(answer.section, answer.figures, case, ClockFace.on(case.clock))
+    return answer.section.model_copy(update={"summary": " ".join(sentences)})
 
 
-def span(data: Data, length: float) -> str:
-    """A length of time on the data's own clock."""
-    return words.span(length, days=calendar_of(data) is not None)
+@singledispatch
+def _sentences(section: Value, figures: Figures, case: Case, clock: ClockFace) -> Iterator[str]:
+    raise TypeError(f"{type(section).__name__} has no wording.")
 
 
-def rough_span(data: Data, length: float) -> str:
-    """An estimate whose range is too wide for a second digit."""
-    amount, unit = span(data, length).split(" ", 1)
-    amount = words.number(float(amount.replace(",", "")), 1)
-    return f"{amount} {unit.rstrip('s')}{'' if amount == '1' else 's'}"
+@_sentences.register
+def _track_record(record: TrackRecord, *_: Any) -> Iterator[str]:
+    if len(record.forecasts) == 1:
+        yield (
+            f"The one forecast that could be checked was {'inside' if record.inside else 'outside'} its "
+            "range."
+        )
+    else:
+        yield f"The last {len(record.forecasts)} forecasts: {record.inside} inside the range."
+
+
+@_sentences.register
+def _cost(cost: Cost, figures: Figures, case: Case, clock: ClockFace) -> Iterator[str]:
+    today = f"Shipping today should cost about {words.number(cost.ship_today)} in fixes"
+    if cost.best_date is None or cost.best_cost is None:
+        yield f"{today}. Faults thin out too slowly for a best date to be in sight."
+    elif figures["wait"] == 0:
+        yield f"{today}, and more testing would not pay for itself."
+    else:
+        which = "date that meets the reliability target" if case.policy.reliability else "date"
+        when, price = clock.day(cost.best_date), words.number(cost.best_cost)
+        yield f"{today}. The cheapest {which} is {when}, at about {price} with testing."
+
+
+@_sentences.register
+def _demonstration(test: Demonstration, figures: Figures, _: Case, clock: ClockFace) -> Iterator[str]:
+    goal = f"a mean time between failures of {clock.span(test.mtbf_objective)}"
+    if test.decision == "accept":
+        yield f"The failures seen demonstrate {goal}."
+    elif test.decision == "reject":
+        yield f"There were too many failures for {goal}."
+    else:
+        yield f"The test cannot yet accept or reject {goal}."
+        yield f"Another {clock.span(figures['wait'])} with no failure would accept it."
+    if test.highest_accepted_mtbf > 0:
+        yield f"The highest objective that it accepts is {clock.span(test.highest_accepted_mtbf)}."
+
+
+@_sentences.register
+def _backlog(backlog: Backlog, *_: Any) -> Iterator[str]:
+    now, days, later = backlog.open_now, backlog.median_days_to_close, _ends(backlog.in_30_days)
+    step = 10 if later[2] - later[0] >= 100 else 1
+    low, median, high = (f"{step * round(each / step):,}" for each in later)
+    yield f"{words.plural(now, 'defect') if now else 'No defect'} {'are' if now > 1 else 'is'} open."
+    yield f"In 30 days, expect {median}{aside(low, high)}."
+    if days is None:
+        yield "Too few have been closed to say how long it usually takes."
+    else:
+        yield f"Half of all defects are closed within {'a day' if days < 1 else words.span(days)}."
+
+
+@_sentences.register
+def _availability(section: Availability, figures: Figures, _: Case, clock: ClockFace) -> Iterator[str]:
+    if section.basis == "stated":
+        yield (
+            f"If {words.percent(figures['share'])} of defects cause an outage of "
+            f"{clock.span(figures['restore'])}, "
+            f"as stated, the service has been up about {words.uptime(section.observed)} of the time."
+        )
+    else:
+        yield (
+            f"The service was up {words.uptime(section.observed, 2)} of the last "
+            f"{words.span(figures['days'])}, "
+            f"with {words.plural(section.outages, 'outage') if section.outages else 'no outage'}."
+        )
+    if "down_for" in figures:
+        yield f"It has now been down for {words.span(figures['down_for'])}."
+    if unusable := figures.get("unusable"):
+        yield f"That leaves out {words.plural(int(unusable), 'outage')} of unknown length."
+    if section.downtime_hours_next_month:
+        yield _next_month([hours / 24 for hours in _ends(section.downtime_hours_next_month)], clock)
+    elif section.basis != "stated":
+        yield f"A forecast needs at least {FEWEST_OUTAGES} outages that are over."
+    if section.falling:
+        yield FALLING_AVAILABILITY.format("outages")
+
+
+def _next_month(days_down: list[float], clock: ClockFace) -> str:
+    if days_down[2] < 1 / 1440:
+        return "Over the next 30 days, expect less than a minute of downtime."
+    say = clock.rough_span if days_down[2] > 2 * days_down[0] else clock.span
+    least, usual, most = (say(days) if days >= 1 / 1440 else "0 minutes" for days in days_down)
+    return (
+        f"Over the next 30 days, expect about {usual} of downtime{aside(least, most)}. "
+        "That is an average: one long outage can exceed it."
+    )
+
+
+@_sentences.register
+def _fixes(fixes: Fixes, figures: Figures, case: Case, clock: ClockFace) -> Iterator[str]:
+    held, failed = int(figures["held"]), int(figures["failed"])
+    if fixes.basis == "stated":
+        yield f"As stated, {words.percent(fixes.fix_chance.median or 0)} of fixes hold."
+    else:
+        low, median, high = map(words.chance, _ends(fixes.fix_chance))
+        yield (
+            f"Of {held + failed:,} {_fix(held + failed)}, {f'{failed:,}' if failed else 'none'} had to be "
+            f"reopened, so the chance that a fix holds is {median}{aside(low, high)}."
+        )
+    if failures := fixes.failed_fixes:
+        low, median, high = map(words.number, _ends(failures))
+        yield (
+            f"In fixing {'the open defects and those' if figures['open'] else 'the faults'} found "
+            "in the next "
+            f"{clock.span(case.clock.period)}, expect {median} failed "
+            f"{_fix(failures.median)}{aside(low, high)}."
+        )
+    if (mean := fixes.next_gap_mean) is not None:
+        observed = case.clock.observed
+        wait = f"about {clock.rough_span(mean)}" if mean <= observed else f"more than {clock.span(observed)}"
+        yield (
+            f"The next failure should take {wait} to come, and the chance that it takes over "
+            f"{clock.span(case.over)} is {words.chance(fixes.next_gap_reliability or 0)}."
+        )
+
+
+@_sentences.register
+def _failure_floor(floor: FailureFloor, misses: Figures, case: Case, clock: ClockFace) -> Iterator[str]:
+    yield (
+        f"New faults seem to level off at about one every {clock.rough_span(1 / floor.rate)} rather than die "
+        "out, as happens when fixes or new work bring in faults."
+    )
+    if (target := case.policy.reliability) and "reliability" in misses:
+        yield (
+            f"At that rate the chance of no failure in {clock.span(case.over)} is "
+            f"{words.chance(misses['reliability'])}, "
+            f"so more testing alone will not reach the policy's {words.percent(target.at_least)}."
+        )
+    if (goal := case.policy.failure_rate) and "failure_rate" in misses:
+        yield (
+            f"That is {words.number(misses['failure_rate'])} in {clock.span(span_length(goal.per))}, so more "
+            f"testing alone will not get down to the policy's {goal.at_most:g}."
+        )
+
+
+@_sentences.register
+def _what_ifs(what_ifs: WhatIfs, figures: Figures, *_: Any) -> Iterator[str]:
+    yield from [*map(_effect, what_ifs.scenarios)] or ["List designs to compare in `execution.what_ifs`."]
+    if unlisted := int(figures["unlisted"]):
+        yield (
+            f"`execution.shares` leaves out the {what_ifs.column} of {words.plural(unlisted, 'defect')}; "
+            "those are taken to fail as they do today."
+        )
+
+
+def _effect(what_if: WhatIf) -> str:
+    ratio, doubt = what_if.rate_ratio, what_if.rate_ratio_range
+    if abs(ratio - 1) < 0.005 or (doubt and (doubt.low or 0) <= 1 <= (doubt.high or 0)):
+        return f'"{what_if.name}" makes no clear difference.'
+    if ratio >= 2:
+        return f'With "{what_if.name}", expect about {words.number(ratio)} times as many failures.'
+    direction = "fewer" if ratio < 1 else "more"
+    return f'With "{what_if.name}", expect about {abs(ratio - 1):.0%} {direction} failures.'
+
+
+def _fix(count: float | None) -> str:
+    return "fix" if count == 1 else "fixes"
+
+
+def _ends(bounded: Range) -> list[float]:
+    return [bounded.low or 0, bounded.median or 0, bounded.high or 0]

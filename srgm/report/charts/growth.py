@@ -10,7 +10,7 @@ from statistics import fmean
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import EarlierRelease
-from srgm.assessment.wording.phrases import Clock, count, direction, likely
+from srgm.assessment.wording.phrases import ClockFace, count, direction, likely
 from srgm.report.charts.axes import DAY, Axis
 from srgm.report.charts.chart import Chart, Layer, Mark, Shape, Tone
 from srgm.report.charts.parts import AS_OF, count_axis, count_fan, fan, line, marks, places, time_axis
@@ -32,7 +32,7 @@ _RELEASE_STYLES: tuple[tuple[Shape, Tone], ...] = (
 
 
 def faults_chart(assessment: Assessment) -> Chart | None:
-    clock, found = Clock.of(assessment), assessment.remaining.found
+    clock, found = ClockFace.of(assessment), assessment.remaining.found
     if not assessment.timeline.counts:
         return None
     layers = [Layer("area", "Found", places(clock, assessment.timeline.edges), _found_so_far(assessment))]
@@ -71,7 +71,7 @@ def faults_chart(assessment: Assessment) -> Chart | None:
 
 
 def rate_chart(assessment: Assessment) -> Chart | None:
-    clock, timeline, waves = Clock.of(assessment), assessment.timeline, assessment.trend.change_points
+    clock, timeline, waves = ClockFace.of(assessment), assessment.timeline, assessment.trend.change_points
     if not timeline.counts:
         return None
     edges, rates, unit = places(clock, timeline.edges), timeline.rates, "week" if clock.dated else "time unit"
@@ -102,7 +102,7 @@ def rate_chart(assessment: Assessment) -> Chart | None:
 
 
 def reliability_chart(assessment: Assessment) -> Chart | None:
-    clock, reliability = Clock.of(assessment), assessment.reliability
+    clock, reliability = ClockFace.of(assessment), assessment.reliability
     if reliability is None:
         return None
     operational, testing = reliability.operational_by_date, reliability.testing_by_date
@@ -127,7 +127,7 @@ def reliability_chart(assessment: Assessment) -> Chart | None:
 
 
 def releases_chart(assessment: Assessment) -> Chart | None:
-    clock = Clock.of(assessment)
+    clock = ClockFace.of(assessment)
     earlier = (
         [release for release in assessment.run.earlier_releases if release.ages] if assessment.run else []
     )
@@ -165,7 +165,7 @@ def releases_chart(assessment: Assessment) -> Chart | None:
 
 
 def trend_test_chart(assessment: Assessment) -> Chart | None:
-    clock, running = Clock.of(assessment), assessment.trend.running
+    clock, running = ClockFace.of(assessment), assessment.trend.running
     if running is None or direction(assessment) == "unknown":
         return None
     return Chart(

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.decision import Cost
-from srgm.assessment.service import Availability
-from srgm.assessment.wording.phrases import Clock, between, count, likely
+from srgm.assessment.questions.availability import Availability
+from srgm.assessment.questions.cost import Cost
+from srgm.assessment.wording.phrases import ClockFace, between, count, likely
 from srgm.report.cards import Figure
 from srgm.report.charts.axes import Axis
 from srgm.report.charts.chart import Chart, Layer, Mark
@@ -15,7 +15,7 @@ from srgm.report.text import capitalised
 
 
 def cost_chart(assessment: Assessment) -> Chart | None:
-    clock, cost = Clock.of(assessment), assessment.cost
+    clock, cost = ClockFace.of(assessment), assessment.cost
     if cost is None:
         return None
     moments = {"Best date": cost.best_date, "Target": assessment.target_date}
@@ -34,7 +34,7 @@ def cost_chart(assessment: Assessment) -> Chart | None:
     )
 
 
-def _cost_reading(cost: Cost, clock: Clock) -> str:
+def _cost_reading(cost: Cost, clock: ClockFace) -> str:
     if cost.best_date is None:
         return "Faults thin out too slowly for a best date to be in sight."
     if cost.by_date.at and cost.best_date == cost.by_date.at[0]:
@@ -42,7 +42,7 @@ def _cost_reading(cost: Cost, clock: Clock) -> str:
     return f"Weighing more testing against fixes after release, the best date is {clock.day(cost.best_date)}."
 
 
-def _cost_figures(cost: Cost, clock: Clock) -> list[Figure]:
+def _cost_figures(cost: Cost, clock: ClockFace) -> list[Figure]:
     figures = [Figure("If released now", words.number(cost.ship_today))]
     if cost.best_cost is not None and cost.best_date is not None:
         figures.append(Figure("On the best date", words.number(cost.best_cost), clock.day(cost.best_date)))
@@ -56,7 +56,7 @@ def _cost_figures(cost: Cost, clock: Clock) -> list[Figure]:
 
 
 def backlog_chart(assessment: Assessment) -> Chart | None:
-    clock, backlog = Clock.of(assessment), assessment.backlog
+    clock, backlog = ClockFace.of(assessment), assessment.backlog
     if backlog is None:
         return None
     reading, later = f"Open now: {backlog.open_now:,}", backlog.in_30_days
@@ -77,7 +77,7 @@ def backlog_chart(assessment: Assessment) -> Chart | None:
 
 
 def availability_chart(assessment: Assessment) -> Chart | None:
-    clock, availability = Clock.of(assessment), assessment.availability
+    clock, availability = ClockFace.of(assessment), assessment.availability
     if availability is None:
         return None
     layers = [line(clock, "Observed", availability.observed_by_date)] if availability.observed_by_date else []
@@ -113,7 +113,7 @@ def _availability_figures(availability: Availability) -> list[Figure]:
 
 
 def demonstration_chart(assessment: Assessment) -> Chart | None:
-    clock, test = Clock.of(assessment), assessment.demonstration
+    clock, test = ClockFace.of(assessment), assessment.demonstration
     if test is None:
         return None
     # Far enough for the line of acceptance to show, however short the test.

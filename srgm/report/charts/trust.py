@@ -7,7 +7,7 @@ from dataclasses import replace
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.values import Band
-from srgm.assessment.wording.phrases import NO_LIMIT, Clock, count
+from srgm.assessment.wording.phrases import NO_LIMIT, ClockFace, count
 from srgm.report.charts.chart import Chart, Layer, Mark, Shape, Tone
 from srgm.report.charts.parts import count_axis, count_fan, places, time_axis
 
@@ -18,7 +18,7 @@ _OUTCOMES: tuple[tuple[bool, Shape, Tone, str], ...] = (
 
 
 def track_record_chart(assessment: Assessment) -> Chart | None:
-    clock, record = Clock.of(assessment), assessment.track_record
+    clock, record = ClockFace.of(assessment), assessment.track_record
     if record is None or not record.forecasts:
         return None
     ranges = [past.predicted for past in record.forecasts]
@@ -44,7 +44,7 @@ def track_record_chart(assessment: Assessment) -> Chart | None:
 
 
 def history_chart(assessment: Assessment) -> Chart | None:
-    clock, history = Clock.of(assessment), assessment.run.history if assessment.run else []
+    clock, history = ClockFace.of(assessment), assessment.run.history if assessment.run else []
     if len(history) < 2 or all(run.remaining.median is None for run in history):
         return None
     band = Band(
@@ -68,7 +68,7 @@ def history_chart(assessment: Assessment) -> Chart | None:
 
 
 def ready_date_chart(assessment: Assessment) -> Chart | None:
-    clock, history = Clock.of(assessment), assessment.run.history if assessment.run else []
+    clock, history = ClockFace.of(assessment), assessment.run.history if assessment.run else []
     dates = [None if run.ready_date is None else clock.place(run.ready_date) for run in history]
     known = [date for date in dates if date is not None]
     if len(known) < 2 or dates[-1] is None:

@@ -1,10 +1,20 @@
 """Small defect logs for the tests. Times are days from the start, and all of it is simulated."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 
 import srgm
-from srgm.assessment.beyond_faults import assess_service
+from srgm.assessment.case import Case
+from srgm.assessment.questions.availability import availability
+from srgm.assessment.questions.backlog import backlog
+from srgm.assessment.questions.failure_floor import failure_floor
+from srgm.assessment.questions.fixes import fixes
+from srgm.assessment.questions.what_ifs import what_ifs
+from srgm.assessment.wording.missing import missing
+from srgm.assessment.wording.summaries import worded
 
 START = pd.Timestamp("2024-01-01", tz="UTC")
 HORIZONS = np.array([0.0, 1, 10, 30, 90, 365])
@@ -23,11 +33,22 @@ def log_of(opened, closed=None, *, end=100, **columns):
     return srgm.DefectLog(pd.DataFrame(rows), at(end).to_pydatetime()).starting(START.to_pydatetime())
 
 
-def service_of(data, policy=None, *, fits=None, forecast=True, **settings):
+def service_of(data, policy=None, *, fits=None, forecast=True, fix_chance=None, **settings):
+    """The sections beyond finding faults, even where the data is too little for a verdict."""
     series = srgm.data.as_series(data)
-    predicted = srgm.forecast(data) if forecast and series.found and series.end > series.start else None
-    policy = srgm.Policy(**policy or {})
-    return assess_service(data, predicted, fits or {}, policy, horizons=HORIZONS, **settings)
+    if forecast is True:
+        forecast = srgm.forecast(data) if series.found and series.end > series.start else None
+    case = Case.of(data, srgm.Policy(**policy or {}), fits=fits or {}, **settings)
+    case = replace(case, forecast=forecast or None, horizons=HORIZONS)
+    answers = {"fixes": fixes(case, fix_chance), "backlog": backlog(case), "what_ifs": what_ifs(case)}
+    answers["availability"] = availability(case, answers["fixes"].section)
+    return SimpleNamespace(
+        **{name: worded(answer, case) for name, answer in answers.items()},
+        failure_floor=worded(failure_floor(case), case),
+        missing=missing(case, **answers),
+        availability_chances=answers["availability"].chances,
+        open_chances=answers["backlog"].chances,
+    )
 
 
 class KnownForecast:
@@ -48,5 +69,4 @@ class KnownForecast:
 
 
 def service_at_rate(data, rate, policy=None, **settings):
-    policy = srgm.Policy(**policy or {})
-    return assess_service(data, KnownForecast(rate), {}, policy, horizons=HORIZONS, **settings)
+    return service_of(data, policy, forecast=KnownForecast(rate), **settings)

@@ -1,10 +1,8 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
 from srgm.assessment.clock import Clock
-from srgm.assessment.verdict.future import Future
+from srgm.assessment.verdict.criteria import past_peak
 from srgm.assessment.verdict.waiting import date_range, waits_from_chances, waits_until_under
 from tests.srgm.forecasting.samples import log
 
@@ -30,8 +28,8 @@ def test_waits_follow_the_chances_and_keep_the_mass_that_never_passes():
 
 
 def test_a_rate_that_still_climbs_is_judged_at_its_peak():
-    humped = SimpleNamespace(rates=lambda horizons: np.array([(1 + horizons) * np.exp(-horizons / 4)] * 3))
-    rates = Future(humped, HORIZONS, humped).rates_past_peak[0]
+    humped = np.array([(1 + HORIZONS) * np.exp(-HORIZONS / 4)] * 3)
+    rates = past_peak(humped)[0]
     assert (rates[0], rates[-1]) == pytest.approx((4 * np.exp(-0.75), 11 * np.exp(-2.5)))
 
 

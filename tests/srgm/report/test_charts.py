@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 
 import srgm
 from srgm import report
-from srgm.assessment.evidence import OpenDefect, QuarantinedRow, Timeline
+from srgm.assessment.questions.data_summary import QuarantinedRow
+from srgm.assessment.questions.open_defects import OpenDefect
+from srgm.assessment.questions.timeline import Timeline
 from srgm.assessment.run import EarlierRelease, RunContext
 from srgm.report.charts import growth, service, trust
 from srgm.report.charts.axes import DAY, Axis

@@ -1,0 +1,135 @@
+"""Each criterion's goal, and where things stand against it."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from srgm import words
+from srgm.assessment.case import Case
+from srgm.assessment.scope import is_unplaced
+from srgm.assessment.verdict.criteria import Criterion, Judged, open_counts
+from srgm.assessment.verdict.facts import Facts
+from srgm.assessment.verdict.waiting import date_range
+from srgm.assessment.wording.missing import missing
+from srgm.assessment.wording.phrases import ClockFace
+from srgm.settings import span_length
+
+_MOST_NAMED = 10
+
+
+def criterion(judged: Judged, case: Case, facts: Facts) -> Criterion:
+    goal, finding = _WORDS[judged.name](judged, case, facts, ClockFace.on(case.clock))
+    return Criterion(
+        name=judged.name,
+        goal=goal,
+        passed=judged.passed,
+        probability=None if judged.chance is None else round(judged.chance, 4),
+        finding=finding or "There is too little data to tell.",
+        pass_date=None if judged.waits is None else date_range(judged.waits, case.clock),
+    )
+
+
+def _remaining(judged: Judged, case: Case, facts: Facts, _: ClockFace) -> tuple[str, str | None]:
+    limit = case.policy.max_remaining
+    most = words.plural(limit, "fault") if isinstance(limit, int) else f"{limit} of all faults"
+    few_enough = f"{judged.figure:,} or fewer" if judged.figure else "none"
+    odds = _odds(f"that {few_enough} remain", judged, case)
+    return f"At most {most} still to be found", odds and f"{_faults_left(facts)} {odds}"
+
+
+def _reliability(judged: Judged, case: Case, _: Facts, clock: ClockFace) -> tuple[str, str | None]:
+    assert case.policy.reliability is not None
+    target, period = words.percent(case.policy.reliability.at_least), clock.span(case.over)
+    today = f"Released today, the chance of no failure in {period} is {words.chance(judged.figure)}"
+    odds = _odds("that the target is truly met", judged, case)
+    goal = f"At least {target} chance of no failure in {period} after release"
+    return goal, odds and f"{today}, against a target of {target}. {odds}"
+
+
+def _failure_rate(judged: Judged, case: Case, _: Facts, clock: ClockFace) -> tuple[str, str | None]:
+    assert case.policy.failure_rate is not None
+    most, per = case.policy.failure_rate.at_most, span_length(case.policy.failure_rate.per)
+    each = f"per {clock.span(per).removeprefix('1 ')}"
+    goal = f"At most {most:g} {'failure' if most == 1 else 'failures'} {each}"
+    if not (odds := _odds("of being within the limit", judged, case)):
+        return goal, None
+    # A rate below one failure in all the time observed cannot be measured.
+    rate, rarest = judged.figure, min(1 / case.clock.observed, most / per)
+    today = f"{'about' if rate >= rarest else 'under'} {words.number(max(rate, rarest) * per)}"
+    return goal, f"Failures come at {today} {each}, against a limit of {most:g}. {odds}"
+
+
+def _availability(judged: Judged, case: Case, facts: Facts, clock: ClockFace) -> tuple[str, str | None]:
+    assert case.policy.availability is not None
+    share = f"{words.percent(case.policy.availability.at_least)} of the time"
+    period = clock.span(span_length(case.policy.availability.over))
+    why = missing(case, it=facts.availability).get("it", "There are too few outages to forecast from.")
+    odds = _odds(f"of being up {share} over the next {period}", judged, case)
+    return f"Up at least {share} over {period}", odds or f"Availability cannot be judged. {why}"
+
+
+def _open_defects(_: Judged, case: Case, facts: Facts, __: ClockFace) -> tuple[str, str | None]:
+    assert facts.open_defects is not None
+    counts, goals, findings = open_counts(facts.open_defects), [], []
+    for severity, limit in case.policy.max_open.items():
+        found = counts[severity]
+        noun = {"total": "open defect", "blocker": "open blocker"}.get(severity, f"open {severity} defect")
+        goals.append(f"at most {words.plural(limit, noun)}" if limit else f"no {noun}s")
+        over = f" (the limit is {limit:,})" if found > limit else ""
+        findings.append((words.plural(found, noun) if found else f"no {noun}s") + over)
+    unsure = [] if set(case.policy.max_open) == {"total"} else _without_severity(facts.open_defects)
+    return words.listing(goals).capitalize(), " ".join([f"The log shows {words.listing(findings)}.", *unsure])
+
+
+_WORDS = {
+    "remaining": _remaining,
+    "reliability": _reliability,
+    "failure_rate": _failure_rate,
+    "availability": _availability,
+    "open_defects": _open_defects,
+}
+
+
+def _odds(of_what: str, judged: Judged, case: Case) -> str | None:
+    if judged.chance is None:
+        return None
+    asked = words.percent(case.policy.confidence)
+    return f"The chance {of_what} is {words.chance(judged.chance)}; the policy asks for {asked}."
+
+
+def _faults_left(facts: Facts) -> str:
+    low, median, high = facts.remaining.low, facts.remaining.median, facts.remaining.high
+    if median is None or low is None:
+        if facts.trend.direction == "falling":
+            return (
+                "Faults are thinning out, but may not be running out, so there is no upper limit on "
+                "how many remain."
+            )
+        return "Faults are not thinning out clearly, so there is no upper limit on how many remain."
+    if high == 0:
+        return "Very probably no faults remain to be found."
+    about = (
+        f"About {words.number(median)} faults remain" if median > 1 else "Probably one fault or none remains"
+    )
+    if high is None:
+        return f"{about} to be found, but the data sets no upper limit."
+    return f"{about} to be found (likely range {words.number(low)} to {words.number(high)})."
+
+
+def _without_severity(still_open: pd.DataFrame) -> Iterator[str]:
+    """Sentences that name the open defects which may be blockers for all that we know."""
+
+    def named(rows: pd.DataFrame, what: str) -> str:
+        first = rows.head(_MOST_NAMED)
+        values = (' ("' + first["severity_original"].str[:40] + '")').fillna("")
+        names = list(first["id"].fillna("(no id)").str[:40] + values)
+        names += [f"{len(rows) - len(names):,} more"] if len(rows) > len(names) else []
+        verb = "has" if len(rows) == 1 else "have"
+        return f"{words.plural(len(rows), 'open defect')} {verb} {what}: {words.listing(names)}."
+
+    unplaced = is_unplaced(still_open)
+    if unplaced.any():
+        yield named(still_open[unplaced], "a severity that cannot be placed")
+        yield "Say what it means with --severity-map NAME=blocker (rules.severity_map in srgm.toml)."
+    if (unrated := (still_open["severity"] == "unknown") & ~unplaced).any():
+        yield named(still_open[unrated], "no severity")

@@ -1,0 +1,98 @@
+"""The verdict in sentences to repeat in a meeting."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from srgm import words
+from srgm.assessment.case import Case
+from srgm.assessment.values import DateRange
+from srgm.assessment.verdict.criteria import Criterion
+from srgm.assessment.verdict.decision import Decision, Hold
+from srgm.assessment.verdict.facts import Facts
+from srgm.assessment.wording.cautions import VOUCH, cautions
+from srgm.assessment.wording.criteria import criterion
+from srgm.assessment.wording.missing import too_little
+from srgm.assessment.wording.phrases import ClockFace
+
+_OBSTACLES = {
+    "remaining": "too many faults may remain",
+    "reliability": "reliability is below target",
+    "failure_rate": "the failure rate is too high",
+    "open_defects": "too many defects are open",
+    "availability": "availability is below target",
+}
+_HOLDS = {
+    "shortfall": "Too early to tell: there is too little data.",
+    "no_criteria": "No verdict: the policy has nothing to check.",
+    "unanswered": "Too early to tell: the data cannot answer part of the policy.",
+    "missing_rows": "Too early to tell: rows may be missing.",
+    "rising": "Too early to tell: faults are being found faster than before.",
+}
+
+
+class Account(NamedTuple):
+    headline: str
+    prospect: str | None
+    reasons: list[str]
+    criteria: list[Criterion]
+    cautions: list[str]
+
+
+def account(case: Case, facts: Facts, decision: Decision) -> Account:
+    criteria = [criterion(judged, case, facts) for judged in decision.judged]
+    against, unknown, passing = (
+        [each.finding for each in criteria if each.passed is passed] for passed in (False, None, True)
+    )
+    if decision.hold:
+        headline, prospect = _HOLDS[decision.hold], _why_held(decision.hold, case, facts)
+        findings = against if case.shortfall else [*unknown, *passing]
+        reasons = [prospect, *findings] if prospect else findings
+    elif decision.verdict == "ready":
+        headline, prospect, reasons = "Ready to release: every criterion of the policy is met.", None, passing
+    else:
+        obstacles = words.listing([_OBSTACLES[each.name] for each in criteria if each.passed is False])
+        headline, prospect = f"Not ready: {obstacles}.", _when(decision.ready_date, ClockFace.on(case.clock))
+        reasons = [*against, *unknown, *passing, prospect, *_on_time(case, decision)]
+    warnings = list(cautions(case, facts, decision))
+    return Account(headline, prospect, [*reasons, *warnings], criteria, warnings)
+
+
+def _why_held(hold: Hold, case: Case, facts: Facts) -> str | None:
+    if case.shortfall:
+        return too_little(case.shortfall, case.data)
+    if hold == "missing_rows" and facts.observation.doubt and (limit := facts.observation.doubt.limit):
+        if limit.total:
+            return f"The export holds only {limit.rows:,} of its {limit.total:,} rows. Add its other pages."
+        return (
+            f"The file has exactly {limit.rows:,} rows, where trackers cut an export short, so open blockers "
+            f"may be missing. Export the rest, or if it is whole, vouch for it with {VOUCH}."
+        )
+    return {
+        "no_criteria": "The policy has no criterion that this data can answer. Set max_remaining or "
+        "reliability.",
+        "rising": "The forecast expects few more faults, but cannot be trusted until their rate falls again.",
+    }.get(hold)
+
+
+def _when(dates: DateRange | None, clock: ClockFace) -> str:
+    if dates is None:
+        return "No date can be given, since the data cannot say when every criterion will pass."
+    if dates.median is None or dates.low is None:
+        return "At the present pace, no date of readiness is in sight."
+    middle, earliest = clock.day(dates.median), clock.day(dates.low)
+    expected = f"If work goes on as it has, it should be ready around {middle}"
+    if dates.high is None:
+        return f"{expected}, though it could take much longer."
+    return f"{expected} (likely between {earliest} and {clock.day(dates.high)})."
+
+
+def _on_time(case: Case, decision: Decision) -> Iterator[str]:
+    if case.target is not None and decision.target_chance is not None:
+        date = ClockFace.on(case.clock).day(case.clock.moment(case.clock.series.end + case.target))
+        if case.target < 0:
+            yield f"The target date, {date}, has passed."
+        else:
+            yield (
+                f"The chance of being ready by the target date, {date}, is "
+                f"{words.chance(decision.target_chance)}."
+            )

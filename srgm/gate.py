@@ -9,9 +9,10 @@ from typing import Any, Literal
 from srgm import report, standing, words
 from srgm.assessment import Assessment
 from srgm.assessment.wording.phrases import ClockFace
+from srgm.assessment.wording.runs import failure_words
 from srgm.config import Config, Project
 from srgm.files.folder import Folder
-from srgm.report.summary import Summary, failure_words
+from srgm.report.summary import Summary
 from srgm.report.text import markdown_text, plain
 from srgm.sources.file import FileSource
 from srgm.store.latest import Latest, read_latest

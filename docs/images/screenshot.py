@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import srgm
-from prefect_srgm.tasks.stages.context import changes
+from prefect_srgm.tasks.stages.context import changes_between
 from srgm import report
 from srgm.assessment.run import RunContext
 from srgm.examples import simulated_log
@@ -22,7 +22,7 @@ def page_html() -> str:
         srgm.assess(srgm.read(log, as_of), project="checkout (simulated)", target_date=target)
         for as_of in (AS_OF - timedelta(days=7), AS_OF)
     )
-    run = RunContext(changes=changes(summarise(before), summarise(now), now.timezone))
+    run = RunContext(changes=changes_between(summarise(before), summarise(now), now.timezone))
     return report.project_page(now.model_copy(update={"run": run}))
 
 

@@ -9,10 +9,11 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
 from srgm.assessment.wording.phrases import ClockFace
+from srgm.assessment.wording.runs import Notice, failure_words
 from srgm.report.details import folds
 from srgm.report.portfolio import GROUPS, PortfolioRow, grouped
 from srgm.report.sections import sections
-from srgm.report.summary import Notice, Summary, failure_words
+from srgm.report.summary import Summary
 from srgm.report.templating import page
 
 

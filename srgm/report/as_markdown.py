@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from urllib.parse import quote
 
 from srgm.assessment import Assessment
+from srgm.assessment.wording.readings import data_sentence
 from srgm.report.cards import Cell, Column, Table
-from srgm.report.details import data_sentence
 from srgm.report.portfolio import GROUPS, PortfolioRow, grouped
 from srgm.report.risk import blockers_panel, risk_panels
 from srgm.report.sections import findings

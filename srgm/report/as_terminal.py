@@ -15,12 +15,13 @@ from rich.text import Text
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.report.details import data_sentence
+from srgm.assessment.wording.readings import data_sentence
+from srgm.assessment.wording.runs import Notice
 from srgm.report.panels import reliability_panel
 from srgm.report.portfolio import GROUPS, PortfolioRow, grouped
 from srgm.report.risk import blockers_panel
 from srgm.report.sections import findings
-from srgm.report.summary import STALE_AFTER, Notice, Summary
+from srgm.report.summary import STALE_AFTER, Summary
 from srgm.report.text import plain
 
 _COLOURS = {

@@ -26,14 +26,6 @@ def folds(assessment: Assessment) -> list[Section]:
     return [section for section in sections if section and section.cards]
 
 
-def data_sentence(assessment: Assessment) -> str:
-    """What was read and left out, in one line."""
-    data = assessment.data
-    sentence = f"{words.plural(data.counted, 'fault')} counted from {words.plural(data.rows, 'row')}"
-    left_out = ", ".join(f"{reason} ({rows:,})" for reason, rows in data.left_out.items())
-    return f"{sentence}. Left out: {left_out}." if left_out else f"{sentence}."
-
-
 def parameters(params: dict[str, float | None]) -> str:
     return ", ".join(
         f"{name} = {NO_LIMIT if value is None else f'{value:.4g}'}" for name, value in params.items()

@@ -72,11 +72,9 @@ def backlog_panel(assessment: Assessment) -> Panel | None:
         ("all", backlog.open_now, backlog.in_30_days),
     ]
     rows = [[Cell(name), Cell(f"{now:,}"), estimate_cell(later)] for name, now, later in groups]
-    wait = backlog.median_days_to_close
     return Panel(
         "The backlog by severity",
         table=Table([Column("Severity"), Column("Open", "number"), Column("In 30 days", "number")], rows),
-        reading="" if wait is None else f"Half of all defects are closed within {words.span(wait)}.",
     )
 
 

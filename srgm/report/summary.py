@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Literal
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.run import Failure
 from srgm.assessment.values import DateRange
 from srgm.assessment.verdict.criteria import Criterion
 from srgm.assessment.wording.phrases import VERDICTS, ClockFace, count, likely, version_beside
+from srgm.assessment.wording.runs import notices
 from srgm.report.cards import Figure
 from srgm.report.text import capitalised
 
@@ -19,15 +18,6 @@ from srgm.report.text import capitalised
 STALE_AFTER = timedelta(hours=48)
 
 _RESULTS = {True: ("pass", "Pass"), False: ("fail", "Fail"), None: ("unknown", "Unknown")}
-
-
-@dataclass(frozen=True)
-class Notice:
-    """A warning that goes above everything else."""
-
-    state: Literal["failed", "stale", "unknown"]
-    title: str
-    text: str
 
 
 @dataclass(frozen=True)
@@ -60,7 +50,7 @@ class Summary:
         self.as_of_day = clock.day(assessment.as_of)
         self.as_of_words = clock.minute(assessment.as_of)
         self.failed = bool(run and run.failure)
-        self.notices = _notices(assessment, clock)
+        self.notices = notices(assessment, clock)
         self.figures = _figures(assessment, clock)
         self.confidence = assessment.confidence
         self.needs = words.percent(assessment.confidence)
@@ -94,34 +84,12 @@ def remaining_figure(assessment: Assessment) -> Figure:
     return Figure(label, "No end in sight", detail)
 
 
-def failure_words(failure: Failure, clock: ClockFace) -> str:
-    message = failure.message.strip().rstrip(".")
-    return f"On {clock.minute(failure.at)} it stopped at the {failure.stage} step: {message}."
-
-
 def _explanation(assessment: Assessment) -> str:
     """What stands under the verdict: why, and then when it should be ready or what data is missing."""
     opening, _, rest = assessment.headline.partition(": ")
     repeats_verdict = rest and opening.startswith(VERDICTS[assessment.verdict])
     why = capitalised(rest) if repeats_verdict else assessment.headline
     return " ".join(filter(None, [why, assessment.prospect]))
-
-
-def _notices(assessment: Assessment, clock: ClockFace) -> list[Notice]:
-    run, notices = assessment.run, []
-    if run and run.failure:
-        title = f"Stale: the latest run failed, so this report is as of {clock.day(assessment.as_of)}."
-        notices.append(Notice("failed", title, failure_words(run.failure, clock)))
-    if run and run.what_if:
-        text = f"It uses a past date or other settings, with data up to {clock.day(assessment.as_of)}."
-        notices.append(
-            Notice(
-                "unknown",
-                "This is a what-if, and not the project's standing result.",
-                run.why_what_if or text,
-            )
-        )
-    return notices
 
 
 def _figures(assessment: Assessment, clock: ClockFace) -> list[Figure]:

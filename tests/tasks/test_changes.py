@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from prefect_srgm.tasks.stages.context import changes
+from prefect_srgm.tasks.stages.context import changes_between
 from srgm.store.history import SCHEMA
 
 MARCH, APRIL = datetime(2026, 3, 3, 23, tzinfo=UTC), datetime(2026, 4, 1, tzinfo=UTC)
@@ -41,4 +41,4 @@ QUIET = "No new faults were found."
     ],
 )
 def test_changes_are_sentences_in_the_projects_time_zone(now, sentences):
-    assert changes(BEFORE, BEFORE | now, "Europe/Berlin") == sentences
+    assert changes_between(BEFORE, BEFORE | now, "Europe/Berlin") == sentences

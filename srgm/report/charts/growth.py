@@ -5,23 +5,17 @@ from __future__ import annotations
 from bisect import bisect_right
 from dataclasses import replace
 from itertools import accumulate
-from statistics import fmean
 
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import EarlierRelease
-from srgm.assessment.wording.phrases import ClockFace, count, direction, likely
+from srgm.assessment.wording import readings
+from srgm.assessment.wording.phrases import ClockFace, direction
 from srgm.report.charts.axes import DAY, Axis
 from srgm.report.charts.chart import Chart, Layer, Mark, Shape, Tone
 from srgm.report.charts.parts import AS_OF, count_axis, count_fan, fan, line, marks, places, time_axis
 from srgm.report.text import plain
 
-_TREND_READINGS = {
-    "falling": "New faults are thinning out",
-    "steady": "New faults are turning up at a steady pace, with no clear sign of slowing",
-    "rising": "New faults are turning up faster than before",
-    "unknown": "There are too few faults to tell a trend",
-}
 _RELEASE_STYLES: tuple[tuple[Shape, Tone], ...] = (
     ("dashed", "second"),
     ("dotted", "forecast"),
@@ -39,17 +33,8 @@ def faults_chart(assessment: Assessment) -> Chart | None:
     if fitted := assessment.fitted:
         curve = line(clock, "Best-fitting curve", fitted, "second", "dotted")
         layers.append(replace(curve, hover=False))
-    reading = f"{words.plural(found, 'fault')} found so far"
     if forecast := assessment.forecast:
         layers.append(count_fan(clock, "Forecast", forecast.cumulative, known=found))
-        expected = forecast.next_period
-        if expected.high == 0:
-            reading += f"; very likely no more will be in the next {clock.span(forecast.period)}"
-        elif expected.median is not None:
-            reading += (
-                f"; expect about {count(expected.median)} more in the next {clock.span(forecast.period)} "
-                f"({likely(expected.low, expected.high)})"
-            )
     ready = assessment.ready_date.median if assessment.ready_date else None
     cut = assessment.data.sure_until
     moments = {
@@ -61,7 +46,7 @@ def faults_chart(assessment: Assessment) -> Chart | None:
     return Chart(
         "faults",
         "Faults found, and still to come" if forecast else "Faults found",
-        reading + ".",
+        readings.faults(assessment),
         time_axis(clock),
         count_axis("Running total; it levels off as faults run out"),
         layers,
@@ -78,22 +63,10 @@ def rate_chart(assessment: Assessment) -> Chart | None:
     if clock.dated and edges[-1] - edges[-2] < 2 * DAY:
         # A bar for one day's two faults must not reach 14.
         rates, unit = [rate / 7 for rate in rates], "day"
-    reading = _TREND_READINGS[direction(assessment)]
-    if waves:
-        reading = f"A new wave of faults began around {clock.day(waves[-1])}, and the forecast follows it"
-    elif direction(assessment) == "falling":
-        # The trend test ends where people stopped looking.
-        looked = clock.place(running.at[-1]) if (running := assessment.trend.running) else edges[-1]
-        last = rates[: max(bisect_right(edges, looked) - 1, 1)][-4:]
-        lately, peak = words.number(fmean(last)), words.number(max(rates))
-        if any(last):
-            reading += f": about {lately} per {unit} lately, against {peak} at the peak"
-        else:
-            reading += f": none lately, against {peak} per {unit} at the peak"
     return Chart(
         "rate",
         "How fast faults are found",
-        reading + ".",
+        readings.rate(assessment, rates, unit),
         time_axis(clock),
         Axis(f"New faults per {unit}", lambda rate: words.number(rate, 2 if rate < 100 else 3)),
         [Layer("bars", f"Per {unit}", edges[1:], rates, "forecast", left=edges[:-1])],
@@ -107,14 +80,11 @@ def reliability_chart(assessment: Assessment) -> Chart | None:
         return None
     operational, testing = reliability.operational_by_date, reliability.testing_by_date
     over = clock.span(reliability.over)
-    reading = f"Released now, the chance of no failure in {over} is {words.chance(reliability.operational)}"
-    if operational.at and (later := operational.median[-1]) is not None:
-        reading += f"; with testing until {clock.day(operational.at[-1])}, it should be {words.chance(later)}"
     target = reliability.target
     return Chart(
         "reliability",
         "Reliability, by release date",
-        reading + ".",
+        readings.reliability(reliability, clock),
         time_axis(clock),
         Axis(f"Chance of no failure in the {over} after release", words.chance, percent=True),
         [
@@ -144,17 +114,14 @@ def releases_chart(assessment: Assessment) -> Chart | None:
         for release, style in zip(earlier, _RELEASE_STYLES, strict=False)
     ]
     then = [
-        f"{_found_at(release, ages[-1]):,} in {plain(release.name, 40)}"
+        (plain(release.name, 40), _found_at(release, ages[-1]))
         for release in earlier
         if release.ages[-1] >= ages[-1]
     ]
-    reading = (
-        f"After {clock.span(ages[-1])} this release has {words.plural(assessment.remaining.found, 'fault')}"
-    )
     return Chart(
         "releases",
         "Beside earlier releases",
-        reading + (f", against {words.listing(then)} at the same age." if then else "."),
+        readings.releases(assessment, ages[-1], then),
         Axis(
             f"{'Days' if clock.dated else 'Time'} since the release's own start",
             lambda age: f"after {clock.span(max(age, 0))}",

@@ -6,7 +6,7 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.questions.availability import Availability
 from srgm.assessment.questions.cost import Cost
-from srgm.assessment.wording.phrases import ClockFace, between, count, likely
+from srgm.assessment.wording.phrases import ClockFace, between
 from srgm.report.cards import Figure
 from srgm.report.charts.axes import Axis
 from srgm.report.charts.chart import Chart, Layer, Mark
@@ -24,7 +24,7 @@ def cost_chart(assessment: Assessment) -> Chart | None:
     return Chart(
         "cost",
         "Cost, by release date",
-        _cost_reading(cost, clock),
+        cost.summary,
         time_axis(clock),
         Axis("Expected cost of testing, and of fixes before and after release", lambda y: words.number(y, 3)),
         [line(clock, "Expected cost", cost.by_date, "forecast")],
@@ -32,14 +32,6 @@ def cost_chart(assessment: Assessment) -> Chart | None:
         figures=_cost_figures(cost, clock),
         from_zero=False,
     )
-
-
-def _cost_reading(cost: Cost, clock: ClockFace) -> str:
-    if cost.best_date is None:
-        return "Faults thin out too slowly for a best date to be in sight."
-    if cost.by_date.at and cost.best_date == cost.by_date.at[0]:
-        return "More testing would not pay for itself."
-    return f"Weighing more testing against fixes after release, the best date is {clock.day(cost.best_date)}."
 
 
 def _cost_figures(cost: Cost, clock: ClockFace) -> list[Figure]:
@@ -59,13 +51,10 @@ def backlog_chart(assessment: Assessment) -> Chart | None:
     clock, backlog = ClockFace.of(assessment), assessment.backlog
     if backlog is None:
         return None
-    reading, later = f"Open now: {backlog.open_now:,}", backlog.in_30_days
-    if later.median is not None:
-        reading += f"; expect about {count(later.median)} in 30 days ({likely(later.low, later.high)})"
     return Chart(
         "backlog",
         "The backlog",
-        reading + ".",
+        backlog.summary,
         time_axis(clock),
         count_axis("Defects found and not yet closed"),
         [

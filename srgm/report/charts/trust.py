@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.values import Band
-from srgm.assessment.wording.phrases import NO_LIMIT, ClockFace, count
+from srgm.assessment.wording import readings
+from srgm.assessment.wording.phrases import ClockFace
 from srgm.report.charts.chart import Chart, Layer, Mark, Shape, Tone
 from srgm.report.charts.parts import count_axis, count_fan, places, time_axis
 
@@ -53,14 +53,10 @@ def history_chart(assessment: Assessment) -> Chart | None:
         median=[run.remaining.median for run in history],
         high=[run.remaining.high for run in history],
     )
-    first, last = (
-        NO_LIMIT if value is None else f"about {count(value)}" for value in (band.median[0], band.median[-1])
-    )
     return Chart(
         "history",
         "The estimate, run by run",
-        f"Over {len(history):,} runs since {clock.day(history[0].as_of)}, the faults not yet found "
-        + (f"stayed at {last}." if first == last else f"went from {first} to {last}."),
+        readings.estimates(history, clock),
         time_axis(clock),
         count_axis("Faults not yet found, as each run saw it"),
         [count_fan(clock, "Estimate", band)],
@@ -73,14 +69,11 @@ def ready_date_chart(assessment: Assessment) -> Chart | None:
     known = [date for date in dates if date is not None]
     if len(known) < 2 or dates[-1] is None:
         return None
-    first, last = clock.day_at(known[0]), clock.day_at(known[-1])
-    moved = f"{'slipped' if known[-1] > known[0] else 'come forward'} from {first} to {last}"
-    change = f"held at {last}" if first == last else moved
     target = assessment.target_date
     return Chart(
         "ready-date",
         "The likely date, run by run",
-        f"Over {words.plural(len(known), 'run')} the likely date has {change}.",
+        readings.ready_dates(known, clock),
         time_axis(clock),
         replace(time_axis(clock), title="When each run expected the release to be ready"),
         [Layer("line", "Likely ready", places(clock, [run.as_of for run in history]), dates, "forecast")],

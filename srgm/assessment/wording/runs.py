@@ -1,0 +1,78 @@
+"""What the flows add: how a result differs from the one before, and why it is stale or a what-if."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from srgm import words
+from srgm.assessment.assessment import Assessment
+from srgm.assessment.run import Failure, PastEstimate
+from srgm.assessment.wording.phrases import VERDICTS, ClockFace
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that goes above everything else."""
+
+    state: Literal["failed", "stale", "unknown"]
+    title: str
+    text: str
+
+
+def changes(
+    before: PastEstimate, now: PastEstimate, open_defects: tuple[int | None, int | None], timezone: str
+) -> list[str]:
+    """Sentences on how one run's figures differ from those of the run before."""
+    sentences = []
+    if before.verdict != now.verdict:
+        sentences.append(
+            f"The verdict went from {VERDICTS[before.verdict].lower()} to {VERDICTS[now.verdict].lower()}."
+        )
+    new = now.found - before.found
+    if new > 0:
+        sentences.append(f"{words.plural(new, 'new fault')} {'was' if new == 1 else 'were'} found.")
+    elif new < 0:
+        sentences.append(f"{words.plural(-new, 'fault')} no longer {'counts' if new == -1 else 'count'}.")
+    else:
+        sentences.append("No new faults were found.")
+    was, due = (
+        None if when is None else words.moment(when, timezone) for when in (before.ready_date, now.ready_date)
+    )
+    if was and due and was != due:
+        sentences.append(f"The likely date moved from {was} to {due}.")
+    elif was and not due and now.verdict == "not_ready":
+        sentences.append(f"The likely date, which was {was}, is no longer in sight.")
+    elif due and not was:
+        sentences.append(f"A likely date is now in sight: {due}.")
+    if "too_early" not in (before.verdict, now.verdict):
+        was, left = (_faults_left(run.remaining.median) for run in (before, now))
+        if was != left:
+            sentences.append(f"The faults left went from {was} to {left}.")
+    if None not in open_defects and len(set(open_defects)) > 1:
+        sentences.append("Open defects went from {:,} to {:,}.".format(*open_defects))
+    return sentences
+
+
+def _faults_left(median: float | None) -> str:
+    return "no limit in sight" if median is None else f"about {words.number(median)}"
+
+
+def failure_words(failure: Failure, clock: ClockFace) -> str:
+    message = failure.message.strip().rstrip(".")
+    return f"On {clock.minute(failure.at)} it stopped at the {failure.stage} step: {message}."
+
+
+def notices(assessment: Assessment, clock: ClockFace) -> list[Notice]:
+    run, found = assessment.run, []
+    if run and run.failure:
+        title = f"Stale: the latest run failed, so this report is as of {clock.day(assessment.as_of)}."
+        found.append(Notice("failed", title, failure_words(run.failure, clock)))
+    if run and run.what_if:
+        text = f"It uses a past date or other settings, with data up to {clock.day(assessment.as_of)}."
+        found.append(
+            Notice(
+                "unknown",
+                "This is a what-if, and not the project's standing result.",
+                run.why_what_if or text,
+            )
+        )
+    return found

@@ -1,5 +1,7 @@
 """The flow for one project, on demand."""
 
+from functools import partial
+
 from prefect import flow
 
 from prefect_srgm.flows.parameters import Moment, PolicyOverrides
@@ -7,6 +9,7 @@ from prefect_srgm.flows.result import conclude
 from prefect_srgm.tasks.isolation import StageError
 from prefect_srgm.tasks.projects import report_failure
 from prefect_srgm.tasks.stages.job import plan
+from prefect_srgm.tasks.stages.pipeline import Stages, run_stages
 from prefect_srgm.tasks.stages.publish import explain
 from prefect_srgm.tasks.steps import assess, ingest, publish, refit, validate
 from srgm.assessment import Assessment
@@ -36,19 +39,14 @@ def release_readiness(
     changes = policy.changes() if policy else None
     overrides = {"version": version, "target_date": target_date, "policy": changes}
     (job,) = plan(loaded, [project], as_of=as_of, overrides=overrides)
-    stage = "ingest"
+    read = partial(
+        ingest, project, config, as_of=as_of, version=version, target_date=target_date, policy=changes
+    )
+    entered: list[str] = []
     try:
-        batch = ingest(project, config, as_of=as_of, version=version, target_date=target_date, policy=changes)
-        job, stage = batch.job, "validate"
-        batch = validate(batch)
-        stage = "refit"
-        fits = refit(batch)
-        stage = "assess"
-        assessment = assess(batch, fits)
-        stage = "publish"
-        publication = publish(batch, assessment)
+        publication = run_stages(Stages(read, validate, refit, assess, publish), entered.append)
     except Exception as error:
-        publication = report_failure(job, StageError(stage, explain(error)))
+        publication = report_failure(job, StageError(entered[-1], explain(error)))
     conclude(loaded, [publication.outcome])
     assert publication.assessment is not None  # or the run has failed
     return publication.assessment

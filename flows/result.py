@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from prefect import get_run_logger
 
-from prefect_srgm.tasks.alerts import Notice, announce
+from prefect_srgm.tasks.alerts import announce
 from prefect_srgm.tasks.artifacts import create_portfolio_artifact
 from prefect_srgm.tasks.isolation import Stopped
 from prefect_srgm.tasks.stages.publish import Outcome, explain, publish_index
@@ -91,20 +91,9 @@ def conclude(config: Config, outcomes: list[Outcome]) -> RunResult:
         if outcome.job.why_what_if:
             get_run_logger().warning("%s is a what-if. %s", outcome.project, outcome.job.why_what_if)
     if standing:
-        announce(config, map(_notice, standing))
+        announce(config, standing)
     index = (standing or what_ifs)[0].job.reports.path("index.html")
     result = RunResult(outcomes, index, not standing, index_problem)
     if result.problems:
         raise RunFailed(result)
     return result
-
-
-def _notice(outcome: Outcome) -> Notice:
-    return Notice(
-        project=outcome.project,
-        previous=outcome.previous,
-        current=outcome.current,
-        headline=outcome.headline,
-        failure=outcome.failure,
-        failed_before=outcome.failed_before,
-    )

@@ -17,24 +17,23 @@ from prefect.exceptions import MissingContextError
 from prefect.logging import get_logger, get_run_logger
 from prefect.utilities.asyncutils import run_coro_as_sync
 
-from prefect_srgm.tasks.news import News, Notice, news_of
+from prefect_srgm.tasks.news import News, news_of
+from prefect_srgm.tasks.stages.publish import Outcome
 from srgm import words
 from srgm.config import Config
 from srgm.errors import InputError
 from srgm.report.text import plain
 
-__all__ = ["Notice", "announce"]
-
 _MOST_LINES = 10
 _LONGEST_SENTENCE = 240
 
 
-def announce(config: Config, notices: Iterable[Notice]) -> None:
+def announce(config: Config, outcomes: Iterable[Outcome]) -> None:
     """Emit the run's events, and send its news to each block of `[alerts]`.
 
     A quiet run sends nothing. An alert that cannot be sent is logged as a warning, and never raises.
     """
-    news = [item for notice in notices for item in news_of(notice, config)]
+    news = [item for outcome in outcomes for item in news_of(outcome, config)]
     for item in news:
         _emit(item, config)
     if all(item.is_repeat for item in news):
@@ -50,12 +49,12 @@ def announce(config: Config, notices: Iterable[Notice]) -> None:
 def message(news: Sequence[News], config: Config) -> tuple[str, str]:
     """The subject and the body, with failures first."""
     fresh = sorted((item for item in news if not item.is_repeat), key=lambda i: i.kind != "project.failed")
-    lines = [f"{item.notice.project}: {plain(item.sentence, _LONGEST_SENTENCE)}" for item in fresh]
+    lines = [f"{item.outcome.project}: {plain(item.sentence, _LONGEST_SENTENCE)}" for item in fresh]
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = [f"And {len(lines) - _MOST_LINES} more."]
-    if still_failing := [item.notice.project for item in news if item.is_repeat]:
+    if still_failing := [item.outcome.project for item in news if item.is_repeat]:
         lines.append(plain(f"Still failing: {', '.join(still_failing)}.", _LONGEST_SENTENCE))
-    projects = {item.notice.project for item in fresh}
+    projects = {item.outcome.project for item in fresh}
     only = next(iter(projects)) if len(projects) == 1 else None
     # A failure can quote the tracker, whose text must not page a whole channel.
     body = "\n".join(lines).replace("@", "@\N{ZERO WIDTH SPACE}").replace("<", "<\N{ZERO WIDTH SPACE}")
@@ -64,20 +63,20 @@ def message(news: Sequence[News], config: Config) -> tuple[str, str]:
 
 
 def _emit(item: News, config: Config) -> None:
-    notice = item.notice
+    outcome = item.outcome
     emit_event(
         f"srgm.{item.kind}",
         resource={
-            "prefect.resource.id": f"srgm.project.{notice.project}",
-            "prefect.resource.name": notice.project,
+            "prefect.resource.id": f"srgm.project.{outcome.project}",
+            "prefect.resource.name": outcome.project,
         },
         payload={
-            "project": notice.project,
+            "project": outcome.project,
             "message": plain(item.sentence),
-            "previous": notice.previous.model_dump(mode="json") if notice.previous else None,
-            "current": notice.current.model_dump(mode="json") if notice.current else None,
-            "failed_before": notice.failed_before,
-            "report": _report_url(config, notice.project),
+            "previous": outcome.previous.model_dump(mode="json") if outcome.previous else None,
+            "current": outcome.current.model_dump(mode="json") if outcome.current else None,
+            "failed_before": outcome.failed_before,
+            "report": _report_url(config, outcome.project),
         },
     )
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
+from prefect_srgm.tasks.stages.publish import Outcome
 from srgm import words
-from srgm.assessment.run import Failure, PastEstimate
+from srgm.assessment.run import PastEstimate
 from srgm.assessment.values import Moment
 from srgm.assessment.wording.phrases import VERDICTS
 from srgm.config import Config
@@ -20,47 +21,34 @@ Kind = Literal["project.failed", "project.recovered", "verdict.changed", "date.s
 
 
 @dataclass(frozen=True)
-class Notice:
-    """How one project came out of a run."""
-
-    project: str
-    previous: PastEstimate | None
-    """The result that stood before the run."""
-    current: PastEstimate | None
-    headline: str
-    failure: Failure | None = None
-    failed_before: bool = False
-
-
-@dataclass(frozen=True)
 class News:
-    notice: Notice
+    outcome: Outcome
     kind: Kind
     sentence: str
 
     @property
     def is_repeat(self) -> bool:
-        return self.kind == "project.failed" and self.notice.failed_before
+        return self.kind == "project.failed" and self.outcome.failed_before
 
 
-def news_of(notice: Notice, config: Config) -> list[News]:
+def news_of(outcome: Outcome, config: Config) -> list[News]:
     """Nothing for a first result, or for one much like the last."""
-    if failure := notice.failure:
-        return [News(notice, "project.failed", f"The run failed ({failure.stage}). {failure.message}")]
-    news = [News(notice, "project.recovered", "The run works again.")] if notice.failed_before else []
-    before, now = notice.previous, notice.current
+    if failure := outcome.failure:
+        return [News(outcome, "project.failed", f"The run failed ({failure.stage}). {failure.message}")]
+    news = [News(outcome, "project.recovered", "The run works again.")] if outcome.failed_before else []
+    before, now = outcome.previous, outcome.current
     if before is None or now is None:
         return news
     if before.verdict != now.verdict:
-        change = f"{VERDICTS[before.verdict]} → {VERDICTS[now.verdict]}. {notice.headline}"
-        news.append(News(notice, "verdict.changed", change))
+        change = f"{VERDICTS[before.verdict]} → {VERDICTS[now.verdict]}. {outcome.headline}"
+        news.append(News(outcome, "verdict.changed", change))
     elif _delay(before.ready_date, now.ready_date) > 0:
-        dates = _ready_dates(config, notice.project, before, now)
+        dates = _ready_dates(config, outcome.project, before, now)
         if (promised := slipped_from(dates, span_length(config.alerts.slip))) is not None:
-            zone = config.project(notice.project).timezone
+            zone = config.project(outcome.project).timezone
             latest = "out of sight" if now.ready_date is None else words.moment(now.ready_date, zone)
             slip = f"The likely date slipped from {words.moment(promised, zone)} to {latest}."
-            news.append(News(notice, "date.slipped", slip))
+            news.append(News(outcome, "date.slipped", slip))
     return news
 
 

@@ -21,7 +21,6 @@ from prefect_srgm.tasks.stages.publish import Publication
 from srgm.assessment import Assessment
 from srgm.config import load_config
 from srgm.files.folder import Folder
-from srgm.models import Fit
 from srgm.standing import AsOf
 
 __all__ = ["Batch", "Publication", "assess", "ingest", "publish", "publish_index", "refit", "validate"]
@@ -52,22 +51,9 @@ def ingest(
     return batches.ingest(job, block_token, lambda message: logger.info("%s", message))
 
 
-@uncached_task
-def validate(batch: Batch) -> Batch:
-    """Quarantine bad rows and store the data. A bad batch raises ContractError and is not stored."""
-    return batches.validate(batch)
-
-
-@uncached_task
-def refit(batch: Batch) -> dict[str, Fit]:
-    """Fit every model. Each fit has its status, and none raises."""
-    return judge.refit(batch)
-
-
-@uncached_task
-def assess(batch: Batch, fits: dict[str, Fit] | None = None) -> Assessment:
-    """Judge the release under the project's policy, and check the result against its contract."""
-    return judge.assess(batch, fits)
+validate = uncached_task(batches.validate)
+refit = uncached_task(judge.refit)
+assess = uncached_task(judge.assess)
 
 
 @uncached_task

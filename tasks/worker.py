@@ -12,6 +12,7 @@ import signal
 import sys
 import threading
 import traceback
+from functools import partial
 from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any
@@ -38,12 +39,6 @@ class _Parent:
     def receive(self) -> bytes:
         return self._inbox.get()
 
-    def stage(self, name: str) -> None:
-        self.send("stage", name)
-
-    def progress(self, message: str) -> None:
-        self.send("progress", message)
-
     def block_token(self, name: str) -> str:
         self.send("token", name)
         answer: str | Exception = pickle.loads(self.receive())
@@ -66,7 +61,8 @@ def main() -> None:
     parent = _Parent()
     # These take seconds, so they come after the watch on the parent. Collecting meanwhile finds nothing.
     gc.disable()
-    from prefect_srgm.tasks.stages.pipeline import run_stages
+    from prefect_srgm.tasks.stages.batch import ingest
+    from prefect_srgm.tasks.stages.pipeline import Stages, run_stages
     from prefect_srgm.tasks.stages.publish import explain
 
     import_module("prefect_srgm.data_contracts.suites")
@@ -79,7 +75,10 @@ def main() -> None:
             environment, sys.path[:], job = pickle.loads(request)
             os.environ.clear()
             os.environ.update(environment)
-            parent.send("done", run_stages(pickle.loads(job), parent))
+            stages = Stages(
+                partial(ingest, pickle.loads(job), parent.block_token, partial(parent.send, "progress"))
+            )
+            parent.send("done", run_stages(stages, partial(parent.send, "stage"), reuse=True))
         except Exception as error:
             foreseen = isinstance(error, InputError | SourceError)
             parent.send("failed", (explain(error), "" if foreseen else traceback.format_exc()))

@@ -69,7 +69,7 @@ def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str]
 
 
 def validate(batch: Batch) -> Batch:
-    """Apply the contracts, and only then let the data replace the last good data."""
+    """Quarantine bad rows and store the data. A bad batch raises ContractError and is not stored."""
     job, project = batch.job, batch.job.project
     snapshot = Snapshot.of(batch.data)
     stored = snapshot.stored_metadata(job.folder)

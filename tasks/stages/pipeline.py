@@ -1,31 +1,38 @@
-"""All the stages of one project, in order."""
+"""The five stages of one project, in order. Every flow runs them through here."""
 
-from __future__ import annotations
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
-from typing import Protocol
-
-from prefect_srgm.tasks.stages import batch, judge, publish
-from prefect_srgm.tasks.stages.job import Job
-
-
-class Supervisor(Protocol):
-    """Whoever watches a project's run."""
-
-    def stage(self, name: str) -> None: ...
-    def progress(self, message: str) -> None: ...
-    def block_token(self, name: str) -> str: ...
+from prefect_srgm.tasks.stages.batch import Batch, validate
+from prefect_srgm.tasks.stages.judge import assess, refit, unchanged_assessment
+from prefect_srgm.tasks.stages.publish import Publication, publish
+from srgm.assessment.assessment import Assessment
+from srgm.models import Fit
 
 
-def run_stages(job: Job, supervisor: Supervisor) -> publish.Publication:
-    supervisor.stage("ingest")
-    ingested = batch.ingest(job, supervisor.block_token, supervisor.progress)
-    supervisor.stage("validate")
-    checked = batch.validate(ingested)
-    supervisor.stage("refit")
-    assessment = unchanged = judge.unchanged_assessment(checked)
+class Stages(NamedTuple):
+    """Plain functions in a worker process; in a flow, the Prefect tasks that are made of them."""
+
+    ingest: Callable[[], Batch]
+    validate: Callable[[Batch], Batch] = validate
+    refit: Callable[[Batch], dict[str, Fit]] = refit
+    assess: Callable[[Batch, dict[str, Fit]], Assessment] = assess
+    publish: Callable[[Batch, Assessment], Publication] = publish
+
+
+def run_stages(stages: Stages, entering: Callable[[str], None], *, reuse: bool = False) -> Publication:
+    """With `reuse`, a project whose data and settings are unchanged keeps its assessment."""
+    entering("ingest")
+    batch = stages.ingest()
+    entering("validate")
+    batch = stages.validate(batch)
+    entering("refit")
+    assessment = unchanged = unchanged_assessment(batch) if reuse else None
     if assessment is None:
-        fits = judge.refit(checked)
-        supervisor.stage("assess")
-        assessment = judge.assess(checked, fits)
-    supervisor.stage("publish")
-    return publish.publish(checked, assessment, refitted=unchanged is None)
+        fits = stages.refit(batch)
+        entering("assess")
+        assessment = stages.assess(batch, fits)
+    entering("publish")
+    publication = stages.publish(batch, assessment)
+    return replace(publication, outcome=replace(publication.outcome, refitted=unchanged is None))

@@ -57,7 +57,7 @@ class Publication:
     """As published, with its history. After a failure, the last good one, if any."""
 
 
-def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> Publication:
+def publish(batch: Batch, assessment: Assessment) -> Publication:
     """Store and show the assessment. Each write is whole, and a rerun completes those that were cut off."""
     job, reading = batch.job, Reading(digest=batch.inputs, at=batch.read_at)
     with (job.reports / job.name if job.what_if else job.folder).lock():
@@ -80,7 +80,7 @@ def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> P
         previous=_estimate(before.assessment),
         current=_estimate(shown),
         failed_before=before.failure is not None and latest.failure is None,
-        refitted=refitted,
+        refitted=True,
     )
     return Publication(outcome, shown)
 

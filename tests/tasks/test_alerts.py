@@ -1,6 +1,7 @@
 """What is news, and how it is worded. Delivery by a real server is in tests/cli/test_serve.py."""
 
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -9,8 +10,9 @@ from prefect.blocks.abstract import NotificationBlock
 
 import srgm
 from prefect_srgm.tasks import alerts
-from prefect_srgm.tasks.alerts import Notice, announce
+from prefect_srgm.tasks.alerts import announce
 from prefect_srgm.tasks.news import news_of, slipped_from
+from prefect_srgm.tasks.stages.publish import Outcome
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.assessment.values import DateRange, Range
 from srgm.config import Config
@@ -26,8 +28,12 @@ def result(verdict="not_ready", ready_in=None):
     return PastEstimate(as_of=TODAY, verdict=verdict, found=9, remaining=Range.of([1, 2, 3]), ready_date=date)
 
 
+def notice(project, previous, current, headline, failure=None, failed_before=False):
+    return Outcome(SimpleNamespace(name=project), None, headline, previous, current, failure, failed_before)
+
+
 def failed(project, *, before=False, message=FAILURE.message):
-    return Notice(project, None, None, message, FAILURE.model_copy(update={"message": message}), before)
+    return notice(project, None, None, message, FAILURE.model_copy(update={"message": message}), before)
 
 
 @pytest.fixture
@@ -81,7 +87,7 @@ def inbox(monkeypatch, events):
     ],
 )
 def test_what_is_news(config, before, now, kinds):
-    assert [item.kind for item in news_of(Notice("pay", before, now, ""), config)] == kinds
+    assert [item.kind for item in news_of(notice("pay", before, now, ""), config)] == kinds
 
 
 def test_a_day_lost_every_night_adds_up_and_is_told_once(config):
@@ -93,8 +99,8 @@ def test_a_day_lost_every_night_adds_up_and_is_told_once(config):
         tonight = base.model_copy(update={"as_of": when, "ready_date": date})
         history.append(folder, history.read_history(folder), tonight, when)
         now = history.estimate(history.summarise(tonight))
-        told += [(night, item.sentence) for item in news_of(Notice("pay", before, now, ""), config)]
-        assert news_of(Notice("pay", now, now, ""), config) == []
+        told += [(night, item.sentence) for item in news_of(notice("pay", before, now, ""), config)]
+        assert news_of(notice("pay", now, now, ""), config) == []
         before = now
     assert dict(told) == {
         7: "The likely date slipped from 11 Mar 2026 to 18 Mar 2026.",
@@ -109,12 +115,12 @@ def test_a_date_that_wavers_within_the_limit_never_slips(dates):
 
 
 def test_a_quiet_night_sends_nothing(config, inbox, events):
-    announce(config, [Notice("pay", result(), result(), "Not ready.")])
+    announce(config, [notice("pay", result(), result(), "Not ready.")])
     assert (inbox, events) == ([], [])
 
 
 def test_a_broken_block_stops_neither_the_run_nor_the_next_block(config, inbox, caplog):
-    announce(config, [Notice("pay", result(), result("ready"), "Ready to release.")])
+    announce(config, [notice("pay", result(), result("ready"), "Ready to release.")])
     body = "pay: Not ready → Ready. Ready to release.\nhttps://reports.example.org/pay/index.html"
     assert inbox == [("Release readiness: news of pay", body)]
     assert "The alert to broken was not sent: OSError" in caplog.text
@@ -124,7 +130,7 @@ def test_a_broken_block_stops_neither_the_run_nor_the_next_block(config, inbox, 
 def test_a_failure_is_told_when_it_starts_and_when_it_ends(config, inbox, events):
     announce(config, [failed("pay")])
     announce(config, [failed("pay", before=True)])
-    announce(config, [Notice("pay", result(), result(), "", failed_before=True)])
+    announce(config, [notice("pay", result(), result(), "", failed_before=True)])
     assert [body.splitlines()[0] for _, body in inbox] == [
         "pay: The run failed (ingest). The token has expired.",
         "pay: The run works again.",
@@ -133,7 +139,7 @@ def test_a_failure_is_told_when_it_starts_and_when_it_ends(config, inbox, events
 
 
 def test_hundreds_of_projects_make_one_short_message(config, inbox, events):
-    changed = [Notice(f"p{n}", result("ready"), result(), "Not ready.") for n in range(300)]
+    changed = [notice(f"p{n}", result("ready"), result(), "Not ready.") for n in range(300)]
     announce(config, [*changed, failed("old", before=True), failed("new", message="x" * 9999)])
     ((subject, body),) = inbox
     assert subject == "Release readiness: news of 301 projects"

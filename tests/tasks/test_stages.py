@@ -51,7 +51,7 @@ def test_the_run_publishes_what_assess_gives_also_with_a_row_dated_2062(tmp_path
 
 def test_a_second_run_changes_no_file_and_refits_nothing(space, monkeypatch):
     before = space.files()
-    monkeypatch.delattr(judge, "refit")
+    monkeypatch.delattr(judge, "fit_suite")
     outcome = space.run("pay").outcome
     assert space.files() == before
     assert not outcome.refitted and outcome.previous == outcome.current

@@ -10,8 +10,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from prefect_srgm.tasks.stages.batch import ingest
 from prefect_srgm.tasks.stages.job import plan
-from prefect_srgm.tasks.stages.pipeline import run_stages
+from prefect_srgm.tasks.stages.pipeline import Stages, run_stages
 from prefect_srgm.tasks.stages.publish import explain, publish_failure
 from srgm.config import load_config
 from srgm.errors import InputError
@@ -40,19 +41,6 @@ class TroubledSource(Source):
         raise KeyError("oops")
 
 
-class _Unwatched:
-    name = ""
-
-    def stage(self, name):
-        self.name = name
-
-    def progress(self, message):
-        pass
-
-    def block_token(self, name):
-        raise AssertionError("a file needs no token")
-
-
 class Workspace:
     def __init__(self, folder, settings=""):
         self.folder = Path(folder)
@@ -77,11 +65,11 @@ class Workspace:
         return plan(load_config(self.config), [name], **options)[0]
 
     def run(self, name, **options):
-        job, supervisor = self.job(name, **options), _Unwatched()
+        job, entered = self.job(name, **options), []
         try:
-            return run_stages(job, supervisor)
+            return run_stages(Stages(lambda: ingest(job, None, print)), entered.append, reuse=True)
         except (InputError, OSError) as error:
-            return publish_failure(job, supervisor.name, explain(error))
+            return publish_failure(job, entered[-1], explain(error))
 
     def published(self, name):
         return json.loads((self.folder / "reports" / name / "assessment.json").read_text(encoding="utf-8"))

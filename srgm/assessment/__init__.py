@@ -1,4 +1,4 @@
-"""The assessment: one typed, serialisable value. It holds results and computes nothing."""
+"""The assessment: one typed, serialisable value. `assessor.py` lists its questions and builds it."""
 
 from srgm.assessment.assessment import Assessment
 

@@ -123,7 +123,7 @@ def _data(assessment: Assessment) -> Section:
         figures.append(Figure("Of a bug type", f"{data.defects:,}", closed))
     figures += [
         Figure("Counted as faults", f"{data.counted:,}"),
-        Figure("ClockFace starts", capitalised(clock.day(assessment.start))),
+        Figure("Clock starts", capitalised(clock.day(assessment.start))),
     ]
     if data.first_opened is not None and data.last_opened is not None:
         first = f"the first: {clock.day(data.first_opened)}"

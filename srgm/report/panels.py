@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.wording import readings
 from srgm.assessment.wording.phrases import ClockFace, count
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.risk import estimate_cell
@@ -75,6 +76,7 @@ def backlog_panel(assessment: Assessment) -> Panel | None:
     return Panel(
         "The backlog by severity",
         table=Table([Column("Severity"), Column("Open", "number"), Column("In 30 days", "number")], rows),
+        reading=readings.closing(backlog),
     )
 
 

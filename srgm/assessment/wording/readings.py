@@ -5,6 +5,7 @@ from statistics import fmean
 
 from srgm import words
 from srgm.assessment.assessment import Assessment
+from srgm.assessment.questions.backlog import Backlog
 from srgm.assessment.questions.reliability import Reliability
 from srgm.assessment.run import PastEstimate
 from srgm.assessment.wording.phrases import NO_LIMIT, ClockFace, count, direction, likely
@@ -57,6 +58,21 @@ def reliability(section: Reliability, clock: ClockFace) -> str:
     if not by_date.at or (later := by_date.median[-1]) is None:
         return f"{now}."
     return f"{now}; with testing until {clock.day(by_date.at[-1])}, it should be {words.chance(later)}."
+
+
+def backlog(section: Backlog) -> str:
+    """Rounded as the table beside the chart is."""
+    now, later = f"Open now: {section.open_now:,}", section.in_30_days
+    if later.median is None:
+        return f"{now}."
+    return f"{now}; expect about {count(later.median)} in 30 days ({likely(later.low, later.high)})."
+
+
+def closing(section: Backlog) -> str:
+    days = section.median_days_to_close
+    if days is None:
+        return "Too few have been closed to say how long it usually takes."
+    return f"Half of all defects are closed within {'a day' if days < 1 else words.span(days)}."
 
 
 def releases(assessment: Assessment, age: float, earlier: list[tuple[str, int]]) -> str:

@@ -15,6 +15,7 @@ from srgm.assessment.questions.fixes import Fixes
 from srgm.assessment.questions.track_record import TrackRecord
 from srgm.assessment.questions.what_ifs import WhatIf, WhatIfs
 from srgm.assessment.values import Range, Value
+from srgm.assessment.wording import readings
 from srgm.assessment.wording.phrases import ClockFace, aside
 from srgm.models.markov.availability import FEWEST_OUTAGES
 from srgm.settings import span_length
@@ -77,15 +78,12 @@ def _demonstration(test: Demonstration, figures: Figures, _: Case, clock: ClockF
 
 @_sentences.register
 def _backlog(backlog: Backlog, *_: Any) -> Iterator[str]:
-    now, days, later = backlog.open_now, backlog.median_days_to_close, _ends(backlog.in_30_days)
+    now, later = backlog.open_now, _ends(backlog.in_30_days)
     step = 10 if later[2] - later[0] >= 100 else 1
     low, median, high = (f"{step * round(each / step):,}" for each in later)
     yield f"{words.plural(now, 'defect') if now else 'No defect'} {'are' if now > 1 else 'is'} open."
     yield f"In 30 days, expect {median}{aside(low, high)}."
-    if days is None:
-        yield "Too few have been closed to say how long it usually takes."
-    else:
-        yield f"Half of all defects are closed within {'a day' if days < 1 else words.span(days)}."
+    yield readings.closing(backlog)
 
 
 @_sentences.register

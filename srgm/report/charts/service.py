@@ -6,6 +6,7 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.questions.availability import Availability
 from srgm.assessment.questions.cost import Cost
+from srgm.assessment.wording import readings
 from srgm.assessment.wording.phrases import ClockFace, between
 from srgm.report.cards import Figure
 from srgm.report.charts.axes import Axis
@@ -54,7 +55,7 @@ def backlog_chart(assessment: Assessment) -> Chart | None:
     return Chart(
         "backlog",
         "The backlog",
-        backlog.summary,
+        readings.backlog(backlog),
         time_axis(clock),
         count_axis("Defects found and not yet closed"),
         [

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
-PACKAGES := cli data_contracts flows tasks
+LINKS := $(addprefix build/typing/prefect_srgm/,cli data_contracts flows tasks)
 # The tests start many processes, and each would compile everything anew.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -42,15 +42,18 @@ schema: .venv/.product
 screenshot: chromium
 	$(BIN)/python -m docs.images.screenshot
 
-lint: .venv/.tools
+lint: .venv/.tools $(LINKS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache --no-logo
 
-# mypy and editors do not follow the package mapping in pyproject.toml, but they follow links.
-types: .venv/.tools
-	@mkdir -p build/typing/prefect_srgm
-	@for package in $(PACKAGES); do ln -sfn ../../../$$package build/typing/prefect_srgm/$$package; done
+types: .venv/.tools $(LINKS)
 	$(BIN)/mypy -p srgm -p prefect_srgm
+
+# mypy, import-linter and editors do not follow the package mapping in pyproject.toml, but they follow links.
+$(LINKS):
+	@mkdir -p $(@D)
+	@ln -sfn ../../../$(@F) $@
 
 docs: .venv/.tools
 	$(BIN)/mkdocs build

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import srgm
-from srgm import FailureCounts, FailureTimes, InputError
+from srgm import FailureCounts, FailureTimes, InputError, report
 from srgm.examples import simulated_log
+from srgm.examples.demo import NTDS_GAPS
 
 END = datetime(2025, 6, 30, tzinfo=UTC)
 SETTLED = simulated_log(260, 420, 50, seed=1, end=END)
@@ -78,6 +79,13 @@ def test_no_upper_limit_is_said_in_words():
     slow = srgm.assess(counts(5, 4, 5, 4, 4, 4))
     assert (slow.verdict, slow.remaining.high) == ("not_ready", None)
     assert "no upper limit" in slow.reasons[0]
+
+
+def test_no_upper_limit_does_not_deny_a_falling_trend():
+    ntds = srgm.assess(FailureTimes(np.cumsum(NTDS_GAPS)))
+    assert (ntds.trend.direction, ntds.remaining.median) == ("falling", None)
+    page = report.project_page(ntds)
+    assert "are thinning out" in page and "not thinning out" not in page
 
 
 def test_trailing_empty_intervals_are_evidence():

@@ -22,8 +22,9 @@ from statistics import median
 import psutil
 
 from prefect_srgm.cli.engine import NO_TELEMETRY
-from prefect_srgm.tasks.stages.job import plan
-from prefect_srgm.tasks.stages.pipeline import run_stages
+from prefect_srgm.tasks.stages.batch import ingest
+from prefect_srgm.tasks.stages.job import Job, plan
+from prefect_srgm.tasks.stages.pipeline import Stages, run_stages
 from srgm.config import load_config
 from srgm.examples import simulated_log
 
@@ -84,21 +85,18 @@ class _Stopwatch:
         self.seconds[self._stage] += now - self._since
         self._stage, self._since = name, now
 
-    def progress(self, message: str) -> None:
-        pass
-
-    def block_token(self, name: str) -> str:
-        raise LookupError(name)
+    def run(self, job: Job) -> None:
+        run_stages(Stages(lambda: ingest(job, str, print)), self.stage, reuse=True)
+        self.stage("")
 
 
 def print_stages(config: Path) -> None:
     warm_up, *jobs = plan(load_config(config))
-    run_stages(warm_up, _Stopwatch())
+    _Stopwatch().run(warm_up)
     for run in ("first", "unchanged"):
         watch = _Stopwatch()
         for job in jobs:
-            run_stages(job, watch)
-            watch.stage("")
+            watch.run(job)
         stages = [f"{name} {1000 * total / len(jobs):.0f}" for name, total in watch.seconds.items() if name]
         print(f"Processor ms a project, {run} run: {', '.join(stages)}")
 

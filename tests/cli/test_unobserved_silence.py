@@ -63,6 +63,14 @@ def test_the_silence_of_a_cut_export_is_no_uptime(assess):
     )
 
 
+def test_a_last_row_that_is_exactly_a_year_late_does_not_end_the_doubt():
+    for seconds in range(1, 40):
+        opened = [*pd.date_range("2018-01-01", periods=60, tz=UTC), pd.Timestamp("2019-03-01", tz=UTC)]
+        closed = pd.Timestamp("2020-07-01", tz=UTC) + timedelta(days=seconds, seconds=seconds)
+        log = srgm.DefectLog(pd.DataFrame({"opened_at": opened, "closed_at": closed}))
+        assert abs(log.doubt.since - opened[-2]) < timedelta(seconds=1)
+
+
 def test_the_user_can_vouch_for_the_silence(assess):
     vouched = assess(STEADY[:1000], "--as-of", "2022-01-01")
     assert (vouched["verdict"], vouched["data"]["sure_until"]) == ("ready", None)

@@ -90,7 +90,8 @@ def dead_stop(days: Floats, end: float, *, in_order: bool = False) -> float | No
         middle = np.diff(before[len(before) // 4 : 3 * len(before) // 4 + 1]).mean()
         missed = _MISSED_BEFORE_A_STRAY if strays else _MISSED_AT_THE_END
         ordinary = max(missed * lately, _BRIEF * (before[-1] - before[0]), 1)
-        is_real = strays and in_order and min(silence % 365, abs(silence - 30)) > ordinary
+        slips = (30, 365.25 * max(round(silence / 365.25), 1))
+        is_real = strays and in_order and all(abs(silence - slip) > ordinary + 1 for slip in slips)
         if silence > ordinary and middle > _TAILED_OFF * lately and not is_real:
             return float(before[-1])
     return None

@@ -59,7 +59,7 @@ def test_a_dead_holder_does_not_block(folder):
     script = (
         "import os, sys; from srgm.files.folder import Folder\n"
         "folder = Folder(sys.argv[1])\n"
-        "if not folder.is_local: from srgm.store import s3; s3.LEASE_SECONDS = 1\n"
+        "if not folder.is_local: from srgm.files import s3; s3.LEASE_SECONDS = 1\n"
         "with folder.lock(): os._exit(9)"
     )
     assert subprocess.run([sys.executable, "-c", script, folder.location]).returncode == 9

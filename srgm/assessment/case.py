@@ -66,7 +66,7 @@ class Case:
             fits=fit_suite(data) if fits is None else fits,
             forecast=None if shortfall else forecast(data),
             horizons=clock.horizons(target or 0),
-            downtime=Downtime.checked(downtime or {}, "downtime"),
+            downtime=Downtime() if downtime is None else Downtime.checked(downtime, "downtime"),
             execution=None if execution is None else Execution.checked(execution, "execution"),
             shortfall=shortfall,
             target=target,

@@ -200,6 +200,12 @@ def test_a_policy_can_apply_to_chosen_severities():
         srgm.assess(counts(3, 2, 1), {"severities": ["blocker"]})
 
 
+@pytest.mark.parametrize("downtime", ["", 0, []])
+def test_an_empty_value_is_no_table_of_downtime(downtime):
+    with pytest.raises(InputError, match="downtime"):
+        srgm.assess(counts(3, 2, 1), downtime=downtime)
+
+
 def test_the_cheapest_date_is_the_bottom_of_the_cost_curve():
     cost = assess(MIDWAY, {"costs": {"fix_in_test": 200, "fix_in_field": 1500, "per_day": 250}}).cost
     assert cost.best_cost == pytest.approx(min(cost.by_date.values), rel=0.005)

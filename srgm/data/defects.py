@@ -20,6 +20,7 @@ from srgm.data.table import (
     NOT_FAULTS,
     OPENED_IN_FUTURE,
     conform,
+    days_since,
     screen,
 )
 from srgm.data.times import EPOCH, Calendar, When, refuse_future, time_span, zone
@@ -74,7 +75,7 @@ class DefectLog:
             return self.start
         if self.counted.empty:
             return self.as_of
-        _, day = robust_origin(_days(self.counted["opened_at"], EPOCH))
+        _, day = robust_origin(days_since(self.counted["opened_at"], EPOCH))
         return EPOCH + timedelta(seconds=np.floor(day * 86400))
 
     @cached_property
@@ -91,7 +92,7 @@ class DefectLog:
 
     def days(self, times: pd.Series) -> Floats:
         """A column of times as days from the origin; NaN where a time is missing."""
-        return _days(times, self.origin)
+        return days_since(times, self.origin)
 
     def moment(self, day: float) -> datetime:
         """The time, to the second, that lies so many days after the origin."""
@@ -146,11 +147,6 @@ class DefectLog:
 
 def _rows(table: pd.DataFrame, keep: pd.Series) -> pd.DataFrame:
     return table if keep.all() else table[keep]
-
-
-def _days(times: pd.Series, origin: datetime) -> Floats:
-    since = times.to_numpy(dtype="datetime64[us]") - np.datetime64(origin.replace(tzinfo=None), "us")
-    return np.asarray(since / np.timedelta64(1, "D"))
 
 
 def _rewind(table: pd.DataFrame, end: datetime) -> pd.DataFrame:

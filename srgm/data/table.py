@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from srgm.data.series import Floats
 from srgm.errors import InputError
 
 Severity = Literal["blocker", "critical", "major", "minor", "trivial", "unknown"]
@@ -107,6 +108,12 @@ def screen(table: pd.DataFrame) -> pd.DataFrame:
         if broken.any():
             reasons = reasons.mask(broken & defect & reasons.isna(), reason)
     return table.assign(quarantine=reasons)
+
+
+def days_since(times: pd.Series, origin: datetime) -> Floats:
+    """A column of times as days from an origin in UTC; NaN where a time is missing."""
+    since = times.to_numpy(dtype="datetime64[us]") - np.datetime64(origin.replace(tzinfo=None), "us")
+    return np.asarray(since / np.timedelta64(1, "D"))
 
 
 def spelling(value: str) -> str:

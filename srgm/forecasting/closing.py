@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgm.data import DefectLog, Floats
-from srgm.data.table import SEVERITIES
+from srgm.data.table import SEVERITIES, days_since
 
 # The closing rate is steady between these ages, in days.
 AGES = np.array([0, 1, 3, 7, 15, 30, 60, 120, 240, 480, 960], dtype=float)
@@ -41,11 +41,7 @@ class Lifetimes:
     def of(cls, log: DefectLog, scale: float = 1.0) -> Lifetimes:
         """`scale` is the number of faults in the log for each one that is forecast."""
         rows = log.defects
-        today = np.datetime64(log.as_of.replace(tzinfo=None))
-        opened, left = (
-            (rows[name].to_numpy(dtype="datetime64[us]") - today) / np.timedelta64(1, "D")
-            for name in ("opened_at", "closed_at")
-        )
+        opened, left = (days_since(rows[name], log.as_of) for name in ("opened_at", "closed_at"))
         sound = rows["quarantine"].isna().to_numpy() & (opened <= 0)
         state = rows["state"].to_numpy(dtype=object)
         is_open = sound & (state == "open") & rows["excluded_as"].isna().to_numpy()

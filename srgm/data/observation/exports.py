@@ -14,6 +14,7 @@ import pandas as pd
 
 from srgm.data.observation.span import most_strays
 from srgm.data.series import Floats
+from srgm.data.table import days_since
 
 # Where Redmine, Jira and Bugzilla stop an export unless they are told otherwise.
 _USUAL_LIMITS = (500, 1000, 10_000)
@@ -61,8 +62,7 @@ class Doubt:
 
 def doubt_about(table: pd.DataFrame, as_of: datetime, limit: RowLimit | None = None) -> Doubt | None:
     """Rows of every type and version count: any of them shows that the file goes on."""
-    opened = table["opened_at"].to_numpy("datetime64[us]")[table["quarantine"].isna().to_numpy()]
-    days = (opened - np.datetime64(as_of.replace(tzinfo=None))) / np.timedelta64(1, "D")
+    days = days_since(table["opened_at"], as_of)[table["quarantine"].isna().to_numpy()]
     days = days[days <= 0]
     if not len(days):
         return None

@@ -39,8 +39,7 @@ def is_past(as_of: AsOf | None, timezone: str, now: datetime) -> bool:
 
 def unobserved(data: Data, as_of: AsOf | None) -> str | None:
     """Why a run for this as-of time is a what-if, if that lies beyond what the source observed."""
-    calendar = calendar_of(data)
-    if calendar is None or not isinstance(as_of, date):
+    if not isinstance(as_of, date) or (calendar := calendar_of(data)) is None:
         return None
     end = data.as_of if isinstance(data, DefectLog) else calendar.moment(data.end)
     if time_span(as_of, calendar.timezone, "as_of")[0] <= end + _STILL_NOW:

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.case import Case
+from srgm.assessment.clock import Clock
 from srgm.assessment.questions.availability import availability
 from srgm.assessment.questions.backlog import backlog
 from srgm.assessment.questions.cost import cost
@@ -115,7 +118,8 @@ def assess(
 
 def demonstration_test(data: Data, plan: DemonstrationPlan) -> Demonstration:
     """Accept, reject or go on testing an MTBF objective, on the failures up to the as-of time."""
-    case = Case.of(data, Policy(demonstration=plan), fits={})
+    # The test needs neither fits nor a forecast.
+    case = Case(data, data, Policy(demonstration=plan), Clock(data), {}, None, np.zeros(1), Downtime(), None)
     test = worded(demonstration(case), case)
     assert test is not None
     return test

@@ -75,7 +75,7 @@ class Case:
     @cached_property
     def full_effort(self) -> Forecast | None:
         """The forecast for judging a failure rate."""
-        return at_full_effort(self.data, self.forecast) if self.forecast else None
+        return at_full_effort(self.forecast) if self.forecast else None
 
     @property
     def scale(self) -> float:

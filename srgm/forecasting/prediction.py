@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, cast
@@ -144,10 +145,14 @@ def forecast_from(
     )
 
 
-def at_full_effort(data: Data, usual: Forecast) -> Forecast:
-    """The forecast for judging a failure rate, which testing less must not improve."""
-    history = History.of(data)
-    return usual if history.worked.lately >= 1 else forecast_from(history, pace=Pace.steady(1))
+def at_full_effort(usual: Forecast) -> Forecast:
+    """The same draws for judging a failure rate, which testing less must not improve."""
+    paths = usual._paths
+    if not isinstance(paths, Paced) or paths.pace.multiples.min() >= 1:
+        return usual
+    full = copy.copy(usual)
+    full._paths = Paced(paths.usual, Pace.steady(1))
+    return full
 
 
 def _horizons(values: ArrayLike) -> Floats:

@@ -9,8 +9,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from srgm.data import Data, DefectLog, FailureTimes, calendar_of
-from srgm.data.times import parse_time, zone
+from srgm.data import Data, DefectLog, FailureTimes
+from srgm.data.times import parse_time
 from srgm.errors import InputError
 from srgm.reading import read
 from srgm.reading.files import find_files
@@ -51,22 +51,30 @@ class FileSource(Source, ReadOptions):
         until = self.observed_until
         if until is None:
             return data
-        calendar = calendar_of(data)
-        if isinstance(until, float) and isinstance(data, DefectLog):
-            raise InputError('For a defect log, source.observed_until must be a date, a time or "modified".')
         if isinstance(until, float):
+            if isinstance(data, DefectLog):
+                raise InputError(
+                    'For a defect log, source.observed_until must be a date, a time or "modified".'
+                )
             return data.until(until)
-        if calendar is None or isinstance(data, FailureTimes):
+        if isinstance(data, DefectLog):
+            return data.until(until) if isinstance(until, date) else _log_saved_at(data, _modified(paths))
+        if isinstance(data, FailureTimes) or data.calendar is None:
             raise InputError(
                 "For a series, source.observed_until must be a number unless its rows have dates."
             )
         if isinstance(until, date):
             return data.until(until)
-        modified = datetime.fromtimestamp(int(max(path.stat().st_mtime for path in paths)), UTC)
-        if not isinstance(data, DefectLog):
-            day = modified.astimezone(zone(calendar.timezone)).date()
-            return data.until(day) if calendar.day(modified) > data.end else data
-        # Times written without their zone can seem later than the file that holds them.
-        log = data.until(modified) if modified > data.as_of else data
-        # A standing setting cannot vouch for the day on which the export outgrows its row limit.
-        return log.replace(doubt=data.doubt if data.doubt and data.doubt.limit else None)
+        saved = data.calendar.day(_modified(paths))
+        return data.until(data.calendar.date(saved)) if saved > data.end else data
+
+
+def _modified(paths: list[Path]) -> datetime:
+    return datetime.fromtimestamp(int(max(path.stat().st_mtime for path in paths)), UTC)
+
+
+def _log_saved_at(log: DefectLog, modified: datetime) -> DefectLog:
+    # Times written without their zone can seem later than the file that holds them.
+    vouched = log.until(modified) if modified > log.as_of else log
+    # A standing setting cannot vouch for the day on which the export outgrows its row limit.
+    return vouched.replace(doubt=log.doubt if log.doubt and log.doubt.limit else None)

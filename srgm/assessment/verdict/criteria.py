@@ -79,7 +79,7 @@ def judge(case: Case, facts: Facts) -> Iterator[Judged]:
 
 
 def open_counts(rows: pd.DataFrame) -> Counter[str]:
-    return Counter(rows["severity"]) + Counter(total=len(rows))
+    return Counter({**rows["severity"].value_counts().to_dict(), "total": len(rows)})
 
 
 def past_peak(rates: Floats) -> Floats:

@@ -147,9 +147,10 @@ class RedmineApi(Api[RedmineSource]):
         return {field["id"]: field for field in reply.get("custom_fields", ())}
 
     def _issue(self, item: Json) -> Issue:
-        custom = {
-            field["name"].strip().lower(): self._value(field) for field in item.get("custom_fields", ())
-        }
+        named = [
+            (field["name"].strip().lower(), self._value(field)) for field in item.get("custom_fields", ())
+        ]
+        custom = dict(named)
         status = item["status"]
         closed = status["is_closed"] if "is_closed" in status else str(status["id"]) in self._closed_ids
         resolution = text(custom.get("resolution")) or (text(status) if closed else None)
@@ -164,7 +165,7 @@ class RedmineApi(Api[RedmineSource]):
             closed_at=item.get("closed_on"),
             state="closed" if closed else "open",
             status=text(status),
-            severity_original=values_named(custom.items(), "severity") or text(item.get("priority")),
+            severity_original=values_named(named, "severity") or text(item.get("priority")),
             component=text(item.get("category")),
             versions=text(custom.get("affected version") or custom.get("found in")),
             resolution=DUPLICATE if _is_duplicate(item) else resolution,

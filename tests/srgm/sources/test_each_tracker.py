@@ -208,3 +208,16 @@ def test_redmines_ids_are_never_ranked_not_even_in_a_copy_of_the_first_release(s
         assert fetch(redmine).table["severity"][0] == "trivial"
     assert list(fetch(redmine).table.loc[0, ["severity", "severity_original"]]) == ["unknown", "#5"]
     assert fetch(redmine, rules=Rules(severity_map={"5": "blocker"})).table["severity"][0] == "blocker"
+
+
+def test_an_empty_twin_does_not_hide_redmines_severity(start, fetch, monkeypatch):
+    redmine = start(Redmine)
+    redmine.add(severity="Blocker")
+    shown = redmine.shown
+
+    def with_twin(ticket):
+        issue = shown(ticket)
+        return issue | {"custom_fields": [*issue["custom_fields"], {"name": "Severity ", "value": ""}]}
+
+    monkeypatch.setattr(redmine, "shown", with_twin)
+    assert list(fetch(redmine).table["severity"]) == ["blocker"]

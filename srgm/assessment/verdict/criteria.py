@@ -79,7 +79,8 @@ def judge(case: Case, facts: Facts) -> Iterator[Judged]:
 
 
 def open_counts(rows: pd.DataFrame) -> Counter[str]:
-    return Counter({**rows["severity"].value_counts().to_dict(), "total": len(rows)})
+    by_severity = {str(name): count for name, count in rows["severity"].value_counts().items()}
+    return Counter(by_severity | {"total": len(rows)})
 
 
 def past_peak(rates: Floats) -> Floats:

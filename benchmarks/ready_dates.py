@@ -10,7 +10,6 @@ import pandas as pd
 
 import srgm
 from benchmarks import reference
-from srgm.assessment.wording.cautions import LONG_HISTORY_DAYS
 from srgm.data import DefectLog
 
 _STEP = timedelta(days=30)
@@ -39,18 +38,18 @@ def _outcomes(log: DefectLog) -> Iterator[dict[str, Any]]:
             "after the range": (turned - _STEP if turned else log.as_of) > high,
             "by the likely date": turned <= median if turned else (False if log.as_of > median else None),
             "no upper end": dates.high is None,
-            "with the caution": log.until(cut).failure_times.end > LONG_HISTORY_DAYS,
         }
 
 
 def main() -> None:
     rows = [
-        {"kind": kind, **row}
+        {"versions": versions, "kind": kind, **row}
+        for versions in (True, False)
         for path, kind in reference.history_kinds().items()
-        for row in _outcomes(reference.history(path))
+        for row in _outcomes(reference.history(path, versions=versions))
     ]
-    table = pd.DataFrame(rows).set_index("kind").astype(float)
-    print(table.groupby("kind").agg(["mean", "count"]).round(2).to_string())
+    table = pd.DataFrame(rows).set_index(["versions", "kind"]).astype(float)
+    print(table.groupby(["versions", "kind"]).agg(["mean", "count"]).round(2).to_string())
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Series
+from srgm.data.releases import Releases
 
 
 def folder() -> Path:
@@ -28,9 +29,10 @@ def series(path: Path) -> Series:
     return FailureTimes(rows["time"][rows["failure"] == 1], end=rows["time"].iloc[-1])
 
 
-def history(path: Path) -> DefectLog:
+def history(path: Path, *, versions: bool = False) -> DefectLog:
     """A tracker history in which every row counts as a fault."""
-    return DefectLog(pd.read_csv(path, usecols=["id", "opened_at"], dtype=str))
+    rows = pd.read_csv(path, dtype=str)
+    return DefectLog(rows[["id", "opened_at"]].assign(versions=rows["version"] if versions else None))
 
 
 def history_kinds() -> dict[Path, str]:
@@ -72,3 +74,31 @@ def cases(name: str) -> Iterator[tuple[Any, Data]]:
 @cache
 def _load(file: str) -> Data:
     return history(folder() / file) if file.startswith("histories") else series(folder() / file)
+
+
+def products() -> list[str]:
+    """The products that have dated releases."""
+    return sorted(
+        path.name.removesuffix(".releases.csv") for path in folder().glob("releases/*.releases.csv")
+    )
+
+
+def organisation(product: str) -> str:
+    """Products that share a team or a release train are left out of a fit together."""
+    shared = {"apache-hadoop": "hadoop", "jquery": "jquery", "mono": "xamarin", "xamarin": "xamarin"}
+    return next((name for prefix, name in shared.items() if product.startswith(prefix)), product)
+
+
+@cache
+def product(name: str, *, versions: bool = True) -> tuple[DefectLog, Releases]:
+    """A product's bugs, without what was learnt after each was opened, and its releases."""
+    bugs = pd.read_csv(folder() / "releases" / f"{name}.csv", dtype=str)
+    rows = bugs[["id", "opened_at", "severity"]].assign(versions=bugs["version"] if versions else None)
+    known = rows["severity"].str.lower().isin(["blocker", "critical"])
+    log = DefectLog(rows.assign(severity=rows["severity"].where(known, "major")))
+    shipped = pd.read_csv(folder() / "releases" / f"{name}.releases.csv", dtype=str)
+    return log, Releases(zip(shipped["version"], pd.to_datetime(shipped["shipped_at"]).dt.date, strict=True))
+
+
+def release_cases() -> pd.DataFrame:
+    return pd.read_csv(folder() / "release_cases.csv", dtype={"version": str})

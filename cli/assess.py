@@ -26,6 +26,13 @@ def assess(
     as_of: AsOfOption = None,
     start: reading.StartOption = None,
     version: reading.VersionOption = None,
+    releases: reading.ReleasesOption = None,
+    max_after_release: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LIMIT", help="With --releases, the bugs that may follow: a count, or 'usual' by default."
+        ),
+    ] = None,
     target_date: Annotated[
         str | None, typer.Option(metavar="WHEN", help="Give the chance of being ready by then.")
     ] = None,
@@ -80,9 +87,12 @@ def assess(
 
     if (reliability is None) != (over is None):
         raise InputError("--reliability and --over go together, as in --reliability 0.8 --over 7d.")
+    if max_after_release is not None and releases is None:
+        raise InputError("--max-after-release needs the product's releases: add --releases PATH.")
     flags = {
         "confidence": confidence,
         "max_remaining": max_remaining,
+        "max_after_release": max_after_release,
         "max_open": {name.lower(): n for name, n in reading.pairs(max_open, "--max-open").items()} or None,
         "reliability": over and {"over": over, "at_least": reliability},
         "severities": [name.lower() for name in severity or []] or None,
@@ -90,7 +100,7 @@ def assess(
     settings = _policy_lines(policy or []) | {key: value for key, value in flags.items() if value is not None}
     chosen = srgm.Policy().overridden(settings)
     for path in filter(None, (html, markdown)):
-        if any(path.resolve() == Path(file).resolve() for file in files):
+        if any(path.resolve() == Path(file).resolve() for file in filter(None, [*files, releases])):
             raise InputError(f"{path} is the file being assessed. Name another for the report.")
 
     with err.status("Assessing"):
@@ -106,8 +116,9 @@ def assess(
             rules=reading.rules_from(bug_type, severity_map, ignore_resolution, closed_state, open_state),
         )
         name = Path(files[0]).name.removesuffix(".gz").rsplit(".", 1)[0]
+        listed = None if releases is None else srgm.read_releases(releases, timezone=timezone)
         assessment = srgm.assess(
-            data, chosen, project=name, version=version, start=start, target_date=target_date
+            data, chosen, project=name, version=version, start=start, target_date=target_date, releases=listed
         )
     if html:
         write_file(html, report.project_page(assessment))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.table import Table
+from rich.text import Text
 
 from prefect_srgm.cli import reading
 from prefect_srgm.cli.console import err, out
@@ -17,11 +18,18 @@ from srgm.errors import InputError
 if TYPE_CHECKING:
     from srgm.forecasting import Backtest
 
-_NAMES = {"average": "average (ours)", "recent_rate": "recent rate", "best_aic": "best AIC"}
+_NAMES = {
+    "average": "average (ours)", "release": "release forecast (ours)", "recent_rate": "recent rate",
+    "like_earlier": "like earlier releases", "best_aic": "best AIC",
+}  # fmt: skip
+_MOST_SHIP_DAYS = 12
 _LEGEND = (
     "Score: lower is better; 0.1 is about a 10% miss. Inside: outcomes within the 90% range. "
-    "Bias: below 0 expects too few faults. AE and AB: the mean absolute and signed error, in percent, "
-    "of the faults found by the end of the next period and by the end of the data."
+    "Bias: below 0 expects too few faults."
+)
+_ERRORS = (
+    "AE and AB: the mean absolute and signed error, in percent, of the faults found by the end of the next "
+    "period and by the end of the data."
 )
 
 
@@ -37,6 +45,7 @@ def backtest(
     as_of: AsOfOption = None,
     start: reading.StartOption = None,
     version: reading.VersionOption = None,
+    releases: reading.ReleasesOption = None,
     timezone: reading.TimezoneOption = "UTC",
     sheet: reading.SheetOption = None,
     column: reading.ColumnOption = None,
@@ -49,7 +58,8 @@ def backtest(
     """Replay the past and score the forecasts.
 
     Forecasts each period from what was known when it began, with every model, our average of them, and
-    "the recent rate goes on". Exits 1 if some of the files cannot be replayed, and 2 if none can.
+    "the recent rate goes on". With --releases, it replays the product's ship days instead. Exits 1 if some
+    of the files cannot be replayed, and 2 if none can.
     """
     import srgm
     from srgm.assessment.scope import narrow
@@ -57,6 +67,11 @@ def backtest(
 
     columns = reading.pairs(column, "--column")
     rules = reading.rules_from(bug_type, None, ignore_resolution, None, None)
+    if releases is not None and (version or start):
+        raise InputError(
+            "--releases replays every ship day of the product, so leave out --version and --start."
+        )
+    listed = None if releases is None else srgm.read_releases(releases, timezone=timezone)
     results: list[dict[str, Any]] = []
     for number, file in enumerate(files, start=1):
         try:
@@ -72,7 +87,7 @@ def backtest(
                     encoding=encoding,
                     rules=rules,
                 )
-                result = srgm.backtest(narrow(data, version, start), horizon=horizon)
+                result = srgm.backtest(narrow(data, version, start), horizon=horizon, releases=listed)
         except InputError as error:
             if len(files) == 1:
                 raise
@@ -81,38 +96,78 @@ def backtest(
             continue
         results.append({"file": file, **result.to_dict()})
         if not json:
-            _print(file, result, words.span(result.horizon, days=calendar_of(data) is not None))
+            (_print_ship_days if listed else _print)(
+                file, result, words.span(result.horizon, days=calendar_of(data) is not None)
+            )
     failed = sum("error" in result for result in results)
     if json:
         typer.echo(dumps({"files": results}, indent=2, allow_nan=False))
     elif failed < len(files):
-        out.print(_LEGEND, style="dim")
+        out.print(_LEGEND if listed else f"{_LEGEND} {_ERRORS}", style="dim")
     raise typer.Exit(2 if failed == len(files) else 1 if failed else 0)
 
 
 def _print(file: str, result: Backtest, period: str) -> None:
-    table = Table("Forecaster", box=None, pad_edge=False, collapse_padding=True, padding=(0, 2))
-    for heading in ("Score", "Inside", "Bias", "Next\nAE", "Next\nAB", "End\nAE", "End\nAB"):
-        table.add_column(heading, justify="right", no_wrap=True)
-    table.columns[0].no_wrap = True
+    ours = result.scores.loc["average"].to_dict()
+    count = round(ours["forecasts"])
+    out.print(f"{file}: {words.plural(count, 'forecast')} of {period} each", style="bold", soft_wrap=True)
+    out.print(f"Our 90% range held the outcome {ours['coverage'] * count:.0f} of {count} times.\n")
+    _print_scores(result)
+
+
+def _print_ship_days(file: str, result: Backtest, window: str) -> None:
+    from srgm.policy import Policy
+    from srgm.report.text import plain
+
+    ours = result.forecasts[result.forecasts["forecaster"] == "release"]
+    ours = ours.assign(ready=ours["chance_within_usual"].astype(float) >= Policy().confidence)
+    inside, no_worse = ours["actual"].between(ours["low"], ours["high"]), ours["actual"] <= ours["usual"]
+    title = f"{file}: the first {window} after {words.plural(len(ours), 'ship day')}"
+    out.print(title, style="bold", soft_wrap=True)
+    out.print(f"Our 90% range held the outcome {inside.sum()} of {len(ours)} times.")
+    if ours["usual"].notna().any():
+        out.print(
+            f"Called no worse than usual: {ours['ready'].sum()}, of which "
+            f"{(ours['ready'] & ~no_worse).sum()} "
+            f"wrongly. Truly no worse than usual: {no_worse.sum()} of {ours['usual'].count()}."
+        )
+    table = _table("Latest releases", "Expected", "90% range", "Usual", "Called", "Came")
+    for row in ours.tail(_MOST_SHIP_DAYS).to_dict("records"):
+        has_usual = row["usual"] is not None and row["usual"] >= 0
+        table.add_row(
+            Text(plain(row["version"], 30)),
+            f"{row['median']:,}",
+            f"{row['low']:,} to {row['high']:,}",
+            f"{row['usual']:,.0f}" if has_usual else "",
+            ("ready" if row["ready"] else "not ready") if has_usual else "",
+            f"{row['actual']:,}",
+        )
+    out.print("", table, "")
+    _print_scores(result)
+
+
+def _print_scores(result: Backtest) -> None:
+    errors = [name for name in ("next_ae", "next_ab", "end_ae", "end_ab") if name in result.scores]
+    headings = (f"{name[:-3].capitalize()}\n{name[-2:].upper()}" for name in errors)
+    table = _table("Forecaster", "Score", "Inside", "Bias", *headings)
     for name, row in result.scores.iterrows():
         table.add_row(
             _NAMES.get(str(name), str(name)),
             f"{row['score']:.2f}",
             f"{row['coverage'] * row['forecasts']:.0f}/{row['forecasts']:.0f}",
             f"{row['bias']:+.2f}",
-            *(
-                _percent(row[error], signed="_ab" in error)
-                for error in ("next_ae", "next_ab", "end_ae", "end_ab")
-            ),
-            style="bold" if name == "average" else None,
+            *(_percent(row[error], signed="_ab" in error) for error in errors),
+            style="bold" if name in ("average", "release") else None,
         )
-    ours = result.scores.loc["average"].to_dict()
-    count = round(ours["forecasts"])
-    out.print(f"{file}: {words.plural(count, 'forecast')} of {period} each", style="bold", soft_wrap=True)
-    out.print(f"Our 90% range held the outcome {ours['coverage'] * count:.0f} of {count} times.\n")
     out.print(table)
     out.print()
+
+
+def _table(first: str, *headings: str) -> Table:
+    table = Table(box=None, pad_edge=False, collapse_padding=True, padding=(0, 2))
+    for heading in (first, *headings):
+        table.add_column(heading, justify="left" if heading == first else "right", no_wrap=True)
+    return table
 
 
 def _percent(error: float, *, signed: bool) -> str:

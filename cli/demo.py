@@ -22,6 +22,7 @@ def demo() -> None:
     err.print(f"The examples are in {_FOLDER}/. All are simulated but ntds, which is published data.")
     code = run_nightly(config)
     err.print(
-        f"Next: edit {config} and run `srgm demo` again, or try your own export with `srgm assess FILE`."
+        f"Next: open the page of app, which ships in three days. Then edit {config} and run `srgm demo` "
+        "again, or try your own export with `srgm assess FILE --releases RELEASES`."
     )
     raise typer.Exit(code)

@@ -18,6 +18,12 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 
 StartOption = Annotated[str | None, _option("--start", "WHEN", "When testing began.")]
 VersionOption = Annotated[str | None, _option("--version", "NAME", "Only the defects of this version.")]
+ReleasesOption = Annotated[
+    str | None,
+    _option(
+        "--releases", "PATH", "The product's releases: a table of version and shipped_at, or a git folder."
+    ),
+]
 TimezoneOption = Annotated[
     str, _option("--timezone", "ZONE", "The zone of times that name none; UTC by default.")
 ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,12 @@ import pandas as pd
 
 from prefect_srgm.data_contracts.rules import ContractError, Finding
 from srgm.assessment import Assessment
+from srgm.assessment.questions.after_release import Expected
 from srgm.assessment.questions.remaining import Remaining
 from srgm.assessment.run import ContractCheck
 from srgm.assessment.values import Range
 from srgm.data import Data, DefectLog
+from srgm.data.releases import Releases
 from srgm.store.snapshots import series_table
 
 _SUITES = Path(__file__).parent
@@ -54,6 +57,17 @@ def check_data(
     return data, checks
 
 
+def check_releases(releases: Releases, rows_before: int | None = None) -> list[ContractCheck]:
+    """Each rule's result. Raises ContractError for a bad list."""
+    today = datetime.now(UTC).date()
+    ahead = [None if day is None else (day - today).days / 365.25 for _, day in releases]
+    findings = _run(
+        _SUITES / "releases.yaml", releases.table.assign(years_ahead=pd.Series(ahead, dtype=float))
+    )
+    checks = [finding.check(rows_can_go=False) for finding in findings]
+    return [*checks, _check_size("releases", len(releases), rows_before)]
+
+
 def check_results(assessment: Assessment) -> list[ContractCheck]:
     """Each rule's result. Raises ContractError when the assessment contradicts itself."""
     figures = pd.DataFrame(_figures(assessment), columns=["figure", "least", "value", "most"])
@@ -82,9 +96,11 @@ def _figures(assessment: Assessment) -> Iterator[tuple[str, float | None, float 
     failed = sum(criterion.passed is False for criterion in assessment.criteria)
     yield "criteria failed", 0, failed, 0 if assessment.verdict == "ready" else None
     yield "defects counted", 0, assessment.data.counted, assessment.data.defects
-    ranges: dict[str, Remaining | Range] = {"faults left": assessment.remaining}
+    ranges: dict[str, Remaining | Range | Expected] = {"faults left": assessment.remaining}
     if assessment.forecast:
         ranges["faults in the next period"] = assessment.forecast.next_period
+    if assessment.after_release:
+        ranges["bugs after the release"] = assessment.after_release
     for name, estimate in ranges.items():
         yield name, estimate.low, estimate.median, estimate.high
         yield f"fewest {name}", 0, estimate.low, None
@@ -111,7 +127,9 @@ def _quarantined(log: DefectLog, findings: list[Finding]) -> DefectLog:
 def _check_size(suite: str, rows: int, before: int | None) -> ContractCheck:
     if before is not None and before - rows > max(_FEW_ROWS, _SHARP_LOSS * before):
         raise ContractError(
-            f"The data shrank from {before:,} rows to {rows:,}, which a cut-off export or lost access would "
+            f"The {'list of releases' if suite == 'releases' else 'data'} shrank from {before:,} "
+            f"rows to {rows:,}, "
+            "which a cut-off export or lost access would "
             "explain. If the rows are rightly gone, accept that with `srgm run --full`."
         )
     return ContractCheck(suite=suite, rule="The table has not shrunk sharply", level="batch", passed=True)

@@ -10,6 +10,7 @@ import srgm
 from prefect_srgm.flows.parameters import Moment
 from prefect_srgm.tasks.artifacts import artifact_key
 from prefect_srgm.tasks.steps import ingest, validate
+from srgm.assessment.scope import of_severities
 
 
 @flow(name="backtest", persist_result=False)
@@ -17,6 +18,8 @@ def backtest(
     project: str, config: str = "srgm.toml", as_of: Moment = None, horizon: str | float | None = None
 ) -> dict[str, Any]:
     """Score the forecasts that would have been made in the project's past. Changes no result.
+
+    For a project with releases, those are the forecasts of its ship days.
 
     Args:
         project: The project's name in srgm.toml.
@@ -26,8 +29,10 @@ def backtest(
     """
     batch = ingest(project, config, as_of=as_of)
     batch = validate(replace(batch, job=replace(batch.job, what_if="backtest")))
-    faults = batch.job.project.faults(batch.observed)
-    result = srgm.backtest(faults, horizon=horizon).to_dict()
+    settings, data = batch.job.project, batch.observed
+    faults = of_severities(data, settings.policy.severities) if batch.releases else settings.faults(data)
+    window = settings.policy.after_release if batch.releases else None
+    result = srgm.backtest(faults, horizon=horizon or window, releases=batch.releases).to_dict()
     create_table_artifact(
         result["scores"], artifact_key(project, "backtest"), "How each forecaster would have done"
     )

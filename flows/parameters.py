@@ -36,6 +36,10 @@ class PolicyOverrides(Settings):
     """What fixes and testing cost, for the cheapest release date."""
     demonstration: DemonstrationPlan | None = Field(default=None, title="Demonstration")
     """A sequential test of a mean time between failures."""
+    max_after_release: str | NonNegativeInt | None = None
+    """The bugs that may follow the release: a count, usual, or off."""
+    after_release: str | None = None
+    """The window in which those bugs count, such as 90d."""
 
     def changes(self) -> dict[str, Any]:
         """The settings that were filled in."""

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from srgm.assessment import Assessment
     from srgm.data import DefectLog, FailureCounts, FailureTimes
+    from srgm.data.releases import Releases
     from srgm.dependability import AvailabilityModel
     from srgm.errors import InputError, SourceError
     from srgm.forecasting import Forecast, backtest, forecast
+    from srgm.forecasting.releases.forecast import ReleaseForecast, forecast_release
     from srgm.models import Fit, fit, fit_suite
     from srgm.policy import Policy
     from srgm.reading import read
+    from srgm.reading.releases import read_releases
     from srgm.release import assess
 
 __all__ = [
@@ -24,25 +27,32 @@ __all__ = [
     "Forecast",
     "InputError",
     "Policy",
+    "ReleaseForecast",
+    "Releases",
     "SourceError",
     "assess",
     "backtest",
     "fit",
     "fit_suite",
     "forecast",
+    "forecast_release",
     "read",
+    "read_releases",
 ]
 
 # Names load on first use, so that `srgm --help` does not wait for numpy and pandas.
 _HOMES = {
     "assessment": ["Assessment"],
     "data": ["DefectLog", "FailureCounts", "FailureTimes"],
+    "data.releases": ["Releases"],
     "dependability": ["AvailabilityModel"],
     "errors": ["InputError", "SourceError"],
     "forecasting": ["Forecast", "backtest", "forecast"],
+    "forecasting.releases.forecast": ["ReleaseForecast", "forecast_release"],
     "models": ["Fit", "fit", "fit_suite"],
     "policy": ["Policy"],
     "reading": ["read"],
+    "reading.releases": ["read_releases"],
     "release": ["assess"],
 }
 

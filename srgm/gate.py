@@ -9,6 +9,7 @@ from typing import Any, Literal
 from srgm import report, standing, words
 from srgm.assessment import Assessment
 from srgm.assessment.wording.phrases import ClockFace
+from srgm.assessment.wording.releases import shipping
 from srgm.assessment.wording.runs import failure_words
 from srgm.config import Config, Project
 from srgm.files.folder import Folder
@@ -33,6 +34,7 @@ class Gate:
     age: float | None = None
     """Of the data, in days."""
     max_age: float | None = None
+    has_releases: bool = False
 
     @property
     def is_open(self) -> bool:
@@ -40,13 +42,17 @@ class Gate:
 
     @property
     def title(self) -> str:
-        return f"The gate is {'open' if self.is_open else 'shut'} for {self.project}"
+        name = Summary(self.assessment).title if self.assessment and self.has_releases else self.project
+        return f"The gate is {'open' if self.is_open else 'shut'} for {name}"
 
     @property
     def reasons(self) -> list[str]:
-        if self.obstacles or self.assessment is None:
-            return [plain(sentence) for sentence in self.obstacles.values()]
-        return [plain(self.assessment.headline), _age_words(self.assessment, self.age)]
+        sentences = list(self.obstacles.values())
+        if self.assessment and not self.obstacles:
+            sentences = [self.assessment.headline, _age_words(self.assessment, self.age)]
+        if self.assessment and (after := self.assessment.after_release):
+            sentences.append(f"{shipping(after)} {after.summary}")
+        return [plain(sentence) for sentence in sentences]
 
     @property
     def criteria(self) -> list[str]:
@@ -57,6 +63,7 @@ class Gate:
         return {
             "format_version": FORMAT_VERSION,
             "project": self.project,
+            "version": self.assessment.version if self.assessment else None,
             "open": self.is_open,
             "causes": list(self.obstacles),
             "reasons": self.reasons,
@@ -89,7 +96,7 @@ def check_gate(config: Config, name: str, max_age: float | None, now: datetime) 
     }
     if latest.assessment and latest.assessment.verdict != "ready":
         obstacles["not_ready"] = latest.assessment.headline
-    return Gate(name, obstacles, latest.shown, age, max_age)
+    return Gate(name, obstacles, latest.shown, age, max_age, bool(project.releases))
 
 
 def _explain(

@@ -68,7 +68,10 @@ class Policy(Settings):
 
     confidence: Chance = 0.8
     max_remaining: NonNegativeInt | str | None = "10%"
-    """Faults not yet found: a count, or a percentage of found plus remaining. "off" drops the criterion."""
+    """Faults not yet found: a count, or a percentage of found plus remaining. "off" drops the criterion.
+
+    With releases, it applies only if it is written out.
+    """
     max_open: dict[Severity | Literal["total"], NonNegativeInt] = {"blocker": 0}
     """Open defects by severity, where the log has severities and states."""
     reliability: Target | None = None
@@ -79,10 +82,25 @@ class Policy(Settings):
     """Count only faults of these severities."""
     costs: Costs | None = None
     demonstration: DemonstrationPlan | None = None
+    max_after_release: NonNegativeInt | Literal["usual"] | None = "usual"
+    """Bugs that may follow the release, where releases are known: a count, "usual" or "off"."""
+    after_release: Span = "90d"
+    """The window in which those bugs count."""
 
     def overridden(self, changes: Mapping[str, Any] | None) -> Policy:
         """The policy with some settings replaced. Raises InputError for a wrong one."""
-        return Policy.checked({**dict(self), **(changes or {})}, "policy")
+        written = {name: getattr(self, name) for name in self.model_fields_set}
+        return Policy.checked({**written, **(changes or {})}, "policy")
+
+    @field_validator("max_after_release", mode="before")
+    @classmethod
+    def _count_or_usual(cls, limit: Any) -> int | str | None:
+        text = str(limit).strip().lower()
+        if limit is None or text in ("off", "usual"):
+            return "usual" if text == "usual" else None
+        if re.fullmatch(r"\d+(\.0)?", text):
+            return int(float(text))
+        raise ValueError(f'{limit!r} must be a count, "usual" or "off"')
 
     @field_validator("max_remaining", mode="before")
     @classmethod
@@ -95,3 +113,10 @@ class Policy(Settings):
         if re.fullmatch(r"\d{1,2}(\.\d+)?%", text):
             return text
         raise ValueError(f'{limit!r} must be a count, a percentage below 100 such as "10%", or "off"')
+
+
+def with_releases(policy: Policy) -> Policy:
+    """The policy as it applies where releases are known."""
+    return (
+        policy if "max_remaining" in policy.model_fields_set else policy.overridden({"max_remaining": None})
+    )

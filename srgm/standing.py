@@ -24,7 +24,7 @@ Lapse = Literal["run_failed", "never_assessed", "other_version", "other_settings
 
 # A script that passes the present time should get the nightly result, though it takes a while to start.
 _STILL_NOW = timedelta(minutes=15)
-# The assessment itself records the version, and the others cannot change a verdict.
+# The assessment records the version, unless it was chosen from releases. The others cannot change a verdict.
 _UNRECORDED = {"version", "product", "target_date", "execution"}
 
 
@@ -79,7 +79,8 @@ def may_replace(folder: Folder, stored: Stored, reading: Reading) -> bool:
 
 def settings_of(project: Project) -> dict[str, str]:
     """A digest of each setting that a verdict depends on, equal on any machine and in later releases."""
-    given = project.model_dump(mode="json", exclude=_UNRECORDED, exclude_defaults=True)
+    unrecorded = _UNRECORDED - {"version"} if project.releases else _UNRECORDED
+    given = {key: value for key, value in project.as_applied().items() if key not in unrecorded}
     given |= {f"policy.{key}": value for key, value in given.pop("policy", {}).items()}
     given["source"] = {**given["source"], "kind": project.source.kind}
     if project.contracts:
@@ -117,7 +118,8 @@ def lapses(latest: Latest, project: Project, age: float | None, max_age: float |
     if latest.assessment is None:
         yield "never_assessed"
         return
-    if latest.assessment.version != project.version:
+    follows_releases = project.releases and project.version is None
+    if latest.assessment.version != project.version and not follows_releases:
         yield "other_version"
     if changed_settings(latest, project) != []:
         yield "other_settings"

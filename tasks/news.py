@@ -17,7 +17,7 @@ from srgm.files.folder import Folder
 from srgm.settings import span_length
 from srgm.store.history import estimate, read_history
 
-Kind = Literal["project.failed", "project.recovered", "verdict.changed", "date.slipped"]
+Kind = Literal["project.failed", "project.recovered", "verdict.changed", "date.slipped", "release.broke_out"]
 
 
 @dataclass(frozen=True)
@@ -32,15 +32,20 @@ class News:
 
 
 def news_of(outcome: Outcome, config: Config) -> list[News]:
-    """Nothing for a first result, or for one much like the last."""
+    """Nothing for a result much like the last, nor for a first one unless a release has broken out."""
     if failure := outcome.failure:
         return [News(outcome, "project.failed", f"The run failed ({failure.stage}). {failure.message}")]
     news = [News(outcome, "project.recovered", "The run works again.")] if outcome.failed_before else []
+    news += [News(outcome, "release.broke_out", sentence) for sentence in outcome.breakouts]
     before, now = outcome.previous, outcome.current
     if before is None or now is None:
         return news
     if before.verdict != now.verdict:
-        change = f"{VERDICTS[before.verdict]} → {VERDICTS[now.verdict]}. {outcome.headline}"
+        was, became = (
+            VERDICTS[each.verdict] + (f" ({each.version})" if now.after_release and each.version else "")
+            for each in (before, now)
+        )
+        change = f"{was} → {became}. {outcome.headline}"
         news.append(News(outcome, "verdict.changed", change))
     elif _delay(before.ready_date, now.ready_date) > 0:
         dates = _ready_dates(config, outcome.project, before, now)

@@ -42,6 +42,8 @@ RESULTS = {
     "GapFit",
     "RegressionFit",
     "FetchContext",
+    "ReleaseForecast",
+    "Releases",
 }
 # Users pass these from task to task, and read only what is listed.
 HANDLES = {"Batch": ["data"], "Publication": ["assessment", "outcome"]}

@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 from srgm.config import load_config
+from srgm.data.times import last_midnight
 from srgm.examples import simulated_log
+from srgm.examples.product import simulated_product
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -29,7 +31,11 @@ def examples(page):
 
 @pytest.mark.parametrize("code", [examples(page) for page in PAGES if blocks(page, "python")])
 def test_python_examples_run(code, tmp_path, monkeypatch, request):
-    simulated_log(330, 150, 62, seed=2, version="2.1").to_csv(tmp_path / "bugs.csv", index=False)
+    bugs = simulated_log(330, 150, 62, seed=2, version="2.1")
+    if "releases.csv" in code:
+        bugs, releases = simulated_product(8, last_midnight())
+        releases.to_csv(tmp_path / "releases.csv", index=False)
+    bugs.to_csv(tmp_path / "bugs.csv", index=False)
     (tmp_path / "srgm.toml").write_text(CONFIG)
     (tmp_path / "example.py").write_text(code, encoding="utf-8")
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))

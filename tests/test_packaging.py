@@ -86,6 +86,7 @@ def test_the_demo_runs_from_a_new_environment(checkout, wheel, home, tmp_path, s
     reports = work / "srgm-demo/reports"
     results = {path.parent.name: json.loads(path.read_bytes()) for path in reports.glob("*/assessment.json")}
     assert {name: result["verdict"] for name, result in results.items()} == {
+        "app": "ready",
         "checkout-2.0": "ready",
         "checkout-2.1": "not_ready",
         "storage-service": "not_ready",
@@ -95,3 +96,4 @@ def test_the_demo_runs_from_a_new_environment(checkout, wheel, home, tmp_path, s
     }
     assert all(results["storage-service"][part] for part in ("availability", "fixes", "backlog", "what_ifs"))
     assert str(reports / "index.html") in output
+    assert output.index("app 3.3: Expect about") < output.index("checkout")

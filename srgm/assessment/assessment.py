@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, cast
 
+from srgm.assessment.questions.after_release import AfterRelease
 from srgm.assessment.questions.availability import Availability
 from srgm.assessment.questions.backlog import Backlog
 from srgm.assessment.questions.cost import Cost
@@ -64,6 +65,8 @@ class Assessment(Value):
     target_chance: float | None = None
     """The chance of being ready by `target_date`."""
     remaining: Remaining
+    after_release: AfterRelease | None = None
+    """Null unless the product's releases are known."""
 
     data: DataSummary
     timeline: Timeline

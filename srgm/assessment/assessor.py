@@ -8,6 +8,7 @@ import numpy as np
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.case import Case
 from srgm.assessment.clock import Clock
+from srgm.assessment.questions.after_release import after_release
 from srgm.assessment.questions.availability import availability
 from srgm.assessment.questions.backlog import backlog
 from srgm.assessment.questions.cost import cost
@@ -18,7 +19,7 @@ from srgm.assessment.questions.fitted_models import best_curve, model_results
 from srgm.assessment.questions.fixes import fixes
 from srgm.assessment.questions.new_faults import new_faults
 from srgm.assessment.questions.observation import observation
-from srgm.assessment.questions.open_defects import open_defects
+from srgm.assessment.questions.open_defects import blockers_elsewhere, open_defects
 from srgm.assessment.questions.reliability import reliability
 from srgm.assessment.questions.remaining import remaining_faults
 from srgm.assessment.questions.risk_areas import risk_areas
@@ -28,16 +29,19 @@ from srgm.assessment.questions.trend import trend
 from srgm.assessment.questions.what_ifs import what_ifs
 from srgm.assessment.scope import narrow
 from srgm.assessment.settings import Downtime, Execution
+from srgm.assessment.shipping import Shipping
 from srgm.assessment.verdict.decision import decide
 from srgm.assessment.verdict.facts import Facts
 from srgm.assessment.wording.cautions import assumptions
 from srgm.assessment.wording.missing import missing
+from srgm.assessment.wording.releases import with_notes, with_words
 from srgm.assessment.wording.summaries import worded
 from srgm.assessment.wording.verdict import account
 from srgm.data import Data
+from srgm.data.releases import Releases
 from srgm.data.times import When
 from srgm.models import Fit
-from srgm.policy import DemonstrationPlan, Policy
+from srgm.policy import DemonstrationPlan, Policy, with_releases
 
 
 def assess(
@@ -52,19 +56,24 @@ def assess(
     fix_chance: float | None = None,
     execution: Execution | Mapping[str, Any] | None = None,
     fits: dict[str, Fit] | None = None,
+    releases: Releases | None = None,
 ) -> Assessment:
     """Judge whether a release is ready. The keywords are a project's settings in srgm.toml.
 
-    `fits` saves fitting the models again, when they were fitted to the same faults.
+    `fits` saves fitting the models again, when they were fitted to the same faults. With `releases`, `data`
+    is the whole product's log, and `version` is by default the next planned release, or else the newest.
     """
     policy = policy if isinstance(policy, Policy) else Policy().overridden(policy)
+    shipping = None if releases is None else Shipping.of(data, releases, version)
     case = Case.of(
-        narrow(data, version, start),
-        policy,
+        narrow(data, shipping or version, start),
+        with_releases(policy) if shipping else policy,
         target_date=target_date,
         downtime=downtime,
         execution=execution,
         fits=fits,
+        shipping=shipping,
+        is_one_version=shipping.ledger.by == "version" if shipping else version is not None,
     )
     history, holding, designs = timeline(case), fixes(case, fix_chance), what_ifs(case)
     facts = Facts(
@@ -73,16 +82,18 @@ def assess(
         trend=trend(case),
         remaining=remaining_faults(case),
         open_defects=open_defects(case),
+        blockers_elsewhere=blockers_elsewhere(case),
         backlog=backlog(case),
         availability=availability(case, holding.section),
         failure_floor=failure_floor(case),
         track_record=track_record(case),
+        after_release=after_release(case),
     )
     decision = decide(case, facts)
     clock, ahead, costs = case.clock, case.chart_horizons(decision.wait), cost(case)
     return Assessment(
         project=project,
-        version=version,
+        version=shipping.version if shipping and version is None else version,
         as_of=clock.moment(clock.series.end),
         start=clock.moment(clock.series.start),
         timezone=clock.timezone,
@@ -93,7 +104,8 @@ def assess(
         target_date=None if case.target is None else clock.ahead(case.target),
         target_chance=decision.target_chance,
         remaining=facts.remaining,
-        data=facts.data,
+        after_release=with_words(facts.after_release),
+        data=with_notes(facts.data, case),
         timeline=history,
         trend=facts.trend,
         models=model_results(case),

@@ -13,8 +13,9 @@ import numpy as np
 from srgm.assessment import scope
 from srgm.assessment.clock import Clock
 from srgm.assessment.settings import Downtime, Execution
+from srgm.assessment.shipping import Shipping
 from srgm.assessment.values import Value
-from srgm.data import Data, Floats
+from srgm.data import Data, DefectLog, Floats
 from srgm.data.times import When
 from srgm.forecasting import Forecast, forecast
 from srgm.forecasting.prediction import at_full_effort
@@ -43,6 +44,8 @@ class Case:
     shortfall: scope.Shortfall | None = None
     target: float | None = None
     """The time from the as-of time to the target date."""
+    shipping: Shipping | None = None
+    is_one_version: bool = False
 
     @classmethod
     def of(
@@ -54,8 +57,10 @@ class Case:
         downtime: Downtime | Mapping[str, Any] | None = None,
         execution: Execution | Mapping[str, Any] | None = None,
         fits: Mapping[str, Fit] | None = None,
+        shipping: Shipping | None = None,
+        is_one_version: bool = False,
     ) -> Case:
-        data = scope.of_severities(whole, policy.severities)
+        data = scope.of_severities(whole, policy.severities, shipping)
         clock, shortfall = Clock(data), scope.shortfall(data)
         target = None if target_date is None else clock.horizon(target_date, "target_date")
         return cls(
@@ -70,7 +75,28 @@ class Case:
             execution=None if execution is None else Execution.checked(execution, "execution"),
             shortfall=shortfall,
             target=target,
+            shipping=shipping,
+            is_one_version=is_one_version,
         )
+
+    @cached_property
+    def is_continuous(self) -> bool:
+        """Whether new features keep bringing new faults, so that no date for their end would hold."""
+        if self.is_one_version or not isinstance(self.whole, DefectLog):
+            return False
+        return self.shipping is not None or scope.is_continuous(self.whole)
+
+    @cached_property
+    def judged_by(self) -> Data:
+        """The data that a verdict needs enough of. A release with few bugs has its product's to go on."""
+        if self.shipping is None:
+            return self.data
+        return scope.of_severities(self.shipping.ledger.log, self.policy.severities)
+
+    @cached_property
+    def no_basis(self) -> scope.Shortfall | None:
+        """What is missing before any verdict can be given."""
+        return scope.shortfall(self.judged_by) if self.shipping else self.shortfall
 
     @cached_property
     def full_effort(self) -> Forecast | None:

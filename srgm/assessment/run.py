@@ -23,10 +23,12 @@ class PastEstimate(Value):
     found: int
     remaining: Range
     ready_date: Moment | None
+    version: str | None = None
+    after_release: Range | None = None
 
 
 class EarlierRelease(Value):
-    """Another release of the same product, by age since its own start."""
+    """A release's running total of faults, by its age."""
 
     name: str
     ages: list[float]
@@ -48,6 +50,7 @@ class RunContext(Value):
     changes: list[str] = []
     """Sentences on what changed since the run before."""
     earlier_releases: list[EarlierRelease] = []
+    """Other projects of the same product, each from its own start."""
     what_if: bool = False
     """Made for a past date or other settings, so the gate never reads it."""
     why_what_if: str | None = None

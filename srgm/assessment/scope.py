@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from srgm.data import Data, DefectLog, FailureCounts, as_series
+from srgm.assessment.shipping import Shipping
+from srgm.data import Data, DefectLog, FailureCounts, as_series, table
 from srgm.data.observation import worked
+from srgm.data.observation.versioning import TELLING_RUN
 from srgm.data.times import When
+from srgm.data.versions import parse_version
 from srgm.errors import InputError
 
 LEAST_FAULTS = 5
 LEAST_OCCASIONS = 3
 LEAST_DAYS = 7
 MOST_SET_ASIDE = 0.2
+_LONG_TEST_DAYS = 365
+# The share of its faults that name one feature release or its patches.
+_ONE_RELEASE = 0.8
 
 
 class Shortfall(NamedTuple):
@@ -25,35 +31,50 @@ class Shortfall(NamedTuple):
     """How many there are; for good rows, how many were set aside."""
 
 
-def narrow(data: Data, version: str | None, start: When | float | None) -> Data:
-    """The data of one version, from a start."""
+def narrow(data: Data, version: str | Shipping | None, start: When | float | None) -> Data:
+    """The data of one version or listed release, from a start."""
     as_series(data)
     if isinstance(data, DefectLog):
-        log = data if version is None or data.table.empty else data.of_version(version)
+        if isinstance(version, Shipping):
+            log = version.own_log()
+        else:
+            log = data if version is None or data.table.empty else data.of_version(version)
         return log if start is None else log.starting(start)
     if version is not None:
         raise InputError("A series of failures names no versions, so it cannot be narrowed to one.")
     return data if start is None else data.starting(start)  # type: ignore[arg-type]
 
 
-def of_severities(data: Data, severities: Sequence[str] | None) -> Data:
+def of_severities(data: Data, severities: Sequence[str] | None, shipping: Shipping | None = None) -> Data:
     """The data with only the faults that the policy is about."""
     if severities is None:
         return data
-    if not isinstance(data, DefectLog) or (len(data.defects) and not has_severities(data)):
+    if not isinstance(data, DefectLog) or (
+        len(data.defects) and not has_severities(shipping.ledger.log if shipping else data)
+    ):
         raise InputError("The policy applies to chosen severities, but this data has no severities.")
-    # A new word for a chosen severity must not read as a quiet spell.
-    chosen = data.table["severity"].isin(severities) | is_unplaced(data.table)
-    return data.replace(table=data.table[chosen])
+    return data.replace(table=data.table[table.of_severities(data.table, severities)])
+
+
+def is_continuous(log: DefectLog) -> bool:
+    """Whether a log is of a product that keeps gaining features, and not of one release's testing."""
+    days, named = log.failure_times.end, log.counted["versions"].value_counts()
+    if days <= _LONG_TEST_DAYS:
+        return False
+    if named.sum() < TELLING_RUN:
+        return days > 2 * _LONG_TEST_DAYS
+    lines = Counter[object]()
+    for cell, faults in named.items():
+        lines.update(
+            dict.fromkeys(
+                {parse_version(name).line for name in str(cell).split(table.LIST_SEPARATOR)}, faults
+            )
+        )
+    return bool(max(lines.values()) < _ONE_RELEASE * len(log.counted))
 
 
 def has_severities(log: DefectLog) -> bool:
     return bool((log.defects["severity"] != "unknown").any())
-
-
-def is_unplaced(rows: pd.DataFrame) -> pd.Series:
-    """Which rows have a severity of their own that is none of ours."""
-    return (rows["severity"] == "unknown") & rows["severity_original"].notna()
 
 
 def has_states(log: DefectLog) -> bool:

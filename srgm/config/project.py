@@ -14,14 +14,17 @@ from srgm.assessment.assessment import Assessment
 from srgm.assessment.assessor import assess
 from srgm.assessment.scope import narrow, of_severities
 from srgm.assessment.settings import Downtime, Execution
+from srgm.assessment.shipping import Shipping
 from srgm.data import Data
+from srgm.data.releases import Releases
 from srgm.data.times import parse_time, zone
 from srgm.models import Fit
-from srgm.policy import Policy
+from srgm.policy import Policy, with_releases
 from srgm.reading.rules import Rules
 from srgm.settings import Settings
 from srgm.sources.base import Source
 from srgm.sources.registry import parse_source
+from srgm.sources.releases import ReleaseSource, VersionName, parse_release_sources
 
 _RESERVED_NAMES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|index\.html", re.IGNORECASE)
 
@@ -49,8 +52,10 @@ class Project(Settings):
     """A `[projects.NAME]` table."""
 
     source: SerializeAsAny[Source]
-    version: str | None = None
-    """Assess only the defects that name this version."""
+    version: VersionName | None = None
+    """Assess only the defects that name this version. With `releases`, by default the next planned one."""
+    releases: list[ReleaseSource] | None = None
+    """Where the product's releases are listed: a file, a git repository, or here."""
     product: str | None = None
     """Projects of one product are its releases, and are drawn beside each other."""
     start: date | datetime | float | None = None
@@ -77,12 +82,10 @@ class Project(Settings):
             raise ValueError('must be a table, such as { kind = "file", path = "bugs.csv" }')
         return parse_source(source)
 
-    @field_validator("version", mode="before")
+    @field_validator("releases", mode="before")
     @classmethod
-    def _quoted(cls, version: Any) -> Any:
-        if isinstance(version, int | float):
-            raise ValueError('must be in quotes, such as "2.10": as a number, 2.10 would be 2.1')
-        return version
+    def _one_source_or_many(cls, given: Any) -> list[ReleaseSource] | None:
+        return None if given is None else parse_release_sources(given)
 
     @field_validator("start", "target_date", mode="before")
     @classmethod
@@ -107,11 +110,21 @@ class Project(Settings):
         changes = {"version": version, "target_date": target_date, "policy": self.policy.overridden(policy)}
         return self.model_copy(update={key: value for key, value in changes.items() if value is not None})
 
-    def faults(self, data: Data) -> Data:
-        """The part of the data that this project is about."""
-        return of_severities(narrow(data, self.version, self.start), self.policy.severities)
+    def as_applied(self) -> dict[str, Any]:
+        """The settings that differ from their defaults, with the policy as it applies."""
+        project = self.model_copy(update={"policy": with_releases(self.policy)}) if self.releases else self
+        return project.model_dump(mode="json", exclude_defaults=True)
 
-    def assess(self, data: Data, name: str, fits: dict[str, Fit] | None = None) -> Assessment:
+    def faults(self, data: Data, releases: Releases | None = None) -> Data:
+        """The part of the data that this project is about."""
+        shipping = None if releases is None else Shipping.of(data, releases, self.version)
+        return of_severities(
+            narrow(data, shipping or self.version, self.start), self.policy.severities, shipping
+        )
+
+    def assess(
+        self, data: Data, name: str, fits: dict[str, Fit] | None = None, releases: Releases | None = None
+    ) -> Assessment:
         """Assess the data under this project's settings."""
         return assess(
             data,
@@ -124,4 +137,5 @@ class Project(Settings):
             fix_chance=self.fix_chance,
             execution=self.execution,
             fits=fits,
+            releases=releases,
         )

@@ -52,6 +52,8 @@ class DefectLog:
         self.as_of = latest_time(self.table) if as_of is None else time_span(as_of, timezone, "as_of")[1]
         self.doubt = doubt_about(self.table, self.as_of) if as_of is None and not synced else None
         self.start: datetime | None = None
+        self.has_fix_versions = False
+        """Whether `versions` says where each bug is to be fixed, for want of where it was found."""
 
     @cached_property
     def defects(self) -> pd.DataFrame:

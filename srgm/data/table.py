@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Literal, get_args
 
@@ -114,6 +115,16 @@ def days_since(times: pd.Series, origin: datetime) -> Floats:
     """A column of times as days from an origin in UTC; NaN where a time is missing."""
     since = times.to_numpy(dtype="datetime64[us]") - np.datetime64(origin.replace(tzinfo=None), "us")
     return np.asarray(since / np.timedelta64(1, "D"))
+
+
+def is_unplaced(rows: pd.DataFrame) -> pd.Series:
+    """Which rows have a severity of their own that is none of ours."""
+    return (rows["severity"] == "unknown") & rows["severity_original"].notna()
+
+
+def of_severities(rows: pd.DataFrame, severities: Sequence[str]) -> pd.Series:
+    """Which rows have these severities, or may have: a new word for one must not read as a quiet spell."""
+    return rows["severity"].isin(severities) | is_unplaced(rows)
 
 
 def spelling(value: str) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from srgm.data.times import last_midnight
 from srgm.errors import InputError
+from srgm.examples.product import simulated_product
 from srgm.examples.simulated import simulated_log
 
 # Days between failures in the Naval Tactical Data System, from the US Navy Fleet Computer
@@ -18,12 +19,15 @@ NTDS_GAPS = (9, 12, 11, 4, 7, 2, 5, 8, 5, 7, 1, 6, 1, 9, 4, 1, 3, 3, 6, 1, 11, 3
 
 
 def simulated_tables(end: datetime) -> dict[str, pd.DataFrame]:
-    """The demo's simulated logs, by file name."""
+    """The demo's simulated tables, by file name."""
     checkout = [
         simulated_log(260, 420, 50, seed=1, version="2.0", end=end),
         simulated_log(330, 150, 62, seed=2, version="2.1", end=end),
     ]
+    bugs, releases = simulated_product(14, end, seed=7)
     return {
+        "app-simulated.csv": bugs,
+        "app-releases-simulated.csv": releases,
         "checkout-simulated.csv": pd.concat(checkout),
         "storage-simulated.csv": simulated_log(420, 300, 105, seed=3, outages=True, end=end),
         "mobile-simulated.csv": simulated_log(240, 270, None, seed=7, end=end),

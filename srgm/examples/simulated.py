@@ -38,7 +38,23 @@ def simulated_log(
         opened = random.uniform(0, days, reports)
     else:
         opened = random.gamma(2, half_found / 1.678, reports)
-    opened = np.sort(opened[opened < days])
+    log = exported(np.sort(opened[opened < days]), days, random, seed=seed, version=version, end=end)
+    if outages:
+        hours = random.exponential(0.8, len(log)).round(2)
+        log["downtime"] = np.where(random.random(len(log)) < 0.25, hours, np.nan)
+    return log
+
+
+def exported(
+    opened: Floats,
+    days: float,
+    random: np.random.Generator,
+    *,
+    seed: int,
+    version: str | list[str],
+    end: datetime | None,
+) -> pd.DataFrame:
+    """Reports opened at these times, as a tracker would export them after `days`."""
     count = len(opened)
 
     def pick(shares: dict[str, float]) -> pd.Series:
@@ -52,7 +68,7 @@ def simulated_log(
     def stamps(day: Floats) -> pd.Series:
         return pd.Series((start + pd.to_timedelta(day, unit="D")).strftime("%Y-%m-%dT%H:%M:%SZ"))
 
-    log = pd.DataFrame(
+    return pd.DataFrame(
         {
             "id": [f"SIM-{1000 * seed + number}" for number in range(1, count + 1)],
             "title": [f"{random.choice(_SYMPTOMS)} {random.choice(_OCCASIONS)} (simulated)" for _ in opened],
@@ -65,7 +81,3 @@ def simulated_log(
             "reopened": (random.geometric(0.9, count) - 1) * is_closed,
         }
     )
-    if outages:
-        hours = random.exponential(0.8, count).round(2)
-        log["downtime"] = np.where(random.random(count) < 0.25, hours, np.nan)
-    return log

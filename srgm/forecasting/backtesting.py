@@ -10,9 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from srgm import words
 from srgm.data import Data, DefectLog, Series
+from srgm.data.ledger import Ledger
+from srgm.data.releases import Releases
 from srgm.errors import InputError
 from srgm.forecasting.history import History
+from srgm.forecasting.releases.replay import ship_days
 from srgm.forecasting.replay import FEWEST_FAULTS, Period, periods
 from srgm.forecasting.rivals import RECENT_RATE, every_forecast
 from srgm.forecasting.scoring import LEVELS, percent_error, quantile_score
@@ -47,16 +51,24 @@ class Backtest:
 
 
 def backtest(
-    data: Data, *, horizon: float | str | None = None, models: Iterable[str] | None = None
+    data: Data,
+    *,
+    horizon: float | str | None = None,
+    models: Iterable[str] | None = None,
+    releases: Releases | None = None,
 ) -> Backtest:
     """Forecast up to 24 back-to-back periods, each from what was known when it began, and score them.
 
     The forecasters are the average that `forecast` gives, the recent rate, the predictive filter,
     each growth curve (or those in `models`), and the curve with the best AIC. `horizon` is a
     period's length, such as "30d"; by default about a sixteenth of the record.
+
+    With `releases`, it replays the product's ship days instead, over 90 days by default.
     """
-    history = History.of(data)
     length = None if horizon is None else span_length(horizon)
+    if releases is not None:
+        return _of_ship_days(Ledger(data, releases), length or 90)
+    history = History.of(data)
     replayed = list(periods(history, length, _MOST_PERIODS))
     if not replayed:
         shorter = "" if length is None else f" A horizon shorter than {length:g} may leave room for one."
@@ -69,6 +81,18 @@ def backtest(
         for column in ("made_at", "until"):
             forecasts[column] = [data.moment(day) for day in forecasts[column]]
     return Backtest(float(np.mean([period.length for period in replayed])), _scores(forecasts), forecasts)
+
+
+def _of_ship_days(ledger: Ledger, days: float) -> Backtest:
+    forecasts = pd.DataFrame(ship_days(ledger, days))
+    if forecasts.empty:
+        raise InputError(
+            f"There is no ship day to replay: the log holds the first {words.span(days)} of no "
+            "listed release."
+        )
+    # The forecasters are compared on the ship days that they all have an answer for.
+    compared = forecasts[forecasts["usual"].notna()] if forecasts["usual"].notna().any() else forecasts
+    return Backtest(days, _scores(compared, "version"), forecasts)
 
 
 def _rows(period: Period, series: Series, models: list[str] | None) -> Iterator[dict[str, Any]]:
@@ -91,25 +115,25 @@ def _rows(period: Period, series: Series, models: list[str] | None) -> Iterator[
         }
 
 
-def _scores(forecasts: pd.DataFrame) -> pd.DataFrame:
-    baseline = forecasts[forecasts["forecaster"] == RECENT_RATE].set_index("made_at")["score"]
+def _scores(forecasts: pd.DataFrame, occasion: str = "made_at") -> pd.DataFrame:
+    baseline = forecasts[forecasts["forecaster"] == RECENT_RATE].set_index(occasion)["score"]
     measures = pd.DataFrame(
         {
             "score": forecasts["score"],
-            "relative_score": forecasts["made_at"].map(baseline),
+            "relative_score": forecasts[occasion].map(baseline),
             "coverage": forecasts["actual"].between(forecasts["low"], forecasts["high"]),
             "above": forecasts["actual"] > forecasts["high"],
             "bias": np.log1p(forecasts["median"]) - np.log1p(forecasts["actual"]),
-            "next_ae": forecasts["next_error"].abs(),
-            "next_ab": forecasts["next_error"],
-            "end_ae": forecasts["end_error"].abs(),
-            "end_ab": forecasts["end_error"],
         }
-    ).groupby(forecasts["forecaster"], sort=False)
-    scores = measures.mean()
+    )
+    for reach in ("next", "end") if "next_error" in forecasts else ():
+        measures[f"{reach}_ae"] = forecasts[f"{reach}_error"].abs()
+        measures[f"{reach}_ab"] = forecasts[f"{reach}_error"]
+    by_forecaster = measures.groupby(forecasts["forecaster"], sort=False)
+    scores = by_forecaster.mean()
     # A model that failed on the hardest dates is compared with the recent rate on its own dates alone.
     scores["relative_score"] = scores["score"] / scores["relative_score"]
-    scores.insert(0, "forecasts", measures.size())
+    scores.insert(0, "forecasts", by_forecaster.size())
     return scores.sort_values(["relative_score", "score"], kind="stable")
 
 

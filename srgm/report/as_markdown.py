@@ -42,6 +42,7 @@ def markdown(assessment: Assessment) -> str:
         f"{markdown_text(summary.explanation)} **Data up to {markdown_text(summary.as_of_words)}.**",
         _table(figures),
         checks,
+        *_listed("What drives the figure", summary.drivers),
         *_listed("Since the last run", summary.changes),
         *_listed("Worth knowing", [*summary.cautions, *findings(assessment)]),
     ]

@@ -126,6 +126,8 @@ def _format(drawn: DrawnAxis, axis: Axis) -> None:
         locator = dates.AutoDateLocator(axis.zone)  # type: ignore[no-untyped-call]
         drawn.set_major_locator(locator)
         drawn.set_major_formatter(dates.ConciseDateFormatter(locator, axis.zone))  # type: ignore[no-untyped-call]
+    elif axis.names:
+        drawn.set_ticks(range(len(axis.names)), axis.names, rotation=45, ha="right", parse_math=False)
     elif axis.percent:
         drawn.set_major_formatter(ticker.PercentFormatter(1))
     elif axis.whole:

@@ -29,6 +29,7 @@ _COLOURS = {
     "too_early": "yellow", "unknown": "yellow", "stale": "yellow",
 }  # fmt: skip
 _MOST_BLOCKERS = 5
+_MOST_OUTLOOKS = 5
 
 
 def terminal(assessment: Assessment) -> RenderableType:
@@ -41,7 +42,7 @@ def terminal(assessment: Assessment) -> RenderableType:
     )
     figures = [
         *summary.figures,
-        *(panel.figures if (panel := reliability_panel(assessment)) else ()),
+        *(panel.figures if (panel := reliability_panel(assessment)) and not assessment.after_release else ()),
     ]
     checks = [
         (
@@ -54,6 +55,7 @@ def terminal(assessment: Assessment) -> RenderableType:
         *(_warning(notice) for notice in notices),
         Panel(verdict, title=_text(summary.title, "bold"), title_align="left", border_style=colour),
         _grid((_text(item.label), _text(item.value, "bold"), _text(item.detail, "dim")) for item in figures),
+        *_part("What drives the figure", _bullets(summary.drivers)),
         *_part("Release criteria", checks),
         *_part("Open blockers, oldest first", _blockers(assessment)),
         *_part("Since the last run", _bullets(summary.changes)),
@@ -70,7 +72,7 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
     table.add_column("Project", overflow="fold")
     for name in ("Verdict", "Likely ready", "Faults left", "Data up to"):
         table.add_column(name)
-    problems = []
+    problems, outlooks = [], []
     for group, row in grouped(rows, datetime.now(UTC)):
         status = GROUPS[row.verdict or "failed"] if group != "failed" else GROUPS[group]
         table.add_row(
@@ -84,7 +86,14 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
         )
         if row.problem:
             problems.append(f"{row.name}: {row.problem}")
-    return Group(table, *_part("What failed", _bullets(problems)))
+        elif row.outlook:
+            outlooks.append(f"{row.name} {row.version or ''}".strip() + f": {row.outlook}")
+    lead = (
+        [*_part("After the release", _bullets(outlooks))[1:], Text()]
+        if 0 < len(outlooks) <= _MOST_OUTLOOKS
+        else []
+    )
+    return Group(*lead, table, *_part("What failed", _bullets(problems)))
 
 
 def _text(text: str, style: str | Style = "") -> Text:

@@ -41,6 +41,8 @@ class PortfolioRow(Value):
     trend: str = ""
     rates: list[int] = []
     """The rate of new faults over time, out of 100 for the highest."""
+    outlook: str = ""
+    """What will follow the release, in a sentence or two."""
     problem: str | None = None
     """Why the latest run failed."""
 
@@ -64,6 +66,7 @@ class PortfolioRow(Value):
             remaining_range=remaining.detail,
             trend=TRENDS[direction(assessment)],
             rates=trend_line(assessment.timeline.rates, _TREND_POINTS),
+            outlook=assessment.after_release.summary if assessment.after_release else "",
             problem=problem,
         )
 

@@ -1,18 +1,33 @@
 """What the project page shows under its first screen, in order."""
 
+from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.wording.releases import CANNOT_KNOW, record_summary
 from srgm.report import panels, risk
-from srgm.report.charts import growth, service, trust
-from srgm.report.layout import Section
+from srgm.report.cards import Panel
+from srgm.report.charts import growth, releases, service, trust
+from srgm.report.layout import Card, Section
 
 
 def sections(assessment: Assessment) -> list[Section]:
     """The sections that have something to show."""
+    after, beside = assessment.after_release, releases.releases_chart(assessment)
+    own_growth: list[Card | None] = [growth.faults_chart(assessment), growth.rate_chart(assessment)]
+    if after and not assessment.forecast:
+        found = words.plural(assessment.remaining.found, "fault")
+        own_growth = [
+            Panel(reading=f"It has {found} so far: too few, or too close together, to show a trend.")
+        ]
     every = [
         Section.of(
-            "Where it is heading",
-            growth.faults_chart(assessment),
-            growth.rate_chart(assessment),
+            "After the release",
+            releases.record_chart(assessment),
+            beside if after else None,
+            Panel("What this cannot know", sentences=CANNOT_KNOW) if after else None,
+        ),
+        Section.of(
+            "This release's own testing" if after else "Where it is heading",
+            *own_growth,
             growth.reliability_chart(assessment),
             panels.reliability_panel(assessment),
         ),
@@ -20,7 +35,7 @@ def sections(assessment: Assessment) -> list[Section]:
             "Where the risk is",
             risk.blockers_panel(assessment),
             *risk.risk_panels(assessment),
-            growth.releases_chart(assessment),
+            None if after else beside,
         ),
         Section.of(
             "How far to trust this",
@@ -48,7 +63,7 @@ def sections(assessment: Assessment) -> list[Section]:
 def findings(assessment: Assessment) -> list[str]:
     """The one-line results of the sections, for the forms that have no charts."""
     parts = (
-        assessment.track_record,
+        None if assessment.after_release else assessment.track_record,
         assessment.cost,
         assessment.demonstration,
         assessment.backlog,
@@ -57,4 +72,5 @@ def findings(assessment: Assessment) -> list[str]:
         assessment.failure_floor,
         assessment.what_ifs,
     )
-    return [part.summary for part in parts if part and part.summary not in assessment.reasons]
+    found = [part.summary for part in parts if part and part.summary not in assessment.reasons]
+    return [record_summary(after), *found, *CANNOT_KNOW] if (after := assessment.after_release) else found

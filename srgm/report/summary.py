@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.questions.after_release import AfterRelease, Expected
 from srgm.assessment.values import DateRange
 from srgm.assessment.verdict.criteria import Criterion
 from srgm.assessment.wording.phrases import VERDICTS, ClockFace, count, likely, version_beside
+from srgm.assessment.wording.releases import ship_day
 from srgm.assessment.wording.runs import notices
 from srgm.report.cards import Figure
 from srgm.report.text import capitalised
@@ -51,7 +54,9 @@ class Summary:
         self.as_of_words = clock.minute(assessment.as_of)
         self.failed = bool(run and run.failure)
         self.notices = notices(assessment, clock)
-        self.figures = _figures(assessment, clock)
+        after = assessment.after_release
+        self.figures = _release_figures(assessment, after) if after else _figures(assessment, clock)
+        self.drivers = after.drivers if after else []
         self.confidence = assessment.confidence
         self.needs = words.percent(assessment.confidence)
         self.rule = (
@@ -75,6 +80,11 @@ def ready_figure(assessment: Assessment) -> Figure:
 
 def remaining_figure(assessment: Assessment) -> Figure:
     label, remaining = "Faults not yet found", assessment.remaining
+    if (after := assessment.after_release) and after.measurable:
+        expected = _expected_figure(label, after)
+        return Figure(
+            label, f"{expected.value} in {words.span(after.days)}", f"{expected.detail}{_usual(after)}"
+        )
     if remaining.median is not None:
         limit = ", with no upper limit" if remaining.high is None else ""
         return Figure(label, count(remaining.median), likely(remaining.low, remaining.high) + limit)
@@ -89,7 +99,60 @@ def _explanation(assessment: Assessment) -> str:
     opening, _, rest = assessment.headline.partition(": ")
     repeats_verdict = rest and opening.startswith(VERDICTS[assessment.verdict])
     why = capitalised(rest) if repeats_verdict else assessment.headline
+    if after := assessment.after_release:
+        # Where the bugs to come are the only reason, they are reason enough.
+        verdicts = [each.passed for each in assessment.criteria if each.name != "after_release"]
+        said = all(verdicts) and len(verdicts) < len(assessment.criteria) and assessment.verdict == "ready"
+        return " ".join(filter(None, [after.summary, None if said else why, assessment.prospect]))
     return " ".join(filter(None, [why, assessment.prospect]))
+
+
+def _release_figures(assessment: Assessment, after: AfterRelease) -> list[Figure]:
+    day = Figure("Shipped" if after.shipped else "Ships", "No day set", "taken to ship now")
+    if after.shipped_at:
+        left = f"{words.plural(math.ceil(after.days_left), 'day')} left to count" if after.days_left else ""
+        date, year = ship_day(after.shipped_at).rsplit(" ", 1)
+        day = Figure(
+            day.label, date, ", ".join(filter(None, [year, left if after.shipped else "as planned"]))
+        )
+    if not after.measurable:
+        return [day, _found_figure(assessment)]
+    figures = [_expected_figure(f"Bugs, first {words.span(after.days)}", after)]
+    if after.usual is not None:
+        kind = {"any": "releases", "feature": "feature releases", "patch": "patches"}[after.usual_kind]
+        figures.append(
+            Figure("Usual", f"Up to {after.usual:,}", f"by your last {len(after.usual_from)} {kind}")
+        )
+    if serious := after.serious:
+        figure = _expected_figure("Blockers and criticals", serious)
+        figures.append(replace(figure, detail=figure.detail + _usual(serious)))
+    if assessment.ready_date:
+        figures.append(ready_figure(assessment))
+    return [*figures, day, _found_figure(assessment)]
+
+
+def _expected_figure(label: str, expected: Expected) -> Figure:
+    is_certain = expected.low == expected.high == expected.seen > 0
+    spread = "very likely none" if not expected.high else f"likely {expected.low:,} to {expected.high:,}"
+    return Figure(label, f"{expected.median:,}", "as reported" if is_certain else spread)
+
+
+def _usual(expected: Expected) -> str:
+    return (
+        ""
+        if expected.usual is None
+        else f"; usual is up to {expected.usual:,}"
+        if expected.usual
+        else "; usual is none"
+    )
+
+
+def _found_figure(assessment: Assessment) -> Figure:
+    still_open = assessment.data.open
+    detail = "" if still_open is None else f"{still_open:,} still open"
+    if assessment.after_release and assessment.after_release.by == "time":
+        detail = f"since {ClockFace.of(assessment).day(assessment.start)}"
+    return Figure("Faults found", f"{assessment.remaining.found:,}", detail)
 
 
 def _figures(assessment: Assessment, clock: ClockFace) -> list[Figure]:
@@ -103,9 +166,7 @@ def _figures(assessment: Assessment, clock: ClockFace) -> list[Figure]:
     if (forecast := assessment.forecast) and (expected := forecast.next_period).median is not None:
         label = f"New faults, next {clock.span(forecast.period)}"
         figures.append(Figure(label, count(expected.median), likely(expected.low, expected.high)))
-    still_open = assessment.data.open
-    detail = "" if still_open is None else f"{still_open:,} still open"
-    return [*figures, Figure("Faults found", f"{assessment.remaining.found:,}", detail)]
+    return [*figures, _found_figure(assessment)]
 
 
 def _date_range(date: DateRange, clock: ClockFace) -> str:

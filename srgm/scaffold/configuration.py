@@ -20,7 +20,8 @@ reports = "reports"  # index.html, and a page for each project
 # What "ready" means for every project. These are the defaults.
 [policy]
 confidence = 0.8            # how sure each criterion must be
-max_remaining = "10%"       # faults not yet found: a share of all faults, or a count
+# max_remaining = "10%"       # faults not yet found, for a project with no releases
+# max_after_release = "usual" # bugs in the 90 days after it ships, for a project with releases
 # max_open = { blocker = 0 }  # open defects by severity, where the log has severities and states
 """
 

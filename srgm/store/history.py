@@ -21,6 +21,7 @@ _NAME = "history.parquet"
 _STAMP = "%Y%m%dT%H%M%SZ"
 _TIME = pa.timestamp("us", tz="UTC")
 _MOMENTS = ("as_of", "ready_low", "ready_median", "ready_high", "target_date")
+_AFTER_RELEASE = ("low", "median", "high", "usual", "seen")
 
 SCHEMA = pa.schema(
     [
@@ -42,6 +43,7 @@ SCHEMA = pa.schema(
         *((name, _TIME) for name in _MOMENTS),
         # A series has no calendar, and a Parquet column has one type.
         *((f"series_{name}", pa.float64()) for name in _MOMENTS),
+        *((f"after_release_{name}", pa.int64()) for name in _AFTER_RELEASE),
     ]
 )
 
@@ -68,18 +70,22 @@ def summarise(assessment: Assessment) -> Row:
         "remaining_high": assessment.remaining.high,
         "target_chance": assessment.target_chance,
         **{prefix + name: moment for name, moment in zip(_MOMENTS, moments, strict=True)},
+        **{f"after_release_{name}": getattr(assessment.after_release, name, None) for name in _AFTER_RELEASE},
     }
 
 
 def estimate(row: Row) -> PastEstimate:
     """The figures of a row that reports and alerts show."""
     as_of: Moment = row["as_of"] or row["series_as_of"]
+    after = Range(**{name: row.get(f"after_release_{name}") for name in Range.model_fields})
     return PastEstimate(
         as_of=as_of,
         verdict=row["verdict"],
         found=row["found"],
         remaining=Range(low=row["remaining_low"], median=row["remaining_median"], high=row["remaining_high"]),
         ready_date=row["ready_median"] or row["series_ready_median"],
+        version=row["version"],
+        after_release=None if after.median is None else after,
     )
 
 

@@ -1,4 +1,4 @@
-"""A project's last good data, as one Parquet file that each run replaces."""
+"""A project's last good data, and its releases, each as one Parquet file that a run replaces."""
 
 from __future__ import annotations
 
@@ -12,10 +12,12 @@ from typing import Any
 import pyarrow as pa
 
 from srgm.data import Data, DefectLog, FailureCounts, Series, calendar_of
+from srgm.data.releases import Releases
 from srgm.files.folder import Folder
 from srgm.files.tables import encode, read_arrow, to_arrow
 
 _DEFECTS, _SERIES = "defects.parquet", "series.parquet"
+_RELEASES = pa.schema([("version", pa.string()), ("shipped_at", pa.date32())])
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,11 @@ class Snapshot:
             description |= {"sure_until": data.last_date.isoformat()}
         return cls(_SERIES, series_table(data), description)
 
+    @classmethod
+    def of_releases(cls, releases: Releases) -> Snapshot:
+        rows = pa.Table.from_pylist([release._asdict() for release in releases], _RELEASES)
+        return cls("releases.parquet", rows, {"notes": list(releases.notes)})
+
     @cached_property
     def digest(self) -> str:
         """Equal for equal data."""
@@ -54,7 +61,8 @@ class Snapshot:
 
     def write(self, folder: Folder, metadata: Mapping[str, Any]) -> None:
         folder.update(self.name, encode(self.table, {**self.description, **metadata}))
-        folder.remove(_SERIES if self.name == _DEFECTS else _DEFECTS)
+        if other_kind := {_DEFECTS: _SERIES, _SERIES: _DEFECTS}.get(self.name):
+            folder.remove(other_kind)
 
 
 def series_table(series: Series) -> pa.Table:

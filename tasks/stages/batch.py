@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import hashlib
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from functools import cache, cached_property
 from importlib.metadata import version
+from typing import Any
 
-from prefect_srgm.data_contracts.checks import check_data, newest, size
+from prefect_srgm.data_contracts.checks import check_data, check_releases, newest, size
 from prefect_srgm.tasks.stages.job import Job
 from srgm import standing
 from srgm.assessment.run import ContractCheck
 from srgm.data import Data, calendar_of
+from srgm.data.releases import Releases
 from srgm.errors import InputError
 from srgm.sources.base import FetchContext
+from srgm.sources.releases import fetch_releases
 from srgm.store.latest import read_latest
-from srgm.store.readings import Reading, last_reading
+from srgm.store.readings import Reading, Stored, last_reading
 from srgm.store.snapshots import Snapshot
 
 
@@ -32,6 +36,7 @@ class Batch:
     """What the contracts found; empty until the batch is validated."""
     read_at: datetime = field(default_factory=lambda: datetime.now(UTC))
     """When reading began. Of two runs, the one that read later has the newer data."""
+    releases: Releases | None = None
 
     @cached_property
     def observed(self) -> Data:
@@ -43,7 +48,9 @@ class Batch:
     @cached_property
     def inputs(self) -> str:
         """A digest of all that the assessment depends on."""
-        return _digest(Snapshot.of(self.observed).digest, self.job.name, self.job.project.model_dump_json())
+        releases = Snapshot.of_releases(self.releases).digest if self.releases else ""
+        settings = json.dumps(self.job.project.as_applied())
+        return _digest(Snapshot.of(self.observed).digest, releases, self.job.name, settings)
 
 
 def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str], None]) -> Batch:
@@ -65,11 +72,30 @@ def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str]
         raise InputError(f"This data has no dates, so as_of must be a number, not {job.as_of}.")
     if why := standing.unobserved(data, job.as_of):
         job = replace(job, why_what_if=why) if job.what_if else job.as_what_if({}, why)
-    return Batch(job, data, read_at=read_at)
+    listed = job.project.releases
+    releases = fetch_releases(listed, job.base, job.project.timezone) if listed else None
+    return Batch(job, data, read_at=read_at, releases=releases)
 
 
 def validate(batch: Batch) -> Batch:
     """Quarantine bad rows and store the data. A bad batch raises ContractError and is not stored."""
+    of_releases = _validate_releases(batch, batch.releases) if batch.releases else []
+    batch = _validate_data(batch)
+    return replace(batch, checks=(*batch.checks, *of_releases))
+
+
+def _validate_releases(batch: Batch, releases: Releases) -> list[ContractCheck]:
+    job, snapshot = batch.job, Snapshot.of_releases(releases)
+    stored, checked = snapshot.stored_metadata(job.folder), _digest(snapshot.digest)
+    if checked == stored.get("checked") and not job.full:
+        return [ContractCheck.model_validate(each) for each in stored["checks"]]
+    is_overtaken = standing.is_overtaken(batch.read_at, last_reading(job.folder, "releases"))
+    checks = check_releases(releases, None if job.full or is_overtaken else stored.get("size"))
+    _store(batch, "releases", snapshot.digest, snapshot, {"size": len(releases), "checked": checked}, checks)
+    return checks
+
+
+def _validate_data(batch: Batch) -> Batch:
     job, project = batch.job, batch.job.project
     snapshot = Snapshot.of(batch.data)
     stored = snapshot.stored_metadata(job.folder)
@@ -87,14 +113,24 @@ def validate(batch: Batch) -> Batch:
         newest_before=before.get("newest"),
         max_quarantined=project.max_quarantined,
     )
-    if not job.what_if:
-        record = {"size": size(data), "newest": newest(data), "checked": checked}
-        with job.folder.lock():
-            if standing.may_replace(job.folder, "data", Reading(digest=snapshot.digest, at=batch.read_at)):
-                Snapshot.of(data).write(
-                    job.folder, record | {"checks": [each.model_dump() for each in checks]}
-                )
+    record = {"size": size(data), "newest": newest(data), "checked": checked}
+    _store(batch, "data", snapshot.digest, Snapshot.of(data), record, checks)
     return replace(batch, data=data, checks=tuple(checks))
+
+
+def _store(
+    batch: Batch,
+    kind: Stored,
+    as_read: str,
+    snapshot: Snapshot,
+    record: dict[str, Any],
+    checks: list[ContractCheck],
+) -> None:
+    if batch.job.what_if:
+        return
+    with batch.job.folder.lock():
+        if standing.may_replace(batch.job.folder, kind, Reading(digest=as_read, at=batch.read_at)):
+            snapshot.write(batch.job.folder, record | {"checks": [each.model_dump() for each in checks]})
 
 
 def _digest(*parts: str) -> str:

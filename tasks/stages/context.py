@@ -28,7 +28,9 @@ def in_context(assessment: Assessment, job: Job, history: list[Row]) -> Assessme
         if before and not job.what_if
         else [],
         "earlier_releases": [
-            release for name in job.earlier if (release := _earlier_release(job, name, assessment))
+            release
+            for name in (() if assessment.after_release else job.earlier)
+            if (release := _earlier_release(job, name, assessment))
         ],
         "what_if": bool(job.what_if),
         "why_what_if": job.why_what_if,
@@ -43,6 +45,8 @@ def changes_between(before: Row, now: Row, timezone: str) -> list[str]:
 def _estimates(rows: list[Row]) -> list[PastEstimate]:
     """The last word on each as-of time, up to that of the last row."""
     clock = "as_of" if rows[-1]["as_of"] else "series_as_of"
+    if rows[-1]["after_release_median"] is not None:
+        rows = [row for row in rows if row["version"] == rows[-1]["version"]]
     by_time = {row[clock]: row for row in rows if row[clock] is not None and row[clock] <= rows[-1][clock]}
     return [estimate(by_time[as_of]) for as_of in sorted(by_time)[-_SHOWN_RUNS:]]
 

@@ -15,12 +15,12 @@ from srgm.store.snapshots import Snapshot
 
 def refit(batch: Batch) -> dict[str, Fit]:
     """Fit every model. Each fit has its status, and none raises."""
-    return fit_suite(batch.job.project.faults(batch.observed))
+    return fit_suite(batch.job.project.faults(batch.observed, batch.releases))
 
 
 def assess(batch: Batch, fits: dict[str, Fit] | None = None) -> Assessment:
     """Judge the release under the project's policy, and check the result against its contract."""
-    assessment = batch.job.project.assess(batch.observed, batch.job.name, fits)
+    assessment = batch.job.project.assess(batch.observed, batch.job.name, fits, batch.releases)
     return _with_checks(batch, assessment)
 
 

@@ -13,6 +13,7 @@ from prefect_srgm.tasks.stages.job import Job
 from srgm import report, standing
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure, PastEstimate
+from srgm.assessment.wording.runs import new_breakouts
 from srgm.config import Config
 from srgm.errors import InputError, SourceError
 from srgm.files.folder import Folder
@@ -37,6 +38,8 @@ class Outcome:
     failure: Failure | None = None
     failed_before: bool = False
     refitted: bool = False
+    breakouts: tuple[str, ...] = ()
+    """A sentence for each release that has run above its forecast range since the result before."""
 
     @property
     def project(self) -> str:
@@ -81,6 +84,7 @@ def publish(batch: Batch, assessment: Assessment) -> Publication:
         current=_estimate(shown),
         failed_before=before.failure is not None and latest.failure is None,
         refitted=True,
+        breakouts=new_breakouts(before.assessment, shown),
     )
     return Publication(outcome, shown)
 

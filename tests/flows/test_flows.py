@@ -15,6 +15,7 @@ from prefect_srgm.data_contracts import ContractError
 from prefect_srgm.flows import RunFailed, backtest, nightly, release_readiness, result
 from srgm import report
 from srgm.examples import simulated_log
+from srgm.examples.product import simulated_product
 from srgm.files.folder import Folder
 from srgm.sources.registry import BUILT_IN
 from srgm.store import latest_assessment
@@ -123,6 +124,18 @@ def test_backtest_scores_the_forecasters_and_stores_nothing(tmp_path, api):
     table = json.loads(artifacts(api, state)["srgm-pay-backtest"]["data"])
     assert len(table) == len(state.result()["scores"]) > 2
     assert space.files() == {}
+
+
+def test_the_flows_take_a_project_with_releases(tmp_path, api):
+    bugs, releases = simulated_product(9, datetime(2025, 6, 2, tzinfo=UTC), seed=4)
+    space = Workspace(tmp_path).add("pay", bugs, 'releases = { kind = "file", path = "releases.csv" }')
+    space.write("releases", releases)
+    scores = backtest("pay", str(space.config))["scores"]
+    assert {row["forecaster"] for row in scores} == {"release", "like_earlier", "recent_rate"}
+    strict = release_readiness(
+        "pay", str(space.config), policy={"max_after_release": "2", "after_release": "30d"}
+    )
+    assert (strict.version, strict.verdict, strict.after_release.days) == ("2.8", "not_ready", 30)
 
 
 def test_dask_with_s3_gives_the_same_assessments_as_a_local_run(tmp_path):

@@ -24,11 +24,12 @@ def observation(case: Case) -> Observation:
     clock, series = case.clock, case.clock.series
     if log := clock.log:
         stop = dead_stop(series.times, series.end, in_order=True)
+        whole = case.shipping.ledger.log if case.shipping else log
         return Observation(
             doubt=log.doubt,
             abrupt_stop=None if stop is None else clock.moment(stop),
             before_origin=int((log.counted["opened_at"] < log.origin).sum()),
-            only_closed=not log.synced and bool((log.defects["state"] == "closed").all()),
+            only_closed=not log.synced and bool((whole.defects["state"] == "closed").all()),
         )
     stopped = float(clock.worked.own_times(clock.worked.series.end))
     return Observation(

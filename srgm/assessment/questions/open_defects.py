@@ -7,7 +7,7 @@ import pandas as pd
 
 from srgm.assessment.case import Case
 from srgm.assessment.questions.data_summary import text
-from srgm.assessment.scope import has_severities, has_states, is_unplaced
+from srgm.assessment.scope import has_severities, has_states
 from srgm.assessment.values import Moment, Value
 from srgm.data import DefectLog
 from srgm.data.table import (
@@ -17,6 +17,7 @@ from srgm.data.table import (
     OPENED_IN_FUTURE,
     REPEATED_ID,
     SEVERITIES,
+    is_unplaced,
 )
 from srgm.policy import Policy
 
@@ -37,12 +38,22 @@ def open_defects(case: Case) -> pd.DataFrame | None:
 
     A mistyped date or id keeps a row from the models, but an open blocker is open all the same.
     """
-    log, limits = case.whole, case.policy.max_open
+    log, limits = case.shipping.ledger.log if case.shipping else case.whole, case.policy.max_open
     if not isinstance(log, DefectLog):
         return None
     rows = log.defects
     if not has_states(log) or not (has_severities(log) or is_unplaced(rows).any() or "total" in limits):
         return None
+    return _still_open(case.shipping.split()[0] if case.shipping else log)
+
+
+def blockers_elsewhere(case: Case) -> int:
+    """The open blockers that name other versions than the listed release."""
+    return int((_still_open(case.shipping.split()[1])["severity"] == "blocker").sum()) if case.shipping else 0
+
+
+def _still_open(log: DefectLog) -> pd.DataFrame:
+    rows = log.defects
     is_open = (rows["state"] == "open") & rows["excluded_as"].isna()
     is_open &= rows["quarantine"].isna() | rows["quarantine"].isin(_MISTYPED)
     rows = rows[["id", "title", "url", "severity", "severity_original", "opened_at", "quarantine"]][is_open]

@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 
 from srgm.assessment.case import Case
-from srgm.assessment.scope import is_unplaced
 from srgm.assessment.values import DateRange, Value
 from srgm.assessment.verdict.facts import Facts
 from srgm.assessment.verdict.waiting import waits_from_chances, waits_until_under
 from srgm.data import Floats
+from srgm.data.table import is_unplaced
 from srgm.forecasting.paths import DRAWS
 from srgm.settings import span_length
 
-Name = Literal["remaining", "reliability", "open_defects", "failure_rate", "availability"]
+Name = Literal["remaining", "reliability", "open_defects", "failure_rate", "availability", "after_release"]
 
 
 class Criterion(Value):
@@ -52,6 +52,9 @@ class Judged:
 
 def judge(case: Case, facts: Facts) -> Iterator[Judged]:
     policy = case.policy
+    if case.shipping and policy.max_after_release is not None:
+        chance = section.chance_within_limit if (section := facts.after_release.section) else None
+        yield Judged("after_release", chance, None if chance is None else chance >= policy.confidence)
     if policy.max_remaining is not None:
         yield _remaining(case, policy.max_remaining)
     rates = (
@@ -100,7 +103,8 @@ def _remaining(case: Case, limit: int | str) -> Judged:
     expected = case.forecast.expected(case.horizons)
     left = np.maximum(case.forecast.expected([math.inf]) - expected, 0)
     limits = _poisson_mean_within(allowed + float(per_found) * expected, case.policy.confidence)
-    return _forecast(case, judged, left, limits)
+    judged = _forecast(case, judged, left, limits)
+    return replace(judged, waits=None) if case.is_continuous else judged
 
 
 def _rate_within(case: Case, judged: Judged, rates: Floats | None, limit: float) -> Judged:

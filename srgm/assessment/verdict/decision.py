@@ -29,7 +29,7 @@ class Decision:
 def decide(case: Case, facts: Facts) -> Decision:
     judged = list(judge(case, facts))
     failing = [one for one in judged if one.passed is False]
-    if case.shortfall:
+    if case.no_basis:
         return Decision("too_early", judged, "shortfall")
     if not failing and (hold := _hold(judged, facts)):
         return Decision("too_early", judged, hold)

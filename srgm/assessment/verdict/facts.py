@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from srgm.assessment.case import Answer
+from srgm.assessment.questions.after_release import AfterRelease
 from srgm.assessment.questions.availability import Availability
 from srgm.assessment.questions.backlog import Backlog
 from srgm.assessment.questions.data_summary import DataSummary
@@ -22,7 +23,9 @@ class Facts:
     trend: Trend
     remaining: Remaining
     open_defects: pd.DataFrame | None
+    blockers_elsewhere: int
     backlog: Answer[Backlog]
     availability: Answer[Availability]
     failure_floor: Answer[FailureFloor]
     track_record: Answer[TrackRecord]
+    after_release: Answer[AfterRelease]

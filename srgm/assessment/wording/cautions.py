@@ -6,22 +6,29 @@ from srgm import words
 from srgm.assessment.case import Case
 from srgm.assessment.questions.cost import Cost
 from srgm.assessment.questions.observation import Observation
+from srgm.assessment.scope import has_states
 from srgm.assessment.verdict.decision import Decision
 from srgm.assessment.verdict.facts import Facts
+from srgm.assessment.wording import releases
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.summaries import FALLING_AVAILABILITY, worded
 from srgm.data import DefectLog
 
 VOUCH = "--as-of DATE (in srgm.toml, source.observed_until = DATE)"
-# In public histories, a likely date given after so long is mostly a whole product's, and those never held.
-LONG_HISTORY_DAYS = 3 * 365
 
 
 def cautions(case: Case, facts: Facts, decision: Decision) -> Iterator[str]:
     """Sentences that qualify the verdict."""
     log, trend = case.clock.log, facts.trend
-    yield from _silences(case, facts.observation, is_ready=decision.verdict == "ready")
-    if decision.verdict != "too_early":
+    if case.shipping and (after := facts.after_release.section):
+        yield from releases.cautions(after, case.shipping.ledger, facts.blockers_elsewhere)
+    elif not case.shipping and isinstance(case.policy.max_after_release, int):
+        yield "The limit on bugs after the release was not checked, since no releases are listed."
+    by_growth = not case.shipping or any(
+        one.name not in ("after_release", "open_defects") for one in decision.judged
+    )
+    yield from _silences(case, facts.observation, is_ready=by_growth and decision.verdict == "ready")
+    if by_growth and decision.verdict != "too_early":
         if trend.direction == "rising" and decision.verdict == "ready":
             yield "Faults are being found faster than before, so the release may not stay within the policy."
         elif trend.direction == "rising" and facts.remaining.median is None:
@@ -31,20 +38,24 @@ def cautions(case: Case, facts: Facts, decision: Decision) -> Iterator[str]:
         if trend.change_points:
             began = ClockFace.on(case.clock).day(trend.change_points[-1])
             yield f"A new wave of faults began around {began}, and the forecast follows that wave."
-    if log and case.clock.duration > LONG_HISTORY_DAYS and _has_likely_date(decision):
-        yield (
-            "These faults span over three years. If they are a whole product's and not one release's, "
-            "do not plan on the likely date: new features bring new faults. Assess one version instead."
-        )
     record = facts.track_record.section
-    if record and len(record.forecasts) >= 5 and record.inside < 0.6 * len(record.forecasts):
+    if by_growth and record and len(record.forecasts) >= 5 and record.inside < 0.6 * len(record.forecasts):
         yield "Take the ranges with care: this project's past forecasts often missed."
     if (floor := worded(facts.failure_floor, case)) and floor.target_out_of_reach:
         yield floor.summary
     if facts.availability.section and facts.availability.section.falling:
         yield FALLING_AVAILABILITY.format("failures")
-    if log and case.policy.max_open and facts.open_defects is None and facts.data.counted:
-        lacking = "which defects are open" if facts.data.open is None else "how severe the defects are"
+    if (
+        log
+        and case.policy.max_open
+        and facts.open_defects is None
+        and (facts.data.counted or not case.no_basis)
+    ):
+        lacking = (
+            "which defects are open"
+            if not has_states(case.shipping.ledger.log if case.shipping else log)
+            else "how severe the defects are"
+        )
         yield f"The limit on open defects was not checked, since the log does not say {lacking}."
     if decision.verdict == "ready" and facts.observation.only_closed:
         yield (
@@ -58,6 +69,8 @@ def cautions(case: Case, facts: Facts, decision: Decision) -> Iterator[str]:
 
 def assumptions(case: Case, facts: Facts, decision: Decision, cost: Cost | None) -> Iterator[str]:
     policy, clock = case.policy, ClockFace.on(case.clock)
+    if facts.after_release.section:
+        yield from releases.CANNOT_KNOW
     yield "Testing or use goes on as it has. New features, or a new kind of testing, will find faults anew."
     yield "A falling rate is read as faults running out. It can also mean that people stopped looking."
     yield "Ranges are 90% ranges: about one outcome in ten should fall outside."
@@ -73,7 +86,15 @@ def assumptions(case: Case, facts: Facts, decision: Decision, cost: Cost | None)
     if log := case.clock.log:
         seen = "the last sync" if log.synced else "the end of the data"
         yield f"Nothing is known after {clock.day(log.as_of)}, {seen}."
-        yield _origin(log, facts.observation.before_origin, clock)
+        after_last = (
+            case.shipping and case.shipping.ledger.by == "time" and case.shipping.own_log().start == log.start
+        )
+        yield _origin(
+            log,
+            facts.observation.before_origin,
+            clock,
+            "after the release before" if after_last else "as set",
+        )
     if cost:
         yield f"Costs count the faults of the next {clock.span(cost.service_life)}."
 
@@ -82,14 +103,14 @@ def _has_likely_date(decision: Decision) -> bool:
     return decision.ready_date is not None and decision.ready_date.median is not None
 
 
-def _origin(log: DefectLog, earlier: int, clock: ClockFace) -> str:
+def _origin(log: DefectLog, earlier: int, clock: ClockFace, why: str) -> str:
     began = f"Testing is taken to have begun on {clock.day(log.origin)}"
     if log.start is None:
         began += ", when reports began to come in steadily; set the start to change that."
         return (
             f"{began} Earlier faults ({earlier:,}) count as found, but shape no curve." if earlier else began
         )
-    return f"{began}, as set." + (f" Earlier faults ({earlier:,}) do not count as found." if earlier else "")
+    return f"{began}, {why}." + (f" Earlier faults ({earlier:,}) do not count as found." if earlier else "")
 
 
 def _silences(case: Case, seen: Observation, *, is_ready: bool) -> Iterator[str]:

@@ -6,12 +6,13 @@ import pandas as pd
 
 from srgm import words
 from srgm.assessment.case import Case
-from srgm.assessment.scope import is_unplaced
 from srgm.assessment.verdict.criteria import Criterion, Judged, open_counts
 from srgm.assessment.verdict.facts import Facts
 from srgm.assessment.verdict.waiting import date_range
+from srgm.assessment.wording import releases
 from srgm.assessment.wording.missing import missing
 from srgm.assessment.wording.phrases import ClockFace
+from srgm.data.table import is_unplaced
 from srgm.settings import span_length
 
 _MOST_NAMED = 10
@@ -82,6 +83,10 @@ def _open_defects(_: Judged, case: Case, facts: Facts, __: ClockFace) -> tuple[s
 
 
 _WORDS = {
+    "after_release": lambda _, case, facts, __: (
+        releases.goal(case),
+        releases.finding(facts.after_release, case),
+    ),
     "remaining": _remaining,
     "reliability": _reliability,
     "failure_rate": _failure_rate,

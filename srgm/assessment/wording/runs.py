@@ -7,6 +7,7 @@ from srgm import words
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.assessment.wording.phrases import VERDICTS, ClockFace
+from srgm.assessment.wording.releases import outran
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,9 @@ def changes(
     before: PastEstimate, now: PastEstimate, open_defects: tuple[int | None, int | None], timezone: str
 ) -> list[str]:
     """Sentences on how one run's figures differ from those of the run before."""
+    if now.after_release and before.version != now.version:
+        last = f" The run before was about {before.version}." if before.version else ""
+        return [f"This is the first result for {now.version}.{last}"]
     sentences = []
     if before.verdict != now.verdict:
         sentences.append(
@@ -43,7 +47,13 @@ def changes(
         sentences.append(f"The likely date, which was {was}, is no longer in sight.")
     elif due and not was:
         sentences.append(f"A likely date is now in sight: {due}.")
-    if "too_early" not in (before.verdict, now.verdict):
+    if now.after_release:
+        if before.after_release and (earlier := before.after_release.median) != now.after_release.median:
+            sentences.append(
+                f"The bugs to expect after the release went from {earlier:,.0f} to "
+                f"{now.after_release.median:,.0f}."
+            )
+    elif "too_early" not in (before.verdict, now.verdict):
         was, left = (_faults_left(run.remaining.median) for run in (before, now))
         if was != left:
             sentences.append(f"The faults left went from {was} to {left}.")
@@ -54,6 +64,20 @@ def changes(
 
 def _faults_left(median: float | None) -> str:
     return "no limit in sight" if median is None else f"about {words.number(median)}"
+
+
+def new_breakouts(before: Assessment | None, now: Assessment) -> tuple[str, ...]:
+    """A sentence for each release that has broken out of its range since the earlier assessment."""
+    if (section := now.after_release) is None:
+        return ()
+    record = before.after_release.record if before and before.after_release else []
+    known = {each.version for each in record if each.breakout}
+    was_open = {each.version for each in record if not each.closed}
+    return tuple(
+        outran(each)
+        for each in section.record
+        if each.breakout and each.version not in known and (not each.closed or each.version in was_open)
+    )
 
 
 def failure_words(failure: Failure, clock: ClockFace) -> str:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from srgm import words
 from srgm.assessment.case import Case
-from srgm.assessment.values import DateRange
 from srgm.assessment.verdict.criteria import Criterion
 from srgm.assessment.verdict.decision import Decision, Hold
 from srgm.assessment.verdict.facts import Facts
@@ -13,6 +12,7 @@ from srgm.assessment.wording.cautions import VOUCH, cautions
 from srgm.assessment.wording.criteria import criterion
 from srgm.assessment.wording.missing import too_little
 from srgm.assessment.wording.phrases import ClockFace
+from srgm.assessment.wording.releases import with_words
 
 _OBSTACLES = {
     "remaining": "too many faults may remain",
@@ -20,6 +20,7 @@ _OBSTACLES = {
     "failure_rate": "the failure rate is too high",
     "open_defects": "too many defects are open",
     "availability": "availability is below target",
+    "after_release": "too many bugs may follow the release",
 }
 _HOLDS = {
     "shortfall": "Too early to tell: there is too little data.",
@@ -45,21 +46,27 @@ def account(case: Case, facts: Facts, decision: Decision) -> Account:
     )
     if decision.hold:
         headline, prospect = _HOLDS[decision.hold], _why_held(decision.hold, case, facts)
-        findings = against if case.shortfall else [*unknown, *passing]
+        findings = against if case.no_basis else [*unknown, *passing]
         reasons = [prospect, *findings] if prospect else findings
     elif decision.verdict == "ready":
         headline, prospect, reasons = "Ready to release: every criterion of the policy is met.", None, passing
     else:
-        obstacles = words.listing([_OBSTACLES[each.name] for each in criteria if each.passed is False])
-        headline, prospect = f"Not ready: {obstacles}.", _when(decision.ready_date, ClockFace.on(case.clock))
-        reasons = [*against, *unknown, *passing, prospect, *_on_time(case, decision)]
+        obstacles = words.listing([_obstacle(each) for each in criteria if each.passed is False])
+        headline, prospect = f"Not ready: {obstacles}.", _when(decision, case)
+        reasons = [*against, *unknown, *passing, *filter(None, [prospect]), *_on_time(case, decision)]
     warnings = list(cautions(case, facts, decision))
-    return Account(headline, prospect, [*reasons, *warnings], criteria, warnings)
+    lead = [after.summary] if (after := with_words(facts.after_release)) else []
+    return Account(headline, prospect, [*lead, *reasons, *warnings], criteria, warnings)
+
+
+def _obstacle(criterion: Criterion) -> str:
+    is_certain = criterion.name == "after_release" and criterion.probability == 0
+    return "more bugs follow the release than the policy allows" if is_certain else _OBSTACLES[criterion.name]
 
 
 def _why_held(hold: Hold, case: Case, facts: Facts) -> str | None:
-    if case.shortfall:
-        return too_little(case.shortfall, case.data)
+    if case.no_basis:
+        return too_little(case.no_basis, case.judged_by)
     if hold == "missing_rows" and facts.observation.doubt and (limit := facts.observation.doubt.limit):
         if limit.total:
             return f"The export holds only {limit.rows:,} of its {limit.total:,} rows. Add its other pages."
@@ -74,7 +81,17 @@ def _why_held(hold: Hold, case: Case, facts: Facts) -> str | None:
     }.get(hold)
 
 
-def _when(dates: DateRange | None, clock: ClockFace) -> str:
+def _when(decision: Decision, case: Case) -> str | None:
+    dates, clock = decision.ready_date, ClockFace.on(case.clock)
+    if dates is None and case.shipping:
+        return None
+    if case.is_continuous and any(one.name == "remaining" and not one.passed for one in decision.judged):
+        return (
+            "No date is given: this looks like a whole product, in which new features keep "
+            "bringing new faults. "
+            "Judge a release instead (--releases or --version), or set a failure_rate and turn "
+            "max_remaining off."
+        )
     if dates is None:
         return "No date can be given, since the data cannot say when every criterion will pass."
     if dates.median is None or dates.low is None:

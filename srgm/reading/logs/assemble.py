@@ -44,6 +44,7 @@ def read_log(tables: Mapping[str, Table], options: ReadOptions, rules: Rules, ti
     limit = RowLimit.of([len(part) for part in parts], total, rows.frame["opened_at"])
     notes += [*merge_notes, *bug_notes, *state_notes, *_signs_of_a_part(rows, limit)]
     log = DefectLog(_defect_table(rows), timezone=timezone, notes=dict.fromkeys(notes))
+    log.has_fix_versions = any(file.has_fix_versions for file in files)
     _refuse_many_bad_rows(log, rows, files)
     return log.replace(doubt=doubt_about(log.table, log.as_of, limit)) if limit else log
 

@@ -13,6 +13,7 @@ from srgm.reading.logs.fields import downtimes, identities, reopenings, traits
 from srgm.reading.logs.rows import Rows
 from srgm.reading.logs.states import stated
 from srgm.reading.logs.times import Times
+from srgm.reading.names import Match
 from srgm.reading.options import DateOrder, ReadOptions
 from srgm.reading.rules import Rules
 from srgm.reading.table import Table
@@ -33,6 +34,11 @@ class LogFile:
     @property
     def has_bug_ids(self) -> bool:
         return any(contains(name, "types", "bug_word") for name in self.columns.used.get("id", ()))
+
+    @property
+    def has_fix_versions(self) -> bool:
+        ranks, used = self.columns.ranks.get("versions", {}), self.columns.used.get("versions", ())
+        return any(rank[0] == Match.FALLBACK and self.table.header[at] in used for at, rank in ranks.items())
 
     def rows(self, orders: list[DateOrder], zone: tzinfo, rules: Rules) -> tuple[Rows, list[str]]:
         """The records, each with its `row` in the table, and notes on how they were read."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
 
@@ -14,6 +14,7 @@ Tick = tuple[float, str]
 
 # So many labels of a date still fit side by side on a phone.
 _MOST_TICKS = 5
+_NAME_CHARACTERS = 84
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 24000)
 
 
@@ -27,12 +28,18 @@ class Axis:
     zone: tzinfo | None = None
     percent: bool = False
     whole: bool = False
+    names: Sequence[str] = ()
+    """Labels for the places 0, 1, 2 and so on."""
 
     @property
     def unit(self) -> float:
         return DAY if self.zone else 1.0
 
     def ticks(self, low: float, high: float) -> list[Tick]:
+        if self.names:
+            room = max(_NAME_CHARACTERS // (max(map(len, self.names)) + 2), 1)
+            every = math.ceil(len(self.names) / room)
+            return [(place, self.names[place]) for place in range(len(self.names) - 1, -1, -every)]
         if self.zone:
             return _date_ticks(low, high, self.zone)
         step = self._step(low, high)

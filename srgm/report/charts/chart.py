@@ -114,7 +114,7 @@ class Chart:
         values += [0] if self.from_zero else []
         bounds = [y for layer in self.layers for y in (*layer.low, *layer.high) if y is not None]
         low, high = min(values + bounds, default=0), max(values + bounds, default=1)
-        if self.from_zero and any(layer.shape == "fan" for layer in self.layers):
+        if self.from_zero and (self.x.names or any(layer.shape == "fan" for layer in self.layers)):
             high = min(high, 1.75 * max(values) or math.inf)
         if math.isclose(low, high, rel_tol=1e-12):
             return (0, 1) if low == 0 else (low - (self.y.unit if self.y.zone else abs(low) / 100), high)

@@ -2,34 +2,23 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from dataclasses import replace
 from itertools import accumulate
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.run import EarlierRelease
 from srgm.assessment.wording import readings
 from srgm.assessment.wording.phrases import ClockFace, direction
 from srgm.report.charts.axes import DAY, Axis
-from srgm.report.charts.chart import Chart, Layer, Mark, Shape, Tone
+from srgm.report.charts.chart import Chart, Layer, Mark
 from srgm.report.charts.parts import AS_OF, count_axis, count_fan, fan, line, marks, places, time_axis
-from srgm.report.text import plain
-
-_RELEASE_STYLES: tuple[tuple[Shape, Tone], ...] = (
-    ("dashed", "second"),
-    ("dotted", "forecast"),
-    ("dashed", "quiet"),
-    ("dotted", "second"),
-    ("line", "quiet"),
-)
 
 
 def faults_chart(assessment: Assessment) -> Chart | None:
     clock, found = ClockFace.of(assessment), assessment.remaining.found
     if not assessment.timeline.counts:
         return None
-    layers = [Layer("area", "Found", places(clock, assessment.timeline.edges), _found_so_far(assessment))]
+    layers = [Layer("area", "Found", places(clock, assessment.timeline.edges), found_so_far(assessment))]
     if fitted := assessment.fitted:
         curve = line(clock, "Best-fitting curve", fitted, "second", "dotted")
         layers.append(replace(curve, hover=False))
@@ -96,41 +85,6 @@ def reliability_chart(assessment: Assessment) -> Chart | None:
     )
 
 
-def releases_chart(assessment: Assessment) -> Chart | None:
-    clock = ClockFace.of(assessment)
-    earlier = (
-        [release for release in assessment.run.earlier_releases if release.ages] if assessment.run else []
-    )
-    if not earlier or not assessment.timeline.counts:
-        return None
-    earlier = earlier[::-1][: len(_RELEASE_STYLES)]
-    start, unit = clock.place(assessment.start), DAY if clock.dated else 1
-    ages = [(edge - start) / unit for edge in places(clock, assessment.timeline.edges)]
-    this = Layer("area", "This release", ages, _found_so_far(assessment)).thinned()
-    # Earlier releases are read off at the same ages, and as far again, to show what came next for them.
-    shared = [*this.x, *(ages[-1] + age for age in this.x if age > 0)]
-    others = [
-        _release_layer(release, shared, *style)
-        for release, style in zip(earlier, _RELEASE_STYLES, strict=False)
-    ]
-    then = [
-        (plain(release.name, 40), _found_at(release, ages[-1]))
-        for release in earlier
-        if release.ages[-1] >= ages[-1]
-    ]
-    return Chart(
-        "releases",
-        "Beside earlier releases",
-        readings.releases(assessment, ages[-1], then),
-        Axis(
-            f"{'Days' if clock.dated else 'Time'} since the release's own start",
-            lambda age: f"after {clock.span(max(age, 0))}",
-        ),
-        count_axis("Faults found, running total"),
-        [this, *others],
-    )
-
-
 def trend_test_chart(assessment: Assessment) -> Chart | None:
     clock, running = ClockFace.of(assessment), assessment.trend.running
     if running is None or direction(assessment) == "unknown":
@@ -147,19 +101,5 @@ def trend_test_chart(assessment: Assessment) -> Chart | None:
     )
 
 
-def _found_so_far(assessment: Assessment) -> list[int]:
+def found_so_far(assessment: Assessment) -> list[int]:
     return list(accumulate(assessment.timeline.counts, initial=assessment.timeline.found_before))
-
-
-def _found_at(release: EarlierRelease, age: float) -> int:
-    """The faults found by an age, taken evenly between the ages that are known."""
-    after = bisect_right(release.ages, age)
-    if after in (0, len(release.ages)):
-        return release.found[-1] if after else 0
-    (young, old), (fewer, more) = release.ages[after - 1 : after + 1], release.found[after - 1 : after + 1]
-    return round(fewer + (more - fewer) * (age - young) / (old - young))
-
-
-def _release_layer(release: EarlierRelease, ages: list[float], shape: Shape, tone: Tone) -> Layer:
-    reached = [age for age in ages if age <= release.ages[-1]]
-    return Layer(shape, plain(release.name, 40), reached, [_found_at(release, age) for age in reached], tone)

@@ -168,7 +168,7 @@ class Drawing:
             anchor = "end" if x > 97 and len(label) > 6 else "middle"
             spare = ' class="spare"' if len(ticks) > 3 and index % 2 else ""
             yield f'<use href="#tick" x="{x}%" y="100%"/>'
-            yield f'<text{spare} x="{x}%" y="100%" dy="20" text-anchor="{anchor}">{label}</text>'
+            yield f'<text{spare} x="{x}%" y="100%" dy="20" text-anchor="{anchor}">{escape(label)}</text>'
 
     def _marks(self) -> Iterator[str]:
         for event in self._events:

@@ -51,13 +51,27 @@ def test_a_release_midway_is_not_ready_and_gets_a_date():
 
 
 @pytest.mark.parametrize(
-    ("days", "scale", "has_date", "warned"),
-    [(150, 62, True, False), (1500, 620, True, True), (1500, 170, False, False)],
+    ("days", "versions", "options", "has_date"),
+    [
+        (150, [None], {}, True),
+        (500, [None], {}, True),
+        (1500, [None], {}, False),
+        (1500, ["1.0", "1.0.1"], {}, True),
+        (150, ["1.0", "2.0", "3.0"], {}, True),
+        (500, ["1.0", "2.0", "3.0"], {}, False),
+        (1500, ["1.0", "2.0;1.0", "3.0;1.0"], {"version": "1.0"}, True),
+    ],
 )
-def test_a_date_from_years_of_faults_comes_with_a_caution(days, scale, has_date, warned):
-    assessment = assess(simulated_log(330, days, scale, seed=2, end=END))
-    assert (assessment.ready_date is not None) == has_date
-    assert any("do not plan on the likely date" in caution for caution in assessment.cautions) == warned
+def test_a_whole_product_gets_no_date(days, versions, options, has_date):
+    rows = simulated_log(330, days, days * 0.41, seed=2, end=END)
+    rows["version"] = (versions * len(rows))[: len(rows)]
+    assessment = assess(rows, target_date="2030-01-01", **options)
+    remaining = assessment.criteria[0]
+    given = [
+        each is not None for each in (assessment.ready_date, remaining.pass_date, assessment.target_chance)
+    ]
+    assert (assessment.verdict, given) == ("not_ready", [has_date] * 3)
+    assert ("--releases" in assessment.prospect and "failure_rate" in assessment.prospect) != has_date
 
 
 def test_the_chance_of_the_target_date_agrees_with_the_likely_date():

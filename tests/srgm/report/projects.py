@@ -12,6 +12,7 @@ from srgm.assessment.settings import Execution
 from srgm.assessment.values import Range
 from srgm.examples import simulated_log
 from srgm.examples.demo import NTDS_GAPS
+from srgm.examples.product import simulated_product
 
 AS_OF = datetime(2025, 6, 2, 6, tzinfo=UTC)
 FAILURE = Failure(
@@ -148,4 +149,31 @@ def hostile():
     )
 
 
-EVERY = [ready, not_ready, service, no_growth, too_early, bare, series, empty, failed, hostile]
+@cache
+def shipping():
+    bugs, releases = simulated_product(14, AS_OF, seed=4)
+    return _assess(bugs, project="app", releases=srgm.read_releases(releases))
+
+
+@cache
+def hostile_releases():
+    bugs, releases = simulated_product(7, AS_OF, seed=1)
+    names = dict(zip(releases["version"], [*HOSTILE[:5], "<i>5</i>", "<b>x</b>"], strict=True))
+    renamed = [table.assign(version=table["version"].map(names)) for table in (bugs, releases)]
+    return _assess(renamed[0], releases=srgm.read_releases(renamed[1]))
+
+
+EVERY = [
+    shipping,
+    hostile_releases,
+    ready,
+    not_ready,
+    service,
+    no_growth,
+    too_early,
+    bare,
+    series,
+    empty,
+    failed,
+    hostile,
+]

@@ -18,6 +18,7 @@ from srgm.assessment.run import EarlierRelease, RunContext
 from srgm.report.charts import growth, service, trust
 from srgm.report.charts.axes import DAY, Axis
 from srgm.report.charts.chart import Chart, Layer, Mark
+from srgm.report.charts.releases import record_chart, releases_chart
 from srgm.report.charts.svg import Drawing
 from tests.srgm.report import projects
 from tests.srgm.report.projects import AS_OF
@@ -122,7 +123,7 @@ def test_earlier_releases_are_compared_at_the_same_age():
         EarlierRelease(name="1.0", ages=[0, 200, 300], found=[0, 10, 30]),
         EarlierRelease(name="short", ages=[0, 100], found=[0, 5]),
     ]
-    chart = growth.releases_chart(
+    chart = releases_chart(
         projects.series().model_copy(update={"run": RunContext(earlier_releases=releases)})
     )
     assert (
@@ -199,3 +200,15 @@ def test_a_page_stays_small_however_much_it_is_given():
 def test_the_same_assessment_gives_the_same_page_after_a_trip_through_json():
     copy = srgm.Assessment.model_validate_json(report.json_text(projects.service()))
     assert report.project_page(copy) == report.project_page(projects.service())
+
+
+def test_the_release_charts_show_what_the_assessment_holds():
+    after = projects.shipping().after_release
+    forecasts, *outcomes = record_chart(projects.shipping()).layers
+    assert forecasts.y[-1] == after.median and len(forecasts.y) == len(after.record) + 1
+    came = sorted(point for layer in outcomes for point in zip(layer.x, layer.y, strict=True))
+    assert came == list(enumerate(each.actual for each in after.record))
+    this, fan, *earlier = releases_chart(projects.shipping()).layers
+    assert (fan.x[0], fan.x[-1]) == (0, 90) and fan.y[-1] == this.y[-1] + after.median
+    closed = next(each for each in after.record if each.version == earlier[0].label)
+    assert earlier[0].y[-1] - earlier[0].y[earlier[0].x.index(0)] == closed.actual

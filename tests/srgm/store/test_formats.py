@@ -2,12 +2,16 @@
 
 import json
 import shutil
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
 
+import srgm
 from srgm import InputError
+from srgm.config import load_config
+from srgm.examples.demo import simulated_tables
 from srgm.files.folder import Folder
 from srgm.files.tables import encode, read_table
 from srgm.store import latest_assessment
@@ -37,6 +41,48 @@ def test_a_run_carries_on_from_it(space):
     outcome = space.run("shop").outcome
     assert (outcome.failure, outcome.previous.found) == (None, 40)
     assert [past["found"] for past in space.published("shop")["run"]["history"]] == [30, 40]
+
+
+def test_releases_can_be_added_to_a_project_that_it_stored(space):
+    listed = '[projects."shop"]\nreleases = [{ version = "1.0" }]\n'
+    space.config.write_text(space.config.read_text().replace('[projects."shop"]\n', listed))
+    assert space.run("shop").outcome.failure is None
+    history = space.table("shop", "history.parquet")
+    assert (list(history["found"]), list(history["after_release_median"].notna())) == (
+        [30, 40, 40],
+        [False, False, True],
+    )
+
+
+def test_its_configuration_gives_the_verdicts_that_it_gave():
+    """The right-hand sides are what the first release answered for its own demo."""
+    end = datetime(2025, 6, 2, tzinfo=UTC)
+    tables, config = simulated_tables(end), load_config(Path(__file__).parents[2] / "released/demo-1.toml")
+
+    def answer(name):
+        project = config.project(name)
+        assessment = project.assess(srgm.read(tables[project.source.path], end), name)
+        assert assessment.after_release is None
+        return (
+            assessment.verdict,
+            assessment.remaining.found,
+            {each.name: each.passed for each in assessment.criteria},
+        )
+
+    unblocked = {"open_defects": True}
+    assert answer("checkout-2.0") == ("ready", 233, {"remaining": True, **unblocked})
+    assert answer("checkout-2.1") == (
+        "not_ready",
+        271,
+        {"remaining": False, "failure_rate": False, **unblocked},
+    )
+    assert answer("storage-service") == (
+        "not_ready",
+        357,
+        {"remaining": False, "availability": True, **unblocked},
+    )
+    assert answer("mobile-app") == ("not_ready", 212, {"remaining": False, **unblocked})
+    assert answer("search-beta") == ("too_early", 3, {"remaining": None, **unblocked})
 
 
 @pytest.mark.parametrize("name", ["latest.json", "defects.parquet"])

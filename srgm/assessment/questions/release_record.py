@@ -1,0 +1,77 @@
+"""What followed each release, against the forecast that it had on its ship day?"""
+
+from __future__ import annotations
+
+import math
+from datetime import date
+
+import numpy as np
+
+from srgm.assessment.values import LEVELS, Range, Value
+from srgm.data import Floats
+from srgm.forecasting.releases.forecast import Forecaster
+from srgm.forecasting.releases.inputs import Reports
+
+_MOST_SHOWN = 12
+# The first days bring too few reports to judge by, so they are held against this many days' range.
+_FIRST_LOOK = 30
+
+
+class Breakout(Value):
+    """The first time that a release's reports outran the top of its range."""
+
+    days: float
+    seen: int
+    high: int
+    """The top of the ship day's range for those days."""
+
+
+class PastRelease(Value):
+    version: str
+    shipped_at: date
+    predicted: Range
+    """For the whole window, as of its ship day."""
+    actual: int
+    """So far, while the window is open."""
+    closed: bool
+    breakout: Breakout | None = None
+
+    @property
+    def inside(self) -> bool:
+        return (self.predicted.low or 0) <= self.actual <= (self.predicted.high or 0)
+
+
+def release_record(reports: Reports, place: int, days: float, *, of_its_kind: bool) -> list[PastRelease]:
+    """The latest closed releases before this one, and all that are out and still being counted."""
+    ledger = reports.ledger
+    closed = ledger.closed_before(place, ledger.end, days)
+    closed = closed[(ledger.is_patch[closed] == ledger.is_patch[place]) | (not of_its_kind)]
+    out = [each for each in ledger.closed_before(ledger.dated, ledger.end, 0).tolist() if ledger.is_out(each)]
+    watched = [each for each in out if ledger.ships[each] + days > ledger.end][-_MOST_SHOWN:]
+    record = []
+    for each in sorted({*closed[-_MOST_SHOWN:].tolist(), *watched, *([place] if place in out else [])}):
+        (version, shipped_at), ship = ledger.releases[each], ledger.ships[each]
+        forecaster = Forecaster(reports, each, ship)
+        assert shipped_at is not None
+        record.append(
+            PastRelease(
+                version=version,
+                shipped_at=shipped_at,
+                predicted=Range.of(forecaster.quantiles(days, LEVELS)),
+                actual=reports.after(each, 0, days),
+                closed=ship + days <= ledger.end + 1e-6,
+                breakout=breakout(forecaster, reports.against(each) - ship, days),
+            )
+        )
+    return record
+
+
+def breakout(ship_day: Forecaster, ages: Floats, days: float) -> Breakout | None:
+    """From the sorted ages of the release at each report."""
+    first = min(_FIRST_LOOK, days)
+    looks = np.linspace(first, days, min(math.ceil(days - first), 60) + 1)
+    seen = ages.searchsorted(looks, "right") - ages.searchsorted(0, "right")
+    highs = ship_day.curve(looks.tolist(), np.array(LEVELS[-1:]))[:, 0]
+    if not (above := np.flatnonzero(seen > highs)).size:
+        return None
+    return Breakout(days=round(looks[above[0]], 3), seen=int(seen[above[0]]), high=int(highs[above[0]]))

@@ -1,0 +1,251 @@
+"""The bugs that follow a release, in sentences."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime, time
+
+import numpy as np
+
+from srgm import words
+from srgm.assessment.case import Answer, Case
+from srgm.assessment.questions.after_release import LATELY, AfterRelease
+from srgm.assessment.questions.data_summary import DataSummary
+from srgm.assessment.questions.release_record import PastRelease
+from srgm.data.ledger import CALENDAR, FEWEST_FOR_USUAL, Ledger
+from srgm.data.observation.versioning import has_gone_quiet
+from srgm.forecasting.releases.inputs import Reports
+from srgm.settings import span_length
+
+CANNOT_KNOW = (
+    "Reports also follow how many people use a version: a release that few install looks clean.",
+    '"Usual" is your own bar, not an absolute one: about three in four of your releases meet it.',
+    "The figures do not show what waiting would change.",
+)
+_KINDS = {"feature": "feature releases", "patch": "patch releases", "any": "releases"}
+_OTHERS = {
+    "line": "Its whole series had {}, and such reports tend to move to the newest version.",
+    "field": "Releases that are out had {}, and such reports move to a new release as people upgrade.",
+    "product": "The whole product had {}, and a share of such reports will name this release.",
+}
+_QUIET = "No bug of any version has been reported for unusually long."
+_MOST_NAMED = 5
+_FAR_AHEAD = 120
+
+
+def with_words(answer: Answer[AfterRelease]) -> AfterRelease | None:
+    if (section := answer.section) is None:
+        return None
+    if answer.lacks:
+        return section.model_copy(update={"summary": _blind_spot(answer.lacks, section)})
+    drivers = list(_drivers(section, answer.figures)) if section.days_left else []
+    return section.model_copy(
+        update={"summary": f"{_expectation(section)} {_usual(section)}", "drivers": drivers}
+    )
+
+
+def with_notes(data: DataSummary, case: Case) -> DataSummary:
+    return (
+        data.model_copy(update={"notes": [*data.notes, *_notes(case.shipping.ledger)]})
+        if case.shipping
+        else data
+    )
+
+
+def _expectation(section: AfterRelease) -> str:
+    window = f"in the first {words.span(section.days)}"
+    if not section.days_left:
+        return f"{words.plural(section.seen, 'bug') if section.seen else 'No bugs'} came {window}."
+    so_far = f", counting {section.seen:,} so far" if section.seen else ""
+    spread = "" if section.low == section.high else f" ({section.low:,} to {section.high:,})"
+    bugs = f"about {words.plural(section.median, 'bug')}" if section.median else "no bugs, most likely,"
+    return f"Expect {bugs} {window}{spread}{so_far}."
+
+
+def ship_day(day: date) -> str:
+    return words.moment(datetime.combine(day, time(), CALENDAR.origin.tzinfo))
+
+
+def shipping(section: AfterRelease) -> str:
+    if section.shipped_at is None:
+        return f"{section.version} has no ship day yet, and is taken to ship now."
+    return (
+        f"{section.version} {'shipped on' if section.shipped else 'is planned for'} "
+        f"{ship_day(section.shipped_at)}."
+    )
+
+
+def goal(case: Case) -> str:
+    limit, window = case.policy.max_after_release, case.policy.after_release
+    most = f"At most {words.plural(limit, 'bug')}" if isinstance(limit, int) else "No more bugs than usual"
+    return f"{most} in the first {words.span(span_length(window))}"
+
+
+def finding(answer: Answer[AfterRelease], case: Case) -> str | None:
+    section, limit = answer.section, case.policy.max_after_release
+    if section is None:
+        return None
+    if answer.lacks:
+        return "The reports cannot tell whether this release is clean."
+    if (chance := section.chance_within_limit) is None:
+        return (
+            f'"Usual" needs {FEWEST_FOR_USUAL} earlier releases whose first {words.span(section.days)} are '
+            "in the log. Until then, set a count with --max-after-release N "
+            "(policy.max_after_release in srgm.toml)."
+        )
+    most = limit if isinstance(limit, int) else section.usual or 0
+    if not section.days_left or section.seen > most:
+        return f"{words.plural(section.seen, 'bug')} came, against a limit of {most:,}."
+    few_enough = f"{most:,} or fewer" if most else "none"
+    return (
+        f"The chance of {few_enough} is {words.chance(chance)}; the policy asks for "
+        f"{words.percent(case.policy.confidence)}."
+    )
+
+
+def outran(release: PastRelease) -> str:
+    at = release.breakout
+    assert at is not None
+    return (
+        f"{release.version}, which shipped on {ship_day(release.shipped_at)}, ran above its forecast: "
+        f"{words.plural(at.seen, 'bug')} within {words.span(at.days)}, where the range ended at {at.high:,}."
+    )
+
+
+def record_summary(section: AfterRelease) -> str:
+    closed = [each for each in section.record if each.closed]
+    if not closed:
+        return f"No release has had its first {words.span(section.days)} in the log yet."
+    inside = sum(each.inside for each in closed)
+    which = "the one release" if len(closed) == 1 else f"the last {len(closed)} releases"
+    return f"Of {which} that could be checked, {inside} ended inside the range of the ship day's forecast."
+
+
+def curves_reading(section: AfterRelease) -> str:
+    *earlier, own = section.curves
+    if not own.ages:
+        return f"{section.version} ships in over {words.span(section.days)}, so its own curve has not begun."
+    age = own.ages[-1]
+    when = (
+        "By the ship day"
+        if abs(age) < 1
+        else f"{words.span(round(abs(age)))} {'before' if age < 0 else 'after'} the ship day"
+    )
+    then = [
+        f"{np.interp(age, each.ages, each.found):,.0f}"
+        for each in earlier[::-1]
+        if each.ages and each.ages[-1] >= age
+    ]
+    against = f", against {words.listing(then)} for the releases before it" if then else ""
+    return f"{when}, {section.version} has {words.plural(own.found[-1], 'bug')}{against}."
+
+
+def cautions(section: AfterRelease, ledger: Ledger, blockers_elsewhere: int) -> Iterator[str]:
+    yield from (outran(each) for each in section.record if each.breakout and not each.closed)
+    following = ledger.find(None)
+    if section.shipped and ledger.releases[following].version == section.version:
+        yield f"{shipping(section)} No later release is planned: add the next one to the list to assess it."
+    elif section.shipped_at and (lead := (section.shipped_at - ledger.log.as_of.date()).days) > _FAR_AHEAD:
+        yield f"It is planned for {words.span(lead)} after the data ends, so the figures are rough."
+    if section.measurable and section.days_left and has_gone_quiet(Reports(ledger).everything, ledger.end):
+        yield f"{_QUIET} Check that bugs are still filed here."
+    if why := _why_by_time(ledger):
+        yield f"{why}, so every bug after the ship day counts, whichever release it is in."
+    if blockers_elsewhere:
+        yield (
+            f"Other versions have {words.plural(blockers_elsewhere, 'open blocker')}, not counted here. "
+            "Check that this release is not affected too."
+        )
+    if (lately := ledger.unmatched_share()) > 0.2 and ledger.by == "version":
+        yield (
+            f"{words.percent(round(lately, 2))} of the last year's bugs with a version match no "
+            "listed release, and "
+            "count toward none. The notes on the data name those versions."
+        )
+    closed = [each for each in section.record if each.closed]
+    if len(closed) >= 5 and sum(each.inside for each in closed) < 0.6 * len(closed):
+        yield "Take the range with care: on this product's earlier ship days it often missed."
+
+
+def _unmatched(ledger: Ledger) -> str:
+    named = [f"{name[:40]} ({count:,})" for name, count in ledger.unmatched.most_common(_MOST_NAMED)]
+    more = len(ledger.unmatched) - len(named)
+    listed = words.listing([*named, *([f"{more:,} more"] if more else [])])
+    return f"Versions in the log that match no listed release, with their bugs: {listed}."
+
+
+def _notes(ledger: Ledger) -> Iterator[str]:
+    """How the list of releases was understood."""
+    yield from ledger.notes
+    if ledger.unmatched:
+        yield _unmatched(ledger)
+    if early := ledger.out_of_order():
+        names = [
+            f"{ledger.releases[a].version} after {ledger.releases[b].version}"
+            for a, b in early[-_MOST_NAMED:]
+        ]
+        yield (
+            f"Some releases are dated after a later version, and are taken as listed: {words.listing(names)}."
+        )
+
+
+def _why_by_time(ledger: Ledger) -> str | None:
+    if ledger.by_time == "just_begun" and ledger.versioning:
+        since = words.moment(CALENDAR.moment(ledger.versioning.unbroken_since), ledger.log.timezone)
+        return f"Bugs have named their version only since {since}"
+    return {
+        "no_versions": "The bugs name no version",
+        "fix_versions": "The log says where each bug is fixed, but not where it was found",
+        "lapsed": "Lately, hardly any bug names a version",
+        "none_shipped": "Hardly any bug names a listed release that is out",
+    }.get(ledger.by_time or "")
+
+
+def _usual(section: AfterRelease) -> str:
+    if section.usual is None:
+        return "There are too few earlier releases to say what is usual."
+    most = f"up to {section.usual:,}" if section.usual else "none"
+    return f"Usual for your {_KINDS[section.usual_kind]} is {most}."
+
+
+def _blind_spot(lacks: str, section: AfterRelease) -> str:
+    return {
+        "before_the_log": f"{section.version} shipped before the log recorded bugs against releases, so its "
+        "count is incomplete.",
+        "gone_quiet": f"{_QUIET} A quiet release would prove nothing. If the file holds every bug, vouch for "
+        "it with --as-of DATE (in srgm.toml, source.observed_until = DATE).",
+        "nothing_matches": "No bug names any listed release. List the earlier releases too, under the names "
+        "that the tracker uses.",
+        "kind_unnamed": f"Hardly any bug has named one of your last {len(section.usual_from)} "
+        f"{_KINDS[section.usual_kind]}, so a quiet {section.version} would prove nothing. If your bugs "
+        "name only the series, assess its feature release with --version, or leave patches off the list.",
+    }[lacks]
+
+
+def _drivers(section: AfterRelease, figures: Mapping[str, float]) -> Iterator[str]:
+    def lately(name: str) -> str:
+        bugs = words.plural(int(figures[name]), "bug") if figures[name] else "no bugs"
+        return f"{bugs} in the last {LATELY} days"
+
+    kind = _KINDS[section.usual_kind]
+    if section.by == "time":
+        monthly = words.number(figures["a month"])
+        yield f"The product had {lately('product')}, against about {monthly} a month in the last year."
+    else:
+        typical = f"about {figures['then']:,.0f}" if figures.get("then", 0) >= 1 else "hardly any"
+        then = f"; earlier {kind} had {typical} at this point" if "then" in figures else ""
+        yield f"{section.version} had {lately('own')}{then}."
+        telling = [
+            name for name in _OTHERS if figures[name] > figures["own"] and figures[f"{name} share"] > 0.1
+        ]
+        if telling:
+            weightiest = max(telling, key=lambda name: figures[f"{name} share"])
+            yield _OTHERS[weightiest].format(lately(weightiest))
+    if "fewest" not in figures:
+        yield "With few releases of your own, the figure rests mostly on how other products behaved."
+        return
+    had = f"Your last {len(section.usual_from)} {kind} had {figures['fewest']:,.0f} to {figures['most']:,.0f}"
+    if abs((level := figures["own level"]) - 1) < 0.1:
+        yield f"{had}."
+    else:
+        by = words.number(100 * abs(level - 1), 1)
+        moves = f"{'raises' if level > 1 else 'lowers'} the figure by about {by}%"
+        yield f"{had}. Against a typical product with the same signs, your own record {moves}."

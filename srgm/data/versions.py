@@ -1,0 +1,98 @@
+"""Versions as people write them, and which listed release each one means."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+_PARTS = re.compile(r"(?P<stem>.*?)(?P<numbers>\d+(?:[._]\d+)+|\d+(?!.*\d[._]\d))(?P<suffix>.*)", re.DOTALL)
+_EMPTY_PREFIX = re.compile(r"(?:(?<![^\W_])(?:releases?|rel|version|ver|v|r)[\W_]*|[\W_])+$")
+_EMPTY_SUFFIX = re.compile(r"[\W_]*(?:final|ga|release|stable|lts)$|\+.*")
+_PRERELEASE = re.compile(
+    r"(?:alpha|beta|rc|cr|pre|preview|prerelease|dev|snapshot|milestone|nightly|canary|next|ea|a|b|m)(?![a-z])"
+)
+_SERIES = re.compile(r"(?:\.[x*])+")
+
+
+class Version(NamedTuple):
+    """What is left of a name without letter case, a prefix such as "v", and trailing zeros."""
+
+    stem: str
+    """Any other prefix, or the whole of a name with no number."""
+    numbers: tuple[int, ...]
+    stage: Literal["early", "final", "other", "series"]
+    """ "early" is a prerelease. In this order they sort as they ship."""
+    suffix: str
+
+    @property
+    def is_patch(self) -> bool:
+        return any(self.numbers[2:])
+
+    @property
+    def line(self) -> tuple[str, tuple[int, ...]]:
+        """What a feature release shares with its patches."""
+        return self.stem, (*self.numbers, 0, 0)[:2]
+
+    def covers(self, other: Version) -> bool:
+        """Whether this series holds the other version."""
+        return (*other.numbers, 0, 0, 0)[: len(self.numbers)] == self.numbers and other.stem == self.stem
+
+
+@lru_cache(maxsize=20_000)
+def parse_version(name: str) -> Version:
+    text = name.strip().casefold()
+    if not (parts := _PARTS.fullmatch(text[:200])):
+        return Version(text, (), "other", "")
+    stem, suffix = _EMPTY_PREFIX.sub("", parts["stem"]), _EMPTY_SUFFIX.sub("", parts["suffix"])
+    numbers = [int(number) for number in re.split(r"[._]", parts["numbers"])]
+    if _SERIES.fullmatch(suffix):
+        return Version(stem, tuple(numbers), "series", "")
+    while len(numbers) > 1 and numbers[-1] == 0:
+        numbers.pop()
+    suffix = " ".join(
+        part.zfill(9) if part.isdecimal() else part for part in re.findall(r"\d+|[^\W\d_]+", suffix)
+    )
+    stage: Literal["early", "final", "other"] = "early" if _PRERELEASE.match(suffix) else "other"
+    return Version(stem, tuple(numbers), stage if suffix else "final", suffix)
+
+
+class Matcher:
+    """Finds the listed releases that a name can mean."""
+
+    def __init__(self, listed: Sequence[str], named: Iterable[str] = ()) -> None:
+        self._exact = {name: place for place, name in enumerate(listed)}
+        # The product's name is a prefix too, when it is the custom on one side and the other has none.
+        customs = {_commonest_stem(listed), _commonest_stem(named)}
+        kept_apart = customs <= {parse_version(name).stem for name in listed}
+        self._product = max(customs) if "" in customs and not kept_apart else ""
+        self.versions = [self.version(name) for name in listed]
+        self._alike: dict[Version, list[int]] = defaultdict(list)
+        for place, version in enumerate(self.versions):
+            self._alike[version].append(place)
+
+    def version(self, name: str) -> Version:
+        version = parse_version(name)
+        return version._replace(stem="") if version.numbers and version.stem == self._product else version
+
+    def same(self, name: str) -> list[int]:
+        """The releases with this name. Several, where the list keeps apart what is written alike."""
+        if (place := self._exact.get(name.strip())) is not None:
+            return [place]
+        return self._alike.get(self.version(name), [])
+
+    def meant_by(self, name: str) -> list[int]:
+        """The release that a bug with this version counts toward, or all those of a series."""
+        version, same = self.version(name), self.same(name)
+        if not same and version.stage == "series":
+            return [place for place, each in enumerate(self.versions) if version.covers(each)]
+        if not same and version.stage == "early":
+            same = self._alike.get(version._replace(stage="final", suffix=""), [])
+        return same if len(same) == 1 else []
+
+
+def _commonest_stem(names: Iterable[str]) -> str:
+    stems = Counter(version.stem for version in map(parse_version, names) if version.numbers)
+    return stems.most_common(1)[0][0] if stems else ""

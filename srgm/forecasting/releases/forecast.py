@@ -1,0 +1,129 @@
+"""The distribution of the bugs reported against a release in the days after it ships."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srgm.data import DefectLog, Floats
+from srgm.data.ledger import Ledger
+from srgm.data.releases import Releases
+from srgm.errors import InputError
+from srgm.forecasting.releases import model
+from srgm.forecasting.releases.inputs import Reports
+from srgm.forecasting.releases.prior import AGES, SPANS, Prior, pooled_prior, weights_at
+from srgm.settings import span_length
+
+# Older releases have faded from the product's own level.
+_REMEMBERED = 40
+_EVEN_LEVELS = (np.arange(1000) + 0.5) / 1000
+
+
+class Forecaster:
+    """One release, from what was known at a time."""
+
+    def __init__(self, reports: Reports, place: int, time: float, prior: Prior | None = None) -> None:
+        self.reports, self.place, self.time = reports, place, time
+        self.age = float(time - reports.ledger.ships[place])
+        """The days since the end of its ship day; negative before."""
+        self._weights = cache(partial(weights_at, prior or pooled_prior(), reports.ledger.by, self.age))
+        self._outlook: Callable[[int], model.Outlook] = cache(self._outlook_over)
+
+    def seen(self, days: float) -> int:
+        return self.reports.after(self.place, 0, min(self.age, days))
+
+    def quantiles(self, days: float, levels: ArrayLike) -> Floats:
+        """Of the count within so many days of shipping, those seen included."""
+        chances = np.asarray(levels, dtype=float)
+        return self.curve([days], chances.ravel()).reshape(chances.shape)
+
+    def curve(self, days: Sequence[float], levels: Floats) -> Floats:
+        """A row of quantiles for each of the days."""
+        ahead = np.asarray(days, dtype=float) - max(self.age, 0)
+        seen = np.array([self.seen(each) for each in days])
+        return np.asarray(seen[:, None] + np.round(self._to_come(np.maximum(ahead, 0)[:, None], levels)))
+
+    def chance_at_most(self, count: float, days: float) -> float:
+        return float(np.mean(self.quantiles(days, _EVEN_LEVELS) <= count))
+
+    def shares(self, days: float) -> dict[str, float]:
+        """How much of the pooled forecast each rate of reports accounts for."""
+        span = self._span(days)
+        parts = model.shares(self._weights(span), self.reports.inputs([(self.place, self.age)]), span)
+        total = sum(part[0] for part in parts.values())
+        return {name: float(part[0] / total) for name, part in parts.items()}
+
+    def own_level(self, days: float) -> float:
+        """The factor by which the product's own releases move the pooled forecast."""
+        outlook = self._outlook(self._span(days))
+        return float(np.exp(outlook.centre[-1] - outlook.pooled[-1]))
+
+    def _to_come(self, ahead: Floats, levels: Floats) -> Floats:
+        """Between two fitted spans the count grows as a power of time, and below the first in proportion."""
+        spans = np.array(SPANS[: int(np.searchsorted(SPANS, ahead.max())) + 1])
+        logs = [
+            self._outlook(span).centre[-1]
+            + self._outlook(span).spread[-1] * model.deviates(self._weights(span), levels)
+            for span in spans.tolist()
+        ]
+        # A longer span never brings fewer, though each has a fit of its own.
+        counts = np.maximum.accumulate(np.expm1(np.clip(logs, 1e-3, 30)))
+        powers = np.vstack(
+            [np.ones_like(levels), np.diff(np.log(counts), axis=0) / np.diff(np.log(spans))[:, None]]
+        )
+        at = np.minimum(np.searchsorted(spans, ahead[:, 0]), len(spans) - 1)
+        power = np.where(ahead > spans[-1], np.minimum(powers[at], 1), powers[at])
+        return np.asarray(counts[at] * (ahead / spans[at, None]) ** power)
+
+    def _span(self, days: float) -> int:
+        return SPANS[min(int(np.searchsorted(SPANS, days - max(self.age, 0))), len(SPANS) - 1)]
+
+    def _outlook_over(self, span: int) -> model.Outlook:
+        """Each earlier release is taken at the same age, with what then followed."""
+        age, begun = max(self.age, AGES[0]), max(self.age, 0)
+        earlier = self.reports.ledger.closed_before(self.place, self.time, begun + span)[
+            -_REMEMBERED:
+        ].tolist()
+        inputs = self.reports.inputs([*((place, age) for place in earlier), (self.place, self.age)])
+        counts = np.array([*(self.reports.after(place, begun, begun + span) for place in earlier), 0.0])
+        return model.outlook(self._weights(span), inputs, span, counts, np.arange(len(counts)))
+
+
+class ReleaseForecast:
+    """The bugs that follow one release. `by` is "version" where they name it, and "time" where all count."""
+
+    def __init__(self, forecaster: Forecaster) -> None:
+        ledger = forecaster.reports.ledger
+        self.version = ledger.releases[forecaster.place].version
+        self.by = ledger.by
+        self._forecaster = forecaster
+
+    def quantiles(self, days: float | str = 90, levels: ArrayLike = (0.05, 0.5, 0.95)) -> Floats:
+        """Of the bugs opened within so many days after the ship day, those already seen included."""
+        chances = np.asarray(levels, dtype=float)
+        if not ((chances > 0) & (chances < 1)).all():
+            raise InputError(f"The levels must lie between 0 and 1, such as 0.05 and 0.95, not {levels!r}.")
+        return self._forecaster.quantiles(0 if days == 0 else span_length(days), chances)
+
+    def chance_at_most(self, count: float, days: float | str = 90) -> float:
+        """The chance that no more than so many bugs are opened within so many days after the ship day."""
+        return self._forecaster.chance_at_most(count, span_length(days))
+
+    def __repr__(self) -> str:
+        low, median, high = self.quantiles()
+        return f"ReleaseForecast({self.version}: {median:.0f} bugs in 90 days, {low:.0f} to {high:.0f})"
+
+
+def forecast_release(log: DefectLog, releases: Releases, version: str | None = None) -> ReleaseForecast:
+    """Forecast the bugs that follow a release: by default the next planned one, or else the newest.
+
+    `log` is the whole product's. Where its bugs name no version, all of them count.
+    """
+    ledger = Ledger(log, releases)
+    place = ledger.find(version)
+    if not ledger.counts.any():
+        raise InputError("The log has no bugs, which may only mean that nobody has looked.")
+    return ReleaseForecast(Forecaster(Reports(ledger), place, ledger.end))

@@ -1,0 +1,100 @@
+"""The `releases` key of a project: where its list of releases comes from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from srgm.data.releases import Releases
+from srgm.data.versions import Matcher
+from srgm.reading.options import DateOrder
+from srgm.reading.releases import read_releases
+from srgm.reading.tags import read_tags
+from srgm.settings import Settings, suggestion
+
+
+def _quoted(version: Any) -> Any:
+    if isinstance(version, int | float):
+        raise ValueError('must be in quotes, such as "2.10": as a number, 2.10 would be 2.1')
+    return version
+
+
+VersionName = Annotated[str, BeforeValidator(_quoted)]
+
+
+class ListedRelease(Settings):
+    """One release, written in srgm.toml."""
+
+    version: VersionName
+    shipped_at: date | datetime | None = None
+    """The day when it shipped, or is planned to."""
+
+
+class ReleaseFile(Settings):
+    """A table with the columns version and shipped_at."""
+
+    kind: Literal["file"]
+    path: str
+    sheet: str | int | None = None
+    columns: dict[str, str] = {}
+    date_order: DateOrder | None = None
+
+    def fetch(self, base: Path, timezone: str) -> Releases:
+        options = self.model_dump(exclude={"kind", "path"})
+        return read_releases(base / Path(self.path).expanduser(), timezone=timezone, **options)
+
+
+class ReleaseTags(Settings):
+    """The tags of a local git repository."""
+
+    kind: Literal["git"]
+    path: str = "."
+    tags: str = "*"
+    """A pattern, such as "server-v*", where the repository holds several products."""
+
+    def fetch(self, base: Path, timezone: str) -> Releases:
+        return read_tags(base / Path(self.path).expanduser(), timezone, self.tags)
+
+
+ReleaseSource = ListedRelease | ReleaseFile | ReleaseTags
+_KINDS: dict[str, type[ReleaseFile | ReleaseTags]] = {"file": ReleaseFile, "git": ReleaseTags}
+
+
+def parse_release_sources(given: Any) -> list[ReleaseSource]:
+    """From one table, or a list of them."""
+    tables = given if isinstance(given, list) else [given]
+    if not tables:
+        raise ValueError("the list is empty. List a release, or leave the key out")
+    return [table if isinstance(table, ReleaseSource) else _parse(table) for table in tables]
+
+
+def fetch_releases(sources: Sequence[ReleaseSource], base: Path, timezone: str) -> Releases:
+    """A file or a tag knows when a release shipped, so it overrides a plan that is written in srgm.toml."""
+    lists = [source.fetch(base, timezone) for source in sources if not isinstance(source, ListedRelease)]
+    if written := [(each.version, each.shipped_at) for each in sources if isinstance(each, ListedRelease)]:
+        lists.append(Releases(written))
+    rows = list(lists[0])
+    for later in lists[1:]:
+        known = Matcher([version for version, _ in rows], [version for version, _ in later])
+        for release in later:
+            if not (places := known.same(release.version)):
+                rows.append(release)
+            elif rows[places[0]].shipped_at is None:
+                rows[places[0]] = release
+    return Releases(rows, [note for each in lists for note in each.notes])
+
+
+def _parse(table: Any) -> ReleaseSource:
+    if not isinstance(table, dict):
+        raise ValueError(
+            'must be a table such as { kind = "file", path = "releases.csv" }, or a list of tables'
+        )
+    if "kind" not in table and "path" not in table:
+        return ListedRelease.checked(table)
+    if (kind := str(table.get("kind", ""))) not in _KINDS:
+        raise ValueError(f"there is no kind {kind!r}. {suggestion(kind, _KINDS)}")
+    return _KINDS[kind].checked(table)

@@ -23,6 +23,7 @@ def sections(assessment: Assessment) -> list[Section]:
             "After the release",
             releases.record_chart(assessment),
             beside if after else None,
+            releases.record_chart(assessment, serious=True),
             Panel("What this cannot know", sentences=CANNOT_KNOW) if after else None,
         ),
         Section.of(
@@ -73,4 +74,8 @@ def findings(assessment: Assessment) -> list[str]:
         assessment.what_ifs,
     )
     found = [part.summary for part in parts if part and part.summary not in assessment.reasons]
-    return [record_summary(after), *found, *CANNOT_KNOW] if (after := assessment.after_release) else found
+    return (
+        [record_summary(after, after.days), *found, *CANNOT_KNOW]
+        if (after := assessment.after_release)
+        else found
+    )

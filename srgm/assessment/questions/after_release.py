@@ -35,6 +35,9 @@ class Expected(Value):
     """The 75th percentile over the releases in `usual_from`. Null when there are too few."""
     seen: int
     """Since the ship day."""
+    record: list[PastRelease] = []
+    """Releases that are out, oldest first."""
+    summary: str = ""
 
 
 class AfterRelease(Expected):
@@ -57,15 +60,12 @@ class AfterRelease(Expected):
     """Against `policy.max_after_release`. Null when there is no limit, or the data cannot tell."""
     serious: Expected | None = None
     """Blockers and criticals alone."""
-    record: list[PastRelease] = []
-    """Releases that are out, oldest first."""
     curves: list[EarlierRelease] = []
     """Running totals from a window before the ship day, by days from it. This release comes last."""
     fan: Band | None = None
     """This release's running total from now on, with no more bugs before it ships."""
     unmatched: dict[str, int] = {}
     """The commonest versions in the log that are no listed release, with their bugs."""
-    summary: str = ""
     drivers: list[str] = []
     """Sentences on what the figure rests on."""
 
@@ -76,17 +76,19 @@ def after_release(case: Case) -> Answer[AfterRelease]:
     ledger, place, policy = case.shipping.ledger, case.shipping.place, case.policy
     days, reports = span_length(policy.after_release), Reports(ledger, policy.severities)
     forecaster = Forecaster(reports, place, ledger.end)
-    expected, comparable = _expected(forecaster, days), ledger.comparable(place, ledger.end, days).tolist()
+    comparable = ledger.comparable(place, ledger.end, days).tolist()
+    is_alike = len(set(ledger.is_patch[[place, *comparable]])) == 1
+    of_its_kind = is_alike and bool(comparable)
+    expected = _expected(forecaster, days, of_its_kind)
     limit = expected.usual if policy.max_after_release == "usual" else policy.max_after_release
     lacks = _blind_spot(ledger, place, comparable, days)
     chance = None if lacks or not isinstance(limit, int) else round(forecaster.chance_at_most(limit, days), 4)
     serious = None
     if policy.severities is None and has_severities(ledger.log):
-        serious = _expected(Forecaster(Reports(ledger, SERIOUS), place, ledger.end), days)
+        serious = _expected(Forecaster(Reports(ledger, SERIOUS), place, ledger.end), days, of_its_kind)
         # Each is forecast by itself, but a part cannot exceed the whole.
         capped = {name: min(getattr(serious, name), getattr(expected, name)) for name in Range.model_fields}
         serious = serious.model_copy(update=capped)
-    is_alike = len(set(ledger.is_patch[[place, *comparable]])) == 1
     earlier = (comparable or ledger.closed_before(place, ledger.end, 0).tolist())[-_MOST_CURVES:]
     ages = np.linspace(-days, days, 61)
     ahead = [max(forecaster.age, 0), *ages[ages > max(forecaster.age, 0)].tolist()]
@@ -104,7 +106,6 @@ def after_release(case: Case) -> Answer[AfterRelease]:
         measurable=lacks is None,
         chance_within_limit=chance,
         serious=serious,
-        record=release_record(reports, place, days, of_its_kind=is_alike and bool(comparable)),
         curves=[_curve(reports, each, ages.tolist()) for each in (*earlier, place)],
         fan=Band.of([*ahead], before + forecaster.curve(ahead, np.array(LEVELS)).T)
         if len(ahead) > 1
@@ -114,10 +115,11 @@ def after_release(case: Case) -> Answer[AfterRelease]:
     return Answer(section, lacks, _figures(forecaster, comparable, days))
 
 
-def _expected(forecaster: Forecaster, days: float) -> Expected:
+def _expected(forecaster: Forecaster, days: float, of_its_kind: bool) -> Expected:
     low, median, high = map(int, forecaster.quantiles(days, LEVELS))
     usual = forecaster.reports.usual(forecaster.place, forecaster.time, days)
-    return Expected(median=median, low=low, high=high, usual=usual, seen=forecaster.seen(days))
+    record = release_record(forecaster.reports, forecaster.place, days, of_its_kind=of_its_kind)
+    return Expected(median=median, low=low, high=high, usual=usual, seen=forecaster.seen(days), record=record)
 
 
 def _blind_spot(ledger: Ledger, place: int, comparable: list[int], days: float) -> str | None:

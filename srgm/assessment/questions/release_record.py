@@ -15,6 +15,7 @@ from srgm.forecasting.releases.inputs import Reports
 _MOST_SHOWN = 12
 # The first days bring too few reports to judge by, so they are held against this many days' range.
 _FIRST_LOOK = 30
+_STILL_NEWS = 30
 
 
 class Breakout(Value):
@@ -35,6 +36,7 @@ class PastRelease(Value):
     """So far, while the window is open."""
     closed: bool
     breakout: Breakout | None = None
+    """Looked for until a month after the window closes."""
 
     @property
     def inside(self) -> bool:
@@ -52,6 +54,7 @@ def release_record(reports: Reports, place: int, days: float, *, of_its_kind: bo
     for each in sorted({*closed[-_MOST_SHOWN:].tolist(), *watched, *([place] if place in out else [])}):
         (version, shipped_at), ship = ledger.releases[each], ledger.ships[each]
         forecaster = Forecaster(reports, each, ship)
+        is_recent = ship + days + _STILL_NEWS > ledger.end
         assert shipped_at is not None
         record.append(
             PastRelease(
@@ -60,7 +63,7 @@ def release_record(reports: Reports, place: int, days: float, *, of_its_kind: bo
                 predicted=Range.of(forecaster.quantiles(days, LEVELS)),
                 actual=reports.after(each, 0, days),
                 closed=ship + days <= ledger.end + 1e-6,
-                breakout=breakout(forecaster, reports.against(each) - ship, days),
+                breakout=breakout(forecaster, reports.against(each) - ship, days) if is_recent else None,
             )
         )
     return record

@@ -7,7 +7,7 @@ import numpy as np
 
 from srgm import words
 from srgm.assessment.case import Answer, Case
-from srgm.assessment.questions.after_release import LATELY, AfterRelease
+from srgm.assessment.questions.after_release import LATELY, AfterRelease, Expected
 from srgm.assessment.questions.data_summary import DataSummary
 from srgm.assessment.questions.release_record import PastRelease
 from srgm.data.ledger import CALENDAR, FEWEST_FOR_USUAL, Ledger
@@ -36,9 +36,12 @@ def with_words(answer: Answer[AfterRelease]) -> AfterRelease | None:
         return None
     if answer.lacks:
         return section.model_copy(update={"summary": _blind_spot(answer.lacks, section)})
+    serious = section.serious and section.serious.model_copy(
+        update={"summary": _summary(section.serious, section, "blocker or critical bug")}
+    )
     drivers = list(_drivers(section, answer.figures)) if section.days_left else []
     return section.model_copy(
-        update={"summary": f"{_expectation(section)} {_usual(section)}", "drivers": drivers}
+        update={"summary": _summary(section, section, "bug"), "serious": serious, "drivers": drivers}
     )
 
 
@@ -50,14 +53,19 @@ def with_notes(data: DataSummary, case: Case) -> DataSummary:
     )
 
 
-def _expectation(section: AfterRelease) -> str:
-    window = f"in the first {words.span(section.days)}"
-    if not section.days_left:
-        return f"{words.plural(section.seen, 'bug') if section.seen else 'No bugs'} came {window}."
-    so_far = f", counting {section.seen:,} so far" if section.seen else ""
-    spread = "" if section.low == section.high else f" ({section.low:,} to {section.high:,})"
-    bugs = f"about {words.plural(section.median, 'bug')}" if section.median else "no bugs, most likely,"
-    return f"Expect {bugs} {window}{spread}{so_far}."
+def _summary(expected: Expected, section: AfterRelease, noun: str) -> str:
+    window, seen = f"in the first {words.span(section.days)}", expected.seen
+    outlook = f"{words.plural(seen, noun) if seen else f'No {noun}s'} came {window}."
+    if section.days_left:
+        bugs = (
+            f"about {words.plural(expected.median, noun)}" if expected.median else f"no {noun}s, most likely,"
+        )
+        spread = "" if expected.low == expected.high else f" ({expected.low:,} to {expected.high:,})"
+        outlook = f"Expect {bugs} {window}{spread}{f', counting {seen:,} so far' if seen else ''}."
+    if expected.usual is None:
+        return f"{outlook} There are too few earlier releases to say what is usual."
+    most = f"up to {expected.usual:,}" if expected.usual else "none"
+    return f"{outlook} Usual for your {_KINDS[section.usual_kind]} is {most}."
 
 
 def ship_day(day: date) -> str:
@@ -110,10 +118,10 @@ def outran(release: PastRelease) -> str:
     )
 
 
-def record_summary(section: AfterRelease) -> str:
-    closed = [each for each in section.record if each.closed]
+def record_summary(expected: Expected, days: float) -> str:
+    closed = [each for each in expected.record if each.closed]
     if not closed:
-        return f"No release has had its first {words.span(section.days)} in the log yet."
+        return f"No release has had its first {words.span(days)} in the log yet."
     inside = sum(each.inside for each in closed)
     which = "the one release" if len(closed) == 1 else f"the last {len(closed)} releases"
     return f"Of {which} that could be checked, {inside} ended inside the range of the ship day's forecast."
@@ -197,13 +205,6 @@ def _why_by_time(ledger: Ledger) -> str | None:
         "lapsed": "Lately, hardly any bug names a version",
         "none_shipped": "Hardly any bug names a listed release that is out",
     }.get(ledger.by_time or "")
-
-
-def _usual(section: AfterRelease) -> str:
-    if section.usual is None:
-        return "There are too few earlier releases to say what is usual."
-    most = f"up to {section.usual:,}" if section.usual else "none"
-    return f"Usual for your {_KINDS[section.usual_kind]} is {most}."
 
 
 def _blind_spot(lacks: str, section: AfterRelease) -> str:

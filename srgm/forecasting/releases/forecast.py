@@ -19,6 +19,7 @@ from srgm.settings import span_length
 
 # Older releases have faded from the product's own level.
 _REMEMBERED = 40
+_MAIN_SPAN = 90
 _EVEN_LEVELS = (np.arange(1000) + 0.5) / 1000
 
 
@@ -44,7 +45,7 @@ class Forecaster:
         """A row of quantiles for each of the days."""
         ahead = np.asarray(days, dtype=float) - max(self.age, 0)
         seen = np.array([self.seen(each) for each in days])
-        return np.asarray(seen[:, None] + np.round(self._to_come(np.maximum(ahead, 0)[:, None], levels)))
+        return np.asarray(seen[:, None] + np.round(self._to_come(np.maximum(ahead, 0), levels)))
 
     def chance_at_most(self, count: float, days: float) -> float:
         return float(np.mean(self.quantiles(days, _EVEN_LEVELS) <= count))
@@ -63,20 +64,26 @@ class Forecaster:
 
     def _to_come(self, ahead: Floats, levels: Floats) -> Floats:
         """Between two fitted spans the count grows as a power of time, and below the first in proportion."""
-        spans = np.array(SPANS[: int(np.searchsorted(SPANS, ahead.max())) + 1])
-        logs = [
-            self._outlook(span).centre[-1]
-            + self._outlook(span).spread[-1] * model.deviates(self._weights(span), levels)
-            for span in spans.tolist()
-        ]
-        # A longer span never brings fewer, though each has a fit of its own.
-        counts = np.maximum.accumulate(np.expm1(np.clip(logs, 1e-3, 30)))
-        powers = np.vstack(
-            [np.ones_like(levels), np.diff(np.log(counts), axis=0) / np.diff(np.log(spans))[:, None]]
-        )
-        at = np.minimum(np.searchsorted(spans, ahead[:, 0]), len(spans) - 1)
-        power = np.where(ahead > spans[-1], np.minimum(powers[at], 1), powers[at])
-        return np.asarray(counts[at] * (ahead / spans[at, None]) ** power)
+        rows = np.zeros((len(ahead), len(levels)))
+        at = np.minimum(np.searchsorted(SPANS, ahead), len(SPANS) - 1)
+        for index in np.unique(at[ahead > 0]).tolist():
+            these = at == index
+            share, counts, power = ahead[these, None] / SPANS[index], self._over(index, levels), 1.0
+            if index and (share != 1).any():
+                power = np.log(counts / self._over(index - 1, levels)) / np.log(
+                    SPANS[index] / SPANS[index - 1]
+                )
+            rows[these] = counts * share ** np.where(share > 1, np.minimum(power, 1), power)
+        return rows
+
+    def _over(self, index: int, levels: Floats) -> Floats:
+        """Each span has a fit of its own, and yields to the main one, so that a longer never brings fewer."""
+        span, outlook = SPANS[index], self._outlook(SPANS[index])
+        logs = outlook.centre[-1] + outlook.spread[-1] * model.deviates(self._weights(span), levels)
+        counts: Floats = np.expm1(np.clip(logs, 1e-3, 30))
+        if span < _MAIN_SPAN:
+            return np.minimum(counts, self._over(index + 1, levels))
+        return counts if span == _MAIN_SPAN else np.maximum(counts, self._over(index - 1, levels))
 
     def _span(self, days: float) -> int:
         return SPANS[min(int(np.searchsorted(SPANS, days - max(self.age, 0))), len(SPANS) - 1)]

@@ -6,7 +6,9 @@ process, so its closed releases tell its own level, and how that differs between
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -94,7 +96,16 @@ def _covariances(weights: Weights, inputs: Inputs, pooled: Floats) -> Iterator[F
 
 
 def _terms(weights: Weights, part: str) -> Iterator[tuple[list[str], float]]:
-    return ((name.split()[1:], weight) for name, weight in weights.items() if name.startswith(f"{part} "))
+    return ((rest, weights[name]) for name, rest in _parts(tuple(weights)).get(part, ()))
+
+
+@cache
+def _parts(names: tuple[str, ...]) -> dict[str, list[tuple[str, list[str]]]]:
+    parts = defaultdict(list)
+    for name in names:
+        part, *rest = name.split()
+        parts[part].append((name, rest))
+    return parts
 
 
 def _sum(weights: Weights, part: str, inputs: Inputs) -> Floats:

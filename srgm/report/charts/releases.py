@@ -27,36 +27,37 @@ _STYLES: tuple[tuple[Shape, Tone], ...] = (
 )
 
 
-def record_chart(assessment: Assessment) -> Chart | None:
+def record_chart(assessment: Assessment, *, serious: bool = False) -> Chart | None:
     after = assessment.after_release
-    if after is None or not after.record:
+    expected = after and (after.serious if serious else after)
+    if after is None or expected is None or not expected.record or (serious and not after.measurable):
         return None
+    record = expected.record
     ranges = {
-        each.version: (each.predicted.median, each.predicted.low, each.predicted.high)
-        for each in after.record
+        each.version: (each.predicted.median, each.predicted.low, each.predicted.high) for each in record
     }
-    days = {each.version: f", {ship_day(each.shipped_at)}" for each in after.record}
-    ranges.setdefault(after.version, (after.median, after.low, after.high))
-    names = [plain(version, 40) for version in ranges]
-    titles = [name + days.get(version, "") for name, version in zip(names, ranges, strict=True)]
+    if after.measurable:
+        ranges.setdefault(after.version, (expected.median, expected.low, expected.high))
+    days = {each.version: f", {ship_day(each.shipped_at)}" for each in record}
+    titles = [plain(version, 40) + days.get(version, "") for version in ranges]
     medians, lows, highs = zip(*ranges.values(), strict=True)
     layers = [Layer("whiskers", "Forecast", range(len(ranges)), medians, "forecast", lows, highs)]
     outcomes: list[tuple[Shape, str, Tone, list[bool]]] = [
-        ("dots", "Came", "seen", [each.closed and each.inside for each in after.record]),
-        ("crosses", "Came, out of range", "bad", [each.closed and not each.inside for each in after.record]),
-        ("dots", "So far", "second", [not each.closed for each in after.record]),
+        ("dots", "Came", "seen", [each.closed and each.inside for each in record]),
+        ("crosses", "Came, out of range", "bad", [each.closed and not each.inside for each in record]),
+        ("dots", "So far", "second", [not each.closed for each in record]),
     ]
     for shape, label, tone, chosen in outcomes:
         if at := [place for place, is_chosen in enumerate(chosen) if is_chosen]:
-            layers.append(Layer(shape, label, at, [after.record[place].actual for place in at], tone))
+            layers.append(Layer(shape, label, at, [record[place].actual for place in at], tone))
     return Chart(
-        "after-release",
-        "Each release: its forecast, and what came",
-        record_summary(after),
-        Axis("Release", lambda place: titles[round(place)], names=[plain(name, 14) for name in names]),
+        "serious-after-release" if serious else "after-release",
+        "Blockers and criticals alone" if serious else "Each release: its forecast, and what came",
+        f"{expected.summary if serious else ''} {record_summary(expected, after.days)}".strip(),
+        Axis("Release", lambda place: titles[round(place)], names=[plain(version, 14) for version in ranges]),
         count_axis(f"Bugs in the first {words.span(after.days)}, with the forecast as of each ship day"),
         layers,
-        level=None if after.usual is None else Mark(f"Usual: up to {after.usual:,}", after.usual),
+        level=Mark(f"Usual: up to {expected.usual:,}", expected.usual) if expected.usual else None,
         wide=True,
     )
 

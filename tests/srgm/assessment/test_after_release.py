@@ -97,6 +97,7 @@ def test_blockers_and_criticals_have_a_forecast_of_their_own():
     after = assess(bugs=bugs).after_release
     alone = assess({"severities": ["blocker", "critical"]}, bugs).after_release
     assert (after.serious.usual, after.serious.median) == (7, alone.median)
+    assert after.serious.record == alone.record and "blocker or critical bugs" in after.serious.summary
     assert after.serious.high < after.high and alone.serious is assess().after_release.serious is None
 
 

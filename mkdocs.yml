@@ -15,6 +15,7 @@ nav:
   - index.md
   - Using it:
       - getting-started.md
+      - releases.md
       - report.md
       - policy.md
       - files.md
@@ -30,6 +31,7 @@ nav:
       - forecasting.md
       - dependability.md
   - Accuracy and speed:
+      - accuracy/releases.md
       - accuracy/forecasts.md
       - accuracy/fitting.md
       - accuracy/backlog.md

@@ -127,10 +127,9 @@ def _quarantined(log: DefectLog, findings: list[Finding]) -> DefectLog:
 def _check_size(suite: str, rows: int, before: int | None) -> ContractCheck:
     if before is not None and before - rows > max(_FEW_ROWS, _SHARP_LOSS * before):
         raise ContractError(
-            f"The {'list of releases' if suite == 'releases' else 'data'} shrank from {before:,} "
-            f"rows to {rows:,}, "
-            "which a cut-off export or lost access would "
-            "explain. If the rows are rightly gone, accept that with `srgm run --full`."
+            f"The {'list of releases' if suite == 'releases' else 'data'} shrank from {before:,} rows to "
+            f"{rows:,}, which a cut-off export or lost access would explain. If the rows are rightly gone, "
+            "accept that with `srgm run --full`."
         )
     return ContractCheck(suite=suite, rule="The table has not shrunk sharply", level="batch", passed=True)
 

@@ -4,11 +4,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import srgm
-from prefect_srgm.tasks.stages.context import changes_between
 from srgm import report
-from srgm.assessment.run import RunContext
-from srgm.examples import simulated_log
-from srgm.store.history import summarise
+from srgm.examples.product import simulated_product
 from tests import chromium
 
 AS_OF = datetime(2026, 6, 1, 2, tzinfo=UTC)
@@ -16,14 +13,9 @@ WIDTH = 1200
 
 
 def page_html() -> str:
-    log = simulated_log(900, 210, 78, seed=1, end=AS_OF)
-    target = AS_OF + timedelta(days=60)
-    before, now = (
-        srgm.assess(srgm.read(log, as_of), project="checkout (simulated)", target_date=target)
-        for as_of in (AS_OF - timedelta(days=7), AS_OF)
-    )
-    run = RunContext(changes=changes_between(summarise(before), summarise(now), now.timezone))
-    return report.project_page(now.model_copy(update={"run": run}))
+    bugs, releases = simulated_product(14, AS_OF.replace(hour=0), seed=7)
+    log, listed = srgm.read(bugs, AS_OF), srgm.read_releases(releases)
+    return report.project_page(srgm.assess(log, releases=listed, project="app (simulated)"))
 
 
 def main() -> None:
@@ -33,7 +25,9 @@ def main() -> None:
         page = browser.new_page(viewport={"width": WIDTH, "height": 800}, device_scale_factor=1.5)
         page.clock.set_fixed_time(AS_OF + timedelta(hours=6))
         page.set_content(page_html())
-        bottom = page.evaluate("document.getElementById('chart-faults').getBoundingClientRect().bottom")
+        bottom = page.evaluate(
+            "document.getElementById('chart-after-release').getBoundingClientRect().bottom"
+        )
         clip = {"x": 0, "y": 0, "width": WIDTH, "height": bottom + 12}
         page.screenshot(path=Path(__file__).with_name("report.png"), full_page=True, clip=clip)
 

@@ -34,7 +34,8 @@ from srgm.assessment.verdict.decision import decide
 from srgm.assessment.verdict.facts import Facts
 from srgm.assessment.wording.cautions import assumptions
 from srgm.assessment.wording.missing import missing
-from srgm.assessment.wording.releases import with_notes, with_words
+from srgm.assessment.wording.release_cautions import with_notes
+from srgm.assessment.wording.releases import with_words
 from srgm.assessment.wording.summaries import worded
 from srgm.assessment.wording.verdict import account
 from srgm.data import Data

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from srgm import words
 from srgm.data import Data
 from srgm.data.defects import DefectLog
-from srgm.data.observation.versioning import TELLING_RUN, versioning
+from srgm.data.observation.versioning import TELLING_RUN, has_gone_quiet, versioning
 from srgm.data.releases import Releases
 from srgm.data.series import Floats
 from srgm.data.table import LIST_SEPARATOR, days_since
@@ -132,11 +132,14 @@ class Ledger:
         return np.arange(ships.searchsorted(self.in_use), ships.searchsorted(time - window + 1e-6))
 
     def comparable(self, place: int, time: float, window: float) -> Places:
-        """The releases that "usual" rests on. None if there are too few."""
+        """The releases that "usual" rests on. Empty if there are too few."""
         closed = self.closed_before(place, time, window)
         alike = closed[self.is_patch[closed] == self.is_patch[place]]
         chosen = alike if len(alike) >= FEWEST_FOR_USUAL else closed
         return chosen[-USUAL_FROM:] if len(chosen) >= FEWEST_FOR_USUAL else chosen[:0]
+
+    def is_quiet(self, time: float) -> bool:
+        return has_gone_quiet(np.sort(self.opened[self.counts]), time)
 
     def is_out(self, place: int) -> bool:
         """Whether its ship day had ended before the as-of time."""

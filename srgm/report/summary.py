@@ -100,10 +100,9 @@ def _explanation(assessment: Assessment) -> str:
     repeats_verdict = rest and opening.startswith(VERDICTS[assessment.verdict])
     why = capitalised(rest) if repeats_verdict else assessment.headline
     if after := assessment.after_release:
-        # Where the bugs to come are the only reason, they are reason enough.
-        verdicts = [each.passed for each in assessment.criteria if each.name != "after_release"]
-        said = all(verdicts) and len(verdicts) < len(assessment.criteria) and assessment.verdict == "ready"
-        return " ".join(filter(None, [after.summary, None if said else why, assessment.prospect]))
+        said = assessment.verdict == "ready"
+        sentences = [after.summary, "" if said else why][:: 1 if after.measurable else -1]
+        return " ".join(filter(None, [*sentences, assessment.prospect]))
     return " ".join(filter(None, [why, assessment.prospect]))
 
 

@@ -28,6 +28,7 @@ confidence = 0.8            # how sure each criterion must be
 _PROJECT = """
 [projects.{name}]
 {source}
+# releases = {{ kind = "git" }}  # forecast the bugs that follow each release; or a file, or a list
 # version = "2.1"             # assess only the defects of this release
 # start = 2026-09-01          # when its testing began
 # target_date = 2026-12-01    # when you mean to ship

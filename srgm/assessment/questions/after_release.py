@@ -14,7 +14,7 @@ from srgm.assessment.scope import has_severities
 from srgm.assessment.values import LEVELS, Band, Range, Value
 from srgm.data.ledger import Basis, Ledger
 from srgm.data.observation import latest_time
-from srgm.data.observation.versioning import TELLING_RUN, has_gone_quiet
+from srgm.data.observation.versioning import TELLING_RUN
 from srgm.forecasting.releases.forecast import Forecaster
 from srgm.forecasting.releases.inputs import Reports, within
 from srgm.settings import span_length
@@ -126,13 +126,13 @@ def _blind_spot(ledger: Ledger, place: int, comparable: list[int], days: float) 
     """Why few reports against this release would not show that it is clean."""
     if ledger.ships[place] + days / 3 < ledger.in_use:
         return "before_the_log"
-    reports = Reports(ledger)
-    is_quiet = has_gone_quiet(reports.everything, min(ledger.end, ledger.ships[place] + days))
+    is_quiet = ledger.is_quiet(min(ledger.end, ledger.ships[place] + days))
     # Only closings and edits carry this file on, and nobody has vouched that it holds every bug.
     if is_quiet and not ledger.log.synced and ledger.log.as_of <= latest_time(ledger.log.table):
         return "gone_quiet"
     if ledger.by == "time":
         return None
+    reports = Reports(ledger)
     if len(reports.versioned) >= TELLING_RUN and not any(map(len, ledger.rows)):
         return "nothing_matches"
     ships = ledger.ships[comparable]

@@ -9,8 +9,9 @@ from srgm.assessment.questions.observation import Observation
 from srgm.assessment.scope import has_states
 from srgm.assessment.verdict.decision import Decision
 from srgm.assessment.verdict.facts import Facts
-from srgm.assessment.wording import releases
 from srgm.assessment.wording.phrases import ClockFace
+from srgm.assessment.wording.release_cautions import release_cautions
+from srgm.assessment.wording.releases import CANNOT_KNOW
 from srgm.assessment.wording.summaries import FALLING_AVAILABILITY, worded
 from srgm.data import DefectLog
 
@@ -21,7 +22,7 @@ def cautions(case: Case, facts: Facts, decision: Decision) -> Iterator[str]:
     """Sentences that qualify the verdict."""
     log, trend = case.clock.log, facts.trend
     if case.shipping and (after := facts.after_release.section):
-        yield from releases.cautions(after, case.shipping.ledger, facts.blockers_elsewhere)
+        yield from release_cautions(after, case.shipping.ledger, facts.blockers_elsewhere)
     elif not case.shipping and isinstance(case.policy.max_after_release, int):
         yield "The limit on bugs after the release was not checked, since no releases are listed."
     by_growth = not case.shipping or any(
@@ -70,7 +71,7 @@ def cautions(case: Case, facts: Facts, decision: Decision) -> Iterator[str]:
 def assumptions(case: Case, facts: Facts, decision: Decision, cost: Cost | None) -> Iterator[str]:
     policy, clock = case.policy, ClockFace.on(case.clock)
     if facts.after_release.section:
-        yield from releases.CANNOT_KNOW
+        yield from CANNOT_KNOW
     yield "Testing or use goes on as it has. New features, or a new kind of testing, will find faults anew."
     yield "A falling rate is read as faults running out. It can also mean that people stopped looking."
     yield "Ranges are 90% ranges: about one outcome in ten should fall outside."

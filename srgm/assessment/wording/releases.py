@@ -8,11 +8,8 @@ import numpy as np
 from srgm import words
 from srgm.assessment.case import Answer, Case
 from srgm.assessment.questions.after_release import LATELY, AfterRelease, Expected
-from srgm.assessment.questions.data_summary import DataSummary
 from srgm.assessment.questions.release_record import PastRelease
-from srgm.data.ledger import CALENDAR, FEWEST_FOR_USUAL, Ledger
-from srgm.data.observation.versioning import has_gone_quiet
-from srgm.forecasting.releases.inputs import Reports
+from srgm.data.ledger import CALENDAR, FEWEST_FOR_USUAL
 from srgm.settings import span_length
 
 CANNOT_KNOW = (
@@ -26,9 +23,7 @@ _OTHERS = {
     "field": "Releases that are out had {}, and such reports move to a new release as people upgrade.",
     "product": "The whole product had {}, and a share of such reports will name this release.",
 }
-_QUIET = "No bug of any version has been reported for unusually long."
-_MOST_NAMED = 5
-_FAR_AHEAD = 120
+QUIET = "No bug of any version has been reported for unusually long."
 
 
 def with_words(answer: Answer[AfterRelease]) -> AfterRelease | None:
@@ -42,14 +37,6 @@ def with_words(answer: Answer[AfterRelease]) -> AfterRelease | None:
     drivers = list(_drivers(section, answer.figures)) if section.days_left else []
     return section.model_copy(
         update={"summary": _summary(section, section, "bug"), "serious": serious, "drivers": drivers}
-    )
-
-
-def with_notes(data: DataSummary, case: Case) -> DataSummary:
-    return (
-        data.model_copy(update={"notes": [*data.notes, *_notes(case.shipping.ledger)]})
-        if case.shipping
-        else data
     )
 
 
@@ -146,72 +133,11 @@ def curves_reading(section: AfterRelease) -> str:
     return f"{when}, {section.version} has {words.plural(own.found[-1], 'bug')}{against}."
 
 
-def cautions(section: AfterRelease, ledger: Ledger, blockers_elsewhere: int) -> Iterator[str]:
-    yield from (outran(each) for each in section.record if each.breakout and not each.closed)
-    following = ledger.find(None)
-    if section.shipped and ledger.releases[following].version == section.version:
-        yield f"{shipping(section)} No later release is planned: add the next one to the list to assess it."
-    elif section.shipped_at and (lead := (section.shipped_at - ledger.log.as_of.date()).days) > _FAR_AHEAD:
-        yield f"It is planned for {words.span(lead)} after the data ends, so the figures are rough."
-    if section.measurable and section.days_left and has_gone_quiet(Reports(ledger).everything, ledger.end):
-        yield f"{_QUIET} Check that bugs are still filed here."
-    if why := _why_by_time(ledger):
-        yield f"{why}, so every bug after the ship day counts, whichever release it is in."
-    if blockers_elsewhere:
-        yield (
-            f"Other versions have {words.plural(blockers_elsewhere, 'open blocker')}, not counted here. "
-            "Check that this release is not affected too."
-        )
-    if (lately := ledger.unmatched_share()) > 0.2 and ledger.by == "version":
-        yield (
-            f"{words.percent(round(lately, 2))} of the last year's bugs with a version match no "
-            "listed release, and "
-            "count toward none. The notes on the data name those versions."
-        )
-    closed = [each for each in section.record if each.closed]
-    if len(closed) >= 5 and sum(each.inside for each in closed) < 0.6 * len(closed):
-        yield "Take the range with care: on this product's earlier ship days it often missed."
-
-
-def _unmatched(ledger: Ledger) -> str:
-    named = [f"{name[:40]} ({count:,})" for name, count in ledger.unmatched.most_common(_MOST_NAMED)]
-    more = len(ledger.unmatched) - len(named)
-    listed = words.listing([*named, *([f"{more:,} more"] if more else [])])
-    return f"Versions in the log that match no listed release, with their bugs: {listed}."
-
-
-def _notes(ledger: Ledger) -> Iterator[str]:
-    """How the list of releases was understood."""
-    yield from ledger.notes
-    if ledger.unmatched:
-        yield _unmatched(ledger)
-    if early := ledger.out_of_order():
-        names = [
-            f"{ledger.releases[a].version} after {ledger.releases[b].version}"
-            for a, b in early[-_MOST_NAMED:]
-        ]
-        yield (
-            f"Some releases are dated after a later version, and are taken as listed: {words.listing(names)}."
-        )
-
-
-def _why_by_time(ledger: Ledger) -> str | None:
-    if ledger.by_time == "just_begun" and ledger.versioning:
-        since = words.moment(CALENDAR.moment(ledger.versioning.unbroken_since), ledger.log.timezone)
-        return f"Bugs have named their version only since {since}"
-    return {
-        "no_versions": "The bugs name no version",
-        "fix_versions": "The log says where each bug is fixed, but not where it was found",
-        "lapsed": "Lately, hardly any bug names a version",
-        "none_shipped": "Hardly any bug names a listed release that is out",
-    }.get(ledger.by_time or "")
-
-
 def _blind_spot(lacks: str, section: AfterRelease) -> str:
     return {
         "before_the_log": f"{section.version} shipped before the log recorded bugs against releases, so its "
         "count is incomplete.",
-        "gone_quiet": f"{_QUIET} A quiet release would prove nothing. If the file holds every bug, vouch for "
+        "gone_quiet": f"{QUIET} A quiet release would prove nothing. If the file holds every bug, vouch for "
         "it with --as-of DATE (in srgm.toml, source.observed_until = DATE).",
         "nothing_matches": "No bug names any listed release. List the earlier releases too, under the names "
         "that the tracker uses.",
@@ -248,5 +174,5 @@ def _drivers(section: AfterRelease, figures: Mapping[str, float]) -> Iterator[st
         yield f"{had}."
     else:
         by = words.number(100 * abs(level - 1), 1)
-        moves = f"{'raises' if level > 1 else 'lowers'} the figure by about {by}%"
+        moves = f"{'raises' if level > 1 else 'lowers'} the bugs to come by about {by}%"
         yield f"{had}. Against a typical product with the same signs, your own record {moves}."

@@ -87,9 +87,8 @@ def _when(decision: Decision, case: Case) -> str | None:
         return None
     if case.is_continuous and any(one.name == "remaining" and not one.passed for one in decision.judged):
         return (
-            "No date is given: this looks like a whole product, in which new features keep "
-            "bringing new faults. "
-            "Judge a release instead (--releases or --version), or set a failure_rate and turn "
+            "No date is given: this looks like a whole product, in which new features keep bringing new "
+            "faults. Judge a release instead (--releases or --version), or set a failure_rate and turn "
             "max_remaining off."
         )
     if dates is None:

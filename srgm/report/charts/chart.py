@@ -102,7 +102,8 @@ class Chart:
             return low - self.x.unit, high + self.x.unit
         if any(layer.shape in ("whiskers", "dots", "crosses") for layer in self.layers):
             margin = (high - low) * 0.04
-            return low - margin, high + margin
+            # Named places leave room for the level's label.
+            return low - margin * (3 if self.x.names and self.level else 1), high + margin
         return low, high
 
     def y_extent(self) -> tuple[float, float]:

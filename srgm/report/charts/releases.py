@@ -57,7 +57,7 @@ def record_chart(assessment: Assessment, *, serious: bool = False) -> Chart | No
         Axis("Release", lambda place: titles[round(place)], names=[plain(version, 14) for version in ranges]),
         count_axis(f"Bugs in the first {words.span(after.days)}, with the forecast as of each ship day"),
         layers,
-        level=Mark(f"Usual: up to {expected.usual:,}", expected.usual) if expected.usual else None,
+        level=Mark("Usual", expected.usual) if expected.usual else None,
         wide=True,
     )
 
@@ -85,7 +85,7 @@ def releases_chart(assessment: Assessment) -> Chart | None:
 
 def _by_ship_day(after: AfterRelease) -> Chart | None:
     *earlier, own = after.curves
-    if not earlier:
+    if not earlier or not after.measurable:
         return None
     layers = [Layer("line", "This release", own.ages, own.found)] if own.ages else []
     layers += [fan(ClockFace(dated=False), "Forecast", after.fan)] if after.fan else []

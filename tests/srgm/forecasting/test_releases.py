@@ -90,7 +90,7 @@ def test_it_is_a_distribution_that_grows_with_the_window(as_of, days, factor, co
     assert (shorter > count)[np.greater(LEVELS, chance + 0.001)].all()
 
 
-@pytest.mark.parametrize("size", [0.3, 1, 30])
+@pytest.mark.parametrize("size", [0.3, 1, pytest.param(30, marks=pytest.mark.slow)])
 def test_the_range_holds_on_simulated_products(size):
     end = datetime(2025, 1, 1, tzinfo=UTC)
     products = [simulated_product(20, end, seed=seed, size=size) for seed in range(4)]

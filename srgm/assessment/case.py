@@ -79,6 +79,11 @@ class Case:
             is_one_version=is_one_version,
         )
 
+    @property
+    def product(self) -> Data:
+        """Every release's defects where releases are listed, and else `whole`."""
+        return self.shipping.ledger.log if self.shipping else self.whole
+
     @cached_property
     def is_continuous(self) -> bool:
         """Whether new features keep bringing new faults, so that no date for their end would hold."""
@@ -91,7 +96,7 @@ class Case:
         """The data that a verdict needs enough of. A release with few bugs has its product's to go on."""
         if self.shipping is None:
             return self.data
-        return scope.of_severities(self.shipping.ledger.log, self.policy.severities)
+        return scope.of_severities(self.product, self.policy.severities)
 
     @cached_property
     def no_basis(self) -> scope.Shortfall | None:

@@ -58,9 +58,9 @@ def of_severities(data: Data, severities: Sequence[str] | None, shipping: Shippi
 
 def is_continuous(log: DefectLog) -> bool:
     """Whether a log is of a product that keeps gaining features, and not of one release's testing."""
-    days, named = log.failure_times.end, log.counted["versions"].value_counts()
-    if days <= _LONG_TEST_DAYS:
+    if (days := log.failure_times.end) <= _LONG_TEST_DAYS:
         return False
+    named = log.counted["versions"].value_counts()
     if named.sum() < TELLING_RUN:
         return days > 2 * _LONG_TEST_DAYS
     lines = Counter[object]()

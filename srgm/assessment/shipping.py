@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from srgm.data import Data, DefectLog
 from srgm.data.ledger import CALENDAR, Ledger
@@ -39,9 +40,9 @@ class Shipping:
             return log
         return log.starting(CALENDAR.moment(ledger.ships[earlier[-1]]))
 
-    def split(self) -> tuple[DefectLog, DefectLog]:
-        """The rows that can block it, which name it or no version at all; and the other rows."""
-        ledger, log = self.ledger, self.ledger.log
+    def can_block(self) -> pd.Series:
+        """Which rows of the product's log name it, or no version at all."""
+        ledger = self.ledger
         mine = ~ledger.is_named | (ledger.by == "time")
         mine[ledger.rows[self.place]] = True
-        return log.replace(table=log.table[mine]), log.replace(table=log.table[~mine])
+        return pd.Series(mine, ledger.log.table.index)

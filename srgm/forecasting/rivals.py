@@ -38,10 +38,14 @@ def every_forecast(known: History, horizons: Floats, models: Iterable[str] | Non
 
 def recent_rate(series: Series, horizon: float) -> Floats:
     """The quantiles if the last stretch goes on: as long as the horizon, or a quarter of the past."""
+    stretch = min(horizon, (series.end - series.start) / 4)
+    return rate_goes_on(series.found - float(series.found_by(series.end - stretch)), stretch, horizon)
+
+
+def rate_goes_on(faults: float, stretch: float, horizon: float) -> Floats:
+    """The gamma-Poisson quantiles after so many faults in a stretch."""
     from scipy.stats import nbinom
 
-    stretch = min(horizon, (series.end - series.start) / 4)
-    faults = series.found - float(series.found_by(series.end - stretch))
     return np.asarray(nbinom.ppf(LEVELS, faults + 0.5, stretch / (stretch + horizon)))
 
 

@@ -137,13 +137,9 @@ def _expected_figure(label: str, expected: Expected) -> Figure:
 
 
 def _usual(expected: Expected) -> str:
-    return (
-        ""
-        if expected.usual is None
-        else f"; usual is up to {expected.usual:,}"
-        if expected.usual
-        else "; usual is none"
-    )
+    if expected.usual is None:
+        return ""
+    return f"; usual is up to {expected.usual:,}" if expected.usual else "; usual is none"
 
 
 def _found_figure(assessment: Assessment) -> Figure:

@@ -161,7 +161,6 @@ def _figures(forecaster: Forecaster, comparable: list[int], days: float) -> dict
         **{f"{name} share": share for name, share in forecaster.shares(days).items()},
         **{name: within(times, time - LATELY, time) for name, times in rates.items()},
         "a month": LATELY * float(reports.inputs([(place, age)]).get("last_365", [0])[0]),
-        "age": age,
         "own level": forecaster.own_level(days),
         **({"fewest": min(counts), "most": max(counts), "then": float(np.median(then))} if counts else {}),
     }

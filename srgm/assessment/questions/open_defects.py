@@ -38,24 +38,29 @@ def open_defects(case: Case) -> pd.DataFrame | None:
 
     A mistyped date or id keeps a row from the models, but an open blocker is open all the same.
     """
-    log, limits = case.shipping.ledger.log if case.shipping else case.whole, case.policy.max_open
+    log, limits = case.product, case.policy.max_open
     if not isinstance(log, DefectLog):
         return None
     rows = log.defects
     if not has_states(log) or not (has_severities(log) or is_unplaced(rows).any() or "total" in limits):
         return None
-    return _still_open(case.shipping.split()[0] if case.shipping else log)
+    return _still_open(log, case.shipping.can_block() if case.shipping else None)
 
 
 def blockers_elsewhere(case: Case) -> int:
     """The open blockers that name other versions than the listed release."""
-    return int((_still_open(case.shipping.split()[1])["severity"] == "blocker").sum()) if case.shipping else 0
+    if case.shipping is None:
+        return 0
+    rows = _still_open(case.shipping.ledger.log, ~case.shipping.can_block())
+    return int((rows["severity"] == "blocker").sum())
 
 
-def _still_open(log: DefectLog) -> pd.DataFrame:
+def _still_open(log: DefectLog, among: pd.Series | None) -> pd.DataFrame:
     rows = log.defects
     is_open = (rows["state"] == "open") & rows["excluded_as"].isna()
     is_open &= rows["quarantine"].isna() | rows["quarantine"].isin(_MISTYPED)
+    if among is not None:
+        is_open &= among.loc[rows.index]
     rows = rows[["id", "title", "url", "severity", "severity_original", "opened_at", "quarantine"]][is_open]
     repeats = rows["quarantine"] == REPEATED_ID
     return rows[~(repeats & rows.duplicated(["id", "severity"]))] if repeats.any() else rows

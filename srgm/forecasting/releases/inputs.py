@@ -15,7 +15,7 @@ from srgm.data.table import of_severities
 
 # Releases older than the last so many say nothing about which lines are alive.
 _LIVING = 100
-# No product that the prior was fitted to is larger, so a larger one is taken to behave like those.
+# About 400 bugs in 90 days. The prior has seen little that is larger, so size has no effect beyond it.
 _LARGEST = 2
 
 

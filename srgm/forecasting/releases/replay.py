@@ -12,7 +12,7 @@ from srgm.data import Floats
 from srgm.data.ledger import CALENDAR, Ledger
 from srgm.forecasting.releases.forecast import Forecaster
 from srgm.forecasting.releases.inputs import Reports
-from srgm.forecasting.rivals import RECENT_RATE
+from srgm.forecasting.rivals import RECENT_RATE, rate_goes_on
 from srgm.forecasting.scoring import LEVELS, quantile_score
 
 OURS, LIKE_EARLIER = "release", "like_earlier"
@@ -27,7 +27,7 @@ def ship_days(ledger: Ledger, days: float) -> Iterator[dict[str, Any]]:
         forecaster, usual = Forecaster(reports, place, ship), reports.usual(place, ship, days)
         forecasts = {
             OURS: forecaster.quantiles(days, LEVELS),
-            RECENT_RATE: _recent_rate(reports, place, days),
+            RECENT_RATE: rate_goes_on(reports.after(place, -_RECENT_DAYS, 0), _RECENT_DAYS, days),
         }
         if len(earlier := ledger.comparable(place, ship, days)):
             forecasts[LIKE_EARLIER] = _like(np.array([reports.after(each, 0, days) for each in earlier]))
@@ -53,10 +53,3 @@ def _like(counts: Floats) -> Floats:
     logs = np.log1p(counts)
     spread = logs.std(ddof=1) * np.sqrt(1 + 1 / len(logs))
     return np.asarray(np.maximum(np.expm1(logs.mean() + spread * stdtrit(len(logs) - 1, LEVELS)), 0))
-
-
-def _recent_rate(reports: Reports, place: int, days: float) -> Floats:
-    from scipy.stats import nbinom  # slow to import
-
-    lately = reports.after(place, -_RECENT_DAYS, 0)
-    return np.asarray(nbinom.ppf(LEVELS, lately + 0.5, _RECENT_DAYS / (_RECENT_DAYS + days)))

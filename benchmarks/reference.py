@@ -21,11 +21,17 @@ def folder() -> Path:
     return Path(location)
 
 
-def series(path: Path) -> Series:
-    """A `.counts.csv` or `.times.csv` file."""
+def series_paths() -> list[Path]:
+    """The classic series, and the test campaigns."""
+    return sorted([*folder().glob("series/*.csv"), *folder().glob("campaigns/*.csv")])
+
+
+def series(path: Path, *, effort: bool = False) -> Series:
+    """A file of counts or of failure times."""
     rows = pd.read_csv(path)
     if "count" in rows:
-        return FailureCounts(rows["time"], rows["count"])
+        activity = {"effort": rows["effort"]} if effort and "effort" in rows else None
+        return FailureCounts(rows["time"], rows["count"], activity=activity)
     return FailureTimes(rows["time"][rows["failure"] == 1], end=rows["time"].iloc[-1])
 
 

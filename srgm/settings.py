@@ -12,10 +12,13 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 
 from srgm.errors import InputError
 
-_DAYS_PER_UNIT = {"min": 1 / 1440, "h": 1 / 24, "d": 1.0, "w": 7.0, "mo": 30.0, "y": 365.0}
+_DAYS_PER_UNIT = {
+    "second": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "wd": 7 / 5,
+    "w": 7.0, "mo": 30.0, "y": 365.0,
+}  # fmt: skip
 _UNION_BRANCH = re.compile(r"^(str|int|float|date|datetime|constrained-\w+)$|\[.*\]$")
 _UNIT_WORDS = {
-    "minute": "min", "hour": "h", "day": "d", "week": "w", "month": "mo", "year": "y",
+    "minute": "min", "hour": "h", "day": "d", "working day": "wd", "week": "w", "month": "mo", "year": "y",
 }  # fmt: skip
 
 
@@ -62,18 +65,22 @@ def explain(error: ValidationError, table: str = "") -> str:
     return "\n".join(f"{where}: {message}" if where else message for where, message in lines.items())
 
 
-def span_length(span: float | str) -> float:
-    """A span in days when it has a unit; a bare number is in the data's own time unit."""
+def span_length(span: float | str, unit: str | None = None) -> float:
+    """A span in the data's own time unit. One with a unit is in days, unless `unit` names another length."""
     length = math.nan
     if not isinstance(span, str):
         length = float(span)
-    elif match := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*([a-z]*?)s?\s*", span.lower()):
-        unit = _UNIT_WORDS.get(match[2], match[2])
-        if unit or not span.strip().lower().endswith("s"):
-            length = float(match[1]) * _DAYS_PER_UNIT.get(unit or "d", math.nan)
+    elif match := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*([a-z][a-z ]*?)?\s*", span.lower()):
+        days = _days_in(match[2], math.nan) / _days_in(unit or "d", 1) if match[2] else 1
+        length = float(match[1]) * days
     if not 0 < length < math.inf:
         raise InputError(f'{span!r} is no length of time. Write it like "30min", "12h", "7d", "2w" or "1y".')
     return length
+
+
+def _days_in(unit: str, otherwise: float) -> float:
+    name = unit.lower().removesuffix("s")
+    return _DAYS_PER_UNIT.get(_UNIT_WORDS.get(name, name), otherwise)
 
 
 def _checked(span: float | str) -> float | str:

@@ -18,7 +18,7 @@ from srgm.assessment.values import Value
 from srgm.data import Data, DefectLog, Floats
 from srgm.data.times import When
 from srgm.forecasting import Forecast, forecast
-from srgm.forecasting.prediction import at_full_effort
+from srgm.forecasting.prediction import at_pace
 from srgm.models import Fit, fit_suite
 from srgm.policy import Policy
 from srgm.settings import span_length
@@ -106,7 +106,7 @@ class Case:
     @cached_property
     def full_effort(self) -> Forecast | None:
         """The forecast for judging a failure rate."""
-        return at_full_effort(self.forecast) if self.forecast else None
+        return at_pace(self.forecast, max(self.clock.worked.lately, 1)) if self.forecast else None
 
     @property
     def scale(self) -> float:

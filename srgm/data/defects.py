@@ -125,14 +125,21 @@ class DefectLog:
 
     def of_version(self, version: str) -> DefectLog:
         """The log of one release, observed for as long as the whole log was."""
-        versions = self.table["versions"].fillna("")
-        pattern = rf"(?:^|{LIST_SEPARATOR})\s*{re.escape(version.strip())}\s*(?:{LIST_SEPARATOR}|$)"
-        matches = versions.str.contains(pattern, case=False)
+        return self._naming("versions", version)
+
+    def of_component(self, component: str) -> DefectLog:
+        """The log of one component, observed for as long as the whole log was."""
+        return self._naming("component", component)
+
+    def _naming(self, column: str, name: str) -> DefectLog:
+        cells, noun = self.table[column].fillna(""), column.removesuffix("s")
+        pattern = rf"(?:^|{LIST_SEPARATOR})\s*{re.escape(name.strip())}\s*(?:{LIST_SEPARATOR}|$)"
+        matches = cells.str.contains(pattern, case=False)
         if not matches.any():
-            seen = versions[versions != ""].str.split(LIST_SEPARATOR).explode().value_counts().index[:8]
-            hint = f"The commonest are {', '.join(seen)}." if len(seen) else "The log names no versions."
-            raise InputError(f"No row has the version {version!r}. {hint}")
-        note = f"Version {version}: {matches.sum():,} of {len(matches):,} rows."
+            seen = cells[cells != ""].str.split(LIST_SEPARATOR).explode().value_counts().index[:8]
+            hint = f"The commonest are {', '.join(seen)}." if len(seen) else f"The log names no {noun}s."
+            raise InputError(f"No row has the {noun} {name!r}. {hint}")
+        note = f"{noun.capitalize()} {name}: {matches.sum():,} of {len(matches):,} rows."
         return self.replace(table=_rows(self.table, matches), notes=(*self.notes, note))
 
     def replace(self, **changes: Any) -> DefectLog:

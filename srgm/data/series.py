@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,15 +16,32 @@ from srgm.errors import InputError
 Floats = NDArray[np.float64]
 
 
+class Plan(NamedTuple):
+    """The test activity of the coming intervals, and their ends."""
+
+    activity: dict[str, Floats]
+    ends: Floats
+
+
 class FailureTimes:
     """Cumulative failure times from 0, observed until `end` (by default the last failure).
 
-    `notes` say how a file was understood.
+    `notes` say how a file was understood. `unit` names the unit of time, such as "hours".
     """
 
     start = 0.0
+    origin = 0.0
+    """Where time 0 lies on the clock of the series that this one was cut from."""
 
-    def __init__(self, times: ArrayLike, end: float | None = None, *, notes: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        times: ArrayLike,
+        end: float | None = None,
+        *,
+        notes: Iterable[str] = (),
+        unit: str | None = None,
+    ) -> None:
+        self.unit = unit
         self.times = numbers(times, "times")
         _require(self.times >= 0, self.times, "times must not be negative")
         _require(
@@ -49,18 +67,26 @@ class FailureTimes:
     def until(self, as_of: float) -> FailureTimes:
         """The series as it stood at `as_of`. A later time vouches that nothing more failed."""
         as_of = _cut(as_of, self.start)
-        return FailureTimes(self.times[self.times <= as_of], as_of, notes=self.notes)
+        return self._between(0, as_of)
 
     def starting(self, start: float) -> FailureTimes:
-        """The same series if `start` is 0: failure times are counted from the start of testing."""
-        if _number(start, "start") != 0:
-            raise InputError("Failure times are counted from 0, so they take no other start.")
-        return self
+        """The failures from `start` on, with their times counted from there."""
+        time = _number(start, "start")
+        if time and time >= self.end:
+            raise InputError(f"start ({time:g}) is not before the end of the series ({self.end:g}).")
+        return self._between(time, self.end) if time else self
+
+    def _between(self, first: float, last: float) -> FailureTimes:
+        # A failure at a later start ends the gap before it.
+        kept = self.times[(self.times <= last) & ((self.times > first) | (first <= 0))]
+        part = FailureTimes(kept - first, last - first, notes=self.notes, unit=self.unit)
+        part.origin = self.origin + first
+        return part
 
     def to_counts(self, intervals: int) -> FailureCounts:
         """The failures grouped into equal intervals."""
         ends = np.linspace(0, self.end, intervals + 1)[1:]
-        return FailureCounts(ends, np.diff(self.found_by(ends), prepend=0), notes=self.notes)
+        return FailureCounts(ends, np.diff(self.found_by(ends), prepend=0), notes=self.notes, unit=self.unit)
 
     def __repr__(self) -> str:
         return f"FailureTimes({self.found} failures, observed until {self.end:g})"
@@ -70,7 +96,7 @@ class FailureCounts:
     """Faults per interval: `times` are the intervals' ends, and the first begins at `start`.
 
     `activity` holds test activity per interval by name. The one called `effort`, or else their average,
-    says how hard people looked. `notes` say how a file was understood.
+    says how hard people looked. `notes` say how a file was understood. `unit` names the unit of time.
     """
 
     def __init__(
@@ -81,7 +107,9 @@ class FailureCounts:
         *,
         activity: Mapping[str, ArrayLike] | None = None,
         notes: Iterable[str] = (),
+        unit: str | None = None,
     ) -> None:
+        self.unit = unit
         self.start = _number(start, "start")
         self.times = numbers(times, "times")
         self.counts = numbers(counts, "counts")
@@ -97,10 +125,37 @@ class FailureCounts:
             "counts must be whole numbers, zero or more",
         )
         # A reader knows more of these than the names and numbers tell.
-        self.effort_column, self.effort = _effort(self.activity)
+        self.kinds = _measures(self.activity)
+        """Each kind of effort, per interval."""
+        self.effort_column, self.effort = combined_effort(self.kinds)
         self.calendar: Calendar | None = None
         self.last_date: datetime | None = None
         """Where the rows have dates, but the clock does not count days."""
+        self.plan: Plan | None = None
+        self.effort_left: float | None = None
+        """The tests still to run, where the table counts them down."""
+        self.components: dict[str, FailureCounts] = {}
+
+    @property
+    def weekends(self) -> NDArray[np.bool_] | None:
+        """In a daily table with no work at weekends, the rows that fall on one. Else None."""
+        if self.calendar is None or self.end - self.start < 8 or np.median(np.diff(self.edges)) != 1:
+            return None
+        first = self.calendar.origin.weekday() + self.calendar.origin.hour / 24
+        rows = (first + self.times + 1e-6) % 7 >= 5
+        recorded = self.effort is not None and self.effort_column is not None
+        worked = self.counts + (self.effort if recorded and self.effort is not None else 0)
+        # Weekend rows without faults may be chance, unless many faults failed to come.
+        is_sure = recorded or self.found * rows.sum() >= 5 * len(rows) or not rows.any()
+        return rows if is_sure and not worked[rows].any() else None
+
+    def coming(self, intervals: int) -> Floats:
+        """The ends of the next intervals: working days in a daily table that has no weekends."""
+        ahead = np.arange(1, intervals + 1)
+        if self.calendar is None or self.weekends is None:
+            return self.end + ahead * float(np.median(np.diff(self.edges)))
+        last = np.datetime64(self.calendar.date(self.end))
+        return np.asarray(self.end + (np.busday_offset(last, ahead, roll="backward") - last).astype(float))
 
     @property
     def edges(self) -> Floats:
@@ -157,8 +212,14 @@ class FailureCounts:
 
         activity = {name: column(values) for name, values in self.activity.items()}
         times, counts = column(self.times, quiet_until), column(self.counts)
-        rows = FailureCounts(times, counts, start, activity=activity, notes=self.notes)
+        rows = FailureCounts(times, counts, start, activity=activity, notes=self.notes, unit=self.unit)
+        rows.components = {
+            name: part._rows(kept, start, quiet_until) for name, part in self.components.items()
+        }
+        if rows.end == self.end:
+            rows.plan, rows.effort_left = self.plan, self.effort_left
         rows.calendar, rows.last_date, rows.effort_column = self.calendar, self.last_date, self.effort_column
+        rows.kinds = {name: column(values) for name, values in self.kinds.items()}
         # Where effort is recorded, none is known of the quiet time. Else it is in units of time.
         quiet = 0 if self.activity or self.effort_column else quiet_until - self.end
         rows.effort = None if self.effort is None else column(self.effort, quiet)
@@ -174,9 +235,12 @@ class FailureCounts:
 Series = FailureTimes | FailureCounts
 
 
-def _effort(activity: dict[str, Floats]) -> tuple[str | None, Floats | None]:
+def _measures(activity: dict[str, Floats]) -> dict[str, Floats]:
+    return {name: values for name, values in activity.items() if (values >= 0).all() and values.any()}
+
+
+def combined_effort(measures: dict[str, Floats]) -> tuple[str | None, Floats | None]:
     """The effort in each interval, and its name if it is one of the activities."""
-    measures = {name: values for name, values in activity.items() if (values >= 0).all() and values.any()}
     if "effort" in measures or len(measures) == 1:
         name = "effort" if "effort" in measures else next(iter(measures))
         return name, measures[name]

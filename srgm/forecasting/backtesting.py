@@ -65,7 +65,7 @@ def backtest(
 
     With `releases`, it replays the product's ship days instead, over 90 days by default.
     """
-    length = None if horizon is None else span_length(horizon)
+    length = None if horizon is None else span_length(horizon, getattr(data, "unit", None))
     if releases is not None:
         return _of_ship_days(Ledger(data, releases), length or 90)
     history = History.of(data)

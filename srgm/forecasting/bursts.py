@@ -15,6 +15,11 @@ _USUAL_WEIGHT = 3.0
 
 
 def dispersion(bins: Bins) -> float:
+    """The scatter, but no less than chance alone gives."""
+    return max(1.0, scatter(bins))
+
+
+def scatter(bins: Bins) -> float:
     """Variance over mean, from how each bin differs from its two neighbours, so a trend adds nothing."""
     counts, exposure = bins.counts, bins.exposure
     rates = counts / exposure
@@ -22,7 +27,7 @@ def dispersion(bins: Bins) -> float:
     variance = local * (1 / exposure[1:-1] + (1 / exposure[:-2] + 1 / exposure[2:]) / 4)
     seen = local > 0
     squares = (rates[1:-1] - (rates[:-2] + rates[2:]) / 2)[seen] ** 2 / variance[seen]
-    return max(1.0, float(squares.sum() + _USUAL_WEIGHT * _USUAL_DISPERSION) / (len(squares) + _USUAL_WEIGHT))
+    return float(squares.sum() + _USUAL_WEIGHT * _USUAL_DISPERSION) / (len(squares) + _USUAL_WEIGHT)
 
 
 def bursty_counts(expected: Floats, dispersion: float) -> Floats:

@@ -77,6 +77,10 @@ class History:
         series = FailureTimes(known[known >= origin] - origin, time - origin)
         return History(series, self.weekday + origin)
 
+    @property
+    def is_log(self) -> bool:
+        return self.weekday is not None
+
     @cached_property
     def worked(self) -> Worked:
         return worked(self.series)
@@ -91,7 +95,7 @@ class History:
         if isinstance(series, FailureCounts):
             edges = _merged_edges(series.edges)
             return Bins(edges, np.diff(series.found_by(edges)), np.ones(len(edges) - 1))
-        in_days = self.weekday is not None and series.end >= _FEWEST_BINS
+        in_days = self.is_log and series.end >= _FEWEST_BINS
         width = _calendar_width(series.end) if in_days else series.end / MOST_BINS
         # What is left over joins the oldest bin, so that no bin is a partial one.
         edges = series.end - width * np.arange(math.floor(series.end / width + _EDGE_TOLERANCE), -1, -1.0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,17 @@ from numpy.typing import NDArray
 from srgm.data import Floats
 
 DRAWS = 2000
+
+
+class Draws(Protocol):
+    """Equally likely futures at the usual pace of work: a row a draw, a column a horizon."""
+
+    @property
+    def endless(self) -> NDArray[np.bool_]: ...
+
+    def rates(self, horizons: Floats) -> Floats: ...
+
+    def expected(self, horizons: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -25,9 +37,12 @@ class Paths:
     log_rates: Floats
     endless: NDArray[np.bool_]
 
-    def rates(self, horizons: Floats) -> Floats:
+    def log_rates_at(self, horizons: Floats) -> Floats:
         segment, into = self._locate(horizons)
-        rates = np.exp(self.log_rates[:, segment] + self._rise(segment, into))
+        return self.log_rates[:, segment] + self._rise(segment, into)
+
+    def rates(self, horizons: Floats) -> Floats:
+        rates = np.exp(self.log_rates_at(horizons))
         return np.where((horizons > self.knots[-1]) & ~self.endless[:, None], 0.0, rates)
 
     def expected(self, horizons: Floats) -> Floats:
@@ -57,27 +72,27 @@ class Paths:
 
 @dataclass(frozen=True)
 class Pace:
-    """The effort in each coming interval, as a multiple of the usual. The last goes on for ever."""
+    """The effort from each time ahead on, as a multiple of the usual. The last goes on for ever."""
 
-    interval: float
+    starts: Floats
     multiples: Floats
 
     @classmethod
     def steady(cls, multiple: float) -> Pace:
-        return cls(1.0, np.array([multiple]))
+        return cls(np.zeros(1), np.array([multiple]))
 
     def at(self, horizons: Floats) -> tuple[Floats, Floats]:
         """The work done by each horizon, in time at the usual pace, and the multiple then."""
-        step = np.minimum(horizons / self.interval, len(self.multiples) - 1).astype(np.intp)
-        before = self.interval * (np.cumsum(self.multiples) - self.multiples)
-        return before[step] + (horizons - step * self.interval) * self.multiples[step], self.multiples[step]
+        step = np.searchsorted(self.starts, horizons, side="right") - 1
+        before = np.append(0, np.cumsum(np.diff(self.starts) * self.multiples[:-1]))
+        return before[step] + (horizons - self.starts[step]) * self.multiples[step], self.multiples[step]
 
 
 @dataclass(frozen=True)
 class Paced:
     """Draws that were made for the usual pace of work, followed at another."""
 
-    usual: Paths
+    usual: Draws
     pace: Pace
 
     @property

@@ -11,13 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.data import Data, Floats, Series
+from srgm.data.plans import with_plan
 from srgm.display import show
 from srgm.errors import InputError
 from srgm.forecasting.average import average
 from srgm.forecasting.bursts import bursty_counts, dispersion
+from srgm.forecasting.campaigns import PRIOR, RANKED_AT, CampaignPrior, Signs, blended
 from srgm.forecasting.history import History
-from srgm.forecasting.paths import Pace, Paced, Paths
-from srgm.forecasting.planned import planned_pace, planned_paths
+from srgm.forecasting.paths import Pace, Paced
+from srgm.forecasting.planned import coming_pace
 from srgm.forecasting.tuning import TUNING, Tuning
 from srgm.forecasting.waves import wave_starts
 from srgm.models.parameters import require_evidence
@@ -28,8 +30,6 @@ if TYPE_CHECKING:
 
 # A wave that has only just begun is not expected to be over as quickly: this is a share of the record.
 _SHORTEST_WAVE = 0.5
-# Effort that has dwindled is expected to come back to this share of its average.
-_SLOWEST_PACE = 0.5
 
 
 class Forecast:
@@ -42,11 +42,12 @@ class Forecast:
     def __init__(
         self,
         series: Series,
-        paths: Paths | Paced,
+        paths: Paced,
         *,
         dispersion: float,
         weights: dict[str, float],
         change_points: list[float],
+        prior_weight: float = 0,
     ) -> None:
         self.series = series
         self.dispersion = dispersion
@@ -55,6 +56,8 @@ class Forecast:
         """Each member's share in the average."""
         self.change_points = change_points
         """The times, on the series' clock, at which a new wave of testing began."""
+        self.prior_weight = prior_weight
+        """The share of how real campaigns went on, against that of the members together."""
         self._paths = paths
 
     @property
@@ -67,7 +70,7 @@ class Forecast:
 
         The horizon may carry a unit, as in "6w".
         """
-        horizons = _horizons(span_length(horizon) if isinstance(horizon, str) else horizon)
+        horizons = _horizons(span_length(horizon, self.series.unit) if isinstance(horizon, str) else horizon)
         if len(horizons) != 1:
             raise InputError("quantiles takes one horizon at a time. `sample` takes many.")
         levels = np.asarray(probabilities, dtype=float)
@@ -105,54 +108,46 @@ class Forecast:
 
 
 def forecast(data: Data, *, activity: Mapping[str, ArrayLike] | None = None) -> Forecast:
-    """Forecast the faults still to be found, if testing or use goes on as it has.
+    """Forecast the faults still to be found, if testing or use goes on as it has, or as planned.
 
     For counts with columns of test activity, `activity` gives the planned value in every coming
-    interval: of the effort alone, or of each column, for the covariate model's forecast.
+    interval. It takes the place of the table's own plan.
     """
-    history = History.of(data)
-    if activity is None:
-        return forecast_from(history)
-    require_evidence(history.series)
-    if pace := planned_pace(history, activity):
-        return forecast_from(history, pace=pace)
-    paths, burstiness = planned_paths(history.series, activity)
-    return Forecast(
-        history.series, paths, dispersion=burstiness, weights={"covariate": 1.0}, change_points=[]
-    )
+    return forecast_from(History.of(data if activity is None else with_plan(data, activity)))
 
 
 def forecast_from(
-    history: History, reach: float = math.inf, tuning: Tuning = TUNING, pace: Pace | None = None
+    history: History, reach: float = math.inf, tuning: Tuning = TUNING, prior: CampaignPrior | None = PRIOR
 ) -> Forecast:
     """The forecast, drawn no further ahead than `reach`, which saves time and changes nothing up to it."""
     require_evidence(history.series)
-    bins = history.bins()
-    pace = pace or Pace.steady(max(history.worked.lately, _SLOWEST_PACE))
-    reach *= pace.multiples.max()
+    bins, pace = history.bins(), coming_pace(history)
+    reach = max(reach * pace.multiples.max(), RANKED_AT * bins.duration)
     burstiness = dispersion(bins)
     starts = wave_starts(bins, burstiness)
     wave = bins.since(max(starts, default=0))
     time_scale = max(wave.duration, _SHORTEST_WAVE * bins.duration)
     paths, weights = average(wave, burstiness, tuning, time_scale=time_scale, reach=reach)
-    change_points = history.worked.own_times(bins.edges[starts]).tolist()
+    prior_weight = 0.0
+    if prior and not history.is_log:
+        signs = Signs.of(bins)
+        paths = blended(paths, signs, bins.duration, prior, by_effort=history.worked.name is not None)
+        prior_weight = 1 - float(signs.trust(prior))
     return Forecast(
         history.series,
         Paced(paths, pace),
         dispersion=burstiness,
         weights=weights,
-        change_points=change_points,
+        change_points=history.worked.own_times(bins.edges[starts]).tolist(),
+        prior_weight=prior_weight,
     )
 
 
-def at_full_effort(usual: Forecast) -> Forecast:
-    """The same draws for judging a failure rate, which testing less must not improve."""
-    paths = usual._paths
-    if not isinstance(paths, Paced) or paths.pace.multiples.min() >= 1:
-        return usual
-    full = copy.copy(usual)
-    full._paths = Paced(paths.usual, Pace.steady(1))
-    return full
+def at_pace(usual: Forecast, multiple: float) -> Forecast:
+    """The same draws, at a steady multiple of the average effort."""
+    steady = copy.copy(usual)
+    steady._paths = Paced(usual._paths.usual, Pace.steady(multiple))
+    return steady
 
 
 def _horizons(values: ArrayLike) -> Floats:

@@ -26,8 +26,7 @@ def every_forecast(known: History, horizons: Floats, models: Iterable[str] | Non
     from scipy.stats import poisson
 
     series, averaged = known.series, forecast_from(known)
-    is_log = known.weekday is not None
-    steps = series.to_counts(MOST_BINS) if is_log and isinstance(series, FailureTimes) else series
+    steps = series.to_counts(MOST_BINS) if known.is_log and isinstance(series, FailureTimes) else series
     means = {FILTER: PredictiveFilter(steps).expected(horizons)} | curve_means(series, horizons, models)
     return {
         AVERAGE: np.array([averaged.quantiles(horizon, LEVELS) for horizon in horizons]),

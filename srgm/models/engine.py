@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from srgm.data import Series
-from srgm.models.estimate import Estimate
+from srgm.models.estimate import AGAIN, Estimate, curve_at
+from srgm.models.growth_curve import Curve
 from srgm.models.likelihood import Counts, Evidence, ShapeLikelihood
 from srgm.models.model import Model
-from srgm.models.profile import Surface
+from srgm.models.profile import Surface, profile_ends
 from srgm.models.result import (
     AT_EDGE,
     NO_BOUND,
@@ -31,6 +32,12 @@ class CurveFit(Fit):
 
     def _surfaces(self) -> list[Surface]:
         return list(self._estimate.surfaces())
+
+    @np.errstate(all="ignore")
+    def _extreme_curves(self, deviates: float) -> tuple[Curve, Curve]:
+        for low, high in profile_ends(self._surfaces(), [AGAIN], self.log_likelihood - deviates**2 / 2, 1e-4):
+            return curve_at(low), curve_at(high)
+        return super()._extreme_curves(deviates)
 
 
 class CurveSearch:

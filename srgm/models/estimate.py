@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,12 +12,15 @@ from srgm.data import Floats
 from srgm.models.growth_curve import Curve
 from srgm.models.likelihood import Evidence, ShapeLikelihood
 from srgm.models.model import Model
-from srgm.models.profile import Surface
+from srgm.models.profile import Extreme, Surface
 from srgm.models.result import TIE
 from srgm.models.search import Optimum
 
 Route = tuple[tuple[Model, int], ...]
 """The way from a limit back to the model asked for: each model passed, and which of its limits."""
+
+AGAIN = "again"
+"""The quantity that is the faults expected from testing as long again."""
 
 
 class Estimate:
@@ -80,11 +83,26 @@ class _CurveSurface(Surface):
         shape = model.shape(tuple(points.T[:, :, None]))
         seen = self.found * stretch[:, None]
         log_reached = model.log_mean(evidence.exact.end, shape)
+        if name == AGAIN:
+            return np.asarray(seen * np.expm1(model.log_mean(2 * evidence.exact.end, shape) - log_reached))[
+                :, 0
+            ]
         if name == "remaining":
             ratio = np.expm1(model.log_total(shape) - log_reached).clip(min=0)
             return np.where(ratio > model.largest_total, np.inf, seen * ratio)[:, 0]
         params = _along(self.route, model.named_params(np.log(seen) - log_reached, shape, evidence.unit))
         return np.broadcast_to(params[name], seen.shape)[:, 0]
+
+
+def curve_at(extreme: Extreme) -> Curve:
+    surface = extreme.surface
+    assert isinstance(surface, _CurveSurface)
+    best, shape = surface.estimate.curve, surface.estimate.model.shape(tuple(extreme.point))
+    log_reached = best._model.log_mean(surface.estimate.evidence.exact.end, shape)[0]
+    curve = replace(
+        best, _log_scale=float(np.log(surface.found * extreme.stretch) - log_reached), _shape=shape
+    )
+    return replace(curve, _diverges=bool(curve.total > surface.found * best._model.largest_total))
 
 
 def _along(route: Route, params: dict[str, Floats]) -> dict[str, Floats]:

@@ -9,11 +9,11 @@ import numpy as np
 
 from srgm.data import Floats
 
-MOST_DELAYS = 4
+MOST_DELAYS = 12
+_DELAYS_TRIED = 4
 _ABOUT_AS_GOOD = 1.05
 _NEGLIGIBLE_ERROR = 0.02
 _USUAL_STEP_WEIGHT = 0.3
-_IN_USE = np.tri(MOST_DELAYS, MOST_DELAYS + 1, 1)
 
 
 @dataclass(frozen=True)
@@ -31,23 +31,25 @@ class LinearFilter:
     """Every step but the first, as predicted from those before it."""
 
     @classmethod
-    def train(cls, steps: Floats) -> LinearFilter:
-        """Train on every prefix at once, and take the fewest delays that had done about best by then."""
+    def train(cls, steps: Floats, delays: int | None = None) -> LinearFilter:
+        """Train on every prefix at once, and by default take the fewest delays that had done about best."""
         unit = steps.max() or 1.0
-        inputs = _inputs(steps / unit)
+        inputs = _inputs(steps / unit, max(delays or 0, _DELAYS_TRIED))
         coefficients = _least_squares(inputs, steps / unit)
         predicted = np.maximum((coefficients * inputs[1:]).sum(axis=2), 0) * unit
         errors = np.zeros_like(predicted)
         errors[:, 1:] = np.cumsum(np.abs(predicted[:, :-1] - steps[1:]), axis=1)
         good_enough = _ABOUT_AS_GOOD * errors.min(axis=0) + _NEGLIGIBLE_ERROR * np.cumsum(steps)
-        chosen = np.argmax(errors <= good_enough, axis=0)
+        chosen = (
+            np.argmax(errors <= good_enough, axis=0) if delays is None else np.full(len(steps), delays - 1)
+        )
         last = coefficients[chosen[-1], -1, : chosen[-1] + 2].copy()
         last[0] *= unit
         return cls(steps, int(chosen[-1]) + 1, last, predicted[chosen, np.arange(len(steps))][:-1])
 
     def steps_ahead(self, least: float, most: float) -> Iterator[float]:
         """The coming steps, each fed back in. The limits keep an unstable filter from running away."""
-        value, recent = float(self.steps.sum()), self.steps[: -self.delays : -1].tolist()
+        value, recent = float(self.steps.sum()), _inputs(self.steps, self.delays)[-1, 2:].tolist()
         bias, on_value, *on_steps = self.coefficients.tolist()
         while True:
             step = bias + on_value * value + sum(w * s for w, s in zip(on_steps, recent, strict=True))
@@ -56,12 +58,12 @@ class LinearFilter:
             value, recent = value + step, [step, *recent][: len(on_steps)]
 
 
-def _inputs(steps: Floats) -> Floats:
+def _inputs(steps: Floats, delays: int) -> Floats:
     """A row for each step, and one for the next. Before the start, the first step repeats."""
     count = len(steps) + 1
-    inputs = np.ones((count, MOST_DELAYS + 1))
+    inputs = np.ones((count, delays + 1))
     inputs[0, 1], inputs[1:, 1] = 0, np.cumsum(steps)
-    inputs[:, 2:] = steps[np.maximum(np.arange(count)[:, None] - np.arange(1, MOST_DELAYS), 0)]
+    inputs[:, 2:] = steps[np.maximum(np.arange(count)[:, None] - np.arange(1, delays), 0)]
     return inputs
 
 
@@ -81,7 +83,8 @@ def _least_squares(inputs: Floats, steps: Floats) -> Floats:
     ridge = np.zeros_like(moments)
     ridge[:, 1] = noise * seen**4
     ridge[:, 2:] = (noise * (seen / _USUAL_STEP_WEIGHT) ** 2)[:, None]
-    diagonal = ridge + (1 - _IN_USE)[:, None, :]
-    systems = gram * (_IN_USE[:, :, None] * _IN_USE[:, None, :])[:, None]
-    systems += diagonal[..., None] * np.eye(MOST_DELAYS + 1)
-    return np.asarray(np.linalg.solve(systems, (moments * _IN_USE[:, None, :])[..., None])[..., 0])
+    in_use = np.tri(inputs.shape[1] - 1, inputs.shape[1], 1)
+    diagonal = ridge + (1 - in_use)[:, None, :]
+    systems = gram * (in_use[:, :, None] * in_use[:, None, :])[:, None]
+    systems += diagonal[..., None] * np.eye(inputs.shape[1])
+    return np.asarray(np.linalg.solve(systems, (moments * in_use[:, None, :])[..., None])[..., 0])

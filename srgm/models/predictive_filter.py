@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from srgm.data import Data, DefectLog, FailureTimes, Floats, as_series
 from srgm.errors import InputError
-from srgm.models.linear_filter import LinearFilter
+from srgm.models.linear_filter import MOST_DELAYS, LinearFilter
 from srgm.models.parameters import require_evidence
 
 # A predicted gap between failures stays within these multiples of the average gap.
@@ -27,7 +27,9 @@ class PredictiveFilter:
     `notes` say when the data had to be regrouped into equal intervals.
     """
 
-    def __init__(self, data: Data) -> None:
+    def __init__(self, data: Data, *, delays: int | None = None) -> None:
+        if delays is not None and not (isinstance(delays, int | np.integer) and 1 <= delays <= MOST_DELAYS):
+            raise InputError(f"The filter takes from 1 to {MOST_DELAYS} delays, not {delays}.")
         series = self.series = as_series(data)
         require_evidence(series)
         self.notes: tuple[str, ...] = ()
@@ -46,11 +48,11 @@ class PredictiveFilter:
                 self.notes = (f"Regrouped into {intervals} equal intervals of {self.interval:.4g}.",)
             steps = np.diff(series.found_by(edges[1:]), prepend=0)
             self._limits = (0.0, float(steps.max()))
-        self._filter = LinearFilter.train(steps)
+        self._filter = LinearFilter.train(steps, delays)
 
     @property
     def delays(self) -> int:
-        """How many past values the filter uses: the fewest that predicted the past about best."""
+        """How many past values the filter uses: by default the fewest that predicted about best."""
         return self._filter.delays
 
     @property

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
 from typing import TYPE_CHECKING, Literal, cast
 
 import numpy as np
@@ -15,7 +16,7 @@ from srgm.errors import InputError
 from srgm.models import diagnostics
 from srgm.models.growth_curve import Curve, normal_reach
 from srgm.models.likelihood import distinct
-from srgm.models.profile import Surface, profile_interval
+from srgm.models.profile import Surface, profile_ends
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,18 +93,36 @@ class Fit:
         An end that the data cannot bound is infinite. The total is the faults seen plus those
         remaining, so it never reaches below the faults seen, as the parameter `a` may.
         """
-        drop = normal_reach(level) ** 2 / 2
+        normal_reach(level)
         self._require_estimate("intervals")
         if name not in (names := [*self.params, "total", "remaining"]):
             raise InputError(f"{self.name} has no {name!r}. Choose from: {', '.join(names)}.")
-        if not (surfaces := self._surfaces()):
+        if not self._surfaces():
             raise InputError("Intervals need a fit by maximum likelihood.")
         if name == "total":
             low, high = self.interval("remaining", level)
             return self.series.found + low, self.series.found + high
-        estimate = self.remaining if name == "remaining" else self.params[name]
-        low, high = profile_interval(surfaces, name, self.log_likelihood - drop)
-        return float(np.fmin(low, estimate)), float(np.fmax(high, estimate))
+        return self._intervals([name], level, 1e-7)[name]
+
+    def _intervals(self, names: list[str], level: float, tolerance: float) -> dict[str, tuple[float, float]]:
+        """Several at once, which costs little more than one. Empty for a fit that has none."""
+        floor, estimates = (
+            self.log_likelihood - normal_reach(level) ** 2 / 2,
+            {**self.params, "remaining": self.remaining},
+        )
+        surfaces = self._surfaces()
+        ends = [(low.value, high.value) for low, high in profile_ends(surfaces, names, floor, tolerance)]
+        return {
+            name: (float(np.fmin(low, estimates[name])), float(np.fmax(high, estimates[name])))
+            for name, (low, high) in zip(
+                names if surfaces else [], ends or repeat((math.nan, math.nan)), strict=False
+            )
+        }
+
+    def _extreme_curves(self, deviates: float) -> tuple[Curve, Curve]:
+        """The curves that expect the fewest and the most new faults, so many standard errors away."""
+        assert self.curve is not None
+        return self.curve, self.curve
 
     def fitted(self) -> tuple[Floats, Floats]:
         """The times of the data, and the faults that the model expected by each."""

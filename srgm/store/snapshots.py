@@ -40,6 +40,10 @@ class Snapshot:
             description |= {"origin": calendar.origin.isoformat(), "timezone": calendar.timezone}
         elif isinstance(data, FailureCounts) and data.last_date:
             description |= {"sure_until": data.last_date.isoformat()}
+        description |= {"unit": data.unit} if data.unit else {}
+        if isinstance(data, FailureCounts) and (plan := data.plan):
+            efforts = {name: values.tolist() for name, values in plan.activity.items()}
+            description |= {"plan": {"times": plan.ends.tolist(), "activity": efforts}}
         return cls(_SERIES, series_table(data), description)
 
     @classmethod
@@ -71,4 +75,9 @@ def series_table(series: Series) -> pa.Table:
     if isinstance(series, FailureCounts):
         counts = [int(count) for count in series.counts]
         activity = {f"activity_{name}": values for name, values in series.activity.items()}
+        if series.effort_column and series.effort_column not in series.activity:
+            activity[f"activity_{series.effort_column}"] = series.kinds[series.effort_column]
+        for component, part in series.components.items():
+            activity[f"count_{component}"] = part.counts
+            activity |= {f"activity_{name}_{component}": values for name, values in part.kinds.items()}
     return pa.table({"time": series.times, "count": pa.array(counts, pa.int64()), **activity})

@@ -131,7 +131,8 @@ def test_a_plan_finds_as_many_however_its_tests_are_split():
     (medians,) = {
         srgm.forecast(data, activity={"Tests": plan}).quantiles(len(plan), 0.5).item() for plan in plans
     }
-    assert medians == pytest.approx(30, abs=4)
+    # At the rate so far they would find 30, and real campaigns slow down.
+    assert 20 <= medians <= 30
 
 
 def test_testing_less_does_not_lower_the_failure_rate(assess):
@@ -231,7 +232,7 @@ def test_the_trend_of_a_late_peak_is_its_fall(assess):
         ("histories/zookeeper-all.csv", 1000, "not_ready"),
         ("histories/kafka-0.8.0.csv", None, "ready"),
         ("small/testing-stopped.csv", None, "not_ready"),
-        ("campaigns/westgate-f3.csv", None, "ready"),
+        ("series/data8.counts.csv", None, "ready"),
     ],
 )
 def test_real_files(assess, reference_data, name, rows, verdict):

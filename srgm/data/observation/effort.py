@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,8 +20,22 @@ class Worked:
     """The effort in such a unit."""
     lately: float = 1.0
     """The effort of the last quarter of the working intervals, as a multiple of that."""
+    name: str | None = None
+    """The column of effort, where one column is the effort."""
     _ends: Floats | None = None
     """Each of the series' edges on the data's own clock; None where the two clocks are one."""
+
+    @property
+    def full(self) -> float:
+        """The multiple of the average effort at which a failure rate is judged: testing less cannot help."""
+        return max(self.lately, 1)
+
+    @cached_property
+    def in_effort(self) -> Series:
+        """The series that curves are fitted to: against the effort so far, where that is recorded."""
+        if self.name is None or not isinstance(self.series, FailureCounts):
+            return self.series
+        return FailureCounts((self.series.times - self.series.start) * self.pace, self.series.counts)
 
     def own_times(self, times: ArrayLike) -> Floats:
         """Times of this clock on the data's own."""
@@ -33,20 +48,22 @@ class Worked:
 def worked(series: Series) -> Worked:
     if not isinstance(series, FailureCounts) or series.effort is None:
         return Worked(series)
-    effort, widths = series.effort, np.diff(series.edges)
+    effort, widths, weekends = series.effort, np.diff(series.edges), series.weekends
     # An effort lost in rounding would make an interval of no length.
     busy = effort > 1e-9 * effort.sum()
     if not busy.any():
         return Worked(series)
-    pace = float(effort.sum() / widths[busy].sum())
+    # A weekend off is part of the working week, so the future has its weekends too.
+    pace = float(effort.sum() / widths[busy if weekends is None else busy | weekends].sum())
     if np.allclose(effort / pace, widths, atol=0):
-        return Worked(series, pace)
+        return Worked(series, pace, name=series.effort_column)
     # Faults that are reported while nobody tests were found by the testing before.
     counts = np.bincount(np.maximum(np.cumsum(busy) - 1, 0), series.counts)
     clocked = FailureCounts(series.start + np.cumsum(effort[busy]) / pace, counts, series.start)
     recent = np.flatnonzero(busy)[-max(2, busy.sum() // 4) :]
-    lately = float(effort[recent].sum() / widths[recent].sum() / pace)
-    return Worked(clocked, pace, lately, np.append(series.start, series.times[busy]))
+    lengths = widths if weekends is None else np.ones(len(widths))
+    lately = float(effort[recent].sum() / lengths[recent].sum() * lengths[busy].sum() / effort.sum())
+    return Worked(clocked, pace, lately, series.effort_column, np.append(series.start, series.times[busy]))
 
 
 def is_idle(series: Series, since: float, until: float) -> bool:

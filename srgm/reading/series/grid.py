@@ -11,7 +11,7 @@ from srgm.errors import InputError
 from srgm.reading.coded import Coded
 from srgm.reading.numbers import decimal_mark, is_number, to_number
 from srgm.reading.table import Table, quoted
-from srgm.reading.vocabulary import key, terms
+from srgm.reading.vocabulary import contains, key, terms
 
 
 class Grid:
@@ -28,6 +28,8 @@ class Grid:
         self.columns = range(len(table.header))
         table.preload(self.columns)
         cells = pd.DataFrame({index: table.column(index) for index in self.columns}, copy=False)
+        for index in (at for at in self.columns if contains(table.header[at], "series_words", "coverage")):
+            cells[index] = cells[index].str.rstrip("%％ ")
         self.cells = self._trimmed(cells.dropna(how="all"))
         self._mark = decimal_mark(
             text for index in self.cells for text in self.cells[index].dropna().head(5000)

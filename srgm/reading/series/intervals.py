@@ -83,11 +83,7 @@ def _by_clock(grid: Grid, roles: Roles, options: ReadOptions, timezone: str) -> 
         return Intervals(ends + step, 0.0, [note], dates, ends + step)
     grid.require(index, ends >= 0, "a time cannot be negative")
     faults = next(roles[role] for role in ("counts", "cumulative", "faults") if role in roles)
-    if (
-        len(ends)
-        and ends[0] == 0
-        and grid.numbers(faults, "a count must be a whole number, zero or more")[0] > 0
-    ):
+    if len(ends) and ends[0] == 0 and grid.number(str(grid.cells[faults].iloc[0])) > 0:
         return Intervals(
             np.append(ends[1:], ends[-1] + step),
             0.0,

@@ -36,10 +36,11 @@ def is_series(table: Table, options: ReadOptions) -> bool:
             map(_is_opening, fields)
         )
     numeric = {index for index, values in enumerate(samples) if 2 * sum(map(is_number, values)) > len(values)}
-    if any(
-        index not in numeric and values and _SIGNS_OF_A_LOG & set(fields[index])
-        for index, values in enumerate(samples)
-    ):
+    texts = [index for index, values in enumerate(samples) if values and index not in numeric]
+    # Counts may be kept by component.
+    has_counts = any(roles[index] in FAULT_ROLES for index in numeric)
+    signs = _SIGNS_OF_A_LOG - {"component"} if has_counts else _SIGNS_OF_A_LOG
+    if any(signs & set(fields[index]) for index in texts):
         return False
     dated = {
         index

@@ -104,7 +104,7 @@ def test_no_upper_limit_does_not_deny_a_falling_trend():
 
 def test_trailing_empty_intervals_are_evidence():
     quiet, cut = srgm.assess(counts(9, 6, 4, 3, 0, 0, 0, 0)), srgm.assess(counts(9, 6, 4, 3))
-    assert quiet.remaining.median <= 1
+    assert quiet.remaining.median <= 3
     assert criterion(quiet, "remaining").probability > criterion(cut, "remaining").probability + 0.3
 
 

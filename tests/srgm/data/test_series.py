@@ -21,7 +21,7 @@ from srgm import FailureCounts, FailureTimes, InputError
         (lambda: FailureCounts([1, 2], [1, -1]), "whole numbers"),
         (lambda: FailureCounts([1, 2], [1, 1], start=1), "from the start at 1"),
         (lambda: FailureTimes([1, 2]).until("2024-01-01"), "must be a finite number"),
-        (lambda: FailureTimes([1, 2]).starting(1), "counted from 0"),
+        (lambda: FailureTimes([1, 2]).starting(2), "not before the end"),
     ],
 )
 def test_bad_series_are_refused_with_the_cause(build, cause):

@@ -1,45 +1,62 @@
-import math
-
 import numpy as np
 import pytest
 
 import srgm
-from srgm.forecasting import planned
+from srgm.models.effort_kinds import yields
 from tests.srgm.forecasting.samples import counts
 
-FAULTS = 30_000
-HOURS = np.tile([1.0, 6, 3, 8, 2], 3)
+RUNS = np.tile([1.0, 6, 3, 8, 2], 4)
+REVIEWS = np.tile([5.0, 1, 4, 2], 5)
 
 
-def shares(hours):
-    """The share of all faults that each interval finds, under proportional hazards."""
-    return -np.diff(np.exp(-np.cumsum(0.02 * np.exp(0.25 * np.asarray(hours)))), prepend=1)
+def expected(runs, reviews):
+    """Simulated: an hour of review finds four times as much as an hour of test runs."""
+    return -30_000 * np.diff(np.exp(-np.cumsum(0.006 * (np.add(runs, np.multiply(4, reviews))))), prepend=1)
 
 
-@pytest.fixture
-def data(monkeypatch):
-    monkeypatch.setattr(planned, "_REFITS", 12)
-    found = np.random.default_rng(0).poisson(FAULTS * shares(HOURS))
-    return srgm.FailureCounts(7 * np.arange(1, 16), found, activity={"hours": HOURS, "staff": np.ones(15)})
+@pytest.fixture(scope="module")
+def data():
+    found = np.random.default_rng(0).poisson(expected(RUNS, REVIEWS))
+    return srgm.FailureCounts(7 * np.arange(1, 21), found, activity={"runs": RUNS, "reviews": REVIEWS})
 
 
-def test_the_forecast_follows_the_plan(data):
-    plan = [1, 1, 8]
-    predicted = srgm.forecast(data, activity={"hours": plan, "staff": [1, 1, 1]})
-    truth = FAULTS * shares([*HOURS, *plan])
+def test_the_worth_of_each_kind_of_effort_is_recovered(data):
+    runs, reviews = yields(data).mean
+    assert reviews / runs == pytest.approx(4, rel=0.1)
+
+
+def test_the_forecast_follows_a_plan_of_several_kinds(data):
+    runs, reviews = [1, 8, 1], [1, 1, 8]
+    predicted = srgm.forecast(data, activity={"runs": runs, "reviews": reviews})
+    truth = expected([*RUNS, *runs], [*REVIEWS, *reviews])[-3:]
     weekly = np.diff(predicted.expected([0, 7, 14, 21]))
-    assert np.median(weekly, axis=0) == pytest.approx(truth[-3:], rel=0.15)
-    assert predicted.rates([17])[:, 0] == pytest.approx(weekly[:, 2] / 7)
-    low, _, high = predicted.quantiles(math.inf)
-    assert low < FAULTS - truth[:-3].sum() < high < FAULTS
+    low, median, high = np.quantile(weekly, [0.05, 0.5, 0.95], axis=0)
+    assert ((low < truth) & (truth < high)).all()
+    assert median / median.sum() == pytest.approx(truth / truth.sum(), abs=0.03)
+
+
+def test_a_kind_that_the_plan_leaves_out_goes_on_at_its_average(data):
+    alone = srgm.forecast(data, activity={"runs": [2, 9]})
+    both = srgm.forecast(data, activity={"runs": [2, 9], "reviews": [3, 3]})
+    assert alone.expected([14]) == pytest.approx(both.expected([14]))
+
+
+def test_a_plan_of_the_usual_effort_changes_nothing_and_no_effort_finds_nothing():
+    weeks = srgm.FailureCounts(range(1, 9), [14, 11, 9, 8, 5, 5, 3, 3], activity={"hours": [40] * 8})
+    assert (
+        srgm.forecast(weeks, activity={"hours": [40] * 3}).sample([3]) == srgm.forecast(weeks).sample([3])
+    ).all()
+    assert not srgm.forecast(weeks, activity={"effort": [0, 0, 40]}).sample([2]).any()
 
 
 @pytest.mark.parametrize(
     ("plan", "cause"),
     [
-        ({"days": [1]}, "lacks hours"),
-        ({"hours": [1], "staff": [1], "days": [1]}, "no activity column 'days'"),
-        ({"hours": [], "staff": []}, "at least one interval"),
+        ({"runs": [1], "days": [1]}, "no activity column 'days'"),
+        ({"runs": [], "reviews": []}, "at least one interval"),
+        ({}, "at least one interval"),
+        ({"runs": [-1]}, "no negative effort"),
+        ({"runs": [1], "reviews": [1, 2]}, "same number of intervals"),
     ],
 )
 def test_a_bad_plan_is_refused(data, plan, cause):

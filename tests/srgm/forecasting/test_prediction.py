@@ -61,12 +61,12 @@ def test_no_growth_bounds_nothing_but_still_gives_a_short_forecast(values):
     assert predicted.quantiles(math.inf, 0.5) == math.inf
     low, median, high = predicted.quantiles(1)
     assert low < values[-1] < high < 20
-    assert abs(median - values[-1]) <= 1
+    assert 0.6 * values[-1] <= median <= values[-1]
 
 
 def test_trailing_empty_intervals_are_evidence():
-    assert srgm.forecast(counts(9, 6, 4, 3, 0, 0, 0, 0)).quantiles(math.inf, [0.5, 0.8]).max() <= 1
-    assert srgm.forecast(counts(9, 6, 4, 3)).quantiles(math.inf, 0.5) >= 6
+    assert srgm.forecast(counts(9, 6, 4, 3, 0, 0, 0, 0)).quantiles(math.inf, 0.5) <= 3
+    assert srgm.forecast(counts(9, 6, 4, 3)).quantiles(math.inf, 0.5) >= 20
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -10,7 +10,9 @@ FIRST, SECOND = (9, 6, 4, 2, 1, 1), (8, 10, 7, 4, 2, 1)
 def test_a_second_wave_is_found_and_forecast_from():
     predicted = srgm.forecast(counts(*FIRST, *SECOND))
     assert predicted.change_points == [6.0]
-    assert predicted.quantiles(3) == pytest.approx(srgm.forecast(counts(*SECOND)).quantiles(3), abs=1)
+    assert predicted.quantiles(3, 0.5) == pytest.approx(
+        srgm.forecast(counts(*SECOND)).quantiles(3, 0.5), abs=1
+    )
 
 
 def test_every_wave_is_found():

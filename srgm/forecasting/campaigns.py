@@ -1,0 +1,132 @@
+"""How real test campaigns went on, blended with the curves as far as those have not earned their trust.
+
+A campaign tends to go on a little below its recent rate, and to come back after a lull. The curves
+take over where many faults show a deep fall. `python -m benchmarks.campaigns` refits the weights.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, stdtrit
+
+from srgm.data import Floats
+from srgm.forecasting.bursts import scatter
+from srgm.forecasting.history import Bins
+from srgm.forecasting.paths import DRAWS, Paths
+
+RANKED_AT = 0.25
+# Times are in lengths of the record. No real series shows more than this much of what follows a cut.
+_REACH = 1.5
+SETTLES_IN = 0.03
+_FADES_IN = 0.35
+_EASING_BY_FALL = 0.25
+_EASING_BY_QUIETNESS = 1.0
+_DEGREES_OF_FREEDOM = 5
+# Where effort is not recorded, a rebound can also be people coming back to test.
+_UPWARD_STRETCH = 1.15
+_USUAL_BURSTS = 50
+_DEEPEST_LULL = 2.0
+
+
+class CampaignPrior(NamedTuple):
+    """Rates are logarithms, and times are in lengths of the record."""
+
+    level: float = -0.54
+    """The coming rate, against that of the last quarter."""
+    level_by_fall: float = 0.38
+    """How much of the fall from the average rate comes back."""
+    level_by_sure_fall: float = -0.91
+    """How much less comes back, the more faults attest the fall."""
+    level_by_latest: float = 0.09
+    """How much of the last tenth's departure from the last quarter lasts."""
+    spread: float = 0.48
+    spread_by_fall: float = 0.14
+    spread_by_rise: float = 0.18
+    trust: float = -1.11
+    """The log odds of the curves' share."""
+    trust_by_fall: float = 1.12
+    trust_by_size: float = 0.81
+
+
+PRIOR = CampaignPrior()
+
+
+class Signs(NamedTuple):
+    """What the prior reads from a campaign's past."""
+
+    recent: Floats
+    fall: Floats
+    latest: Floats
+    size: Floats
+
+    @classmethod
+    def of(cls, bins: Bins) -> Signs:
+        places, lasts = np.linspace(0, 1, len(bins.edges)), np.array([0.1, 0.25, 1.0])
+        # The latest intervals, as long as they hold at least half their share of the work.
+        lasts = np.maximum(1 - np.interp(1 - lasts, places, bins.unit_edges), lasts / 2)
+        found = np.append(0, np.cumsum(bins.counts))
+        tenth, quarter, whole = np.log(
+            (found[-1] - np.interp(1 - lasts, bins.unit_edges, found) + 0.5) / lasts
+        )
+        return cls(
+            quarter, whole - quarter, tenth - quarter, np.log(found[-1] / scatter(bins) / _USUAL_BURSTS)
+        )
+
+    def change(self, prior: CampaignPrior) -> Floats:
+        """The rate that the campaign settles at, as a multiple of the recent one."""
+        fall = np.maximum(self.fall, 0)
+        sure_fall = np.where(self.size > 0, fall, np.minimum(fall, _DEEPEST_LULL)) * np.maximum(self.size, -1)
+        by_fall = prior.level_by_fall * self.fall + prior.level_by_sure_fall * sure_fall
+        return np.asarray(np.exp(prior.level + by_fall + prior.level_by_latest * self.latest))
+
+    def spread(self, prior: CampaignPrior) -> Floats:
+        by_trend = np.where(self.fall > 0, prior.spread_by_fall, prior.spread_by_rise)
+        return np.asarray(prior.spread + by_trend * np.abs(self.fall))
+
+    def trust(self, prior: CampaignPrior) -> Floats:
+        """The curves' share in the blend."""
+        return np.asarray(
+            expit(prior.trust + prior.trust_by_fall * self.fall + prior.trust_by_size * self.size)
+        )
+
+
+def blended(curves: Paths, signs: Signs, length: float, prior: CampaignPrior, *, by_effort: bool) -> Paths:
+    """Each draw of the curves, with the prior's draw of the same rank."""
+    trust = signs.trust(prior)
+    change = signs.change(prior)
+    level = signs.recent + np.log(
+        (change + (1 - change) * np.exp(-curves.knots / length / SETTLES_IN)) / length
+    )
+    luck = signs.spread(prior) * deviates(curves, length)[:, None]
+    own = (
+        level
+        + (luck if by_effort else np.maximum(luck, _UPWARD_STRETCH * luck))
+        + course(curves, signs, length)
+    )
+    log_rates = np.logaddexp(np.log(trust) + curves.log_rates, np.log1p(-trust) + own)
+    return Paths(curves.knots, log_rates, curves.endless)
+
+
+def deviates(curves: Paths, length: float) -> Floats:
+    """Student's t, in the order of the faults that each draw expects."""
+    return _deviates()[curves.expected(np.array([RANKED_AT * length]))[:, 0].argsort(kind="stable").argsort()]
+
+
+def course(curves: Paths, signs: Signs, length: float) -> Floats:
+    """The change in the prior's log rate, by draw and knot. Beyond its reach it ends if the curve does."""
+    ahead = curves.knots / length
+    beyond = np.maximum(ahead - _REACH, 0)
+    followed = (curves.log_rates - curves.log_rates_at(np.array([_REACH * length]))) * (beyond > 0)
+    later = np.where(curves.endless[:, None], followed, -beyond / _FADES_IN)
+    # The quieter draws are those in which the faults are running out.
+    quietness = np.maximum(-deviates(curves, length), 0)[:, None]
+    easing = np.maximum(signs.fall, 0) * (_EASING_BY_FALL + _EASING_BY_QUIETNESS * quietness)
+    return np.asarray(later - easing * (ahead - beyond))
+
+
+@cache
+def _deviates() -> Floats:
+    return np.asarray(stdtrit(_DEGREES_OF_FREEDOM, (np.arange(DRAWS) + 0.5) / DRAWS))

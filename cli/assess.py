@@ -58,6 +58,34 @@ def assess(
     severity: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Count only faults of this severity. Repeatable.")
     ] = None,
+    horizon: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SPAN", help="Count only the remaining faults that this much more testing would find."
+        ),
+    ] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Rest the figures on this curve, such as gompertz.")
+    ] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Fit that curve by likelihood, the default, or regression."),
+    ] = None,
+    component: Annotated[str | None, typer.Option(metavar="NAME", help="Assess only this component.")] = None,
+    unit: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The unit of a series' time, such as hours.")
+    ] = None,
+    plan: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="EFFORTS",
+            help="The effort of each coming interval: 40,40,20 or NAME=40,40,20. Repeatable.",
+        ),
+    ] = None,
+    budget: Annotated[
+        float | None,
+        typer.Option(metavar="AMOUNT", help="Say where this much more effort finds the most faults."),
+    ] = None,
     policy: Annotated[
         list[str] | None,
         typer.Option(
@@ -95,6 +123,9 @@ def assess(
         "max_after_release": max_after_release,
         "max_open": {name.lower(): n for name, n in reading.pairs(max_open, "--max-open").items()} or None,
         "reliability": over and {"over": over, "at_least": reliability},
+        "horizon": horizon,
+        "model": model,
+        "method": method,
         "severities": [name.lower() for name in severity or []] or None,
     }
     settings = _policy_lines(policy or []) | {key: value for key, value in flags.items() if value is not None}
@@ -118,7 +149,17 @@ def assess(
         name = Path(files[0]).name.removesuffix(".gz").rsplit(".", 1)[0]
         listed = None if releases is None else srgm.read_releases(releases, timezone=timezone)
         assessment = srgm.assess(
-            data, chosen, project=name, version=version, start=start, target_date=target_date, releases=listed
+            data,
+            chosen,
+            project=name,
+            version=version,
+            start=start,
+            target_date=target_date,
+            releases=listed,
+            component=component,
+            unit=unit,
+            plan=_plan(plan) if plan else None,
+            budget=budget,
         )
     if html:
         write_file(html, report.project_page(assessment))
@@ -132,6 +173,17 @@ def assess(
         err.print(f"Report: {html.resolve()}", soft_wrap=True)
     elif not json:
         err.print("For the charts and the details, add --html report.html", style="dim")
+
+
+def _plan(given: list[str]) -> dict[str, list[float]]:
+    plan = {}
+    for text in given:
+        name, _, amounts = text.rpartition("=")
+        try:
+            plan[name.strip() or "effort"] = [float(amount) for amount in amounts.split(",")]
+        except ValueError:
+            raise InputError(f"--plan takes numbers with commas between them, not {text!r}.") from None
+    return plan
 
 
 def _policy_lines(lines: list[str]) -> dict[str, Any]:

@@ -97,7 +97,11 @@ def backtest(
         results.append({"file": file, **result.to_dict()})
         if not json:
             (_print_ship_days if listed else _print)(
-                file, result, words.span(result.horizon, days=calendar_of(data) is not None)
+                file,
+                result,
+                words.span(
+                    result.horizon, days=calendar_of(data) is not None, unit=getattr(data, "unit", None)
+                ),
             )
     failed = sum("error" in result for result in results)
     if json:

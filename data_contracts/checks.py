@@ -13,7 +13,7 @@ import pandas as pd
 from prefect_srgm.data_contracts.rules import ContractError, Finding
 from srgm.assessment import Assessment
 from srgm.assessment.questions.after_release import Expected
-from srgm.assessment.questions.remaining import Remaining
+from srgm.assessment.questions.remaining import Estimate, Remaining
 from srgm.assessment.run import ContractCheck
 from srgm.assessment.values import Range
 from srgm.data import Data, DefectLog
@@ -96,9 +96,11 @@ def _figures(assessment: Assessment) -> Iterator[tuple[str, float | None, float 
     failed = sum(criterion.passed is False for criterion in assessment.criteria)
     yield "criteria failed", 0, failed, 0 if assessment.verdict == "ready" else None
     yield "defects counted", 0, assessment.data.counted, assessment.data.defects
-    ranges: dict[str, Remaining | Range | Expected] = {"faults left": assessment.remaining}
+    ranges: dict[str, Remaining | Range | Estimate | Expected] = {"faults left": assessment.remaining}
     if assessment.forecast:
         ranges["faults in the next period"] = assessment.forecast.next_period
+    if assessment.further_testing:
+        ranges["faults from further testing"] = assessment.further_testing
     if assessment.after_release:
         ranges["bugs after the release"] = assessment.after_release
     for name, estimate in ranges.items():

@@ -41,6 +41,15 @@ class PolicyOverrides(Settings):
     after_release: str | None = None
     """The window in which those bugs count, such as 90d."""
 
+    horizon: str | None = None
+    """Count only the remaining faults that so much more testing would find, such as 90d."""
+    model: str | None = None
+    """Rest the figures on this curve, such as gompertz."""
+    method: Literal["likelihood", "regression"] | None = None
+    """How that curve is fitted."""
+    filter_delays: int | None = None
+    """The past values that the predictive filter uses."""
+
     def changes(self) -> dict[str, Any]:
         """The settings that were filled in."""
         return {name: value for name, value in self.model_dump().items() if value not in (None, "", [], {})}

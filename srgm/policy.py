@@ -86,11 +86,25 @@ class Policy(Settings):
     """Bugs that may follow the release, where releases are known: a count, "usual" or "off"."""
     after_release: Span = "90d"
     """The window in which those bugs count."""
+    horizon: Span | None = None
+    """`max_remaining` counts only the faults that so much more testing or use would find."""
+    model: str | None = None
+    """The curve that the figures and the verdict rest on, in place of the calibrated forecast."""
+    method: Literal["likelihood", "regression"] = "likelihood"
+    """How that curve is fitted."""
+    filter_delays: int | None = Field(default=None, ge=1, le=12)
+    """The past values that the predictive filter uses, where it is shown among the models."""
 
     def overridden(self, changes: Mapping[str, Any] | None) -> Policy:
         """The policy with some settings replaced. Raises InputError for a wrong one."""
         written = {name: getattr(self, name) for name in self.model_fields_set}
         return Policy.checked({**written, **(changes or {})}, "policy")
+
+    @model_validator(mode="after")
+    def _method_fits_the_model(self) -> Self:
+        if self.method == "regression" and self.model not in ("gompertz", "logistic"):
+            raise ValueError('the method "regression" needs the model "gompertz" or "logistic"')
+        return self
 
     @field_validator("max_after_release", mode="before")
     @classmethod

@@ -25,7 +25,7 @@ Lapse = Literal["run_failed", "never_assessed", "other_version", "other_settings
 # A script that passes the present time should get the nightly result, though it takes a while to start.
 _STILL_NOW = timedelta(minutes=15)
 # The assessment records the version, unless it was chosen from releases. The others cannot change a verdict.
-_UNRECORDED = {"version", "product", "target_date", "execution"}
+_UNRECORDED = {"version", "product", "target_date", "execution", "plan", "budget"}
 
 
 def is_past(as_of: AsOf | None, timezone: str, now: datetime) -> bool:

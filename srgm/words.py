@@ -24,6 +24,10 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def singular(noun: str) -> str:
+    return noun.removesuffix("s")
+
+
 def chance(probability: float) -> str:
     """An estimated probability, which is never claimed to be certain."""
     if probability < 0.01:
@@ -47,17 +51,17 @@ def uptime(availability: float, digits: int = 1) -> str:
     return f"{math.floor(100 * availability * 10**decimals + 1e-6) / 10**decimals:.{decimals}f}%"
 
 
-def moment(when: datetime | float, timezone: str = "UTC") -> str:
-    """A date such as "3 Mar 2026", or "time 250" on a series' own clock."""
+def moment(when: datetime | float, timezone: str = "UTC", unit: str | None = None) -> str:
+    """A date such as "3 Mar 2026", or "day 250" or "time 250" on a series' own clock."""
     if not isinstance(when, datetime):
-        return f"time {number(when, 4)}"
+        return f"{singular(unit or 'time')} {number(when, 4)}"
     local = when.astimezone(ZoneInfo(timezone))
     return f"{local.day} {MONTHS[local.month - 1]} {local.year}"
 
 
-def span(length: float, *, days: bool = True) -> str:
+def span(length: float, *, days: bool = True, unit: str | None = None) -> str:
     """A length of time in the unit that suits it; `days` is False for a series' own unit."""
-    unit = "time unit"
+    unit = singular(unit or "time unit")
     if days:
         units = ((730, 365, "year"), (1, 1, "day"), (1 / 24, 1 / 24, "hour"), (0, 1 / 1440, "minute"))
         size, unit = next((size, name) for least, size, name in units if length >= least)

@@ -5,17 +5,20 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, cast
 
 from srgm.assessment.questions.after_release import AfterRelease
+from srgm.assessment.questions.allocation import Allocation
 from srgm.assessment.questions.availability import Availability
 from srgm.assessment.questions.backlog import Backlog
 from srgm.assessment.questions.cost import Cost
+from srgm.assessment.questions.curves import Curves
 from srgm.assessment.questions.data_summary import DataSummary
 from srgm.assessment.questions.demonstration import Demonstration
+from srgm.assessment.questions.effort import Effort
 from srgm.assessment.questions.failure_floor import FailureFloor
 from srgm.assessment.questions.fitted_models import FittedCurve, ModelResult
 from srgm.assessment.questions.fixes import Fixes
 from srgm.assessment.questions.new_faults import ForecastSummary
 from srgm.assessment.questions.reliability import Reliability
-from srgm.assessment.questions.remaining import Remaining
+from srgm.assessment.questions.remaining import FurtherTesting, Remaining
 from srgm.assessment.questions.risk_areas import Risk
 from srgm.assessment.questions.timeline import Timeline
 from srgm.assessment.questions.track_record import TrackRecord
@@ -46,6 +49,11 @@ class Assessment(Value):
     start: Moment
     timezone: str = "UTC"
     """The zone in which dates are shown."""
+    unit: str | None = None
+    """A series' unit of time, where it names one."""
+    component: str | None = None
+    model: str | None = None
+    """The curve that the figures and the verdict rest on. Null is the calibrated forecast."""
 
     verdict: Verdict
     headline: str
@@ -65,6 +73,8 @@ class Assessment(Value):
     target_chance: float | None = None
     """The chance of being ready by `target_date`."""
     remaining: Remaining
+    further_testing: FurtherTesting | None = None
+    """Always finite. Null only when there is too little data for a verdict."""
     after_release: AfterRelease | None = None
     """Null unless the product's releases are known."""
 
@@ -73,6 +83,10 @@ class Assessment(Value):
     trend: Trend
     models: list[ModelResult]
     fitted: FittedCurve | None = None
+    curves: Curves | None = None
+    effort: Effort | None = None
+    allocation: Allocation | None = None
+    """Null without a budget."""
     forecast: ForecastSummary | None = None
     track_record: TrackRecord | None = None
     reliability: Reliability | None = None

@@ -4,16 +4,20 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.case import Case
 from srgm.assessment.clock import Clock
 from srgm.assessment.questions.after_release import after_release
+from srgm.assessment.questions.allocation import allocation
 from srgm.assessment.questions.availability import availability
 from srgm.assessment.questions.backlog import backlog
 from srgm.assessment.questions.cost import cost
+from srgm.assessment.questions.curves import curves
 from srgm.assessment.questions.data_summary import data_summary
 from srgm.assessment.questions.demonstration import Demonstration, demonstration
+from srgm.assessment.questions.effort import effort
 from srgm.assessment.questions.failure_floor import failure_floor
 from srgm.assessment.questions.fitted_models import best_curve, model_results
 from srgm.assessment.questions.fixes import fixes
@@ -21,19 +25,21 @@ from srgm.assessment.questions.new_faults import new_faults
 from srgm.assessment.questions.observation import observation
 from srgm.assessment.questions.open_defects import blockers_elsewhere, open_defects
 from srgm.assessment.questions.reliability import reliability
-from srgm.assessment.questions.remaining import remaining_faults
+from srgm.assessment.questions.remaining import further_testing, remaining_faults
 from srgm.assessment.questions.risk_areas import risk_areas
 from srgm.assessment.questions.timeline import timeline
 from srgm.assessment.questions.track_record import track_record
 from srgm.assessment.questions.trend import trend
 from srgm.assessment.questions.what_ifs import what_ifs
-from srgm.assessment.scope import narrow
+from srgm.assessment.scope import as_described, narrow
 from srgm.assessment.settings import Downtime, Execution
 from srgm.assessment.shipping import Shipping
 from srgm.assessment.verdict.decision import decide
 from srgm.assessment.verdict.facts import Facts
+from srgm.assessment.wording.campaigns import allocation_words, effort_words, further_words
 from srgm.assessment.wording.cautions import assumptions
 from srgm.assessment.wording.missing import missing
+from srgm.assessment.wording.named_model import model_cautions
 from srgm.assessment.wording.release_cautions import with_notes
 from srgm.assessment.wording.releases import with_words
 from srgm.assessment.wording.summaries import worded
@@ -58,6 +64,10 @@ def assess(
     execution: Execution | Mapping[str, Any] | None = None,
     fits: dict[str, Fit] | None = None,
     releases: Releases | None = None,
+    component: str | None = None,
+    unit: str | None = None,
+    plan: Mapping[str, ArrayLike] | None = None,
+    budget: float | None = None,
 ) -> Assessment:
     """Judge whether a release is ready. The keywords are a project's settings in srgm.toml.
 
@@ -65,6 +75,7 @@ def assess(
     is the whole product's log, and `version` is by default the next planned release, or else the newest.
     """
     policy = policy if isinstance(policy, Policy) else Policy().overridden(policy)
+    data = as_described(data, component, unit, plan)
     shipping = None if releases is None else Shipping.of(data, releases, version)
     case = Case.of(
         narrow(data, shipping or version, start),
@@ -82,6 +93,7 @@ def assess(
         observation=observation(case),
         trend=trend(case),
         remaining=remaining_faults(case),
+        further=further_words(further_testing(case), case),
         open_defects=open_defects(case),
         blockers_elsewhere=blockers_elsewhere(case),
         backlog=backlog(case),
@@ -90,27 +102,36 @@ def assess(
         track_record=track_record(case),
         after_release=after_release(case),
     )
-    decision = decide(case, facts)
-    clock, ahead, costs = case.clock, case.chart_horizons(decision.wait), cost(case)
+    decision = decide(case, facts, case.basis)
+    clock, ahead, costs = case.clock, case.chart_horizons(decision.wait), cost(case, case.basis)
+    classical = curves(case, ahead, history.found_before)
+    doubts = list(model_cautions(case, facts, decision, classical))
     return Assessment(
         project=project,
         version=shipping.version if shipping and version is None else version,
         as_of=clock.moment(clock.series.end),
         start=clock.moment(clock.series.start),
         timezone=clock.timezone,
+        unit=clock.unit,
+        component=component,
+        model=policy.model,
         verdict=decision.verdict,
-        **account(case, facts, decision)._asdict(),
+        **account(case, facts, decision, doubts)._asdict(),
         confidence=policy.confidence,
         ready_date=decision.ready_date,
         target_date=None if case.target is None else clock.ahead(case.target),
         target_chance=decision.target_chance,
         remaining=facts.remaining,
+        further_testing=facts.further,
         after_release=with_words(facts.after_release),
         data=with_notes(facts.data, case),
         timeline=history,
         trend=facts.trend,
         models=model_results(case),
         fitted=best_curve(case, history.found_before),
+        curves=classical,
+        effort=effort_words(effort(case, decision.waits), case),
+        allocation=allocation_words(allocation(case, budget), case),
         forecast=new_faults(case, ahead),
         track_record=worded(facts.track_record, case),
         reliability=reliability(case, ahead),

@@ -11,17 +11,20 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from srgm.assessment import scope
+from srgm.assessment.basis import Basis, fit_models, named_fit
 from srgm.assessment.clock import Clock
 from srgm.assessment.settings import Downtime, Execution
 from srgm.assessment.shipping import Shipping
 from srgm.assessment.values import Value
-from srgm.data import Data, DefectLog, Floats
+from srgm.data import Data, DefectLog, Floats, as_series
 from srgm.data.times import When
 from srgm.forecasting import Forecast, forecast
-from srgm.forecasting.prediction import at_pace
-from srgm.models import Fit, fit_suite
+from srgm.forecasting.outlook import Outlook
+from srgm.models import Fit
 from srgm.policy import Policy
-from srgm.settings import span_length
+
+# A curve is followed so many times as far ahead as the data reaches back.
+CURVE_REACH = 10
 
 Section = TypeVar("Section", bound=Value)
 
@@ -46,6 +49,8 @@ class Case:
     """The time from the as-of time to the target date."""
     shipping: Shipping | None = None
     is_one_version: bool = False
+    named: Fit | None = None
+    """The policy's own model, as fitted."""
 
     @classmethod
     def of(
@@ -63,20 +68,23 @@ class Case:
         data = scope.of_severities(whole, policy.severities, shipping)
         clock, shortfall = Clock(data), scope.shortfall(data)
         target = None if target_date is None else clock.horizon(target_date, "target_date")
+        if fits is None or (clock.worked.in_effort is not as_series(data) and not clock.log):
+            fits = fit_models(data)
         return cls(
             whole,
             data,
             policy,
             clock,
-            fits=fit_suite(data) if fits is None else fits,
+            fits=fits,
             forecast=None if shortfall else forecast(data),
-            horizons=clock.horizons(target or 0),
+            horizons=clock.horizons(max(target or 0, CURVE_REACH * clock.duration if policy.model else 0)),
             downtime=Downtime() if downtime is None else Downtime.checked(downtime, "downtime"),
             execution=None if execution is None else Execution.checked(execution, "execution"),
             shortfall=shortfall,
             target=target,
             shipping=shipping,
             is_one_version=is_one_version,
+            named=named_fit(policy, data, dict(fits)),
         )
 
     @property
@@ -104,9 +112,23 @@ class Case:
         return scope.shortfall(self.judged_by) if self.shipping else self.shortfall
 
     @cached_property
-    def full_effort(self) -> Forecast | None:
-        """The forecast for judging a failure rate."""
-        return at_pace(self.forecast, max(self.clock.worked.lately, 1)) if self.forecast else None
+    def calibrated(self) -> Basis | None:
+        outlook = Outlook.of(self.forecast, self.clock.worked) if self.forecast else None
+        return Basis(outlook, outlook) if outlook else None
+
+    @cached_property
+    def basis(self) -> Basis | None:
+        """What the figures rest on. None with too little data, or where the named model does not fit."""
+        if self.named is None or self.calibrated is None:
+            return self.calibrated
+        if self.named.curve is None:
+            return None
+        return Basis.of_curve(self.named, self.calibrated.draws, self.clock, with_doubt=True)
+
+    @property
+    def remaining_within(self) -> float:
+        """The span in which the remaining faults count against the policy."""
+        return self.clock.length(self.policy.horizon) if self.policy.horizon else math.inf
 
     @property
     def scale(self) -> float:
@@ -117,14 +139,15 @@ class Case:
     def over(self) -> float:
         """The period for which reliability is given."""
         if self.policy.reliability:
-            return span_length(self.policy.reliability.over)
-        return 7.0 if self.clock.log else self.clock.period / 10
+            return self.clock.length(self.policy.reliability.over)
+        return 7.0 if self.clock.calendar else self.clock.soonest or self.clock.period / 10
 
     def chart_horizons(self, wait: float) -> Floats:
         """The future to draw: far enough for the target and for a likely date so far off, within reason."""
         period, duration = self.clock.period, self.clock.duration
         wanted = 1.15 * max(wait if math.isfinite(wait) else 0, self.target or 0)
-        return np.linspace(0, min(max(wanted, duration / 3, period), max(2 * duration, 3 * period)), 25)
+        furthest = (4 if self.named else 2) * duration
+        return np.linspace(0, min(max(wanted, duration / 3, period), max(furthest, 3 * period)), 25)
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,12 @@ from contextlib import suppress
 import numpy as np
 
 from srgm.assessment.values import Moment
-from srgm.data import Data, DefectLog, FailureCounts, Floats, as_series, calendar_of
+from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Floats, as_series, calendar_of
 from srgm.data.observation import worked
 from srgm.data.times import When, time_span
 from srgm.errors import InputError
+from srgm.models import Fit
+from srgm.settings import span_length
 
 MONTH = 30.0
 _STEPS = 40
@@ -29,13 +31,15 @@ class Clock:
         self.duration = self.series.end - self.series.start
         self.calendar = calendar_of(data)
         self.timezone = self.calendar.timezone if self.calendar else "UTC"
+        self.unit = None if self.calendar else self.series.unit
+        self._origin = self.series.origin if isinstance(self.series, FailureTimes) else 0.0
         self.worked = worked(as_series(data))
         """The part of the series that is evidence."""
         self.observed = self.worked.series.end - self.worked.series.start
 
     def moment(self, time: float) -> Moment:
         if self.calendar is None:
-            return float(f"{time:.12g}")
+            return float(f"{self._origin + time:.12g}")
         return self.log.as_of if self.log and time == self.series.end else self.calendar.moment(time)
 
     def moments(self, times: Iterable[float]) -> list[Moment]:
@@ -43,13 +47,27 @@ class Clock:
 
     def ahead(self, horizon: float) -> Moment | None:
         """The moment so long after the as-of time; None for never."""
-        return self.moment(self.series.end + horizon) if horizon < float("inf") else None
+        if horizon == float("inf"):
+            return None
+        time = self.series.end + horizon
+        if self.calendar and isinstance(self.series, FailureCounts) and self.series.weekends is not None:
+            # Nothing changes at a weekend.
+            time += {5: 2, 6: 1}.get(self.calendar.date(time).weekday(), 0) if horizon else 0
+        return self.moment(time)
+
+    def length(self, span: float | str) -> float:
+        """A span such as "7d" on this clock."""
+        return span_length(span, self.unit)
+
+    def scale_of(self, fit: Fit) -> float:
+        """How much of a fit's clock passes in a unit of time at the average effort."""
+        return (fit.series.end - fit.series.start) / self.observed
 
     def horizon(self, when: When | float, name: str) -> float:
         """How long after the as-of time a date ends."""
         if self.log is None:
             with suppress(TypeError, ValueError):
-                return float(when) - self.series.end  # type: ignore[arg-type]
+                return float(when) - self._origin - self.series.end  # type: ignore[arg-type]
         if self.calendar is None:
             raise InputError(f"This data has no dates, so {name} must be a number, not {when}.")
         return self.calendar.day(time_span(when, self.timezone, name)[1]) - self.series.end
@@ -60,6 +78,13 @@ class Clock:
         if self.log:
             reach = min(max(reach, 365), _MOST_DAYS)
         return max(reach, at_least) * np.linspace(0, 1, _STEPS + 1) ** 2
+
+    @property
+    def soonest(self) -> float:
+        """How soon there can be more data: tomorrow, or at the end of the next interval."""
+        if isinstance(self.series, FailureCounts) and len(self.series.times):
+            return float(self.series.coming(1)[0] - self.series.end)
+        return 1.0 if self.calendar else 0.0
 
     @property
     def period(self) -> float:

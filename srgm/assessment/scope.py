@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from srgm.assessment.shipping import Shipping
-from srgm.data import Data, DefectLog, FailureCounts, as_series, table
+from srgm.data import Data, DefectLog, FailureCounts, Series, as_series, calendar_of, table
 from srgm.data.observation import worked
 from srgm.data.observation.versioning import TELLING_RUN
+from srgm.data.plans import with_plan
 from srgm.data.times import When
 from srgm.data.versions import parse_version
 from srgm.errors import InputError
+from srgm.settings import suggestion
 
 LEAST_FAULTS = 5
 LEAST_OCCASIONS = 3
@@ -29,6 +33,33 @@ class Shortfall(NamedTuple):
     of: Literal["faults", "intervals", "times", "days", "length", "good_rows"]
     amount: float
     """How many there are; for good rows, how many were set aside."""
+
+
+def as_described(
+    data: Data, component: str | None, unit: str | None, plan: Mapping[str, ArrayLike] | None
+) -> Data:
+    """The data of one component, with the unit and the plan that the project gives it."""
+    series = as_series(data)
+    if component is not None:
+        data = data.of_component(component) if isinstance(data, DefectLog) else _part(series, component)
+    if unit is not None:
+        if isinstance(data, DefectLog) or calendar_of(data):
+            raise InputError("This data has dates, so its time is in days and takes no other unit.")
+        data = copy.copy(data)
+        data.unit = unit.strip() or None
+    return data if plan is None else with_plan(data, plan)
+
+
+def _part(series: Series, component: str) -> FailureCounts:
+    parts = series.components if isinstance(series, FailureCounts) else {}
+    for name, part in parts.items():
+        if name.casefold() == component.strip().casefold():
+            return part
+    if parts:
+        raise InputError(f"No row has the component {component!r}. {suggestion(component, parts)}")
+    raise InputError(
+        "This series has no column of components. If each has its own column, use --column count=NAME."
+    )
 
 
 def narrow(data: Data, version: str | Shipping | None, start: When | float | None) -> Data:

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, SerializeAsAny, field_validator
 
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.assessor import assess
-from srgm.assessment.scope import narrow, of_severities
+from srgm.assessment.scope import as_described, narrow, of_severities
 from srgm.assessment.settings import Downtime, Execution
 from srgm.assessment.shipping import Shipping
 from srgm.data import Data
@@ -72,6 +72,14 @@ class Project(Settings):
     fix_chance: float | None = Field(default=None, gt=0, le=1)
     """The chance that a fix holds, where the log has no reopen counts."""
     execution: Execution | None = None
+    component: str | None = None
+    """Assess only this component."""
+    unit: str | None = None
+    """The unit of a series' time, such as "hours"."""
+    plan: dict[str, list[float]] | None = None
+    """The effort of each coming interval, as in { effort = [40, 40, 20] }."""
+    budget: float | None = Field(default=None, gt=0)
+    """Effort to split between components, or between kinds of effort."""
 
     @field_validator("source", mode="before")
     @classmethod
@@ -117,6 +125,7 @@ class Project(Settings):
 
     def faults(self, data: Data, releases: Releases | None = None) -> Data:
         """The part of the data that this project is about."""
+        data = as_described(data, self.component, self.unit, self.plan)
         shipping = None if releases is None else Shipping.of(data, releases, self.version)
         return of_severities(
             narrow(data, shipping or self.version, self.start), self.policy.severities, shipping
@@ -138,4 +147,8 @@ class Project(Settings):
             execution=self.execution,
             fits=fits,
             releases=releases,
+            component=self.component,
+            unit=self.unit,
+            plan=self.plan,
+            budget=self.budget,
         )

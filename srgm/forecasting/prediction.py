@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, cast
@@ -18,7 +17,7 @@ from srgm.forecasting.average import average
 from srgm.forecasting.bursts import bursty_counts, dispersion
 from srgm.forecasting.campaigns import PRIOR, RANKED_AT, CampaignPrior, Signs, blended
 from srgm.forecasting.history import History
-from srgm.forecasting.paths import Pace, Paced
+from srgm.forecasting.paths import Paced
 from srgm.forecasting.planned import coming_pace
 from srgm.forecasting.tuning import TUNING, Tuning
 from srgm.forecasting.waves import wave_starts
@@ -141,13 +140,6 @@ def forecast_from(
         change_points=history.worked.own_times(bins.edges[starts]).tolist(),
         prior_weight=prior_weight,
     )
-
-
-def at_pace(usual: Forecast, multiple: float) -> Forecast:
-    """The same draws, at a steady multiple of the average effort."""
-    steady = copy.copy(usual)
-    steady._paths = Paced(usual._paths.usual, Pace.steady(multiple))
-    return steady
 
 
 def _horizons(values: ArrayLike) -> Floats:

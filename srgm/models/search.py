@@ -25,6 +25,7 @@ STEP = 1e-4
 """The step of the finite differences. A function must be defined this far outside its axes."""
 
 _LEAST_GAIN = 1e-6
+_RIDGE_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,25 @@ def grid_starts(objective: Objective, axes: tuple[Axis, ...], most: int) -> Floa
         return np.asarray(points[values.argmax(keepdims=True)])
     peaks = (values >= values[neighbours].max(axis=0)).nonzero()[0]
     return np.asarray(points[peaks[(-values[peaks]).argsort(kind="stable")[:most]]])
+
+
+def ridge_starts(objective: Objective, axes: tuple[Axis, ...], *, along: int, most: int) -> Floats:
+    """The highest few peaks of the ridge that runs along one axis, for a curve of two parts.
+
+    Such a ridge is too narrow for a grid, and too flat to climb along. So at each place on that axis
+    the other coordinates are climbed first.
+    """
+    points = grid(axes)[0]
+    values = np.fmax(objective(points), -np.inf)
+    places = axes[along].grid
+    starts = np.array([points[np.where(points[:, along] == at, values, -np.inf).argmax()] for at in places])
+    climb = _Climb([Problem(objective, axes, starts)])
+    climb.fixed[:, along] = True
+    for _ in range(_RIDGE_STEPS):
+        climb.step()
+    heights = np.pad(climb.value, 1, constant_values=-np.inf)
+    peaks = np.flatnonzero((climb.value >= heights[:-2]) & (climb.value >= heights[2:]))
+    return np.asarray(climb.point[peaks[(-climb.value[peaks]).argsort(kind="stable")[:most]]])
 
 
 @lru_cache(maxsize=256)

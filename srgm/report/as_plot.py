@@ -8,12 +8,15 @@ from datetime import datetime
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from srgm.assessment import Assessment
 from srgm.errors import InputError
 from srgm.forecasting import Forecast
 from srgm.models import Fit
 from srgm.report.charts.axes import Axis
 from srgm.report.charts.chart import Chart, Layer
+from srgm.report.details import folds
 from srgm.report.results import describe
 from srgm.report.sections import sections
 
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
 _COLOURS = {
     "seen": "#2c3a52", "forecast": "#2f63e0", "second": "#b45309",
     "quiet": "#8590a2", "good": "#13733f", "bad": "#b8232b",
+    "third": "#0b8f8a", "fourth": "#8b3fd1", "fifth": "#d12f8a",
 }  # fmt: skip
 _STROKES = {
     "area": "-",
@@ -56,6 +60,9 @@ def plot(result: Fit | Forecast | Assessment, ax: Axes | None = None, *, chart: 
     _format(ax.xaxis, content.x)
     _format(ax.yaxis, content.y)
     ax.spines[["top", "right"]].set_visible(False)
+    if right := content.right:
+        scales = (lambda y: np.divide(y, right.factor), lambda y: np.multiply(y, right.factor))
+        ax.secondary_yaxis("right", functions=scales).set_ylabel(right.axis.title)
     ax.grid(axis="y", alpha=0.3)
     for label in ax.legend(drawn.values(), drawn.keys(), frameon=False).get_texts():
         label.set_parse_math(False)
@@ -65,7 +72,8 @@ def plot(result: Fit | Forecast | Assessment, ax: Axes | None = None, *, chart: 
 def _chart(result: Fit | Forecast | Assessment, name: str) -> Chart:
     if not isinstance(result, Assessment):
         return describe(result)[0]
-    charts = {card.key: card for part in sections(result) for card in part.cards if isinstance(card, Chart)}
+    parts = [*sections(result), *folds(result)]
+    charts = {card.key: card for part in parts for card in part.cards if isinstance(card, Chart)}
     if name not in charts:
         choice = f"Choose from: {', '.join(charts)}." if charts else "It has too little data for any."
         raise InputError(f"This assessment has no chart called {name!r}. {choice}")

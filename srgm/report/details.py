@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.wording.campaigns import effort_unit
 from srgm.assessment.wording.phrases import NO_LIMIT, TRENDS, ClockFace, direction
+from srgm.report import classical
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.charts.growth import trend_test_chart
 from srgm.report.layout import Section
@@ -17,6 +19,11 @@ _MODEL_STATES = {"converged": "pass", "unbounded": "unknown", "failed": "fail"}
 def folds(assessment: Assessment) -> list[Section]:
     sections = [
         _models(assessment),
+        Section.of(
+            "The best curve",
+            *(() if classical.is_prominent(assessment) else classical.cards(assessment)),
+            hint="parameters, fit, MTBF and intensity",
+        ),
         _tests(assessment),
         _data(assessment),
         _contracts(assessment),
@@ -58,13 +65,22 @@ def _models(assessment: Assessment) -> Section | None:
         Column("Faults in all", "number"),
         Column("Parameters", "prose"),
     ]
-    reading = (
-        "Each model is fitted to the whole history, best fit first. The verdict rests on none of them alone: "
-        "it comes from the forecast, which allows for the models being wrong."
-        + (" Time is in days." if ClockFace.of(assessment).dated else "")
+    clock, effort = ClockFace.of(assessment), assessment.effort
+    reading = "Each model is fitted to the whole history, best fit first."
+    if assessment.model is None:
+        reading += (
+            " The verdict rests on none of them alone: it comes from the forecast, "
+            "which allows for the models being wrong."
+        )
+    if effort and effort.name:
+        reading += f" Time is in {effort_unit(effort.name)}, except for the two models of test activity."
+    elif clock.dated or clock.unit:
+        reading += f" Time is in {clock.one}s."
+    weights, prior = (
+        (forecast.weights, forecast.prior_weight) if (forecast := assessment.forecast) else ({}, 0)
     )
-    weights = assessment.forecast.weights if assessment.forecast else {}
-    shares = [Figure(name, f"{weight:.0%}") for name, weight in weights.items()]
+    shares = [Figure("How real campaigns went on", f"{prior:.0%}")] if prior else []
+    shares += [Figure(name, f"{weight * (1 - prior):.0%}") for name, weight in weights.items()]
     converged = sum(model.status == "converged" for model in assessment.models)
     return Section.of(
         "Models",

@@ -8,7 +8,7 @@ from srgm.assessment.wording import readings
 from srgm.assessment.wording.phrases import ClockFace, count
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.risk import estimate_cell
-from srgm.report.text import capitalised
+from srgm.report.text import capitalised, plain
 
 
 def reliability_panel(assessment: Assessment) -> Panel | None:
@@ -39,7 +39,26 @@ def reliability_panel(assessment: Assessment) -> Panel | None:
                 "cumulative: over the whole test",
             )
         )
-    return Panel("If you release now", figures, wide=True)
+    by = f", by the {assessment.model} model" if assessment.model else ""
+    return Panel(f"If you release now{by}", figures, wide=True)
+
+
+def allocation_panel(assessment: Assessment) -> Panel | None:
+    if (split := assessment.allocation) is None:
+        return None
+    numbers = ("Spend here", "Faults to expect", "If all went here")
+    columns = [Column(capitalised(split.by), "prose"), *(Column(name, "number") for name in numbers)]
+    rows = [
+        [
+            Cell(plain(share.name, 60), share=share.amount / split.budget),
+            Cell(words.number(share.amount, 3)),
+            *(Cell(words.number(round(faults, 1))) for faults in (share.faults, share.faults_if_all)),
+        ]
+        for share in split.shares
+    ]
+    return Panel(
+        "Where more testing finds the most", table=Table(columns, rows), reading=split.summary, wide=True
+    )
 
 
 def availability_panel(assessment: Assessment) -> Panel | None:

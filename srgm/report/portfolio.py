@@ -11,7 +11,8 @@ from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
 from srgm.assessment.values import Value, Verdict
 from srgm.assessment.wording.phrases import TRENDS, VERDICTS, ClockFace, direction, version_beside
-from srgm.report.summary import STALE_AFTER, ready_figure, remaining_figure
+from srgm.report.cards import Figure
+from srgm.report.summary import STALE_AFTER, further_figure, ready_figure, remaining_figure
 from srgm.report.text import plain
 
 GROUPS = {
@@ -54,6 +55,12 @@ class PortfolioRow(Value):
         if assessment is None:
             return cls(name=name, problem=problem or "It has not been assessed yet.")
         ready, remaining = ready_figure(assessment), remaining_figure(assessment)
+        if (
+            assessment.remaining.median is None
+            and not assessment.after_release
+            and (further := further_figure(assessment))
+        ):
+            remaining = Figure("", f"{further.value} if tested again", further.detail)
         return cls(
             name=name,
             version=version_beside(name, assessment.version),

@@ -2,10 +2,12 @@
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.wording.curves import summary
+from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.releases import CANNOT_KNOW, record_summary
-from srgm.report import panels, risk
+from srgm.report import classical, panels, risk
 from srgm.report.cards import Panel
-from srgm.report.charts import growth, releases, service, trust
+from srgm.report.charts import effort, growth, releases, service, trust
 from srgm.report.layout import Card, Section
 
 
@@ -33,6 +35,12 @@ def sections(assessment: Assessment) -> list[Section]:
             panels.reliability_panel(assessment),
         ),
         Section.of(
+            "The testing effort",
+            effort.effort_chart(assessment),
+            effort.progress_chart(assessment),
+            panels.allocation_panel(assessment),
+        ),
+        Section.of(
             "Where the risk is",
             risk.blockers_panel(assessment),
             *risk.risk_panels(assessment),
@@ -50,6 +58,9 @@ def sections(assessment: Assessment) -> list[Section]:
             service.demonstration_chart(assessment),
         ),
         Section.of(
+            "The growth curves", *(classical.cards(assessment) if classical.is_prominent(assessment) else ())
+        ),
+        Section.of(
             "Beyond finding faults",
             service.backlog_chart(assessment),
             panels.backlog_panel(assessment),
@@ -65,6 +76,8 @@ def findings(assessment: Assessment) -> list[str]:
     """The one-line results of the sections, for the forms that have no charts."""
     parts = (
         None if assessment.after_release else assessment.track_record,
+        assessment.effort,
+        assessment.allocation,
         assessment.cost,
         assessment.demonstration,
         assessment.backlog,
@@ -73,7 +86,12 @@ def findings(assessment: Assessment) -> list[str]:
         assessment.failure_floor,
         assessment.what_ifs,
     )
-    found = [part.summary for part in parts if part and part.summary not in assessment.reasons]
+    found = [part.summary for part in parts if part and part.summary not in ("", *assessment.reasons)]
+    if assessment.curves and (named := assessment.curves.named):
+        has_target = (
+            any(criterion.name == "reliability" for criterion in assessment.criteria) and not assessment.cost
+        )
+        found.insert(0, summary(named, assessment.as_of, ClockFace.of(assessment), has_target=has_target))
     return (
         [record_summary(after, after.days), *found, *CANNOT_KNOW]
         if (after := assessment.after_release)

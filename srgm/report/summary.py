@@ -11,7 +11,8 @@ from srgm.assessment import Assessment
 from srgm.assessment.questions.after_release import AfterRelease, Expected
 from srgm.assessment.values import DateRange
 from srgm.assessment.verdict.criteria import Criterion
-from srgm.assessment.wording.phrases import VERDICTS, ClockFace, count, likely, version_beside
+from srgm.assessment.wording.campaigns import effort_unit
+from srgm.assessment.wording.phrases import VERDICTS, ClockFace, between, count, likely, version_beside
 from srgm.assessment.wording.releases import ship_day
 from srgm.assessment.wording.runs import notices
 from srgm.report.cards import Figure
@@ -45,6 +46,7 @@ class Summary:
         clock, run = ClockFace.of(assessment), assessment.run
         self.project = assessment.project or "This release"
         self.version = version_beside(self.project, assessment.version)
+        self.version = ", ".join(filter(None, [self.version, assessment.component])) or None
         self.title = " ".join(filter(None, [self.project, self.version]))
         self.verdict = assessment.verdict
         self.verdict_label = VERDICTS[assessment.verdict]
@@ -74,8 +76,20 @@ def ready_figure(assessment: Assessment) -> Figure:
     if date is None:
         return Figure(label, "Cannot tell yet" if assessment.verdict == "too_early" else "No date")
     if date.median is None:
-        return Figure(label, "Not in sight", f"unlikely before {clock.day(date.low)}" if date.low else "")
-    return Figure(label, capitalised(clock.day(date.median)), _date_range(date, clock))
+        return Figure(label, "Not in sight", f"unlikely before {clock.around(date.low)}" if date.low else "")
+    return Figure(label, capitalised(clock.around(date.median)), _date_range(date, clock))
+
+
+def further_figure(assessment: Assessment) -> Figure | None:
+    if (further := assessment.further_testing) is None:
+        return None
+    again, spread = (
+        f"Testing as {'long' if further.effort is None else 'much'} again",
+        likely(further.low, further.high),
+    )
+    if assessment.model:
+        again, spread = "Calibrated forecast", f"from {again.lower()}; {spread}"
+    return Figure(again, f"{count(further.median)} more", spread)
 
 
 def remaining_figure(assessment: Assessment) -> Figure:
@@ -87,11 +101,13 @@ def remaining_figure(assessment: Assessment) -> Figure:
         )
     if remaining.median is not None:
         limit = ", with no upper limit" if remaining.high is None else ""
+        if assessment.curves and (named := assessment.curves.named) and named.percent_found:
+            limit += f"; {words.chance(named.percent_found / 100)} of {named.total.value:,.0f} are found"
         return Figure(label, count(remaining.median), likely(remaining.low, remaining.high) + limit)
     if assessment.verdict == "too_early":
         return Figure(label, "Cannot tell yet")
     detail = likely(remaining.low, None) if remaining.low else "the data cannot put a number on it"
-    return Figure(label, "No end in sight", detail)
+    return Figure(label, "No upper limit", detail)
 
 
 def _explanation(assessment: Assessment) -> str:
@@ -103,7 +119,15 @@ def _explanation(assessment: Assessment) -> str:
         said = assessment.verdict == "ready"
         sentences = [after.summary, "" if said else why][:: 1 if after.measurable else -1]
         return " ".join(filter(None, [*sentences, assessment.prospect]))
-    return " ".join(filter(None, [why, assessment.prospect]))
+    # A log has its own figure for the next month, and needs this one only to stand in for no limit.
+    is_needed = assessment.data.kind != "defect_log" or assessment.remaining.median is None
+    further = assessment.further_testing.summary if assessment.further_testing and is_needed else ""
+    if assessment.model:
+        return " ".join(
+            filter(None, [why, assessment.prospect, f"This rests on the {assessment.model} model."])
+        )
+    is_held = assessment.verdict == "too_early"
+    return " ".join(filter(None, [why, *[further, assessment.prospect][:: -1 if is_held else 1]]))
 
 
 def _release_figures(assessment: Assessment, after: AfterRelease) -> list[Figure]:
@@ -157,8 +181,14 @@ def _figures(assessment: Assessment, clock: ClockFace) -> list[Figure]:
         figures.append(
             Figure("Chance to be on time", capitalised(words.chance(assessment.target_chance)), target)
         )
+    is_log, effort = assessment.data.kind == "defect_log", assessment.effort
+    if effort and (needed := effort.until_ready) and needed.median is not None:
+        spread = f"{effort_unit(effort.name)}; likely {between(needed.low, needed.high, words.number)}"
+        figures.append(Figure("More testing until ready", words.number(needed.median), spread))
     figures.append(remaining_figure(assessment))
-    if (forecast := assessment.forecast) and (expected := forecast.next_period).median is not None:
+    if not is_log and (further := further_figure(assessment)):
+        figures.insert(len(figures) if assessment.model else 0, further)
+    elif (forecast := assessment.forecast) and (expected := forecast.next_period).median is not None:
         label = f"New faults, next {clock.span(forecast.period)}"
         figures.append(Figure(label, count(expected.median), likely(expected.low, expected.high)))
     return [*figures, _found_figure(assessment)]
@@ -168,13 +198,13 @@ def _date_range(date: DateRange, clock: ClockFace) -> str:
     if date.low is None:
         return ""
     if date.high is None:
-        return f"as early as {clock.day(date.low)}, or much later"
-    low, high = clock.day(date.low), clock.day(date.high)
+        return f"as early as {clock.around(date.low)}, or much later"
+    low, high = clock.around(date.low), clock.around(date.high)
     if low == high:
         return ""
     if clock.dated and low[-4:] == high[-4:]:
         low = low[:-5]
-    return f"{low} to {high.removeprefix('time ')}"
+    return f"{low} to {high if clock.dated else high.rpartition(' ')[2]}"
 
 
 def _check(criterion: Criterion, clock: ClockFace) -> Check:
@@ -182,7 +212,7 @@ def _check(criterion: Criterion, clock: ClockFace) -> Check:
     outlook = ""
     if (date := criterion.pass_date) and date.median is not None:
         spread = _date_range(date, clock)
-        outlook = f"Should pass around {clock.day(date.median)}{f' ({spread})' if spread else ''}."
+        outlook = f"Should pass around {clock.around(date.median)}{f' ({spread})' if spread else ''}."
     # Open defects are counted, not estimated.
     probability = None if criterion.name == "open_defects" else criterion.probability
     chance = "" if probability is None else capitalised(words.chance(probability))

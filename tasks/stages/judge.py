@@ -7,15 +7,16 @@ from dataclasses import replace
 from prefect_srgm.data_contracts import check_results
 from prefect_srgm.tasks.stages.batch import Batch, validate
 from srgm.assessment import Assessment
+from srgm.assessment.basis import fit_models
 from srgm.assessment.run import RunContext
-from srgm.models import Fit, fit_suite
+from srgm.models import Fit
 from srgm.store.latest import read_latest
 from srgm.store.snapshots import Snapshot
 
 
 def refit(batch: Batch) -> dict[str, Fit]:
     """Fit every model. Each fit has its status, and none raises."""
-    return fit_suite(batch.job.project.faults(batch.observed, batch.releases))
+    return fit_models(batch.job.project.faults(batch.observed, batch.releases))
 
 
 def assess(batch: Batch, fits: dict[str, Fit] | None = None) -> Assessment:

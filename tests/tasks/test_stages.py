@@ -14,6 +14,7 @@ from prefect_srgm.tasks.stages.publish import publish, publish_index
 from srgm import report
 from srgm.config import load_config
 from srgm.store import latest_assessment
+from tests.srgm.campaigns import by_component, daily
 from tests.tasks.workspace import Workspace, simulated_rows, without_run
 
 ROWS = simulated_rows()
@@ -51,7 +52,7 @@ def test_the_run_publishes_what_assess_gives_also_with_a_row_dated_2062(tmp_path
 
 def test_a_second_run_changes_no_file_and_refits_nothing(space, monkeypatch):
     before = space.files()
-    monkeypatch.delattr(judge, "fit_suite")
+    monkeypatch.delattr(judge, "fit_models")
     outcome = space.run("pay").outcome
     assert space.files() == before
     assert not outcome.refitted and outcome.previous == outcome.current
@@ -188,3 +189,26 @@ def test_a_result_that_contradicts_itself_is_stopped(first_night):
     inverted = good.remaining.model_copy(update={"low": 0, "median": None, "high": 5})
     with pytest.raises(ContractError, match=r"contradicts itself \(faults left\)"):
         check_results(good.model_copy(update={"remaining": inverted}))
+
+
+def test_a_changed_plan_in_the_table_is_assessed_anew(tmp_path):
+    space = Workspace(tmp_path).add("days", daily(30, planned=5), 'policy.model = "exponential"')
+    space.run("days")
+    before = space.published("days")
+    space.write("days", daily(30, planned=10))
+    assert space.run("days").outcome.refitted
+    assert space.published("days")["effort"]["plan"]["effort"] == daily(40)["Tests run"][30:].sum()
+    assert before["curves"]["named"]["total"] == space.published("days")["curves"]["named"]["total"]
+
+
+def test_a_project_takes_a_component_a_plan_and_a_budget(tmp_path):
+    space = Workspace(tmp_path).add("all", by_component(), "budget = 200")
+    space.add("api", by_component(), 'component = "API"\nplan = { effort = [40, 40, 20] }')
+    space.run("all")
+    space.run("api")
+    assert space.published("all")["allocation"]["shares"][0]["name"] == "API"
+    assert space.published("api")["effort"]["plan"]["effort"] == 100
+    assert (
+        space.table("all", "series.parquet")["count_API"].sum()
+        == space.published("api")["remaining"]["found"]
+    )

@@ -9,7 +9,6 @@ from srgm.assessment.case import Answer, Case
 from srgm.assessment.values import Value
 from srgm.data import FailureCounts
 from srgm.models.demonstration import boundaries
-from srgm.settings import span_length
 
 _MOST_POINTS = 200
 
@@ -36,8 +35,10 @@ def demonstration(case: Case) -> Answer[Demonstration]:
     clock, plan = case.clock, case.policy.demonstration
     if plan is None:
         return Answer()
-    series, objective = clock.worked.series, span_length(plan.mtbf)
-    since = series.start if plan.last is None else max(series.start, series.end - span_length(plan.last))
+    series, objective = clock.worked.series, case.clock.length(plan.mtbf)
+    since = (
+        series.start if plan.last is None else max(series.start, series.end - case.clock.length(plan.last))
+    )
     if isinstance(series, FailureCounts):
         since = float(series.edges[series.edges <= since][-1])
     times = series.times if since == series.start else series.times[series.times > since]

@@ -8,7 +8,6 @@ import numpy as np
 from srgm.assessment.case import Answer, Case
 from srgm.assessment.values import LEVELS, Value
 from srgm.models import Fit
-from srgm.settings import span_length
 
 _WITH_FLOOR = ("imperfect_exponential", "imperfect_delayed_s")
 _WITHOUT_FLOOR = ("exponential", "delayed_s")
@@ -29,17 +28,18 @@ class FailureFloor(Value):
 def failure_floor(case: Case) -> Answer[FailureFloor]:
     fits, policy = case.fits, case.policy
     supported = [fits[name] for name in _WITH_FLOOR if name in fits and _supported(fits[name], fits)]
-    if not supported or case.forecast is None:
+    if not supported or case.calibrated is None:
         return Answer()
-    rate = min(supported, key=lambda fit: fit.aic).params["floor"]
+    best_fit = min(supported, key=lambda fit: fit.aic)
+    rate = best_fit.params["floor"] * case.clock.scale_of(best_fit) * case.clock.worked.full
     # A rate that has surely fallen below the floor refutes it.
-    if rate > np.quantile(case.forecast.rates([0]), LEVELS[-1]):
+    if rate > np.quantile(case.calibrated.draws.rates([0]), LEVELS[-1]):
         return Answer()
     # The best that testing can reach, for each goal that it falls short of.
     misses = {}
     if policy.reliability and (best := math.exp(-rate * case.over)) < policy.reliability.at_least:
         misses["reliability"] = best
-    if (goal := policy.failure_rate) and (least := rate * span_length(goal.per)) > goal.at_most:
+    if (goal := policy.failure_rate) and (least := rate * case.clock.length(goal.per)) > goal.at_most:
         misses["failure_rate"] = least
     return Answer(FailureFloor(rate=float(f"{rate:.6g}"), target_out_of_reach=bool(misses)), figures=misses)
 

@@ -7,12 +7,15 @@ import numpy as np
 
 from srgm.assessment.case import Case
 from srgm.assessment.values import Line, Value, finite
+from srgm.data import Floats
+from srgm.models import Fit
+from srgm.models.testing_effort import NAME as TESTING_EFFORT
 
 _MOST_POINTS = 80
 
 
 class ModelResult(Value):
-    """One model of the suite, as fitted. Time is in days for a defect log."""
+    """One model of the suite, as fitted. Its clock is days for a log, and the effort where there is one."""
 
     name: str
     status: Literal["converged", "unbounded", "not_applicable", "failed"]
@@ -31,7 +34,7 @@ class ModelResult(Value):
 
 
 class FittedCurve(Line):
-    """Cumulative faults under the curve with the best AIC."""
+    """Cumulative faults under the named curve, or else the one with the best AIC."""
 
     model: str
 
@@ -62,11 +65,37 @@ def _rounded(value: float) -> float | None:
     return round(value, 6) if math.isfinite(value) else None
 
 
+def ranked_curves(case: Case) -> list[Fit]:
+    """The distinct curves on the assessment's clock, the lowest AIC first."""
+    if case.shortfall:
+        return []
+    is_on_effort = case.clock.worked.in_effort is not case.clock.series and not case.clock.log
+    fits = [
+        fit
+        for fit in case.fits.values()
+        if fit.curve and math.isfinite(fit.aic) and not (is_on_effort and fit.name == TESTING_EFFORT)
+    ]
+    # A model that reduces to a simpler one, or restates it, has the same likelihood.
+    distinct: dict[float, Fit] = {}
+    for fit in sorted(fits, key=lambda fit: round(fit.aic, 4)):
+        distinct.setdefault(round(fit.log_likelihood, 4), fit)
+    return list(distinct.values())
+
+
+def past_course(case: Case, fit: Fit, points: int) -> tuple[Floats, Floats]:
+    """Evenly spaced times of a fit's past: on its own clock, and on the data's."""
+    worked, shares = case.clock.worked, np.linspace(0, 1, points)
+    times = fit.series.start + shares * (fit.series.end - fit.series.start)
+    if fit.name == TESTING_EFFORT:
+        return times, times
+    return times, worked.own_times(worked.series.start + shares * case.clock.observed)
+
+
 def best_curve(case: Case, found_before: int) -> FittedCurve | None:
-    curves = [(fit, fit.curve) for fit in case.fits.values() if fit.curve and math.isfinite(fit.aic)]
-    if case.shortfall or not curves:
+    """The named curve, or else the best."""
+    fit = case.named if case.named and case.basis else next(iter(ranked_curves(case)), None)
+    if fit is None or fit.curve is None:
         return None
-    best, curve = min(curves, key=lambda entry: round(entry[0].aic, 4))
-    times = np.linspace(best.series.start, best.series.end, _MOST_POINTS)
-    values = [finite(found_before + value) for value in curve.mean(times)]
-    return FittedCurve(model=best.name, at=case.clock.moments(times), values=values)
+    times, own = past_course(case, fit, _MOST_POINTS)
+    values = [finite(found_before + value) for value in fit.curve.mean(times)]
+    return FittedCurve(model=fit.name, at=case.clock.moments(own), values=values)

@@ -14,6 +14,8 @@ class ForecastSummary(Value):
     """Faults found in all, from the as-of time on."""
     weights: dict[str, float] = {}
     """Each member's share in the average."""
+    prior_weight: float = 0
+    """The share of how real campaigns went on, against that of the members together."""
 
 
 def new_faults(case: Case, horizons: Floats) -> ForecastSummary | None:
@@ -26,4 +28,5 @@ def new_faults(case: Case, horizons: Floats) -> ForecastSummary | None:
         next_period=Range.of(forecast.quantiles(period, LEVELS)),
         cumulative=Band.of(clock.moments(clock.series.end + horizons), fan),
         weights={name: round(weight, 3) for name, weight in forecast.weights.items()},
+        prior_weight=round(forecast.prior_weight, 3),
     )

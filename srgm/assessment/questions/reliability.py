@@ -25,26 +25,35 @@ class Reliability(Value):
     operational_by_date: Band
     testing_by_date: Band
     target: float | None = None
+    operational_chances: list[float | None] = []
+    """What `operational` would be on each of those dates. The band is of the true, unknown reliability."""
+    testing_chances: list[float | None] = []
 
 
 def reliability(case: Case, horizons: Floats) -> Reliability | None:
-    forecast, clock, over, target = case.full_effort, case.clock, case.over, case.policy.reliability
-    if forecast is None:
+    basis, clock, over, target = case.basis, case.clock, case.over, case.policy.reliability
+    if basis is None:
         return None
-    rates = forecast.rates(horizons)
-    operational = np.exp(-rates * over)
-    testing = np.exp(-np.maximum(forecast.expected(horizons + over) - forecast.expected(horizons), 0))
+    rates = basis.draws.rates(horizons)
+    operational, testing = np.exp(-rates * over), np.exp(-basis.draws.within(over, horizons))
+    chances = [each.mean(axis=0) for each in (operational, testing)]
     with np.errstate(divide="ignore", over="ignore"):
-        mtbf = np.minimum(quantiles(1 / rates[:, 0], LEVELS), LONGEST_MTBF * clock.observed)
+        mtbf = quantiles(1 / rates[:, 0], LEVELS)
+        if basis.fit:
+            rate = basis.estimate.rates(horizons)[0]
+            chances = [np.exp(-rate * over), np.exp(-basis.estimate.within(over, horizons)[0])]
+            mtbf = np.array([min(mtbf[0], 1 / rate[0]), 1 / rate[0], max(mtbf[2], 1 / rate[0])])
     dates = clock.moments(clock.series.end + horizons)
     return Reliability(
         over=over,
-        operational=finite(operational[:, 0].mean()) or 0.0,
-        testing=finite(testing[:, 0].mean()) or 0.0,
-        mtbf_instantaneous=Range.of(mtbf),
+        operational=finite(chances[0][0]) or 0.0,
+        testing=finite(chances[1][0]) or 0.0,
+        mtbf_instantaneous=Range.of(np.minimum(mtbf, LONGEST_MTBF * clock.observed)),
         mtbf_cumulative=finite(clock.observed / clock.worked.series.found),
         observed=finite(clock.observed),
         operational_by_date=Band.of(dates, quantiles(operational, LEVELS)),
         testing_by_date=Band.of(dates, quantiles(testing, LEVELS)),
+        operational_chances=[finite(chance) for chance in chances[0]],
+        testing_chances=[finite(chance) for chance in chances[1]],
         target=target.at_least if target else None,
     )

@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from srgm.assessment.basis import Basis
 from srgm.assessment.case import Case
 from srgm.assessment.values import DateRange, Value
 from srgm.assessment.verdict.facts import Facts
@@ -18,7 +19,6 @@ from srgm.assessment.verdict.waiting import waits_from_chances, waits_until_unde
 from srgm.data import Floats
 from srgm.data.table import is_unplaced
 from srgm.forecasting.paths import DRAWS
-from srgm.settings import span_length
 
 Name = Literal["remaining", "reliability", "open_defects", "failure_rate", "availability", "after_release"]
 
@@ -50,28 +50,20 @@ class Judged:
     """For one that fails, the time until it passes in each draw; None if that cannot be forecast."""
 
 
-def judge(case: Case, facts: Facts) -> Iterator[Judged]:
+def judge(case: Case, facts: Facts, basis: Basis | None) -> Iterator[Judged]:
     policy = case.policy
     if case.shipping and policy.max_after_release is not None:
         chance = section.chance_within_limit if (section := facts.after_release.section) else None
         yield Judged("after_release", chance, None if chance is None else chance >= policy.confidence)
     if policy.max_remaining is not None:
-        yield _remaining(case, policy.max_remaining)
-    rates = (
-        case.full_effort.rates(case.horizons)
-        if case.full_effort and (policy.reliability or policy.failure_rate)
-        else None
-    )
+        yield _remaining(case, basis, policy.max_remaining)
+    now = basis.estimate.rates([0]) if basis else np.zeros(1)
     if target := policy.reliability:
-        today = 0 if rates is None else float(np.mean(np.exp(-rates[:, 0] * case.over)))
-        yield _rate_within(
-            case, Judged("reliability", figure=today), rates, -math.log(target.at_least) / case.over
-        )
+        judged = Judged("reliability", figure=float(np.mean(np.exp(-now * case.over))))
+        yield _rate_within(case, basis, judged, -math.log(target.at_least) / case.over)
     if objective := policy.failure_rate:
-        today = 0 if rates is None else float(np.median(rates[:, 0]))
-        yield _rate_within(
-            case, Judged("failure_rate", figure=today), rates, objective.at_most / span_length(objective.per)
-        )
+        judged = Judged("failure_rate", figure=float(np.median(now)))
+        yield _rate_within(case, basis, judged, objective.at_most / case.clock.length(objective.per))
     if policy.max_open and facts.open_defects is not None:
         yield _open(case, facts.open_defects, facts.backlog.chances)
     if policy.availability:
@@ -93,24 +85,26 @@ def past_peak(rates: Floats) -> Floats:
     return rates[:, np.maximum(np.arange(rates.shape[1]), peak)]
 
 
-def _remaining(case: Case, limit: int | str) -> Judged:
-    if case.forecast is None:
+def _remaining(case: Case, basis: Basis | None, limit: int | str) -> Judged:
+    if basis is None:
         return Judged("remaining")
-    share = Fraction(limit.rstrip("%")) / 100 if isinstance(limit, str) else Fraction(0)
+    share, span = (
+        Fraction(limit.rstrip("%")) / 100 if isinstance(limit, str) else Fraction(0),
+        case.remaining_within,
+    )
     per_found = share / (1 - share)
     allowed = math.floor(case.data.found * per_found) if isinstance(limit, str) else limit
-    judged = Judged("remaining", case.forecast.chance_remaining_at_most(allowed), figure=allowed)
-    expected = case.forecast.expected(case.horizons)
-    left = np.maximum(case.forecast.expected([math.inf]) - expected, 0)
-    limits = _poisson_mean_within(allowed + float(per_found) * expected, case.policy.confidence)
-    judged = _forecast(case, judged, left, limits)
+    judged = Judged("remaining", float(np.mean(basis.draws.counts(span) <= allowed)), figure=allowed)
+    found = basis.draws.expected(case.horizons)
+    limits = _poisson_mean_within(allowed + float(per_found) * found, case.policy.confidence)
+    judged = _forecast(case, judged, basis.draws.within(span, case.horizons), limits)
     return replace(judged, waits=None) if case.is_continuous else judged
 
 
-def _rate_within(case: Case, judged: Judged, rates: Floats | None, limit: float) -> Judged:
-    if rates is None:
+def _rate_within(case: Case, basis: Basis | None, judged: Judged, limit: float) -> Judged:
+    if basis is None:
         return judged
-    rates = past_peak(rates)
+    rates = past_peak(basis.draws.rates(case.horizons))
     return _forecast(case, replace(judged, chance=float(np.mean(rates[:, 0] <= limit))), rates, limit)
 
 
@@ -130,7 +124,10 @@ def _forecast(case: Case, judged: Judged, measure: Floats, limit: Floats | float
     confidence = case.policy.confidence
     if (judged.chance or 0) >= confidence:
         return replace(judged, passed=True)
-    return replace(judged, passed=False, waits=waits_until_under(measure, limit, case.horizons, confidence))
+    # A named model's date is when its own estimate meets the goal. Once it does, only doubt is left to clear.
+    by_estimate = case.named is not None and (judged.chance or 0) < 0.5
+    waits = waits_until_under(measure, limit, case.horizons, 0.5 if by_estimate else confidence)
+    return replace(judged, passed=False, waits=waits)
 
 
 def _dated(case: Case, judged: Judged, chances: Floats | None, seed: int) -> Judged:

@@ -40,7 +40,6 @@ def waits_from_chances(chances: Floats, horizons: Floats, draws: int, seed: int)
 
 
 def date_range(waits: Floats, clock: Clock) -> DateRange:
-    # What fails today cannot pass before tomorrow.
-    least = 1.0 if clock.calendar else 0.0
-    low, median, high = (clock.ahead(max(wait, least)) for wait in quantiles(waits, LEVELS))
+    # What fails today cannot pass before there is more data.
+    low, median, high = (clock.ahead(max(wait, clock.soonest)) for wait in quantiles(waits, LEVELS))
     return DateRange(low=low, median=median, high=high)

@@ -72,6 +72,10 @@ def assumptions(case: Case, facts: Facts, decision: Decision, cost: Cost | None)
     policy, clock = case.policy, ClockFace.on(case.clock)
     if facts.after_release.section:
         yield from CANNOT_KNOW
+    if policy.model:
+        yield (
+            f"Faults come as the {policy.model} model says. Its ranges allow for its parameters, and no more."
+        )
     yield "Testing or use goes on as it has. New features, or a new kind of testing, will find faults anew."
     yield "A falling rate is read as faults running out. It can also mean that people stopped looking."
     yield "Ranges are 90% ranges: about one outcome in ten should fall outside."

@@ -10,12 +10,13 @@ from srgm.assessment.verdict.criteria import Criterion, Judged, open_counts
 from srgm.assessment.verdict.facts import Facts
 from srgm.assessment.verdict.waiting import date_range
 from srgm.assessment.wording import releases
+from srgm.assessment.wording.campaigns import more
 from srgm.assessment.wording.missing import missing
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.data.table import is_unplaced
-from srgm.settings import span_length
 
 _MOST_NAMED = 10
+_TOO_LITTLE = "There is too little data to tell."
 
 
 def criterion(judged: Judged, case: Case, facts: Facts) -> Criterion:
@@ -25,17 +26,26 @@ def criterion(judged: Judged, case: Case, facts: Facts) -> Criterion:
         goal=goal,
         passed=judged.passed,
         probability=None if judged.chance is None else round(judged.chance, 4),
-        finding=finding or "There is too little data to tell.",
+        finding=finding
+        or ("The named model cannot tell." if case.forecast and not case.basis else _TOO_LITTLE),
         pass_date=None if judged.waits is None else date_range(judged.waits, case.clock),
     )
 
 
-def _remaining(judged: Judged, case: Case, facts: Facts, _: ClockFace) -> tuple[str, str | None]:
+def _remaining(judged: Judged, case: Case, facts: Facts, clock: ClockFace) -> tuple[str, str | None]:
     limit = case.policy.max_remaining
     most = words.plural(limit, "fault") if isinstance(limit, int) else f"{limit} of all faults"
     few_enough = f"{judged.figure:,} or fewer" if judged.figure else "none"
-    odds = _odds(f"that {few_enough} remain", judged, case)
-    return f"At most {most} still to be found", odds and f"{_faults_left(facts)} {odds}"
+    if not case.policy.horizon:
+        odds = _odds(f"that {few_enough} remain", judged, case)
+        return (
+            f"At most {most} still to be found",
+            odds and f"{_faults_left(facts, case.policy.model)} {odds}",
+        )
+    span, soon = clock.span(case.remaining_within), facts.remaining.within_horizon
+    odds = _odds(f"of {few_enough}", judged, case)
+    finding = f"Another {span} would {more(soon)}. {odds}" if soon else None
+    return f"At most {most} still to be found within {span}", finding
 
 
 def _reliability(judged: Judged, case: Case, _: Facts, clock: ClockFace) -> tuple[str, str | None]:
@@ -49,7 +59,7 @@ def _reliability(judged: Judged, case: Case, _: Facts, clock: ClockFace) -> tupl
 
 def _failure_rate(judged: Judged, case: Case, _: Facts, clock: ClockFace) -> tuple[str, str | None]:
     assert case.policy.failure_rate is not None
-    most, per = case.policy.failure_rate.at_most, span_length(case.policy.failure_rate.per)
+    most, per = case.policy.failure_rate.at_most, case.clock.length(case.policy.failure_rate.per)
     each = f"per {clock.span(per).removeprefix('1 ')}"
     goal = f"At most {most:g} {'failure' if most == 1 else 'failures'} {each}"
     if not (odds := _odds("of being within the limit", judged, case)):
@@ -63,7 +73,7 @@ def _failure_rate(judged: Judged, case: Case, _: Facts, clock: ClockFace) -> tup
 def _availability(judged: Judged, case: Case, facts: Facts, clock: ClockFace) -> tuple[str, str | None]:
     assert case.policy.availability is not None
     share = f"{words.percent(case.policy.availability.at_least)} of the time"
-    period = clock.span(span_length(case.policy.availability.over))
+    period = clock.span(case.clock.length(case.policy.availability.over))
     why = missing(case, it=facts.availability).get("it", "There are too few outages to forecast from.")
     odds = _odds(f"of being up {share} over the next {period}", judged, case)
     return f"Up at least {share} over {period}", odds or f"Availability cannot be judged. {why}"
@@ -102,9 +112,11 @@ def _odds(of_what: str, judged: Judged, case: Case) -> str | None:
     return f"The chance {of_what} is {words.chance(judged.chance)}; the policy asks for {asked}."
 
 
-def _faults_left(facts: Facts) -> str:
+def _faults_left(facts: Facts, model: str | None) -> str:
     low, median, high = facts.remaining.low, facts.remaining.median, facts.remaining.high
     if median is None or low is None:
+        if model:
+            return f"The {model} model sets no limit on how many faults remain."
         if facts.trend.direction == "falling":
             return (
                 "Faults are thinning out, but may not be running out, so there is no upper limit on "

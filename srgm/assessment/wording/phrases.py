@@ -30,17 +30,31 @@ class ClockFace:
 
     dated: bool
     timezone: str = "UTC"
+    unit: str | None = None
 
     @classmethod
     def of(cls, assessment: Assessment) -> ClockFace:
-        return cls(isinstance(assessment.as_of, datetime), assessment.timezone)
+        return cls(isinstance(assessment.as_of, datetime), assessment.timezone, assessment.unit)
 
     @classmethod
     def on(cls, clock: Clock) -> ClockFace:
-        return cls(clock.calendar is not None, clock.timezone)
+        return cls(clock.calendar is not None, clock.timezone, clock.unit)
 
     def day(self, when: Moment) -> str:
-        return words.moment(when, self.timezone)
+        return words.moment(when, self.timezone, self.unit)
+
+    def around(self, when: Moment) -> str:
+        """For an estimate, whose last digits would mean nothing."""
+        if isinstance(when, datetime):
+            return self.day(when)
+        return self.day(
+            float(f"{when:.4g}" if when >= 1000 else round(when) if when >= 20 else f"{when:.3g}")
+        )
+
+    @property
+    def one(self) -> str:
+        """The unit of the clock."""
+        return "day" if self.dated else words.singular(self.unit or "time unit")
 
     def minute(self, when: Moment) -> str:
         if not isinstance(when, datetime):
@@ -48,7 +62,7 @@ class ClockFace:
         return f"{self.day(when)}, {when.astimezone(ZoneInfo(self.timezone)):%H:%M %Z}"
 
     def span(self, length: float) -> str:
-        return words.span(length, days=self.dated)
+        return words.span(length, days=self.dated, unit=self.unit)
 
     def rough_span(self, length: float) -> str:
         """For an estimate whose range is too wide for a second digit."""

@@ -55,9 +55,13 @@ def reliability(section: Reliability, clock: ClockFace) -> str:
     by_date = section.operational_by_date
     over, chance = clock.span(section.over), words.chance(section.operational)
     now = f"Released now, the chance of no failure in {over} is {chance}"
-    if not by_date.at or (later := by_date.median[-1]) is None:
+    later = (section.operational_chances or by_date.median or [None])[-1]
+    if later is None:
         return f"{now}."
-    return f"{now}; with testing until {clock.day(by_date.at[-1])}, it should be {words.chance(later)}."
+    until = f"testing until {clock.around(by_date.at[-1])}"
+    if later <= section.operational or words.chance(later) == chance:
+        return f"{now}, and {until} is not expected to raise it."
+    return f"{now}; with {until}, it should be {words.chance(later)}."
 
 
 def backlog(section: Backlog) -> str:

@@ -18,7 +18,6 @@ from srgm.assessment.values import Range, Value
 from srgm.assessment.wording import readings
 from srgm.assessment.wording.phrases import ClockFace, aside
 from srgm.models.markov.availability import FEWEST_OUTAGES
-from srgm.settings import span_length
 
 Figures = Mapping[str, float]
 
@@ -53,13 +52,22 @@ def _track_record(record: TrackRecord, *_: Any) -> Iterator[str]:
 def _cost(cost: Cost, figures: Figures, case: Case, clock: ClockFace) -> Iterator[str]:
     today = f"Shipping today should cost about {words.number(cost.ship_today)} in fixes"
     if cost.best_date is None or cost.best_cost is None:
-        yield f"{today}. Faults thin out too slowly for a best date to be in sight."
+        if cost.cheapest_date is None:
+            yield f"{today}. Faults thin out too slowly for a best date to be in sight."
+        else:
+            yield f"{today}. By cost alone the best date is {clock.around(cost.cheapest_date)}."
+            yield "Faults thin out too slowly for the reliability target to be in sight."
     elif figures["wait"] == 0:
         yield f"{today}, and more testing would not pay for itself."
     else:
-        which = "date that meets the reliability target" if case.policy.reliability else "date"
-        when, price = clock.day(cost.best_date), words.number(cost.best_cost)
-        yield f"{today}. The cheapest {which} is {when}, at about {price} with testing."
+        when, price = clock.around(cost.best_date), words.number(cost.best_cost)
+        if cost.cheapest_date in (None, cost.best_date):
+            yield f"{today}. The cheapest date is {when}, at about {price} with testing."
+            return
+        yield f"{today}. By cost alone the best date is {clock.around(cost.cheapest_date or 0)}."
+        yield f"The cheapest that meets the reliability target is {when}, at about {price} with testing."
+        if cost.best_date_testing is not None and cost.best_date_testing != cost.best_date:
+            yield f"If fixing goes on after release, it is {clock.around(cost.best_date_testing)}."
 
 
 @_sentences.register
@@ -165,7 +173,8 @@ def _failure_floor(floor: FailureFloor, misses: Figures, case: Case, clock: Cloc
         )
     if (goal := case.policy.failure_rate) and "failure_rate" in misses:
         yield (
-            f"That is {words.number(misses['failure_rate'])} in {clock.span(span_length(goal.per))}, so more "
+            f"That is {words.number(misses['failure_rate'])} in "
+            f"{clock.span(case.clock.length(goal.per))}, so more "
             f"testing alone will not get down to the policy's {goal.at_most:g}."
         )
 

@@ -13,6 +13,7 @@ from srgm.assessment.wording.criteria import criterion
 from srgm.assessment.wording.missing import too_little
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.releases import with_words
+from srgm.data import FailureCounts
 
 _OBSTACLES = {
     "remaining": "too many faults may remain",
@@ -39,7 +40,7 @@ class Account(NamedTuple):
     cautions: list[str]
 
 
-def account(case: Case, facts: Facts, decision: Decision) -> Account:
+def account(case: Case, facts: Facts, decision: Decision, doubts: list[str]) -> Account:
     criteria = [criterion(judged, case, facts) for judged in decision.judged]
     against, unknown, passing = (
         [each.finding for each in criteria if each.passed is passed] for passed in (False, None, True)
@@ -54,7 +55,7 @@ def account(case: Case, facts: Facts, decision: Decision) -> Account:
         obstacles = words.listing([_obstacle(each) for each in criteria if each.passed is False])
         headline, prospect = f"Not ready: {obstacles}.", _when(decision, case)
         reasons = [*against, *unknown, *passing, *filter(None, [prospect]), *_on_time(case, decision)]
-    warnings = list(cautions(case, facts, decision))
+    warnings = [*doubts, *cautions(case, facts, decision)]
     lead = [after.summary] if (after := with_words(facts.after_release)) else []
     return Account(headline, prospect, [*lead, *reasons, *warnings], criteria, warnings)
 
@@ -95,11 +96,15 @@ def _when(decision: Decision, case: Case) -> str | None:
         return "No date can be given, since the data cannot say when every criterion will pass."
     if dates.median is None or dates.low is None:
         return "At the present pace, no date of readiness is in sight."
-    middle, earliest = clock.day(dates.median), clock.day(dates.low)
-    expected = f"If work goes on as it has, it should be ready around {middle}"
+    middle, earliest = clock.around(dates.median), clock.around(dates.low)
+    is_planned = isinstance(case.data, FailureCounts) and case.data.plan
+    expected = (
+        f"If work goes on as {'planned' if is_planned else 'it has'}, it should be ready around {middle}"
+    )
     if dates.high is None:
         return f"{expected}, though it could take much longer."
-    return f"{expected} (likely between {earliest} and {clock.day(dates.high)})."
+    latest = clock.around(dates.high)
+    return f"{expected}." if earliest == latest else f"{expected} (likely between {earliest} and {latest})."
 
 
 def _on_time(case: Case, decision: Decision) -> Iterator[str]:

@@ -10,6 +10,7 @@ from srgm.models.curves.delayed_s import DELAYED_S
 from srgm.models.curves.exponential import EXPONENTIAL
 from srgm.models.curves.power import QUADRATIC, STEADY
 from srgm.models.model import Distribution, Endless, Limit, Model, Shape, from_zero, odds, share_axis
+from srgm.models.search import Objective, ridge_starts
 
 _FLOOR_SHARES = share_axis(0.004, 0.04, 0.2, 0.45, 0.7, 0.88, 0.97, 0.995)
 
@@ -38,9 +39,11 @@ class LinearRate(Endless):
 class Imperfect(Model):
     parameters = {"a": 0, "b": -1, "floor": -1}
     ranges = {"floor": (0, np.inf)}
-    axes = (from_zero(0.2, 0.6, 1, 1.5, 2.1, 2.8, 3.6, 4.5, 5.6, 7, 9, 12), _FLOOR_SHARES)
-    starts = 3
+    axes = (from_zero(*np.arange(0.2, 9.1, 0.4).tolist(), 10, 11, 12.5), _FLOOR_SHARES)
     inherent: Distribution
+
+    def start_points(self, objective: Objective) -> Floats:
+        return ridge_starts(objective, self.axes, along=0, most=3)
 
     def shape(self, point: Shape) -> Shape:
         """The second axis is the floor's share of the faults found by time 1."""

@@ -6,6 +6,7 @@ from srgm.data import Floats
 from srgm.models.curves.exponential import EXPONENTIAL
 from srgm.models.curves.imperfect import IMPERFECT_EXPONENTIAL
 from srgm.models.model import Limit, Model, Shape, from_zero, odds, share_axis
+from srgm.models.search import Objective, ridge_starts
 
 
 class ModifiedExponential(Model):
@@ -14,14 +15,16 @@ class ModifiedExponential(Model):
     ranges = {"p": (0, 1)}
     axes = (
         share_axis(0.005, 0.04, 0.15, 0.4, 0.7, 0.95),
-        from_zero(0.6, 1.2, 2, 3, 4.2, 5.6, 7.5, 10),
+        from_zero(0.6, 1.2, 1.9, 2.6, 3.4, 4.2, 5, 5.8, 6.6, 7.6, 8.8, 10.5),
         from_zero(0.02, 0.15, 0.3, 0.45, 0.6),
     )
     limits = (
         Limit(EXPONENTIAL, lambda a, b: (a, 1, b, b)),
         Limit(IMPERFECT_EXPONENTIAL, lambda _, b, floor: (np.inf, 0, b, 0)),
     )
-    starts = 2
+
+    def start_points(self, objective: Objective) -> Floats:
+        return ridge_starts(objective, self.axes, along=1, most=3)
 
     def shape(self, point: Shape) -> Shape:
         """The first axis is the easy faults' share of those found by time 1."""

@@ -12,7 +12,7 @@ from srgm.report.charts.axes import Axis
 
 Values = Sequence[float | None]
 Shape = Literal["area", "line", "dashed", "dotted", "bars", "fan", "whiskers", "dots", "crosses"]
-Tone = Literal["seen", "forecast", "second", "quiet", "good", "bad"]
+Tone = Literal["seen", "forecast", "second", "quiet", "good", "bad", "third", "fourth", "fifth"]
 
 # More points than this add bytes to a page, and nothing that the eye can tell.
 MAX_POINTS = 200
@@ -77,6 +77,14 @@ class Mark:
 
 
 @dataclass(frozen=True)
+class SecondAxis:
+    """A scale on the right. Its layers hold their values times `factor`, in the terms of the left one."""
+
+    axis: Axis
+    factor: float
+
+
+@dataclass(frozen=True)
 class Chart:
     key: str
     title: str
@@ -94,6 +102,9 @@ class Chart:
     figures: Sequence[Figure] = ()
     from_zero: bool = True
     wide: bool = False
+    right: SecondAxis | None = None
+    ceiling: float = math.inf
+    """Lines above this are cut off, so that one that runs away does not flatten the rest."""
 
     def x_extent(self) -> tuple[float, float]:
         places = [x for layer in self.layers for x in (*layer.x, *layer.left)]
@@ -111,6 +122,7 @@ class Chart:
         if self.from_zero and self.y.percent:
             return 0, 1
         values = [y for layer in self.layers for y in layer.y if y is not None]
+        values = [min(y, self.ceiling) for y in values]
         values += [self.level.at] if self.level else []
         values += [0] if self.from_zero else []
         bounds = [y for layer in self.layers for y in (*layer.low, *layer.high) if y is not None]

@@ -20,10 +20,23 @@ def faults_chart(assessment: Assessment) -> Chart | None:
         return None
     layers = [Layer("area", "Found", places(clock, assessment.timeline.edges), found_so_far(assessment))]
     if fitted := assessment.fitted:
-        curve = line(clock, "Best-fitting curve", fitted, "second", "dotted")
+        curve = line(
+            clock,
+            f"The {fitted.model} model" if assessment.model else "Best-fitting curve",
+            fitted,
+            "second",
+            "dotted",
+        )
         layers.append(replace(curve, hover=False))
     if forecast := assessment.forecast:
-        layers.append(count_fan(clock, "Forecast", forecast.cumulative, known=found))
+        layers.append(
+            count_fan(
+                clock,
+                "Calibrated forecast" if assessment.model else "Forecast",
+                forecast.cumulative,
+                known=found,
+            )
+        )
     ready = assessment.ready_date.median if assessment.ready_date else None
     cut = assessment.data.sure_until
     moments = {
@@ -48,7 +61,7 @@ def rate_chart(assessment: Assessment) -> Chart | None:
     clock, timeline, waves = ClockFace.of(assessment), assessment.timeline, assessment.trend.change_points
     if not timeline.counts:
         return None
-    edges, rates, unit = places(clock, timeline.edges), timeline.rates, "week" if clock.dated else "time unit"
+    edges, rates, unit = places(clock, timeline.edges), timeline.rates, "week" if clock.dated else clock.one
     if clock.dated and edges[-1] - edges[-2] < 2 * DAY:
         # A bar for one day's two faults must not reach 14.
         rates, unit = [rate / 7 for rate in rates], "day"
@@ -67,7 +80,8 @@ def reliability_chart(assessment: Assessment) -> Chart | None:
     clock, reliability = ClockFace.of(assessment), assessment.reliability
     if reliability is None:
         return None
-    operational, testing = reliability.operational_by_date, reliability.testing_by_date
+    frozen = fan(clock, "Release frozen (operational)", reliability.operational_by_date)
+    fixing = reliability.testing_chances or reliability.testing_by_date.median
     over = clock.span(reliability.over)
     target = reliability.target
     return Chart(
@@ -77,8 +91,8 @@ def reliability_chart(assessment: Assessment) -> Chart | None:
         time_axis(clock),
         Axis(f"Chance of no failure in the {over} after release", words.chance, percent=True),
         [
-            fan(clock, "Release frozen (operational)", operational),
-            Layer("dotted", "Fixing goes on (testing)", places(clock, testing.at), testing.median, "second"),
+            replace(frozen, y=reliability.operational_chances or frozen.y),
+            Layer("dotted", "Fixing goes on (testing)", frozen.x, fixing, "second"),
         ],
         moments=marks(clock, {"Target": assessment.target_date}),
         level=Mark(f"Goal: {words.percent(target)}", target) if target else None,

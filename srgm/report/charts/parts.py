@@ -10,6 +10,7 @@ from srgm.assessment.values import Band, Line, Moment
 from srgm.assessment.wording.phrases import ClockFace, rounded
 from srgm.report.charts.axes import Axis
 from srgm.report.charts.chart import Layer, Mark, Shape, Tone
+from srgm.report.text import capitalised
 
 # Not "today": a page may be read long after it was made.
 AS_OF = "Data ends"
@@ -18,7 +19,7 @@ AS_OF = "Data ends"
 def time_axis(clock: ClockFace) -> Axis:
     if clock.dated:
         return Axis("Date", clock.day_at, zone=ZoneInfo(clock.timezone))
-    return Axis("Time, in the data's own unit", clock.day_at)
+    return Axis(capitalised(clock.unit or "time, in the data's own unit"), clock.day_at)
 
 
 def count_axis(title: str) -> Axis:

@@ -16,36 +16,31 @@ from srgm.report.text import capitalised
 
 
 def cost_chart(assessment: Assessment) -> Chart | None:
-    clock, cost = ClockFace.of(assessment), assessment.cost
-    if cost is None:
-        return None
+    return costs(assessment, assessment.cost, assessment.cost.summary) if assessment.cost else None
+
+
+def costs(assessment: Assessment, cost: Cost, reading: str) -> Chart:
+    clock = ClockFace.of(assessment)
     moments = {"Best date": cost.best_date, "Target": assessment.target_date}
-    if cost.best_date_testing != cost.best_date:
-        moments["Best if fixing goes on"] = cost.best_date_testing
+    figures = [Figure("If released now", words.number(cost.ship_today))]
+    if cost.best_cost is not None and cost.best_date is not None:
+        figures.append(Figure("On the best date", words.number(cost.best_cost), clock.around(cost.best_date)))
+    others = {"Cheapest": cost.cheapest_date, "Best if fixing goes on": cost.best_date_testing}
+    for label, date in others.items():
+        if date is not None and date not in moments.values():
+            moments[label] = date
+            figures.append(Figure(label, capitalised(clock.around(date))))
     return Chart(
         "cost",
         "Cost, by release date",
-        cost.summary,
+        reading,
         time_axis(clock),
         Axis("Expected cost of testing, and of fixes before and after release", lambda y: words.number(y, 3)),
         [line(clock, "Expected cost", cost.by_date, "forecast")],
         moments=marks(clock, moments),
-        figures=_cost_figures(cost, clock),
+        figures=figures,
         from_zero=False,
     )
-
-
-def _cost_figures(cost: Cost, clock: ClockFace) -> list[Figure]:
-    figures = [Figure("If released now", words.number(cost.ship_today))]
-    if cost.best_cost is not None and cost.best_date is not None:
-        figures.append(Figure("On the best date", words.number(cost.best_cost), clock.day(cost.best_date)))
-    if cost.best_date_testing is not None and cost.best_date_testing != cost.best_date:
-        figures.append(
-            Figure(
-                "Best date", capitalised(clock.day(cost.best_date_testing)), "if fixing goes on after release"
-            )
-        )
-    return figures
 
 
 def backlog_chart(assessment: Assessment) -> Chart | None:

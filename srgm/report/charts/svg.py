@@ -53,6 +53,12 @@ class Drawing:
         self._y_ticks = chart.y.ticks(self._bottom, self._top)
         self._events = chart.visible(chart.events)
         self.headroom = _LABEL_ROW_PIXELS * len(self._moments)
+        self._right_ticks = [
+            (value * right.factor, label)
+            for right in filter(None, [chart.right])
+            for value, label in right.axis.ticks(0, self._top / right.factor)
+        ]
+        self.right_gutter = max((len(label) for _, label in self._right_ticks), default=0)
         self.gutter = max((len(label) for _, label in self._y_ticks), default=0)
 
     def svg(self) -> str:
@@ -118,7 +124,8 @@ class Drawing:
 
     def _line(self, layer: Layer) -> str:
         """A path that breaks off where a value is missing."""
-        points = zip(self._points(layer.x, layer.y), layer.y, strict=True)
+        values = [None if y is None or y > self._chart.ceiling else y for y in layer.y]
+        points = zip(self._points(layer.x, layer.y), values, strict=True)
         runs = (run for known, run in groupby(points, lambda point: point[1] is not None) if known)
         return "".join("M" + " ".join(point for point, _ in run) for run in runs)
 
@@ -161,6 +168,8 @@ class Drawing:
             y = f"{self._y(value)}%"
             yield f'<line class="grid" x2="100%" y1="{y}" y2="{y}"/>'
             yield f'<text x="-8" y="{y}" dy="4" text-anchor="end">{label}</text>'
+        for value, label in self._right_ticks:
+            yield f'<text x="100%" dx="8" y="{self._y(value)}%" dy="4">{label}</text>'
         yield '<line class="axis" x2="100%" y1="100%" y2="100%"/>'
         ticks = self._chart.x.ticks(self._left, self._right)
         for index, (value, label) in enumerate(ticks):

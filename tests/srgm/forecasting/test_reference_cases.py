@@ -1,7 +1,8 @@
 import pytest
 
-from benchmarks import forecasts, reference
+from benchmarks import campaigns, forecasts, reference
 from srgm.data import as_series
+from srgm.forecasting.campaigns import PRIOR
 from srgm.forecasting.rivals import recent_rate
 from srgm.forecasting.scoring import quantile_score
 from tests.srgm.forecasting.samples import ready_chance
@@ -28,3 +29,12 @@ def test_the_recent_rate_scores_as_the_reference_says():
     cases = [each for each in reference.cases("forecast_cases.csv") if each[0].file.startswith("series")]
     ours = [quantile_score(recent_rate(as_series(data), case.horizon), case.actual) for case, data in cases]
     assert sum(ours) == pytest.approx(sum(case.recent_rate_score for case, _ in cases), rel=0.03)
+
+
+def test_campaigns_that_were_left_out_of_the_prior_are_forecast_well():
+    table = campaigns.scores()
+    judged = table.loc[["Campaigns", "Series"]]
+    assert (judged["of_recent_rate"] <= 0.8).all()
+    assert judged["inside"].between(0.86, 0.94).all() and (judged["above"] <= 0.07).all()
+    assert table["score"]["With effort: and as the plan"] < table["score"]["With effort: as the clock"]
+    assert campaigns.fitted_prior() == pytest.approx(PRIOR, abs=0.05)

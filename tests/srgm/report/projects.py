@@ -13,6 +13,7 @@ from srgm.assessment.values import Range
 from srgm.examples import simulated_log
 from srgm.examples.demo import NTDS_GAPS
 from srgm.examples.product import simulated_product
+from tests.srgm.campaigns import by_component
 
 AS_OF = datetime(2025, 6, 2, 6, tzinfo=UTC)
 FAILURE = Failure(
@@ -119,6 +120,18 @@ def series():
 
 
 @cache
+def campaign():
+    """A table with everything: effort, a plan, components with hostile names, and a named model."""
+    policy = {
+        "model": "gompertz",
+        "reliability": {"over": "7d", "at_least": 0.5},
+        "costs": {"fix_in_test": 200, "fix_in_field": 1500, "per_day": 100},
+    }
+    table = by_component().replace({"UI": HOSTILE[0], "API": HOSTILE[1]})
+    return srgm.assess(srgm.read(table), policy, project="campaign", plan={"effort": [80, 80]}, budget=200)
+
+
+@cache
 def empty():
     return srgm.assess(srgm.FailureTimes([]), project="empty")
 
@@ -173,6 +186,7 @@ EVERY = [
     too_early,
     bare,
     series,
+    campaign,
     empty,
     failed,
     hostile,

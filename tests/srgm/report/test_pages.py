@@ -12,12 +12,13 @@ from srgm.report.portfolio import PortfolioRow
 from tests.srgm.report import projects
 from tests.srgm.report.projects import AS_OF, FAILURE, HOSTILE
 
-BASIC = ["faults", "rate", "reliability", "track-record", "trend-test"]
+BASIC = ["faults", "rate", "reliability", "track-record", "trend-test", "models", "intensity", "mtbf"]
 CHARTS = {
     projects.bare: BASIC,
-    projects.not_ready: [*BASIC, "releases", "history", "ready-date", "cost", "backlog"],
+    projects.not_ready: [*BASIC, "releases", "history", "ready-date", "cost", "curve-cost", "backlog"],
     projects.service: [*BASIC, "demonstration", "backlog", "availability"],
     projects.series: BASIC,
+    projects.campaign: [*BASIC, "effort", "pb", "cost", "curve-cost"],
     projects.too_early: ["faults", "rate"],
     projects.empty: [],
 }

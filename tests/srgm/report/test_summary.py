@@ -36,7 +36,7 @@ def test_the_likely_date(dates, value, detail):
     [
         (123, 1876, 34567, "1,900", "likely 120 to 35,000"),
         (3, 7, None, "7", "likely 3 or more, with no upper limit"),
-        (540, None, None, "No end in sight", "likely 540 or more"),
+        (540, None, None, "No upper limit", "likely 540 or more"),
         (0, 0, 0, "0", "very likely none"),
     ],
 )

@@ -1,0 +1,44 @@
+"""What to know when the figures rest on a named curve."""
+
+from collections.abc import Iterator
+
+from srgm import words
+from srgm.assessment.case import Case
+from srgm.assessment.questions.curves import Curves
+from srgm.assessment.verdict.decision import Decision, decide
+from srgm.assessment.verdict.facts import Facts
+from srgm.assessment.wording.phrases import VERDICTS, between, count
+
+# Estimates disagree when one is this many times the other, give or take a fault.
+_APART = 1.5
+
+
+def model_cautions(case: Case, facts: Facts, decision: Decision, curves: Curves | None) -> Iterator[str]:
+    if case.named is None or curves is None or facts.further is None:
+        return
+    model, further = f"The {case.named.name} model", facts.further
+    if curves.named is None:
+        yield f"{model} could not be fitted, so nothing can rest on it. {case.named.message}"
+        return
+    own, verdict = curves.named.further_testing or 0, decide(case, facts, case.calibrated).verdict
+    is_apart = max(own, further.median) > _APART * min(own, further.median) + 1
+    if is_apart or verdict != decision.verdict:
+        yield (
+            f"{model} and the calibrated forecast disagree. From testing as "
+            f"{'long' if further.effort is None else 'much'} again, the model expects "
+            f"{words.plural(round(own), 'more fault')}"
+            f" and the forecast {count(further.median)} ({between(further.low, further.high)}). "
+            + (
+                f'By the forecast, the verdict would be "{VERDICTS[verdict]}". '
+                if verdict != decision.verdict
+                else ""
+            )
+            + "On real campaigns the forecast has been right more often than any one curve."
+        )
+    if curves.named.fit_test.decision == "rejected":
+        yield (
+            f"{model} fails its goodness-of-fit test: the faults did not come as it says. Its ranges "
+            "are too narrow."
+        )
+    if curves.named.method == "regression":
+        yield "A regression gives no range for its parameters, so the ranges and chances here claim too much."

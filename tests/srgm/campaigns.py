@@ -1,0 +1,25 @@
+"""Simulated tables of test campaigns."""
+
+import numpy as np
+import pandas as pd
+
+
+def daily(days=30, planned=0, seed=1):
+    """Working days from Monday 3 March 2025. Each test finds 1/450 of what is left of 150 faults."""
+    random = np.random.default_rng(seed)
+    tests = random.integers(20, 60, 60)
+    found = random.poisson(-150 * np.diff(np.exp(-np.append(0, tests.cumsum()) / 450))).astype(object)
+    found[days:] = None
+    dates = pd.bdate_range("2025-03-03", periods=60).strftime("%Y-%m-%d")
+    return pd.DataFrame({"Date": dates, "Tests run": tests, "Bugs found": found})[: days + planned]
+
+
+def by_component():
+    """UI has run dry, and API has not."""
+    random = np.random.default_rng(0)
+    rows = [
+        (week, name, 40, random.poisson(faults * np.exp(-rate * week) * np.expm1(rate)))
+        for week in range(1, 13)
+        for name, faults, rate in [("UI", 200, 0.45), ("API", 300, 0.08)]
+    ]
+    return pd.DataFrame(rows, columns=["Week", "Component", "Hours", "Defects"])

@@ -16,6 +16,7 @@ nav:
   - Using it:
       - getting-started.md
       - releases.md
+      - campaigns.md
       - report.md
       - policy.md
       - files.md

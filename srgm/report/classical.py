@@ -89,7 +89,10 @@ def _table(assessment: Assessment, curves: Curves, shown: list[CurveResults]) ->
     if assessment.model is None:
         reading += " On real tests it is often far off, so the verdict rests on the forecast instead."
     return Panel(
-        "If the curve is right", table=Table([Column("Result"), *heads], rows), reading=reading, wide=True
+        "If the curve is right",
+        table=Table([Column("Result", "prose"), *heads], rows),
+        reading=reading,
+        wide=True,
     )
 
 

@@ -33,7 +33,7 @@ def model_cautions(case: Case, facts: Facts, decision: Decision, curves: Curves 
                 if verdict != decision.verdict
                 else ""
             )
-            + "On real campaigns the forecast has been right more often than any one curve."
+            + "On real series the forecast has done far better than the best-fitting curve."
         )
     if curves.named.fit_test.decision == "rejected":
         yield (

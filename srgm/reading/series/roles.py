@@ -70,7 +70,10 @@ def find_roles(grid: Grid, options: ReadOptions) -> Roles:
     own = {_SYNONYMS.get(role, role): table.find(name, role)[0] for role, name in options.columns.items()}
     roles = {role: index for role, index in own.items() if role in entries("series_columns")}
     has_own_values = not roles.keys().isdisjoint(_VALUE_ROLES)
-    for index, name in enumerate(table.header):
+    # "Hours" is the time only where no other column is.
+    for index, name in sorted(
+        enumerate(table.header), key=lambda it: contains(it[1], "series_words", "effort")
+    ):
         role = series_role(name)
         if role is None or index in own.values() or (has_own_values and role in _VALUE_ROLES):
             continue

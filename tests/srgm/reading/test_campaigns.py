@@ -85,9 +85,10 @@ def test_a_heading_names_the_unit(columns, unit):
     assert srgm.read(pd.DataFrame(columns)).unit == unit
 
 
-def test_counts_by_component_are_added_up_and_kept_apart():
+@pytest.mark.parametrize("order", [1, -1])
+def test_counts_by_component_are_added_up_and_kept_apart(order):
     table = by_component().drop(index=[0, 7])
-    data = srgm.read(table)
+    data = srgm.read(table.iloc[:, ::order])
     assert data.counts.tolist() == table.groupby("Week")["Defects"].sum().tolist()
     assert data.effort.tolist() == table.groupby("Week")["Hours"].sum().tolist()
     found = {name: part.found for name, part in data.components.items()}

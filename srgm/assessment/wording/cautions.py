@@ -44,6 +44,8 @@ def cautions(case: Case, facts: Facts, decision: Decision) -> Iterator[str]:
         yield "Take the ranges with care: this project's past forecasts often missed."
     if (floor := worded(facts.failure_floor, case)) and floor.target_out_of_reach:
         yield floor.summary
+        if _has_likely_date(decision):
+            yield "The likely date counts on that floor giving way. If it does not, the date will not hold."
     if facts.availability.section and facts.availability.section.falling:
         yield FALLING_AVAILABILITY.format("failures")
     if (

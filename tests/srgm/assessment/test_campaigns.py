@@ -145,3 +145,10 @@ def test_every_real_campaign_ends_with_a_finite_headline(reference_data):
     for path in [*reference_data.glob("campaigns/*.csv"), *reference_data.glob("series/*.csv")]:
         result = srgm.assess(srgm.read(path))
         assert result.further_testing.summary in Summary(result).explanation, path.name
+
+
+def test_a_likely_date_beside_a_floor_says_what_it_counts_on():
+    data = counts(9, 12, 9, 5, 3, *[0] * 23, 1, 0, 1)
+    result = srgm.assess(data, {"reliability": {"over": 7, "at_least": 0.8}})
+    assert result.ready_date.median is not None
+    assert result.failure_floor.target_out_of_reach and "If it does not" in result.cautions[-1]

@@ -93,6 +93,7 @@ class Signs(NamedTuple):
         )
 
 
+@np.errstate(divide="ignore")
 def blended(curves: Paths, signs: Signs, length: float, prior: CampaignPrior, *, by_effort: bool) -> Paths:
     """Each draw of the curves, with the prior's draw of the same rank."""
     trust = signs.trust(prior)

@@ -34,10 +34,16 @@ def by_component(
     """Every component's counts, and their sum. One with no row for an interval did nothing in it."""
     cells, dated = grid.cells, (at for at in grid.columns if begins_with_dates(grid.table, at))
     time = roles.get("time", roles.get("number", next(dated, None)))
-    if time is None or cells[column].nunique() > _MOST_COMPONENTS:
-        raise InputError(
-            f"Counts by component need a column of times, and at most {_MOST_COMPONENTS} components."
-        )
+    if time is None or not cells[time].duplicated().any():
+        return failure_counts(grid, roles, role, options, timezone)
+    if cells[column].nunique() > _MOST_COMPONENTS:
+        raise InputError(f"It has counts for more than {_MOST_COMPONENTS} components.")
+    index = roles[role]
+    if role == "faults":
+        # Counts that happen never to fall in one component are no running totals.
+        values = cells[index].map(grid.number, na_action="ignore").astype(float)
+        role = "counts" if (values.groupby(cells[column]).diff() < 0).any() else role
+        roles = {name: at for name, at in roles.items() if at != index} | {role: index}
     grid.require(column, cells[column].notna().to_numpy(), "every row must name its component")
     grid.require(
         time, ~cells.duplicated([time, column]).to_numpy(), "its component has a row for that already"
@@ -46,7 +52,7 @@ def by_component(
     amounts = [
         at for at in grid.columns if at not in (time, column) and grid.is_filled(at) and grid.is_numeric(at)
     ]
-    has_counts = periods[time].isin(cells[time][cells[roles[role]].notna()]).to_numpy()
+    has_counts = periods[time].isin(cells[time][cells[index].notna()]).to_numpy()
     parts = {}
     for name, rows in cells.groupby(column, sort=False):
         own = rows.assign(row=rows.index).set_index(time, drop=False).reindex(periods[time].array)
@@ -54,7 +60,7 @@ def by_component(
         own.index = np.where(absent, periods.index, own.pop("row")).astype(int)
         own.loc[absent] = periods[absent].to_numpy()
         own.loc[absent, amounts] = "0"
-        own.loc[absent & ~has_counts, roles[role]] = None
+        own.loc[absent & ~has_counts, index] = None
         part = copy.copy(grid)
         part.cells = own.mask(np.broadcast_to(own.columns == column, own.shape))
         parts[str(name)] = failure_counts(part, roles, role, options, timezone)

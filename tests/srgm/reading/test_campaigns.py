@@ -99,3 +99,14 @@ def test_counts_by_component_are_added_up_and_kept_apart(order):
 def test_a_component_with_two_rows_for_one_interval_is_refused():
     with pytest.raises(srgm.InputError, match="has a row for that already"):
         srgm.read(pd.concat([by_component(), by_component()[:1]], ignore_index=True))
+
+
+@pytest.mark.parametrize(("api", "found"), [([9, 5, 6, 2], 22 + 7), ([9, 14, 20, 22], 22 + 3)])
+def test_all_components_are_running_totals_or_none_is(api, found):
+    rows = {"Week": [1, 2, 3, 4] * 2, "Component": ["API"] * 4 + ["UI"] * 4, "Defects": [*api, 1, 1, 2, 3]}
+    assert srgm.read(pd.DataFrame(rows)).found == found
+
+
+def test_a_component_beside_each_interval_is_only_a_remark():
+    rows = {"Week": [1, 2, 3], "Component": ["API", "UI", None], "Cumulative defects": [5, 8, 9]}
+    assert srgm.read(pd.DataFrame(rows)).counts.tolist() == [5, 3, 1]

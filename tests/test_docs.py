@@ -25,7 +25,7 @@ def blocks(page, language):
 
 def examples(page):
     code = "\n".join(blocks(page, "python"))
-    marks = [pytest.mark.slow] if "prefect" in code else []
+    marks = [] if page.name in ("api.md", "campaigns.md") else [pytest.mark.slow]
     return pytest.param(code, id=page.name, marks=marks)
 
 

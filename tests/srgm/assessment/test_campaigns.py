@@ -118,7 +118,7 @@ def test_reliability_on_later_dates_is_measured_as_it_is_today():
     assert f"it should be {int(100 * chances[-1])}%" in report.project_page(result)
 
 
-@pytest.mark.parametrize("seed", [pytest.param(n, marks=[pytest.mark.slow] * (n > 5)) for n in range(80)])
+@pytest.mark.parametrize("seed", [pytest.param(n, marks=[pytest.mark.slow] * (n > 2)) for n in range(80)])
 def test_any_campaign_gets_answers_that_agree(seed):
     random = np.random.default_rng(seed)
     rows = random.integers(4, 40)

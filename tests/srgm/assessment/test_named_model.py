@@ -129,6 +129,7 @@ def test_the_filter_uses_as_many_delays_as_it_is_given(delays):
     assert trained.predict()[0] >= data.found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grouped", [False, True])
 def test_the_fit_test_rejects_a_true_curve_one_time_in_twenty_and_a_wrong_one_mostly(grouped):
     def rejected(truth, seed):

@@ -60,7 +60,7 @@ def _rows(whole: Series, cut: float, *, planned: bool = False) -> Iterator[dict[
     assert isinstance(curves, Paths)
     signs, deviates = Signs.of(bins), campaigns.deviates(curves, length)
     kept = deviates.argsort()[len(deviates) // _DRAWS // 2 :: len(deviates) // _DRAWS]
-    onward = Paths(curves.knots, campaigns.course(curves, signs, length), curves.endless)
+    onward = Paths(curves.knots, campaigns.course(curves, signs, length, deviates), curves.endless)
     early = replace(
         onward, log_rates=onward.log_rates - np.minimum(curves.knots / length / campaigns.SETTLES_IN, 50)
     )

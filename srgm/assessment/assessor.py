@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.assessment.assessment import Assessment
-from srgm.assessment.case import Case
+from srgm.assessment.case import Answer, Case
 from srgm.assessment.clock import Clock
 from srgm.assessment.questions.after_release import after_release
 from srgm.assessment.questions.allocation import allocation
@@ -36,7 +36,6 @@ from srgm.assessment.settings import Downtime, Execution
 from srgm.assessment.shipping import Shipping
 from srgm.assessment.verdict.decision import decide
 from srgm.assessment.verdict.facts import Facts
-from srgm.assessment.wording.campaigns import allocation_words, effort_words, further_words
 from srgm.assessment.wording.cautions import assumptions
 from srgm.assessment.wording.missing import missing
 from srgm.assessment.wording.named_model import model_cautions
@@ -93,7 +92,6 @@ def assess(
         observation=observation(case),
         trend=trend(case),
         remaining=remaining_faults(case),
-        further=further_words(further_testing(case), case),
         open_defects=open_defects(case),
         blockers_elsewhere=blockers_elsewhere(case),
         backlog=backlog(case),
@@ -104,8 +102,8 @@ def assess(
     )
     decision = decide(case, facts, case.basis)
     clock, ahead, costs = case.clock, case.chart_horizons(decision.wait), cost(case, case.basis)
-    classical = curves(case, ahead, history.found_before)
-    doubts = list(model_cautions(case, facts, decision, classical))
+    classical, further = curves(case, ahead, history.found_before), further_testing(case)
+    doubts = list(model_cautions(case, facts, decision, classical, further))
     return Assessment(
         project=project,
         version=shipping.version if shipping and version is None else version,
@@ -122,7 +120,7 @@ def assess(
         target_date=None if case.target is None else clock.ahead(case.target),
         target_chance=decision.target_chance,
         remaining=facts.remaining,
-        further_testing=facts.further,
+        further_testing=worded(Answer(further), case),
         after_release=with_words(facts.after_release),
         data=with_notes(facts.data, case),
         timeline=history,
@@ -130,8 +128,8 @@ def assess(
         models=model_results(case),
         fitted=best_curve(case, history.found_before),
         curves=classical,
-        effort=effort_words(effort(case, decision.waits), case),
-        allocation=allocation_words(allocation(case, budget), case),
+        effort=worded(Answer(effort(case, decision.waits)), case),
+        allocation=worded(Answer(allocation(case, budget)), case),
         forecast=new_faults(case, ahead),
         track_record=worded(facts.track_record, case),
         reliability=reliability(case, ahead),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from srgm.assessment.clock import Clock
@@ -43,7 +44,7 @@ def fit_models(data: Data) -> dict[str, Fit]:
     return fits if on_effort is series else fits | fit_suite(series, _ON_THE_CALENDAR)
 
 
-def named_fit(policy: Policy, data: Data, fits: dict[str, Fit]) -> Fit | None:
+def named_fit(policy: Policy, data: Data, fits: Mapping[str, Fit]) -> Fit | None:
     if (name := policy.model) is None:
         return None
     if name not in (curves := [*CURVES, testing_effort.NAME, phase_type.NAME]):

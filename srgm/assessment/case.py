@@ -16,7 +16,7 @@ from srgm.assessment.clock import Clock
 from srgm.assessment.settings import Downtime, Execution
 from srgm.assessment.shipping import Shipping
 from srgm.assessment.values import Value
-from srgm.data import Data, DefectLog, Floats, as_series
+from srgm.data import Data, DefectLog, Floats
 from srgm.data.times import When
 from srgm.forecasting import Forecast, forecast
 from srgm.forecasting.outlook import Outlook
@@ -68,7 +68,7 @@ class Case:
         data = scope.of_severities(whole, policy.severities, shipping)
         clock, shortfall = Clock(data), scope.shortfall(data)
         target = None if target_date is None else clock.horizon(target_date, "target_date")
-        if fits is None or (clock.worked.in_effort is not as_series(data) and not clock.log):
+        if fits is None or clock.is_on_effort:
             fits = fit_models(data)
         return cls(
             whole,
@@ -84,7 +84,7 @@ class Case:
             target=target,
             shipping=shipping,
             is_one_version=is_one_version,
-            named=named_fit(policy, data, dict(fits)),
+            named=named_fit(policy, data, fits),
         )
 
     @property

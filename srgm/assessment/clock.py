@@ -59,6 +59,11 @@ class Clock:
         """A span such as "7d" on this clock."""
         return span_length(span, self.unit)
 
+    @property
+    def is_on_effort(self) -> bool:
+        """Whether curves are fitted against the work done, and not against the data's own time."""
+        return self.log is None and self.worked.in_effort is not self.series
+
     def scale_of(self, fit: Fit) -> float:
         """How much of a fit's clock passes in a unit of time at the average effort."""
         return (fit.series.end - fit.series.start) / self.observed

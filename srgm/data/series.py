@@ -125,7 +125,7 @@ class FailureCounts:
             "counts must be whole numbers, zero or more",
         )
         # A reader knows more of these than the names and numbers tell.
-        self.kinds = _measures(self.activity)
+        self.kinds = measures(self.activity)
         """Each kind of effort, per interval."""
         self.effort_column, self.effort = combined_effort(self.kinds)
         self.calendar: Calendar | None = None
@@ -235,16 +235,17 @@ class FailureCounts:
 Series = FailureTimes | FailureCounts
 
 
-def _measures(activity: dict[str, Floats]) -> dict[str, Floats]:
+def measures(activity: dict[str, Floats]) -> dict[str, Floats]:
+    """The activities that can be an effort: never negative, and not always zero."""
     return {name: values for name, values in activity.items() if (values >= 0).all() and values.any()}
 
 
-def combined_effort(measures: dict[str, Floats]) -> tuple[str | None, Floats | None]:
+def combined_effort(kinds: dict[str, Floats]) -> tuple[str | None, Floats | None]:
     """The effort in each interval, and its name if it is one of the activities."""
-    if "effort" in measures or len(measures) == 1:
-        name = "effort" if "effort" in measures else next(iter(measures))
-        return name, measures[name]
-    return None, np.mean([each / each.mean() for each in measures.values()], axis=0) if measures else None
+    if "effort" in kinds or len(kinds) == 1:
+        name = "effort" if "effort" in kinds else next(iter(kinds))
+        return name, kinds[name]
+    return None, np.mean([each / each.mean() for each in kinds.values()], axis=0) if kinds else None
 
 
 def numbers(values: ArrayLike, name: str) -> Floats:

@@ -101,11 +101,12 @@ def blended(curves: Paths, signs: Signs, length: float, prior: CampaignPrior, *,
     level = signs.recent + np.log(
         (change + (1 - change) * np.exp(-curves.knots / length / SETTLES_IN)) / length
     )
-    luck = signs.spread(prior) * deviates(curves, length)[:, None]
+    ranked = deviates(curves, length)
+    luck = signs.spread(prior) * ranked[:, None]
     own = (
         level
         + (luck if by_effort else np.maximum(luck, _UPWARD_STRETCH * luck))
-        + course(curves, signs, length)
+        + course(curves, signs, length, ranked)
     )
     log_rates = np.logaddexp(np.log(trust) + curves.log_rates, np.log1p(-trust) + own)
     return Paths(curves.knots, log_rates, curves.endless)
@@ -116,14 +117,14 @@ def deviates(curves: Paths, length: float) -> Floats:
     return _deviates()[curves.expected(np.array([RANKED_AT * length]))[:, 0].argsort(kind="stable").argsort()]
 
 
-def course(curves: Paths, signs: Signs, length: float) -> Floats:
+def course(curves: Paths, signs: Signs, length: float, ranked: Floats) -> Floats:
     """The change in the prior's log rate, by draw and knot. Beyond its reach it ends if the curve does."""
     ahead = curves.knots / length
     beyond = np.maximum(ahead - _REACH, 0)
     followed = (curves.log_rates - curves.log_rates_at(np.array([_REACH * length]))) * (beyond > 0)
     later = np.where(curves.endless[:, None], followed, -beyond / _FADES_IN)
     # The quieter draws are those in which the faults are running out.
-    quietness = np.maximum(-deviates(curves, length), 0)[:, None]
+    quietness = np.maximum(-ranked, 0)[:, None]
     easing = np.maximum(signs.fall, 0) * (_EASING_BY_FALL + _EASING_BY_QUIETNESS * quietness)
     return np.asarray(later - easing * (ahead - beyond))
 

@@ -58,7 +58,7 @@ class Outlook:
 
     def expected(self, horizons: ArrayLike) -> Floats:
         """The faults found by each horizon."""
-        return self.paths.usual.expected(self.work(horizons))
+        return self.paths.expected(np.asarray(horizons, dtype=float))
 
     def rates(self, horizons: ArrayLike) -> Floats:
         return self.paths.usual.rates(self.work(horizons)) * self.full

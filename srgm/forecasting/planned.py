@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from srgm.data import FailureCounts, Floats
+from srgm.data.series import measures
 from srgm.forecasting.history import History
 from srgm.forecasting.paths import Pace
 from srgm.models.effort_kinds import yields
@@ -25,7 +26,7 @@ def coming_pace(history: History) -> Pace:
 
 def planned_effort(series: FailureCounts) -> Floats | None:
     """The plan in the series' own measure of effort. A kind that it leaves out goes on at its average."""
-    kinds = {name: values for name, values in series.kinds.items() if values.any()}
+    kinds = measures(series.kinds)
     if series.plan is None or series.effort is None or not kinds:
         return None
     planned = series.plan.activity

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srgm.data import FailureCounts, Floats
+from srgm.data.series import measures
 
 _CANDIDATES = 600
 _MOST_INTERVALS = 100
@@ -31,7 +32,7 @@ class Yields(NamedTuple):
 
 
 def yields(series: FailureCounts) -> Yields:
-    kinds = {name: values for name, values in series.kinds.items() if values.any()}
+    kinds = measures(series.kinds)
     means = np.array([values.mean() for values in kinds.values()])
     groups = np.arange(0, len(series.counts), math.ceil(len(series.counts) / _MOST_INTERVALS))
     counts = np.add.reduceat(series.counts, groups)

@@ -44,8 +44,12 @@ class Estimate:
 
     @cached_property
     def curve(self) -> Curve:
-        shape, sample = self.model.shape(tuple(self.optimum.point)), self.evidence.exact
-        log_scale = float(np.log(sample.found) - self.model.log_mean(sample.end, shape)[0])
+        return self.curve_through(self.optimum.point)
+
+    def curve_through(self, point: Floats, stretch: float = 1) -> Curve:
+        """The curve at a point of the axes, with the best scale there times `stretch`."""
+        shape, sample = self.model.shape(tuple(point)), self.evidence.exact
+        log_scale = float(np.log(sample.found * stretch) - self.model.log_mean(sample.end, shape)[0])
         return Curve(self.model, log_scale, shape, self.evidence.unit, self.evidence.series.start)
 
     def params(self) -> dict[str, float]:
@@ -97,12 +101,8 @@ class _CurveSurface(Surface):
 def curve_at(extreme: Extreme) -> Curve:
     surface = extreme.surface
     assert isinstance(surface, _CurveSurface)
-    best, shape = surface.estimate.curve, surface.estimate.model.shape(tuple(extreme.point))
-    log_reached = best._model.log_mean(surface.estimate.evidence.exact.end, shape)[0]
-    curve = replace(
-        best, _log_scale=float(np.log(surface.found * extreme.stretch) - log_reached), _shape=shape
-    )
-    return replace(curve, _diverges=bool(curve.total > surface.found * best._model.largest_total))
+    curve = surface.estimate.curve_through(extreme.point, extreme.stretch)
+    return replace(curve, _diverges=bool(curve.total > surface.found * curve._model.largest_total))
 
 
 def _along(route: Route, params: dict[str, Floats]) -> dict[str, Floats]:

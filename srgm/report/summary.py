@@ -11,7 +11,7 @@ from srgm.assessment import Assessment
 from srgm.assessment.questions.after_release import AfterRelease, Expected
 from srgm.assessment.values import DateRange
 from srgm.assessment.verdict.criteria import Criterion
-from srgm.assessment.wording.campaigns import effort_unit
+from srgm.assessment.wording.campaigns import again, effort_unit
 from srgm.assessment.wording.phrases import VERDICTS, ClockFace, between, count, likely, version_beside
 from srgm.assessment.wording.releases import ship_day
 from srgm.assessment.wording.runs import notices
@@ -83,13 +83,10 @@ def ready_figure(assessment: Assessment) -> Figure:
 def further_figure(assessment: Assessment) -> Figure | None:
     if (further := assessment.further_testing) is None:
         return None
-    again, spread = (
-        f"Testing as {'long' if further.effort is None else 'much'} again",
-        likely(further.low, further.high),
-    )
+    label, spread = capitalised(again(further)), likely(further.low, further.high)
     if assessment.model:
-        again, spread = "Calibrated forecast", f"from {again.lower()}; {spread}"
-    return Figure(again, f"{count(further.median)} more", spread)
+        label, spread = "Calibrated forecast", f"from {again(further)}; {spread}"
+    return Figure(label, f"{count(further.median)} more", spread)
 
 
 def remaining_figure(assessment: Assessment) -> Figure:

@@ -69,11 +69,12 @@ def ranked_curves(case: Case) -> list[Fit]:
     """The distinct curves on the assessment's clock, the lowest AIC first."""
     if case.shortfall:
         return []
-    is_on_effort = case.clock.worked.in_effort is not case.clock.series and not case.clock.log
     fits = [
         fit
         for fit in case.fits.values()
-        if fit.curve and math.isfinite(fit.aic) and not (is_on_effort and fit.name == TESTING_EFFORT)
+        if fit.curve
+        and math.isfinite(fit.aic)
+        and not (case.clock.is_on_effort and fit.name == TESTING_EFFORT)
     ]
     # A model that reduces to a simpler one, or restates it, has the same likelihood.
     distinct: dict[float, Fit] = {}

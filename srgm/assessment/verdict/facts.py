@@ -11,7 +11,7 @@ from srgm.assessment.questions.backlog import Backlog
 from srgm.assessment.questions.data_summary import DataSummary
 from srgm.assessment.questions.failure_floor import FailureFloor
 from srgm.assessment.questions.observation import Observation
-from srgm.assessment.questions.remaining import FurtherTesting, Remaining
+from srgm.assessment.questions.remaining import Remaining
 from srgm.assessment.questions.track_record import TrackRecord
 from srgm.assessment.questions.trend import Trend
 
@@ -22,7 +22,6 @@ class Facts:
     observation: Observation
     trend: Trend
     remaining: Remaining
-    further: FurtherTesting | None
     open_defects: pd.DataFrame | None
     blockers_elsewhere: int
     backlog: Answer[Backlog]

@@ -34,24 +34,18 @@ def more(faults: Estimate) -> str:
     return f"find about {count(faults.median)} more {'fault' if faults.median == 1 else 'faults'} ({spread})"
 
 
-def further_words(further: FurtherTesting | None, case: Case) -> FurtherTesting | None:
-    if further is None:
-        return None
-    again = "Testing as long again"
+def again(further: FurtherTesting) -> str:
+    return f"testing as {'long' if further.effort is None else 'much'} again"
+
+
+def further_sentences(further: FurtherTesting, _: object, case: Case, __: ClockFace) -> Iterator[str]:
+    amount = ""
     if further.effort is not None:
-        again = (
-            f"Testing as much again ({words.number(further.effort, 3)} {effort_unit(case.clock.worked.name)})"
-        )
-    return further.model_copy(update={"summary": f"{again} would {more(further)}."})
+        amount = f" ({words.number(further.effort, 3)} {effort_unit(case.clock.worked.name)})"
+    yield f"{again(further).capitalize()}{amount} would {more(further)}."
 
 
-def effort_words(effort: Effort | None, case: Case) -> Effort | None:
-    return effort and effort.model_copy(
-        update={"summary": " ".join(_effort(effort, ClockFace.on(case.clock)))}
-    )
-
-
-def _effort(effort: Effort, clock: ClockFace) -> Iterator[str]:
+def effort_sentences(effort: Effort, _: object, __: Case, clock: ClockFace) -> Iterator[str]:
     unit, needed = effort_unit(effort.name), effort.until_ready
     if plan := effort.plan:
         yield (
@@ -72,27 +66,17 @@ def _effort(effort: Effort, clock: ClockFace) -> Iterator[str]:
         )
 
 
-def allocation_words(split: Allocation | None, case: Case) -> Allocation | None:
-    if split is None:
-        return None
+def allocation_sentences(split: Allocation, _: object, case: Case, clock: ClockFace) -> Iterator[str]:
     budget, best, name = words.number(split.budget, 3), split.shares[0], case.clock.worked.name
     even = f"against {words.number(split.faults_if_even)} if it were split evenly"
+    found = f"about {words.number(sum(share.faults for share in split.shares))} faults"
     if split.by == "kind":
-        summary = (
-            f'The next {budget} find the most in "{best.name}": about {words.number(best.faults)} '
-            f"faults, {even}. "
-            f"The chance that this kind is really the best is {words.chance(best.chance_best or 0)}. "
-            "A unit of each kind is taken to cost the same."
-        )
-    else:
-        given = [share for share in split.shares if share.amount]
-        where = words.listing([f"{words.number(share.amount, 3)} in {share.name}" for share in given])
-        amount = (
-            f"{budget} {effort_unit(name)}"
-            if name
-            else f"{ClockFace.on(case.clock).span(split.budget)} of testing"
-        )
-        found = words.number(sum(share.faults for share in given))
-        summary = f"The next {amount} find the most with {where}: about {found} faults, {even}."
-        summary += "" if name else " Every component is taken to have been tested equally hard."
-    return split.model_copy(update={"summary": summary})
+        yield f'The next {budget} find the most in "{best.name}": {found}, {even}.'
+        yield f"The chance that this kind is really the best is {words.chance(best.chance_best or 0)}."
+        yield "A unit of each kind is taken to cost the same."
+        return
+    where = [f"{words.number(share.amount, 3)} in {share.name}" for share in split.shares if share.amount]
+    amount = f"{budget} {effort_unit(name)}" if name else f"{clock.span(split.budget)} of testing"
+    yield f"The next {amount} find the most with {words.listing(where)}: {found}, {even}."
+    if not name:
+        yield "Every component is taken to have been tested equally hard."

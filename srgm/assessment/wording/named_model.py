@@ -5,18 +5,22 @@ from collections.abc import Iterator
 from srgm import words
 from srgm.assessment.case import Case
 from srgm.assessment.questions.curves import Curves
+from srgm.assessment.questions.remaining import FurtherTesting
 from srgm.assessment.verdict.decision import Decision, decide
 from srgm.assessment.verdict.facts import Facts
+from srgm.assessment.wording.campaigns import again
 from srgm.assessment.wording.phrases import VERDICTS, between, count
 
 # Estimates disagree when one is this many times the other, give or take a fault.
 _APART = 1.5
 
 
-def model_cautions(case: Case, facts: Facts, decision: Decision, curves: Curves | None) -> Iterator[str]:
-    if case.named is None or curves is None or facts.further is None:
+def model_cautions(
+    case: Case, facts: Facts, decision: Decision, curves: Curves | None, further: FurtherTesting | None
+) -> Iterator[str]:
+    if case.named is None or curves is None or further is None:
         return
-    model, further = f"The {case.named.name} model", facts.further
+    model = f"The {case.named.name} model"
     if curves.named is None:
         yield f"{model} could not be fitted, so nothing can rest on it. {case.named.message}"
         return
@@ -24,8 +28,7 @@ def model_cautions(case: Case, facts: Facts, decision: Decision, curves: Curves 
     is_apart = max(own, further.median) > _APART * min(own, further.median) + 1
     if is_apart or verdict != decision.verdict:
         yield (
-            f"{model} and the calibrated forecast disagree. From testing as "
-            f"{'long' if further.effort is None else 'much'} again, the model expects "
+            f"{model} and the calibrated forecast disagree. From {again(further)}, the model expects "
             f"{words.plural(round(own), 'more fault')}"
             f" and the forecast {count(further.median)} ({between(further.low, further.high)}). "
             + (

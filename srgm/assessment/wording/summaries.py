@@ -15,7 +15,7 @@ from srgm.assessment.questions.fixes import Fixes
 from srgm.assessment.questions.track_record import TrackRecord
 from srgm.assessment.questions.what_ifs import WhatIf, WhatIfs
 from srgm.assessment.values import Range, Value
-from srgm.assessment.wording import readings
+from srgm.assessment.wording import campaigns, readings
 from srgm.assessment.wording.phrases import ClockFace, aside
 from srgm.models.markov.availability import FEWEST_OUTAGES
 
@@ -35,6 +35,11 @@ def worded(answer: Answer[Section], case: Case) -> Section | None:
 @singledispatch
 def _sentences(section: Value, figures: Figures, case: Case, clock: ClockFace) -> Iterator[str]:
     raise TypeError(f"{type(section).__name__} has no wording.")
+
+
+_sentences.register(campaigns.further_sentences)
+_sentences.register(campaigns.effort_sentences)
+_sentences.register(campaigns.allocation_sentences)
 
 
 @_sentences.register

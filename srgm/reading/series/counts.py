@@ -6,7 +6,6 @@ import numpy as np
 
 from srgm.data import FailureCounts, Floats
 from srgm.data.series import Plan
-from srgm.reading.coded import Coded
 from srgm.reading.names import series_role
 from srgm.reading.options import LAYOUT, ReadOptions
 from srgm.reading.series.effort import add_effort
@@ -66,8 +65,7 @@ def failure_counts(grid: Grid, roles: Roles, role: str, options: ReadOptions, ti
         series.calendar = dates if np.allclose(days, ends) else None
         series.last_date = None if series.calendar else dates.moment(days[-1])
     spare = {
-        name: np.nan_to_num(Coded.of(grid.cells[at]).numbers(grid.number))[kept]
-        for name, at in _spare_columns(grid, roles).items()
+        name: np.nan_to_num(grid.numbers_or_nan(at))[kept] for name, at in _spare_columns(grid, roles).items()
     }
     series.notes = (*notes, *add_effort(series, spare, later if len(ends) == len(found.ends) else None))
     return series
@@ -81,14 +79,14 @@ def _without_rows_to_come(
     columns = _activity_columns(grid, roles, options) | _spare_columns(grid, roles)
     if past in (0, len(grid)) or not columns:
         return found, None
-    for at in columns.values():
-        is_number = ~np.isnan(Coded.of(grid.cells[at]).numbers(grid.number))
-        is_empty = grid.cells[at].isna().to_numpy()
-        grid.require(at, (np.arange(len(grid)) < past) | is_number | is_empty, "a plan must be a number")
-    later, grid.cells = grid.cells[past:], grid.cells[:past]
-    plan = Plan(
-        {name: Coded.of(later[at]).numbers(grid.number) for name, at in columns.items()}, found.ends[past:]
-    )
+    planned = {}
+    for name, at in columns.items():
+        values, is_empty = grid.numbers_or_nan(at), grid.cells[at].isna().to_numpy()
+        grid.require(
+            at, (np.arange(len(grid)) < past) | ~np.isnan(values) | is_empty, "a plan must be a number"
+        )
+        planned[name] = values[past:]
+    grid.cells, plan = grid.cells[:past], Plan(planned, found.ends[past:])
     return found._replace(
         ends=found.ends[:past], days=None if found.days is None else found.days[:past]
     ), plan

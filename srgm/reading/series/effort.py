@@ -6,7 +6,7 @@ import numpy as np
 
 from srgm.data import FailureCounts, Floats
 from srgm.data.observation import dead_stop
-from srgm.data.series import Plan
+from srgm.data.series import Plan, measures
 from srgm.errors import InputError
 from srgm.reading.vocabulary import contains, meaning
 
@@ -17,7 +17,7 @@ def add_effort(series: FailureCounts, others: dict[str, Floats], later: Plan | N
     `others` are candidates beside the series' own activity. `later` holds the rows that have no count yet.
     """
     given = series.activity | others
-    usable = {name: values for name, values in given.items() if (values >= 0).all() and values.any()}
+    usable = measures(given)
     columns = {
         name: _per_interval(name, values, series.counts)
         for name, values in usable.items()

@@ -48,8 +48,11 @@ class Grid:
     def number(self, text: str) -> float:
         return to_number(text, self._mark)
 
+    def numbers_or_nan(self, index: int) -> Floats:
+        return Coded.of(self.cells[index]).numbers(self.number)
+
     def numbers(self, index: int, rule: str = "it must be a number") -> Floats:
-        values = Coded.of(self.cells[index]).numbers(self.number)
+        values = self.numbers_or_nan(index)
         if np.isnan(values).any():
             text = self.cells[index].iloc[int(np.argmax(np.isnan(values)))]
             if isinstance(text, str) and is_number(text) and "," in text:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.wording.campaigns import effort_unit
@@ -48,9 +46,15 @@ def progress_chart(assessment: Assessment) -> Chart | None:
         Layer(
             "line", "Still to do", times, [total - (each or 0) for each in effort.spent.values], "forecast"
         ),
-        Layer("line", "Bugs found", times, [factor * found for found in effort.found], "second"),
+        Layer(
+            "line",
+            "Bugs found",
+            times,
+            [factor * found for found in effort.found],
+            "second",
+            show=lambda value: f"{value / factor:,.0f}",
+        ),
     ]
-    layers[1] = replace(layers[1], show=lambda value: f"{value / factor:,.0f}")
     reading = f"{words.plural(effort.found[-1], 'fault')} found with {_amount(spent)} {unit}"
     if effort.left is None:
         reading += ". With no plan, the line counts down to the work done so far."

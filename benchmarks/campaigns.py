@@ -126,6 +126,10 @@ def _smooth_score(weights: Any, rows: dict[str, Any]) -> float:
     return float(rows["weight"][:, 0] @ scores + _SHRINKAGE * weights @ weights)
 
 
+def training_score(prior: CampaignPrior) -> float:
+    return _smooth_score(np.array(prior), _training())
+
+
 @cache
 def fitted_prior(left_out: str | None = None) -> CampaignPrior:
     kept = _training()["family"][:, 0] != left_out

@@ -37,4 +37,6 @@ def test_campaigns_that_were_left_out_of_the_prior_are_forecast_well():
     assert (judged["of_recent_rate"] <= 0.8).all()
     assert judged["inside"].between(0.86, 0.94).all() and (judged["above"] <= 0.07).all()
     assert table["score"]["With effort: and as the plan"] < table["score"]["With effort: as the clock"]
-    assert campaigns.fitted_prior() == pytest.approx(PRIOR, abs=0.05)
+    # The optimum is flat, so where the search stops depends on the processor. Its score does not.
+    best = campaigns.training_score(campaigns.fitted_prior())
+    assert campaigns.training_score(PRIOR) == pytest.approx(best, rel=3e-4)

@@ -64,6 +64,7 @@ def backtest(
     import srgm
     from srgm.assessment.scope import narrow
     from srgm.data import calendar_of
+    from srgm.report.text import plain
 
     columns = reading.pairs(column, "--column")
     rules = reading.rules_from(bug_type, None, ignore_resolution, None, None)
@@ -94,8 +95,9 @@ def backtest(
             err.print(f"{file}: {error}", style="red", soft_wrap=True)
             results.append({"file": file, "error": str(error)})
             continue
-        results.append({"file": file, **result.to_dict()})
+        results.append({"file": file, "notes": list(data.notes), **result.to_dict()})
         if not json:
+            out.print(Text(plain(data.notes[0])))
             (_print_ship_days if listed else _print)(
                 file,
                 result,

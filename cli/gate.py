@@ -39,6 +39,8 @@ def gate(
         typer.echo(dumps(result.to_dict(), indent=2, allow_nan=False))
     else:
         out.print(f"{result.title}.", style="bold green" if result.is_open else "bold red")
+        if result.understood:
+            out.print(result.understood, soft_wrap=True)
         for reason in result.reasons:
             out.print(f"  - {reason}", soft_wrap=True)
         if result.criteria:

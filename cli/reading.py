@@ -38,8 +38,8 @@ DateOrderOption = Annotated[
 ]
 EncodingOption = Annotated[str | None, _option("--encoding", "NAME", "The encoding of a text file.")]
 LayoutOption = Annotated[
-    Literal["gaps", "times", "counts", "cumulative"] | None,
-    _option("--layout", "gaps|times|counts|cumulative", "What the numbers of a series are."),
+    Literal["log", "gaps", "times", "counts", "cumulative"] | None,
+    _option("--layout", "KIND", "What the table is: log, gaps, times, counts or cumulative."),
 ]
 BugTypeOption = Annotated[
     list[str] | None,

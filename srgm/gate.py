@@ -13,7 +13,7 @@ from srgm.assessment.wording.releases import shipping
 from srgm.assessment.wording.runs import failure_words
 from srgm.config import Config, Project
 from srgm.files.folder import Folder
-from srgm.report.summary import Summary
+from srgm.report.summary import Summary, understood
 from srgm.report.text import markdown_text, plain
 from srgm.sources.file import FileSource
 from srgm.store.latest import Latest, read_latest
@@ -53,6 +53,10 @@ class Gate:
         if self.assessment and (after := self.assessment.after_release):
             sentences.append(f"{shipping(after)} {after.summary}")
         return [plain(sentence) for sentence in sentences]
+
+    @property
+    def understood(self) -> str:
+        return plain(understood(self.assessment.data.notes)) if self.assessment else ""
 
     @property
     def criteria(self) -> list[str]:

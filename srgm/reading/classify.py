@@ -49,8 +49,10 @@ def severities(rows: Mapping[str, Coded], rules: Rules) -> dict[str, Coded]:
     own = {key(text): severity for text, severity in rules.severity_map.items()}
 
     def of_value(text: str) -> str:
+        # A column of whole numbers with a hole in it is often saved with decimals.
+        text = text if key(text) in own else re.sub(r"^(\d)[.,]0+$", r"\1", text)
         if key(text) in own or LIST_SEPARATOR not in text:
-            return own.get(key(text)) or _severity_of(text) or "unknown"
+            return own.get(key(text)) or severity_of(text) or "unknown"
         # Of several, the worst stands. One that cannot be placed may be the worst.
         each = set(map(of_value, _labels(text)))
         return "unknown" if "unknown" in each and "blocker" not in each else min(each, key=SEVERITIES.index)
@@ -143,7 +145,7 @@ def _outcomes(rows: Mapping[str, Coded], rules: Rules) -> Coded:
     return rows["resolution"].map(outcome).otherwise(rows["state"].map(outcome)).otherwise(labelled)
 
 
-def _severity_of(text: str) -> str | None:
+def severity_of(text: str) -> str | None:
     """The severity of "Major", "severity::2", "2 - High" or "High (P1)". A word outranks a number."""
     if text.startswith(ID_MARK) and text[1:].isdecimal():
         return None
@@ -157,10 +159,10 @@ def _severity_of(text: str) -> str | None:
 def _is_severity_label(label: str) -> bool:
     """Most labels are about something else, so "text" or "2" needs a prefix to be a severity."""
     if _without_prefix(label, "severity_prefix") != label or contains(label, "columns", "priority"):
-        return _severity_of(label) is not None
+        return severity_of(label) is not None
     first = "".join(words(label)[:1])
     if re.fullmatch(r"(p|s|sev)\d", first):
-        return _severity_of(label) is not None
+        return severity_of(label) is not None
     return key(label) in (*SEVERITIES[:-1], "releaseblocker", "showstopper", "urgent")
 
 

@@ -116,13 +116,13 @@ def arrow_texts(values: pd.Series) -> pa.ChunkedArray:
 
 def encode(texts: pa.Array | pa.ChunkedArray) -> tuple[NDArray[np.int32], pa.Array]:
     """Each row's place among the distinct texts, or -1, and those texts."""
-    encoded = texts.dictionary_encode()
+    encoded = texts.unify_dictionaries() if pa.types.is_dictionary(texts.type) else texts.dictionary_encode()
     # The chunks of an encoded column share one dictionary.
     chunks = encoded.chunks if isinstance(encoded, pa.ChunkedArray) else [encoded]
     if not chunks:
-        return np.empty(0, np.int32), pa.array([], texts.type)
-    codes = pa.concat_arrays([chunk.indices for chunk in chunks])
-    return codes.fill_null(-1).to_numpy(), chunks[-1].dictionary
+        return np.empty(0, np.int32), pa.array([], pa.large_string())
+    codes = [chunk.indices.fill_null(-1).to_numpy() for chunk in chunks]
+    return np.concatenate(codes), chunks[-1].dictionary
 
 
 def text_series(texts: pa.Array, index: pd.Index | None = None) -> pd.Series:

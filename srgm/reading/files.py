@@ -42,12 +42,12 @@ def load(path: Path) -> bytes:
 
 
 @contextmanager
-def about(name: str) -> Iterator[None]:
-    """Puts the name of a file before any error in reading it."""
+def about(name: str, aside: str = "") -> Iterator[None]:
+    """Puts the name of a file before any error in reading it, and an aside after."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"Cannot read {name}. {error}") from error.__cause__
+        raise InputError(f"Cannot read {name}. {error} {aside}".strip()) from error.__cause__
 
 
 def _matches(pattern: str, base: Path) -> list[Path]:

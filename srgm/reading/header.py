@@ -7,22 +7,16 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import pyarrow as pa
-
 from srgm.errors import InputError
-from srgm.reading import limits
-from srgm.reading.names import log_fields, series_role
-from srgm.reading.numbers import is_number
-from srgm.reading.table import SAMPLE_ROWS, Row, Table
-from srgm.reading.vocabulary import key
+from srgm.reading.cells import are_numbers, cell_at, filled, is_value, looks_like_date
+from srgm.reading.names import Match, is_known, log_fields, series_role, topics
+from srgm.reading.table import Row
+from srgm.reading.vocabulary import is_blank, key
 
 HEADER_ROWS = 100
 # The search ends after so many rows of data: more than a summary above the header would have.
 _DATA_ROWS = 20
 
-_DATE = re.compile(r"\d{1,4}[-/.年]\s?[^\s\-/]{1,10}[-/.月]\s?\d{1,4}|\d:\d\d|^\d\d? \w+\.? \d{4}|\d, \d{4}$")
-# Lines drawn with dashes, and the fences and rules of Markdown.
-_DECORATION = re.compile(r"[-=_*+:|\s]{3,}|```\w*")
 _COLUMN_LEGEND = re.compile(r"(?im)^\W*col(?:umn)?\s*(\d)\s*[:=]\s*(.+)$")
 
 
@@ -45,8 +39,8 @@ def find_header(rows: Sequence[Row], named: frozenset[str]) -> Header:
     holds_data: list[bool] = []
     scores: list[int] = []
     for row in cells:
-        holds_data.append(2 * len(row) > usual and any(map(_is_value, row)))
-        scores.append(_score(row, named) if len(row) >= min(2, usual) else 0)
+        holds_data.append(2 * len(row) > usual and any(map(is_value, row)))
+        scores.append(known_names(row, named) if len(row) >= min(2, usual) else 0)
         if sum(holds_data) >= _DATA_ROWS:
             break
     known = max(scores)
@@ -65,29 +59,62 @@ def find_header(rows: Sequence[Row], named: frozenset[str]) -> Header:
         index = max(above, key=lambda at: (len(cells[at]), at))
     else:
         index = max(range(len(cells)), key=lambda at: len(cells[at]))
-    return Header([name.strip() for name in rows[index]], index + 1, known, _text(cells[:index]))
+    return Header(*_with_second_line(rows, index, named), known, _text(cells[:index]))
 
 
-def table_of_rows(rows: Sequence[Row], named: frozenset[str]) -> Table:
-    limits.check(len(rows), limits.ROWS, "rows")
-    header = find_header(rows, named)
-    width = len(header.names)
-    body = [() if len(row) < max(width, 2) and not filled(row) else row for row in rows[header.body :]]
-    body[:2] = [row if filled(row) else () for row in body[:2]]
-
-    def load(indices: list[int]) -> list[pa.Array]:
-        return [
-            pa.array([row[at] if at < len(row) else "" for row in body], pa.large_string()) for at in indices
-        ]
-
-    overlong = [at for at, row in enumerate(body) if len(row) > width and filled(row[width:])]
-    return Table(header.names, load, body[:SAMPLE_ROWS], header.body + 1, header.preamble, overlong)
+def known_names(row: list[str], named: frozenset[str]) -> int:
+    """How many of these cells are headings that we know. A row of data has none."""
+    if any(map(looks_like_date, row)) or 5 * sum(map(is_value, row)) > len(row):
+        return 0
+    return sum(key(cell[:200]) in named or is_known(cell) for cell in set(row))
 
 
-def filled(row: Row) -> list[str]:
-    """The cells of a row that hold something."""
-    cells = [text for cell in row if (text := cell.strip())]
-    return [] if all(map(_DECORATION.fullmatch, cells)) else cells
+def _with_second_line(rows: Sequence[Row], index: int, named: frozenset[str]) -> tuple[list[str], int]:
+    """The names, and where the data begins. A heading may go on below, or have a group's name above."""
+    own = [name.strip() for name in rows[index]]
+    is_tally = are_numbers(list(rows[index + 1 : index + 1 + _DATA_ROWS]))
+    above, below = (rows[at] if 0 <= at < len(rows) else () for at in (index - 1, index + 1))
+    # Text below a log's header is its first row, unless it has the names that the header leaves out.
+    completes = any(is_known(cell_at(below, at)) for at, name in enumerate(own) if not name)
+    if _is_line(below) and (is_tally or completes):
+        upper, lower, body = own, below, index + 2
+    elif _is_line(above) and any(map(str.strip, above[1:])):
+        upper, lower, body = [cell.strip() for cell in above], own, index + 1
+    else:
+        return own, index + 1
+    names, group = [], ""
+    for at in range(max(len(own), len(lower))):
+        under = cell_at(lower, at)
+        # A merged cell has its text in its first column.
+        group = cell_at(upper, at) or (group if under else "")
+        lines = [line for line in (group, under) if line and not is_blank(line)]
+        names.append(_one_name(lines, cell_at(own, at), is_tally, named))
+    return names, body
+
+
+def _is_line(row: Row) -> bool:
+    """Whether a row could be part of a heading. A row of data has a value, or names its period."""
+    cells = filled(row)
+    is_alone = len(cells) == 1 and len(row) > 1 and bool(row[0].strip())
+    return (
+        len(row) > 1
+        and bool(cells)
+        and not is_alone
+        and not re.search(r"\d", cell_at(row, 0))
+        and not any(map(is_value, cells))
+    )
+
+
+def _one_name(lines: list[str], own: str, is_tally: bool, named: frozenset[str]) -> str:
+    joined = " ".join(lines)
+    if chosen := next((name for name in (joined, *lines) if key(name) in named), None):
+        return chosen
+    if series_role(joined) or any(match == Match.EXACT for match, _ in log_fields(joined).values()):
+        return joined
+    known = [line for line in lines if is_known(line)]
+    if not is_tally:
+        return known[-1] if known else own or joined
+    return known[0] if known and sum(is_known(line) or bool(topics(line)) for line in lines) == 1 else joined
 
 
 def _headerless(rows: Sequence[Row], cells: list[list[str]], body: int) -> Header:
@@ -96,16 +123,6 @@ def _headerless(rows: Sequence[Row], cells: list[list[str]], body: int) -> Heade
     legend = {int(number): name.strip() for number, name in _COLUMN_LEGEND.findall(preamble)}
     width = statistics.mode(len(row) for row in rows[body:HEADER_ROWS] if filled(row))
     return Header([legend.get(number, "") for number in range(1, width + 1)], body, 0, preamble)
-
-
-def _score(row: list[str], named: frozenset[str]) -> int:
-    if any(len(cell) < 40 and _DATE.search(cell) for cell in row) or 5 * sum(map(_is_value, row)) > len(row):
-        return 0
-    return sum(bool(key(cell[:200]) in named or log_fields(cell) or series_role(cell)) for cell in set(row))
-
-
-def _is_value(cell: str) -> bool:
-    return len(cell) < 40 and (is_number(cell) or bool(_DATE.search(cell)))
 
 
 def _text(rows: list[list[str]]) -> str:

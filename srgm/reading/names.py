@@ -7,7 +7,7 @@ import unicodedata
 from enum import IntEnum
 from functools import lru_cache
 
-from srgm.reading.vocabulary import contains, key, meaning, meanings, terms, words
+from srgm.reading.vocabulary import contains, entries, key, meaning, meanings, terms, words
 
 
 class Match(IntEnum):
@@ -21,15 +21,20 @@ class Match(IntEnum):
 
 Rank = tuple[Match, int]
 
+PERIODS = frozenset(["day", "week", "month", "year", "period"])
+
 _BRACKETS = re.compile(r"(.+?)\s*[(\[](.*)[)\]]\W*", re.DOTALL)
 # What APIs and data frames put around a name: fields.status.name, System.State, Labels.1.
 _WRAPPING = re.compile(r"(?i)^(fields\.)?(system\.|microsoft\.vsts\.\w+\.|custom\.|cf_)?|\.name$|\.\d+$")
 _LONGEST_NAME = 120
+_LEGEND = re.compile(r"(?<![^\W_])([A-Za-z]?\d|[A-Z]) ?[-=:–] ?(?=[^\W\d_])")
+_LONGEST_LEGEND = 600
 
 
 @lru_cache(maxsize=4096)
 def log_fields(name: str) -> dict[str, Rank]:
     """The fields of a defect log that a column may hold."""
+    name = _LEGEND.split(unicodedata.normalize("NFKC", name))[0].strip(" \n:-([") if legend(name) else name
     if not 0 < len(name) <= _LONGEST_NAME:
         return {}
     outer, inner = split_brackets(name)
@@ -51,16 +56,44 @@ def series_role(name: str) -> str | None:
         return None
     found = (meaning("series_columns", spelling) for spelling in (name, *_plainer(name)))
     role = next(filter(None, found), None)
-    if role in (None, "faults") and contains(name, "series_words", "gaps"):
-        return "gaps"
-    if role in (None, "faults") and contains(name, "series_words", "faults"):
-        return "cumulative" if contains(name, "series_words", "cumulative") else role
-    return role
+    return "gaps" if role in (None, "faults") and "gaps" in topics(name) else role
+
+
+@lru_cache(maxsize=4096)
+def topics(name: str) -> frozenset[str]:
+    """What the words of a heading are about: the entries of `series_words`, "total" and "severity"."""
+    if len(name) > _LONGEST_NAME:
+        return frozenset()
+    found = {entry for entry in entries("series_words") if contains(name, "series_words", entry)}
+    found |= {"total"} if contains(name, "values", "total") else set()
+    found |= {"rate"} if "%" in name else set()
+    if "fault" in found and found & {"count", "found", "cumulative", "total"}:
+        found.add("faults")
+    if any(meaning("severities", part) for part in (name, *words(name)) if not part.isdigit()):
+        found.add("severity")
+    return frozenset(found)
+
+
+def legend(name: str) -> dict[str, str]:
+    """The scale that a heading such as "Priority (1 = blocks release, 2 = high)" explains."""
+    _, *parts = _LEGEND.split(unicodedata.normalize("NFKC", name[:_LONGEST_LEGEND]))
+    texts = (text.strip(" \n,;/|)]") for text in parts[1::2])
+    return dict(zip(parts[::2], texts, strict=True)) if len(parts) > 2 else {}
+
+
+def is_known(name: str) -> bool:
+    """Whether a text reads as a heading."""
+    return bool(log_fields(name) or series_role(name) or topics(name) >= {"faults", "found"})
 
 
 def is_named(name: str, field: str) -> bool:
     """Whether a tracker's field is plainly called so, in any language that we know."""
     return field in (found := log_fields(name)) and found[field][0] == Match.EXACT
+
+
+def is_about_something_else(name: str) -> bool:
+    """Whether a date is none of a defect's own: a deadline, say, or with a dotted name a milestone's."""
+    return bool(re.search(r"\w\.\w", name)) or len(words(name)) > 5 or contains(name, "date_words", "other")
 
 
 def plain_name(name: str) -> str:
@@ -90,8 +123,8 @@ def _ranked(table: str, match: Match, *spellings: str) -> dict[str, Rank]:
 
 
 def _date_field(name: str) -> dict[str, Rank]:
-    """A name such as "Defect Logged Date". A dotted one belongs to something else, such as a milestone."""
-    if re.search(r"\w\.\w", name) or len(words(name)) > 5 or contains(name, "date_words", "other"):
+    """A name such as "Defect Logged Date"."""
+    if is_about_something_else(name):
         return {}
     fields = (
         field for field in ("updated_at", "closed_at", "opened_at") if contains(name, "date_words", field)

@@ -12,6 +12,7 @@ from srgm.reading.vocabulary import meaning, words
 _NUMBER = re.compile(
     r"[-+]?(?:\d{1,3}(?:[.,' ’]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 )
+_OTHER_MARK = {".": ",", ",": "."}
 _HOURS = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0}
 _AMOUNT = re.compile(r"(\d[\d.,]*|[.,]\d+)\s*([^\W\d]+)\.?[\s,]*")
 _CLOCK = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -21,15 +22,22 @@ def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(_plain(text)))
 
 
-def decimal_mark(texts: Iterable[str]) -> str | None:
+def decimal_mark(*columns: Iterable[str]) -> str | None:
     """The decimal mark that these numbers show, if any of them can be read in only one way."""
-    for text in map(_plain, texts):
-        marks = re.findall(r"[.,]", text) if _NUMBER.fullmatch(text) else []
-        if len(marks) > 1 and len(set(marks)) == 1:
-            return "." if marks[0] == "," else ","
-        if marks and not re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text):
-            return str(marks[-1])
-    return None
+    by_size = None
+    for column in columns:
+        thousands, has_hundreds = "", False
+        for text in map(_plain, column):
+            marks = re.findall(r"[.,]", text) if _NUMBER.fullmatch(text) else []
+            if len(marks) > 1 and len(set(marks)) == 1:
+                return _OTHER_MARK[marks[0]]
+            if marks and not re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text):
+                return str(marks[-1])
+            thousands = marks[0] if marks else thousands
+            has_hundreds |= len(text) == 3 and text.isdigit()
+        # Beside 950, 1.020 is a little more.
+        by_size = by_size or (_OTHER_MARK.get(thousands) if has_hundreds else None)
+    return by_size
 
 
 def to_number(text: str, mark: str | None) -> float:

@@ -12,12 +12,12 @@ from srgm.data import Data
 from srgm.data.times import When, zone
 from srgm.errors import InputError
 from srgm.reading.files import about, find_files, load
-from srgm.reading.formats import read_frame, read_table
+from srgm.reading.formats import read_frame, read_tables
 from srgm.reading.logs import read_log
 from srgm.reading.options import DateOrder, Layout, ReadOptions
 from srgm.reading.rules import Rules
-from srgm.reading.series import is_series, read_series
-from srgm.reading.table import Table
+from srgm.reading.series import read_series
+from srgm.reading.weighing import Reading, choose
 
 PathLike = str | os.PathLike[str]
 
@@ -34,7 +34,7 @@ def read(
     encoding: str | None = None,
     rules: Rules | Mapping[str, Any] | None = None,
 ) -> Data:
-    """Read a defect log or a failure series. The result's `notes` say how it was understood.
+    """Read a defect log or a failure series. Its `notes` say how it was understood, the first in sum.
 
     Args:
         source: A path, a glob, several of them that make one log, or a DataFrame.
@@ -44,7 +44,7 @@ def read(
         columns: The file's name for any of our columns, as in `{"opened_at": "Found on"}`.
             Other keys become extra text columns.
         date_order: "dmy", "mdy" or "ymd", for dates that could be read in two ways.
-        layout: "gaps", "times", "counts" or "cumulative", for a series whose headings do not tell.
+        layout: "log", "gaps", "times", "counts" or "cumulative", where the table does not tell.
         encoding: The encoding of a text file, if the guess is wrong.
         rules: Which rows are faults and how severe, with the keys of `rules` in srgm.toml.
 
@@ -60,32 +60,33 @@ def read(
         "encoding": encoding,
     }
     options = ReadOptions.checked(given)
-    tables = _tables(source, options)
-    for name, table in tables.items():
-        with about(name):
-            if is_series(table, options):
-                if len(tables) > 1:
+    readings = _readings(source, options)
+    for name, reading in readings:
+        if reading.layout != "log":
+            with about(name, reading.survey.table.aside):
+                if len(readings) > 1:
                     raise InputError(
                         "It is a failure series, and only defect logs can be read from several files."
                     )
-                return _until(read_series(table, options, timezone), as_of)
-    return _until(read_log(tables, options, Rules.checked(rules or {}, "rules"), timezone), as_of)
+                return read_series(reading, timezone, as_of)
+    tables = [(name, reading.survey.table) for name, reading in readings]
+    return read_log(tables, options, Rules.checked(rules or {}, "rules"), timezone, as_of)
 
 
-def _tables(source: PathLike | Iterable[PathLike] | pd.DataFrame, options: ReadOptions) -> dict[str, Table]:
+def _readings(
+    source: PathLike | Iterable[PathLike] | pd.DataFrame, options: ReadOptions
+) -> list[tuple[str, Reading]]:
+    """How to read each table, with the name of its file."""
     if isinstance(source, pd.DataFrame):
-        return {"the DataFrame": read_frame(source)}
+        with about("the DataFrame"):
+            return [("the DataFrame", reading) for reading in choose([read_frame(source)], options)]
     patterns = list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
     if hasattr(source, "read") or not all(isinstance(pattern, str | os.PathLike) for pattern in patterns):
         raise InputError(
             f"The source must be a path, a list of paths or a DataFrame, not {type(source).__name__}."
         )
-    tables = {}
+    readings = []
     for path in find_files(patterns):
         with about(str(path)):
-            tables[str(path)] = read_table(load(path), options)
-    return tables
-
-
-def _until(data: Data, as_of: Any) -> Data:
-    return data if as_of is None else data.until(as_of)
+            readings += [(str(path), it) for it in choose(read_tables(load(path), options), options)]
+    return readings

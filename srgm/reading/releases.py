@@ -13,12 +13,12 @@ from srgm.data.times import zone
 from srgm.errors import InputError
 from srgm.reading.dates import DateColumn, possible_orders, require_one
 from srgm.reading.files import about, find_files, load
-from srgm.reading.formats import read_frame, read_table
+from srgm.reading.formats import read_frame, read_tables
 from srgm.reading.names import is_named, split_brackets
 from srgm.reading.options import DATE_ORDER, SHEET, DateOrder, ReadOptions
 from srgm.reading.table import Table, listed, quoted
 from srgm.reading.tags import read_tags
-from srgm.reading.vocabulary import meanings
+from srgm.reading.vocabulary import key, meanings
 
 # The options of a command name the defect log's sheet and columns, and not these.
 _SETTINGS = {
@@ -64,7 +64,11 @@ def read_releases(
         return read_tags(path, timezone)
     with about(f"the releases in {path}"):
         try:
-            return _of_table(read_table(load(path), options), options, timezone)
+            return _of_table(
+                max(read_tables(load(path), options), key=lambda table: _promise(table, options)),
+                options,
+                timezone,
+            )
         except InputError as error:
             message = str(error)
             for of_log, ours in _SETTINGS.items():
@@ -111,6 +115,14 @@ def _of_table(table: Table, options: ReadOptions, timezone: str) -> Releases:
     note = f"Releases: {rows['version'].nunique():,}, from the columns {used}."
     listing = zip(rows["version"].fillna(""), rows["day"], strict=True)
     return Releases(((version, None if pd.isna(day) else day) for version, day in listing), [note])
+
+
+def _promise(table: Table, options: ReadOptions) -> tuple[int, int]:
+    """Of several tables, the list is the one with the most of its headings, and then the longest."""
+    given = sum(key(name) in options.named for name in table.header)
+    return given + sum(bool(_named(table, ReadOptions(), field)) for field in ("version", "shipped_at")), len(
+        table.sample
+    )
 
 
 def _named(table: Table, options: ReadOptions, field: str) -> list[int]:

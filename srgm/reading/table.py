@@ -18,7 +18,7 @@ from srgm.reading.names import split_brackets
 from srgm.reading.options import column_option
 from srgm.reading.vocabulary import key
 
-SAMPLE_ROWS = 200
+SAMPLE_ROWS = 1000
 
 Row = Sequence[str]
 
@@ -41,6 +41,11 @@ class Table:
     total: int | None = None
     """How many rows the whole export has, where a page of it says so."""
     notes: list[str] = field(default_factory=list)
+    sheet: str = ""
+    ends_before: int | None = None
+    """The row where something else begins underneath."""
+    aside: str = ""
+    """What to add to any error, such as that the rows were rearranged."""
     _loaded: dict[int, pa.Array | pd.Series | Coded] = field(default_factory=dict)
     """Each column in the form that was last asked for, so that it is in memory once."""
 
@@ -76,6 +81,7 @@ class Table:
         if isinstance(column, Coded):
             return column.series()
         if not isinstance(column, pd.Series):
+            column = column.cast(pa.large_string())
             chunks = column.chunks if isinstance(column, pa.ChunkedArray) else [column]
             column = self._loaded[index] = text_series(pa.chunked_array(map(_trimmed, chunks), column.type))
         return column
@@ -89,11 +95,14 @@ class Table:
             self._loaded[index] = column
         return column
 
-    def first_values(self, index: int) -> list[str]:
-        """The filled cells of a column in the first rows."""
+    def first_cells(self, index: int) -> list[str]:
+        """The cells of a column in the first rows, the empty ones too."""
         if not self.sample:
-            return self.column(index).head(SAMPLE_ROWS).dropna().tolist()
-        return [text for row in self.sample if index < len(row) and (text := row[index].strip())]
+            return self.column(index).head(SAMPLE_ROWS).fillna("").tolist()
+        return [row[index].strip() if index < len(row) else "" for row in self.sample]
+
+    def first_values(self, index: int) -> list[str]:
+        return list(filter(None, self.first_cells(index)))
 
     def find(self, name: str, field: str) -> list[int]:
         """The columns that the user named for a field."""

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import subprocess
 from collections import Counter
-from datetime import datetime
+from collections.abc import Container, Mapping
+from datetime import date, datetime
 from pathlib import Path
 
-from srgm.data.releases import Releases
+from srgm.data.releases import Release, Releases
 from srgm.data.times import zone
 from srgm.data.versions import Version, parse_version
 from srgm.errors import InputError
@@ -26,36 +27,46 @@ def read_tags(folder: Path, timezone: str, pattern: str = "*") -> Releases:
             "or in GitHub Actions check out with fetch-depth: 0."
         )
     lines = _git(folder, "tag", "--list", "--format=%(creatordate:unix) %(refname:strip=2)", "--", pattern)
-    tags = [
-        (int(seconds), name)
-        for seconds, name in (line.split(" ", 1) for line in lines.splitlines())
-        if seconds
-    ]
-    versions = {name: parse_version(name) for _, name in sorted(tags)}
-    stems = Counter(each.stem for each in versions.values() if each.stage in ("final", "early"))
-    if not stems:
+    stamped = sorted(
+        (int(at), name) for at, name in (line.split(" ", 1) for line in lines.splitlines()) if at
+    )
+    rows, left_out = among_tags(
+        {name: datetime.fromtimestamp(at, zone(timezone)).date() for at, name in stamped}
+    )
+    if not rows:
         raise InputError(
             f"No tag in {folder}{'' if pattern == '*' else f' that matches {pattern}'} is a version."
         )
-    stem = stems.most_common(1)[0][0]
-    finals: dict[Version, tuple[str, int]] = {}
-    # A tag such as v2 moves on with each release, so of two alike the fuller name is the release.
-    for seconds, name in sorted(tags, key=lambda tag: (-tag[1].count("."), tag[0])):
-        if versions[name].stem == stem and versions[name].stage == "final":
-            finals.setdefault(versions[name], (name, seconds))
-    rows = [
-        (name, datetime.fromtimestamp(seconds, zone(timezone)).date()) for name, seconds in finals.values()
-    ]
-    early = [each for each in versions.values() if each.stem == stem and each.stage == "early"]
-    highest = max((each.numbers for each in finals), default=())
-    coming = min((each.numbers for each in early if each.numbers > highest), default=None)
-    planned = [(f"{stem} {'.'.join(map(str, (*coming, 0)[: max(len(coming), 2)]))}", None)] if coming else []
-    left_out = [
-        name for name, each in versions.items() if each.stem != stem or each.stage not in ("final", "early")
-    ]
-    notes = [f"Releases: {len(rows):,}, from git tags."]
+    notes = [f"Releases: {sum(day is not None for _, day in rows):,}, from git tags."]
     notes += [f"Tags that are not taken as releases: {listed(left_out[::-1], 5)}."] if left_out else []
-    return Releases([*rows, *planned], notes)
+    return Releases(rows, notes)
+
+
+def among_tags(days: Mapping[str, date], early: Container[str] = ()) -> tuple[list[Release], list[str]]:
+    """The releases among these tags, and the tags left out. Those in `early` are marked as prereleases."""
+    versions = {name: parse_version(name) for name in days}
+    versions |= {
+        name: each._replace(stage="early")
+        for name, each in versions.items()
+        if name in early and each.numbers
+    }
+    stems = Counter(each.stem for each in versions.values() if each.stage in ("final", "early"))
+    stem = stems.most_common(1)[0][0] if stems else ""
+    ours = {
+        name: each
+        for name, each in versions.items()
+        if each.stem == stem and each.stage in ("final", "early")
+    }
+    finals: dict[Version, Release] = {}
+    # A tag such as v2 moves on with each release, so of two alike the fuller name is the release.
+    for name in sorted(ours, key=lambda name: (-name.count("."), days[name])):
+        if ours[name].stage == "final":
+            finals.setdefault(ours[name], Release(name, days[name]))
+    highest = max((each.numbers for each in finals), default=())
+    coming = min((each.numbers for each in ours.values() if each.numbers > highest), default=None)
+    planned = f"{stem} {'.'.join(map(str, (*coming, 0)[: max(len(coming), 2)]))}".strip() if coming else None
+    rows = [*finals.values(), *([Release(planned, None)] if planned else [])]
+    return rows, [name for name in days if name not in ours]
 
 
 def _git(folder: Path, *arguments: str) -> str:

@@ -39,6 +39,7 @@ def markdown(assessment: Assessment) -> str:
     blocks = [
         f"## {sign} {markdown_text(summary.title)}: {verdict}",
         *(f"> **{markdown_text(notice.title)}** {markdown_text(notice.text)}" for notice in summary.notices),
+        markdown_text(summary.understood),
         f"{markdown_text(summary.explanation)} **Data up to {markdown_text(summary.as_of_words)}.**",
         _table(figures),
         checks,
@@ -62,7 +63,7 @@ def artifact_table(assessment: Assessment) -> list[dict[str, str]]:
     rows = [
         *(("Warning", notice.title, notice.text) for notice in summary.notices),
         ("Verdict", summary.verdict_label, summary.explanation),
-        ("Data up to", summary.as_of_words, ""),
+        ("Data up to", summary.as_of_words, summary.understood),
         *((figure.label, figure.value, figure.detail) for figure in summary.figures),
         *((check.goal, check.result, check.account) for check in summary.checks),
     ]

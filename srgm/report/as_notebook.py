@@ -19,8 +19,8 @@ def notebook_html(result: Fit | Forecast | Assessment) -> str:
         title, framed, height = f"{summary.title}: {result.headline}", project_page(result), 720
         figures = [
             *(Figure("Warning", notice.title, notice.text) for notice in summary.notices),
+            Figure("Data up to", summary.as_of_words, summary.understood),
             *summary.figures,
-            Figure("Data up to", summary.as_of_words),
         ]
     else:
         chart, figures = describe(result)

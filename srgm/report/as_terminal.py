@@ -51,8 +51,11 @@ def terminal(assessment: Assessment) -> RenderableType:
         )
         for check in summary.checks
     ]
+    lead = [_text(summary.understood)] if summary.understood else []
+    notes = [data_sentence(assessment), *assessment.data.notes[len(lead) :]]
     return Group(
         *(_warning(notice) for notice in notices),
+        *lead,
         Panel(verdict, title=_text(summary.title, "bold"), title_align="left", border_style=colour),
         _grid((_text(item.label), _text(item.value, "bold"), _text(item.detail, "dim")) for item in figures),
         *_part("What drives the figure", _bullets(summary.drivers)),
@@ -60,9 +63,7 @@ def terminal(assessment: Assessment) -> RenderableType:
         *_part("Open blockers, oldest first", _blockers(assessment)),
         *_part("Since the last run", _bullets(summary.changes)),
         *_part("Worth knowing", _bullets([*summary.cautions, *findings(assessment)])),
-        *_part(
-            f"Data up to {summary.as_of_words}", _bullets([data_sentence(assessment), *assessment.data.notes])
-        ),
+        *_part(f"Data up to {summary.as_of_words}", _bullets(notes)),
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -54,6 +55,7 @@ class Summary:
         self.as_of = assessment.as_of if isinstance(assessment.as_of, datetime) else None
         self.as_of_day = clock.day(assessment.as_of)
         self.as_of_words = clock.minute(assessment.as_of)
+        self.understood = understood(assessment.data.notes)
         self.failed = bool(run and run.failure)
         self.notices = notices(assessment, clock)
         after = assessment.after_release
@@ -105,6 +107,11 @@ def remaining_figure(assessment: Assessment) -> Figure:
         return Figure(label, "Cannot tell yet")
     detail = likely(remaining.low, None) if remaining.low else "the data cannot put a number on it"
     return Figure(label, "No upper limit", detail)
+
+
+def understood(notes: Sequence[str]) -> str:
+    """The first note, if it sums up how the source was read. Data made in code has none."""
+    return notes[0] if notes and notes[0].startswith(("Read as ", "Synced from ")) else ""
 
 
 def _explanation(assessment: Assessment) -> str:

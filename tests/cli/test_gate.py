@@ -141,3 +141,9 @@ def test_an_unknown_project_exits_2_and_no_orchestrator_is_loaded(store):
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "srgm.gate" in loaded
     assert not loaded & {"prefect", "great_expectations"}
+
+
+def test_the_gate_says_how_the_file_was_understood(store):
+    line = "Read as weekly counts: 138 defects in 12 weeks, from 'Bugs'."
+    store.put(hours_old(1, data=SERIES.data.model_copy(update={"notes": [line]})))
+    assert store.command().output.splitlines()[1] == line

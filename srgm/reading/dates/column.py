@@ -15,9 +15,12 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from srgm.data import Floats
+from srgm.data.table import days_since
+from srgm.data.times import EPOCH
 from srgm.reading.coded import arrow_texts, encode
 from srgm.reading.dates.clocks import cut_clocks
-from srgm.reading.dates.written import CLOCK_MARK, WrittenDay, read_days
+from srgm.reading.dates.written import CLOCK_MARK, ORDERS, WrittenDay, read_days
+from srgm.reading.numbers import is_number
 from srgm.reading.options import DateOrder
 from srgm.reading.vocabulary import is_blank
 
@@ -83,6 +86,11 @@ class DateColumn:
         local = written.dt.tz_localize(zone, ambiguous=summer, nonexistent=timedelta(hours=1))
         return times.where(is_utc, local.dt.tz_convert(UTC))
 
+    def readings(self) -> list[Floats]:
+        """The days since 1970, in each order that makes the most of the cells dates."""
+        found = [days_since(self.times(order, UTC).dropna(), EPOCH) for order in ORDERS]
+        return [days for days in found if len(days) == max(map(len, found))]
+
     def _clocks(self) -> Floats:
         """Each row's seconds from midnight."""
         clocks = self._seconds
@@ -143,6 +151,14 @@ class DateColumn:
             is_epoch = (numbers / unit >= _EPOCH_RANGE[0]) & (numbers / unit <= _EPOCH_RANGE[1])
             self._seconds[is_epoch] = numbers[is_epoch] / unit
             self._is_utc |= is_epoch
+
+
+def are_dates(texts: Sequence[str], *, numbers_too: bool = False) -> bool:
+    """Whether the first of these are mostly dates. An id can look like a spreadsheet's serial date."""
+    first = texts[:30]
+    if not any(re.search(r"\d", text) and (numbers_too or not is_number(text)) for text in first):
+        return False
+    return DateColumn("", pd.Series(first, dtype="str")).readable >= 0.6
 
 
 def _is_placeholder(text: str) -> bool:

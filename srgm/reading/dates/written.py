@@ -49,7 +49,8 @@ class _Parts:
 
     @property
     def needs_month(self) -> bool:
-        return self.month is None and bool(self.words) and 1 < len(self.numbers) < 6
+        has_year = any(len(number) in (2, 4) for number in self.numbers[:2])
+        return self.month is None and 0 < len(self.words) < 7 and 1 < len(self.numbers) < 6 and has_year
 
 
 @dataclass(frozen=True, eq=False)

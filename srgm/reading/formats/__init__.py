@@ -15,7 +15,7 @@ from srgm.reading.formats.xml_records import read_xml
 from srgm.reading.options import ReadOptions
 from srgm.reading.table import Table
 
-__all__ = ["read_frame", "read_table"]
+__all__ = ["read_frame", "read_tables"]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _UNREADABLE = {
@@ -31,33 +31,35 @@ _JSON = re.compile(
     rb"\s*(?://[^\n]*\n\s*|/\*.*?\*/\s*)*(?:\{\s*[\"}]|\[\s*(?:[\[\]{\"]|-?[\d.]+\s*[,\]]))", re.DOTALL
 )
 _HTML = re.compile(
-    rb"(?i)\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?<(?:!doctype html|html|table|meta|head|body)\b", re.DOTALL
+    rb"(?i)\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?<(?:!doctype html|html|table|meta|head|body|style|div)\b",
+    re.DOTALL,
 )
 # A browser puts a sentence above the XML that it shows, and that gets copied too.
 _XML = re.compile(rb"\s*<[?!A-Za-z]|[^<\n]{0,300}\s*<(?:\?xml|!--|rss\b|bugzilla\b)")
 _FENCED = re.compile(rb"\s*```\w*\r?\n(.*)```\s*", re.DOTALL)
 
 
-def read_table(content: bytes, options: ReadOptions) -> Table:
-    """The table that a file's bytes hold."""
+def read_tables(content: bytes, options: ReadOptions) -> list[Table]:
+    """The tables that a file's bytes hold."""
     if content.startswith(_WORKBOOKS):
         return read_workbook(content, options)
     if content.startswith(b"PAR1"):
-        return read_parquet(content)
+        return [read_parquet(content)]
     for signature, what in _UNREADABLE.items():
         if content.startswith(signature):
             raise InputError(f"It is {what}.")
     content, notes = to_utf8(content, options.encoding)
     try:
-        table = _read_text(content, options)
+        tables = _read_text(content, options)
     except InputError as error:
         # A wrong guess at the encoding may be the cause.
         raise InputError(" ".join([str(error), *notes])) from error.__cause__
-    table.notes[:0] = notes
-    return table
+    for table in tables:
+        table.notes[:0] = notes
+    return tables
 
 
-def _read_text(content: bytes, options: ReadOptions) -> Table:
+def _read_text(content: bytes, options: ReadOptions) -> list[Table]:
     if fenced := _FENCED.fullmatch(content):
         content = fenced[1]
     head = content[:4096]

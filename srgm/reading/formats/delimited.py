@@ -15,8 +15,11 @@ import pyarrow.csv
 
 from srgm.errors import InputError
 from srgm.reading import limits
-from srgm.reading.header import HEADER_ROWS, filled, find_header, table_of_rows
+from srgm.reading.cells import cell_at, filled
+from srgm.reading.folded import turned
+from srgm.reading.header import HEADER_ROWS, find_header
 from srgm.reading.numbers import is_number
+from srgm.reading.sheet import tables_of_rows
 from srgm.reading.table import SAMPLE_ROWS, Row, Table
 
 _SPACES = " "
@@ -28,17 +31,17 @@ _BLOCK_BYTES = 4 * 2**20
 csv.field_size_limit(max(csv.field_size_limit(), 2**30))
 
 
-def read_delimited(content: bytes, named: frozenset[str]) -> Table:
+def read_delimited(content: bytes, named: frozenset[str]) -> list[Table]:
     head = content[:_HEAD_BYTES].decode(errors="ignore")
     separator = _separator(head, named)
     if separator == _SPACES:
         limits.check(content.count(b"\n"), limits.ROWS, "rows")
-        return table_of_rows(_split_at_spaces(content.decode().splitlines()), named)
+        return tables_of_rows(_split_at_spaces(content.decode().splitlines()), named)
     is_large = len(content) > _HEAD_BYTES
     # Arrow is many times faster, but takes neither a space before a quote nor a quote that is never closed.
     if is_large and f'{separator} "' not in head.partition("\n")[0] and _quotes(content) % 2 == 0:
-        return _large_table(content, head, separator, named)
-    return _careful_table(content, separator, named)
+        return [_large_table(content, head, separator, named)]
+    return _careful_tables(content, separator, named)
 
 
 def _quotes(content: bytes) -> int:
@@ -69,9 +72,10 @@ def _fitness(rows: Sequence[Row], named: frozenset[str]) -> tuple[int, bool, boo
     """Known names count most, then rows as wide as the header."""
     if not any(map(filled, rows)):
         return 0, False, False, 0.0
+    rows = across[0] if (across := turned(rows)) else rows
     header = find_header(rows, named)
     even = [len(row) == len(header.names) for row in rows[header.body :] if filled(row)]
-    share = statistics.fmean(even) if even else 1.0
+    share = statistics.fmean(even) if even else float(not header.preamble or header.known > 1)
     # One known word can be in a line of prose.
     known = header.known if header.known > 1 or share > 0.5 else 0
     return known, share > 0.5, len(header.names) > 1, share
@@ -99,19 +103,20 @@ def _split_at_spaces(lines: list[str]) -> list[list[str]]:
     return rows
 
 
-def _careful_table(content: bytes, separator: str, named: frozenset[str]) -> Table:
+def _careful_tables(content: bytes, separator: str, named: frozenset[str]) -> list[Table]:
     text = content.decode()
     try:
         rows = list(islice(_rows(io.StringIO(text, newline=""), separator, strict=True), limits.ROWS + 1))
     except csv.Error:
         rows = _despite_stray_quotes(text, separator)
-    table = table_of_rows(rows, named)
+    tables = tables_of_rows(rows, named)
+    table = tables[0]
     widths = {len(row) for row in rows[table.first_row - 1 : -1] if filled(row)}
     if widths == {len(table.header)} and 1 < len(rows[-1]) < len(table.header) and text[-1] not in "\r\n":
         raise InputError(
             f"It stops in the middle of row {len(rows):,}, so it was cut short. Export it again."
         )
-    return table
+    return tables
 
 
 def _despite_stray_quotes(text: str, separator: str) -> list[list[str]]:
@@ -142,29 +147,38 @@ def _large_table(content: bytes, head: str, separator: str, named: frozenset[str
     lines = io.StringIO(head, newline="")
     list(islice(_rows(lines, separator), header.body))
     body = pa.py_buffer(content)[len(head[: lines.tell()].encode()) :]
+    sample = first[header.body : -1]
     names = [str(index) for index in range(len(header.names))]
 
     def load(indices: list[int]) -> list[pa.Array]:
-        wanted = [names[index] for index in indices]
+        wanted = {names[index]: _storage(sample, index) for index in indices}
         try:
             return _arrow_columns(body, separator, names, wanted)
         except pa.ArrowInvalid:
-            careful = _careful_table(content, separator, named)
+            careful = _careful_tables(content, separator, named)[0]
             table.load, table.overlong = careful.load, careful.overlong
             return careful.load(indices)
 
-    table = Table(header.names, load, first[header.body : -1], header.body + 1, header.preamble)
+    table = Table(header.names, load, sample, header.body + 1, header.preamble)
     return table
 
 
-def _arrow_columns(body: pa.Buffer, separator: str, names: list[str], wanted: list[str]) -> list[pa.Array]:
+def _storage(sample: Sequence[Row], index: int) -> pa.DataType:
+    """A column with few distinct values takes a quarter of the memory as codes."""
+    is_coded = 10 * len({cell_at(row, index) for row in sample}) < len(sample)
+    return pa.dictionary(pa.int32(), pa.large_string()) if is_coded else pa.large_string()
+
+
+def _arrow_columns(
+    body: pa.Buffer, separator: str, names: list[str], wanted: dict[str, pa.DataType]
+) -> list[pa.Array]:
     reader = pyarrow.csv.open_csv(
         pa.BufferReader(body),
         pyarrow.csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
         pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
         pyarrow.csv.ConvertOptions(
-            include_columns=wanted,
-            column_types=dict.fromkeys(wanted, pa.large_string()),
+            include_columns=list(wanted),
+            column_types=wanted,
             check_utf8=False,
             strings_can_be_null=True,
             null_values=[""],

@@ -10,8 +10,8 @@ import numpy as np
 
 from srgm.errors import InputError
 from srgm.reading import limits
-from srgm.reading.formats.records import find_records, table_of_records, text_of, valid_text
-from srgm.reading.header import table_of_rows
+from srgm.reading.formats.records import table_of_document, text_of, valid_text
+from srgm.reading.sheet import tables_of_rows
 from srgm.reading.table import Table, quoted
 
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
@@ -20,23 +20,22 @@ _BETWEEN_DOCUMENTS = re.compile(r"[\s,\x1e]*")
 _EMPTY_LOG = ["opened_at"]
 
 
-def read_json(text: str, named: frozenset[str]) -> Table:
+def read_json(text: str, named: frozenset[str]) -> list[Table]:
     limits.check(_nesting(text), limits.NESTING, "levels of nesting")
     documents = _parse(text)
     first = documents[0]
     if rows := _plain_rows(first if len(documents) == 1 else documents):
-        return table_of_rows([[valid_text(text_of(cell)) for cell in row] for row in rows], named)
+        return tables_of_rows([[valid_text(text_of(cell)) for cell in row] for row in rows], named)
     page = first if isinstance(first, dict) else {}
     if complaint := next(filter(None, map(_complaint, documents)), None):
         raise InputError(f"It holds a tracker's error message, not its issues: {quoted(complaint)}.")
     if all(map(_is_empty_page, documents)):
-        return table_of_rows([_EMPTY_LOG], named)
-    records = find_records(documents, named)
+        return tables_of_rows([_EMPTY_LOG], named)
     names = page.get("names")
     titles = {name: text_of(title) for name, title in names.items()} if isinstance(names, dict) else {}
-    table = table_of_records(records, titles)
+    table = table_of_document(documents, named, titles)
     table.total = next((page[name] for name in ("total", "total_count") if type(page.get(name)) is int), None)
-    return table
+    return [table]
 
 
 def _parse(text: str) -> list[Any]:

@@ -10,9 +10,9 @@ import pyarrow as pa
 from srgm.data.table import LIST_SEPARATOR
 from srgm.reading import limits
 from srgm.reading.formats.workbook import cell_text
-from srgm.reading.names import Match, log_fields, series_role
-from srgm.reading.table import Table
-from srgm.reading.vocabulary import key
+from srgm.reading.names import Match, is_named, log_fields, series_role
+from srgm.reading.table import Table, quoted
+from srgm.reading.vocabulary import contains, key
 
 Record = dict[str, Any]
 
@@ -24,21 +24,34 @@ _PERSON = frozenset(["login", "username", "accountId", "emailAddress", "email", 
 _DEPTH = 3
 
 
-def find_records(document: Any, named: frozenset[str]) -> list[Record]:
+def table_of_document(document: Any, named: frozenset[str], titles: dict[str, str]) -> Table:
     """The outermost records with an opening date; else those with the most known fields."""
     level: dict[tuple[str, ...], list[Record]] = {(): list(_objects(document))}
     best: tuple[int, list[Record]] = (0, level[()])
+    aside = ""
     for _ in range(8):
         # A page that carries its own date is still not the record, if it holds a list of issues.
         paged = any(_holds_issues(record) for records in level.values() for record in records[:1])
-        ranked = [(_promise(records, named), len(records), records) for records in level.values()]
-        (is_dated, known), _, records = max(ranked, key=lambda entry: entry[:2], default=((False, 0), 0, []))
+        ranked = [(_promise(records, named), len(records), path) for path, records in level.items()]
+        (is_dated, known), _, path = max(ranked, key=lambda entry: entry[:2], default=((False, 0), 0, ()))
         if is_dated and not paged:
-            return records
+            if not _are_details(path, best[1]):
+                return table_of_records(level[path], titles)
+            aside = f"Only the {quoted(path[-1])} within its records have dates, and those are no defects."
+            break
         if known > best[0] and not paged:
-            best = known, records
+            best = known, level[path]
         level = _next_level(level)
-    return best[1]
+    table = table_of_records(best[1], titles)
+    table.aside = aside
+    return table
+
+
+def _are_details(path: tuple[str, ...], outer: list[Record]) -> bool:
+    """Whether nested records tell of an issue, as its comments do: by their name, or by the issues above."""
+    has_titles = len(outer) > 1 and any(is_named(name, "title") for name, _ in _cells(outer[0]))
+    is_said = any(contains(step, "other_tables", "details") for step in path)
+    return is_said or (has_titles and bool(path) and not _holds_issues(outer[0]))
 
 
 def table_of_records(records: list[Record], titles: dict[str, str]) -> Table:
@@ -110,12 +123,18 @@ def _next_level(level: dict[tuple[str, ...], list[Record]]) -> dict[tuple[str, .
     below: dict[tuple[str, ...], list[Record]] = {}
     for path, records in level.items():
         for record in records:
+            # Records kept under their ids, such as "17", "PAY-17" or "-Nx4Ab", belong together.
+            is_index = _are_alike(list(record.values()))
             for name, value in record.items():
-                # Records kept under their ids, such as "17" or "PAY-17", belong together.
-                step = "*" if name[-1:].isdigit() else name
+                step = "*" if is_index or name[-1:].isdigit() else name
                 if isinstance(value, dict | list):
                     below.setdefault((*path, step), []).extend(_objects(value))
     return below
+
+
+def _are_alike(values: list[Any]) -> bool:
+    are_records = len(values) > 1 and all(isinstance(value, dict) for value in values)
+    return are_records and all(len(values[0].keys() & value.keys()) > 1 for value in values)
 
 
 def _promise(records: list[Record], named: frozenset[str]) -> tuple[bool, int]:

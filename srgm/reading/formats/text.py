@@ -8,7 +8,7 @@ import re
 import pyarrow as pa
 
 from srgm.errors import InputError
-from srgm.reading.names import log_fields, series_role
+from srgm.reading.names import is_known, topics
 from srgm.reading.options import ENCODING
 from srgm.reading.vocabulary import meaning
 
@@ -145,5 +145,5 @@ def _known_terms(text: str) -> int:
     return sum(
         1
         for cell in worded
-        if log_fields(cell) or series_role(cell) or any(meaning(table, cell) for table in tables)
+        if is_known(cell) or topics(cell) or any(meaning(table, cell) for table in tables)
     )

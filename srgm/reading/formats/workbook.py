@@ -12,7 +12,7 @@ from datetime import timedelta
 
 from srgm.errors import InputError
 from srgm.reading import limits
-from srgm.reading.formats.sheets import choose_sheet
+from srgm.reading.formats.sheets import tables_of_sheets
 from srgm.reading.options import ReadOptions
 from srgm.reading.table import Table
 
@@ -20,7 +20,7 @@ _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _CHUNK_BYTES = 4 * 2**20
 
 
-def read_workbook(content: bytes, options: ReadOptions) -> Table:
+def read_workbook(content: bytes, options: ReadOptions) -> list[Table]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_reported():
@@ -35,7 +35,7 @@ def read_workbook(content: bytes, options: ReadOptions) -> Table:
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
         return [[cell_text(cell) for cell in row] for row in rows]
 
-    return choose_sheet([sheet.name for sheet in sheets], rows_of, options, hidden)
+    return tables_of_sheets([sheet.name for sheet in sheets], rows_of, options, hidden)
 
 
 def cell_text(cell: object) -> str:
@@ -62,6 +62,8 @@ def _damage_reported() -> Iterator[None]:
 def _check_archive(content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = archive.infolist()
+        if any(member.filename.startswith("word/") for member in members):
+            raise InputError("It is a Word document. Copy its table into a spreadsheet, or export it as CSV.")
         if not any(member.filename.lower().startswith(("xl/", "xl\\", "content.xml")) for member in members):
             raise InputError("It is a zip archive, but no workbook. Unpack it and name the files in it.")
         limits.check_unpacked(sum(member.file_size for member in members), len(content))

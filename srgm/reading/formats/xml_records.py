@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import io
 import re
 from typing import Any
@@ -12,10 +13,11 @@ from defusedxml.ElementTree import iterparse
 
 from srgm.errors import InputError
 from srgm.reading import limits
-from srgm.reading.formats.records import find_records, table_of_records
-from srgm.reading.formats.sheets import choose_sheet
-from srgm.reading.header import table_of_rows
+from srgm.reading.formats.jira_forms import FORM_MARK, read_forms
+from srgm.reading.formats.records import table_of_document, table_of_records
+from srgm.reading.formats.sheets import tables_of_sheets
 from srgm.reading.options import ReadOptions
+from srgm.reading.sheet import tables_of_rows
 from srgm.reading.table import Table
 
 _RECORD_TAGS = {"rss": "channel/item", "bugzilla": "bug", "issues": "issue", "mantis": "issue"}
@@ -26,20 +28,25 @@ _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _FREE_TEXT = re.compile(r"<(description|environment|comments|thetext)>(?:(?!<\1>).)*?</\1>", re.DOTALL)
 
 
-def read_xml(text: str, options: ReadOptions) -> Table:
+def read_xml(text: str, options: ReadOptions) -> list[Table]:
+    # Jira's feed has each issue as a piece of its Word export. Its own date is that of the last change.
+    if FORM_MARK in text and "<created>" not in text and "<rss" in text:
+        pieces = re.sub(r"<!\[CDATA\[|\]\]>", "", text)
+        if forms := read_forms(pieces) or read_forms(html.unescape(pieces)):
+            return forms
     root = _parse(text[text.index("<") :])
     if root.tag == "Workbook":
         sheets = {sheet.get("Name", ""): sheet for sheet in root.iter("Worksheet")}
-        return choose_sheet(list(sheets), lambda name: _sheet_rows(sheets[name]), options)
+        return tables_of_sheets(list(sheets), lambda name: _sheet_rows(sheets[name]), options)
     if root.tag not in _RECORD_TAGS:
-        return table_of_records(find_records(_value(root), options.named), {})
+        return [table_of_document(_value(root), options.named, {})]
     found = (_value(element) for element in root.iterfind(_RECORD_TAGS[root.tag]) if len(element))
     records = [record for record in found if isinstance(record, dict)]
-    table = table_of_records(records, {}) if records else table_of_rows([["opened_at"]], options.named)
+    table = table_of_records(records, {}) if records else tables_of_rows([["opened_at"]], options.named)[0]
     counter = root.find("channel/issue")
     total = root.get("total_count", "") if counter is None else counter.get("total", "")
     table.total = _whole(total, 0)
-    return table
+    return [table]
 
 
 def _parse(text: str) -> Element:

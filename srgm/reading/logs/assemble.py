@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import pandas as pd
 
 from srgm.data import DefectLog
 from srgm.data.observation import RowLimit, doubt_about
 from srgm.data.table import NO_OPENING_TIME, OPENED_IN_FUTURE, SCHEMA
-from srgm.data.times import zone
+from srgm.data.times import When, zone
 from srgm.errors import InputError
 from srgm.reading.files import about
+from srgm.reading.headline import log_headline
 from srgm.reading.logs.bugs import mark_bugs
 from srgm.reading.logs.file import EXTRA_PREFIX, OVERLONG, LogFile
 from srgm.reading.logs.rows import Rows
@@ -21,12 +20,20 @@ from srgm.reading.rules import Rules
 from srgm.reading.table import Table, quoted
 
 
-def read_log(tables: Mapping[str, Table], options: ReadOptions, rules: Rules, timezone: str) -> DefectLog:
-    """One log from tables by their files' names."""
+def read_log(
+    tables: list[tuple[str, Table]],
+    options: ReadOptions,
+    rules: Rules,
+    timezone: str,
+    as_of: When | float | None,
+) -> DefectLog:
+    """One log from tables, each with the name of its file."""
     files = []
-    for name, table in tables.items():
-        with about(name):
+    for name, table in tables:
+        name = f"{name}, sheet {quoted(table.sheet)}" if table.sheet and len(tables) > 1 else name
+        with about(name, table.aside):
             files.append(LogFile(name, table, options))
+        rules = files[-1].with_legends(rules)
     parts, notes = [], []
     for number, file in enumerate(files):
         # A file whose own dates leave the order open follows the others.
@@ -36,20 +43,28 @@ def read_log(tables: Mapping[str, Table], options: ReadOptions, rules: Rules, ti
         file.table.close()
         parts.append(rows.with_columns(file=pd.Series(number, rows.frame.index)))
         notes += [note for note in file_notes if number == 0 or not note.startswith("Dates:")]
-    rows, merge_notes = _merge(parts) if len(parts) > 1 else (parts[0], [])
+    rows, merge_notes = _merge(parts, files) if len(parts) > 1 else (parts[0], [])
     rows, state_notes = settle_states(rows, rules)
-    with about(" and ".join(tables) if len(files) < 3 else f"these {len(files)} files"):
+    names = dict.fromkeys(name for name, _ in tables)
+    if len(names) > 1:
+        merge_notes.insert(0, f"Read {len(names)} files as one log.")
+    with about(" and ".join(names) if len(names) < 3 else f"these {len(names)} files"):
         rows, bug_notes = mark_bugs(rows, rules, has_bug_ids=all(file.has_bug_ids for file in files))
     total = max(file.table.total or 0 for file in files)
     limit = RowLimit.of([len(part) for part in parts], total, rows.frame["opened_at"])
-    notes += [*merge_notes, *bug_notes, *state_notes, *_signs_of_a_part(rows, limit)]
+    notes = [*notes, *merge_notes, *bug_notes, *state_notes, *_signs_of_a_part(rows, limit)]
     log = DefectLog(_defect_table(rows), timezone=timezone, notes=dict.fromkeys(notes))
     log.has_fix_versions = any(file.has_fix_versions for file in files)
     _refuse_many_bad_rows(log, rows, files)
-    return log.replace(doubt=doubt_about(log.table, log.as_of, limit)) if limit else log
+    if limit:
+        log = log.replace(doubt=doubt_about(log.table, log.as_of, limit))
+    if as_of is not None:
+        log = log.until(as_of)
+    log.notes = (log_headline(log, files[0].times.opening.name, [table for _, table in tables]), *log.notes)
+    return log
 
 
-def _merge(parts: list[Rows]) -> tuple[Rows, list[str]]:
+def _merge(parts: list[Rows], files: list[LogFile]) -> tuple[Rows, list[str]]:
     """The rows of all files. Of a row that several of them have, the newest copy stays."""
     rows = Rows.stacked(parts)
     frame = rows.frame
@@ -63,9 +78,10 @@ def _merge(parts: list[Rows]) -> tuple[Rows, list[str]]:
     # Sheets that each count from 1 hold different defects under one number.
     ids, file = rows.frame["id"], rows.frame["file"]
     clashes = file.groupby(ids).transform("min") < file
-    rows = rows.with_columns(id=ids.mask(clashes, ids + " (file " + (file + 1).astype("str") + ")"))
-    overlap = f" Rows that were in more than one: {repeated.sum():,}." if repeated.any() else ""
-    return rows, [f"Read {len(parts)} files as one log.{overlap}"]
+    sheets = [each.table.sheet for each in files]
+    places = sheets if len(set(sheets)) == len(sheets) else [f"file {at + 1}" for at in range(len(files))]
+    rows = rows.with_columns(id=ids.mask(clashes, ids + " (" + file.map(dict(enumerate(places))) + ")"))
+    return rows, [f"Rows that were listed twice count once: {repeated.sum():,}."] * bool(repeated.any())
 
 
 def _defect_table(rows: Rows) -> pd.DataFrame:

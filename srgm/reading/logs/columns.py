@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from datetime import UTC
 
 import pandas as pd
 
 from srgm.data.table import SCHEMA
 from srgm.errors import InputError
 from srgm.reading.coded import Coded
-from srgm.reading.dates import DateColumn
-from srgm.reading.names import Match, Rank, log_fields, plain_name
+from srgm.reading.dates import DateColumn, are_dates
+from srgm.reading.dates.written import ORDERS
+from srgm.reading.names import Match, Rank, is_about_something_else, log_fields, plain_name
 from srgm.reading.options import column_option
 from srgm.reading.table import Table, listed
-from srgm.reading.vocabulary import entries, is_blank, key, yes_or_no
+from srgm.reading.vocabulary import entries, is_blank, key, terms, yes_or_no
 
 _SYNONYMS = {"version": "versions", "status": "state", "severity_original": "severity"}
 _OWN_CHOICE: Rank = (Match.EXACT, -1)
@@ -41,7 +43,10 @@ class Columns:
                     self.ranks.setdefault(field, {})[index] = rank
         self._dates: dict[int, DateColumn] = {}
         candidates = (index for found in self.ranks.values() for index in found)
-        self.loaded = {0, *self.extras.values(), *candidates}
+        self.projects = [
+            at for at, name in enumerate(table.header) if key(name) in terms("values", "project")
+        ][:1]
+        self.loaded = {0, *self.extras.values(), *self.projects, *candidates}
         table.preload(self.loaded)
         self.nothing = Coded.empty(table.height())
 
@@ -116,12 +121,39 @@ class Columns:
                 return index
         if named or (ranks and all(self.table.column(index).isna().all() for index in (0, *ranks))):
             return self.candidates("opened_at")[0]
-        raise InputError(self._no_opening_dates())
+        if (unnamed := self._earliest_unknown_dates()) is None:
+            raise InputError(self._no_opening_dates())
+        return unnamed
+
+    def _earliest_unknown_dates(self) -> int | None:
+        """Under an unknown heading, the dates that every defect has, and that none of its others precede."""
+        header = self.table.header
+        dated = [index for index in range(len(header)) if are_dates(self.table.first_values(index))]
+        is_log = len(self.ranks.keys() & {"id", "title", "state", "severity", "priority"}) > 1
+        unknown = [
+            index
+            for index in dated
+            if is_log
+            and header[index]
+            and not log_fields(header[index])
+            and not is_about_something_else(header[index])
+            if self.table.column(index).count() >= 0.8 * self.table.column(0).count()
+        ]
+
+        def precedes(index: int, other: int) -> bool:
+            pairs = (
+                [self.date_column(at).times(order, UTC).dt.floor("D") for at in (index, other)]
+                for order in ORDERS
+            )
+            return any(own.notna().any() and (own > theirs).mean() <= 0.05 for own, theirs in pairs)
+
+        found = [index for index in unknown if all(precedes(index, other) for other in dated)]
+        return found[0] if len(found) == 1 else None
 
     def other_dates(self) -> list[DateColumn]:
         """The remaining columns that begin with dates."""
         others = [index for index in range(len(self.table.header)) if index not in self._dates]
-        dated = [index for index in others if begins_with_dates(self.table, index)]
+        dated = [index for index in others if are_dates(self.table.first_values(index))]
         self.table.preload(dated)
         return [self.date_column(index) for index in dated]
 
@@ -134,7 +166,7 @@ class Columns:
             )
         seen = f"Its columns are {listed(filter(None, names), 12)}."
         if dated := [
-            name for index, name in enumerate(names) if name and begins_with_dates(self.table, index)
+            name for index, name in enumerate(names) if name and are_dates(self.table.first_values(index))
         ]:
             seen = f"Its dates are in {listed(dated)}."
         return (
@@ -147,11 +179,3 @@ class Columns:
 def _is_placeholder(text: str, field: str) -> bool:
     """A state can be said to be unknown, which is not the same as saying nothing."""
     return is_blank(text) and (field, key(text)) != ("state", "unknown")
-
-
-def begins_with_dates(table: Table, index: int, *, numbers_too: bool = False) -> bool:
-    """Whether a column's first values are mostly dates. An id can look like a spreadsheet's serial date."""
-    values = table.first_values(index)[:30]
-    if not values or not (numbers_too or any(not text.replace(".", "", 1).isdigit() for text in values)):
-        return False
-    return DateColumn("", pd.Series(values, dtype="str")).readable >= 0.6

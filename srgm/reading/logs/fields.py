@@ -26,9 +26,25 @@ def identities(columns: Columns) -> dict[str, pd.Series]:
     return {field: columns.nothing.series() if values is None else values for field, values in found.items()}
 
 
-def traits(columns: Columns) -> dict[str, Coded]:
+def told_apart(frame: pd.DataFrame, scope: Coded) -> pd.Series:
+    """The ids, with its project or section added to each that an earlier one has for another defect."""
+    ids = frame["id"]
+    if len(scope.texts) < 2 or not (is_repeat := ids.duplicated() & ids.notna()).any():
+        return ids
+    places = scope.series(ids.index)
+    is_other = ~frame.duplicated(["id", "title", "opened_at"]) & (
+        places != places.groupby(ids).transform("first")
+    )
+    return ids.mask(is_repeat & is_other & places.notna(), ids + " (" + places + ")")
+
+
+def traits(columns: Columns, sections: Coded) -> dict[str, Coded]:
     """What kind of report each row is. `rating` is its severity where that is no mere priority."""
     rating = _joined(columns.repeated("severity"), columns)
+    if not (rating.texts or columns.candidates("priority")) and all(
+        meaning("severities", it) for it in sections.texts
+    ):
+        rating = sections
     is_pull_request = columns.best("pull_request").test(lambda text: yes_or_no(text) != "no")
     return {
         "type": columns.best("type"),

@@ -16,12 +16,14 @@ from srgm.reading.vocabulary import key, meaning, words
 _FLAGS = {"is_open": {"yes": "open", "no": "closed"}, "is_closed": {"yes": "closed", "no": "open"}}
 
 
-def stated(columns: Columns, rules: Rules) -> dict[str, Coded]:
+def stated(columns: Columns, rules: Rules, sections: Coded) -> dict[str, Coded]:
     """Each row's `status` as written, and its `state` where that or another column tells it."""
     own = {key(text): "open" for text in rules.open_states} | {
         key(text): "closed" for text in rules.closed_states
     }
     status = columns.best("state")
+    if not status.texts and all(map(_state_of, sections.texts)):
+        status = sections
     state = status.map(lambda text: own.get(key(text))).otherwise(
         columns.best("state_category").map(_state_of)
     )

@@ -1,4 +1,4 @@
-"""A table of counts with a row for each interval and component."""
+"""A table of counts with a row for each interval and component, or severity."""
 
 from __future__ import annotations
 
@@ -9,49 +9,29 @@ import numpy as np
 from srgm.data import FailureCounts, Floats
 from srgm.data.series import Plan
 from srgm.errors import InputError
-from srgm.reading.logs.columns import begins_with_dates
-from srgm.reading.names import log_fields
-from srgm.reading.numbers import is_number
-from srgm.reading.options import ReadOptions
 from srgm.reading.series.counts import failure_counts
 from srgm.reading.series.grid import Grid
-from srgm.reading.series.roles import Roles
-from srgm.reading.table import Table, listed
+from srgm.reading.table import listed
 
 _MOST_COMPONENTS = 200
 
 
-def component_column(table: Table, options: ReadOptions) -> int | None:
-    if "component" in options.columns:
-        return table.find(options.columns["component"], "component")[0]
-    named = (index for index, name in enumerate(table.header) if "component" in log_fields(name))
-    return next((index for index in named if not all(map(is_number, table.first_values(index)))), None)
-
-
-def by_component(
-    grid: Grid, column: int, roles: Roles, role: str, options: ReadOptions, timezone: str
-) -> FailureCounts:
-    """Every component's counts, and their sum. One with no row for an interval did nothing in it."""
-    cells, dated = grid.cells, (at for at in grid.columns if begins_with_dates(grid.table, at))
-    time = roles.get("time", roles.get("number", next(dated, None)))
-    if time is None or not cells[time].duplicated().any():
-        return failure_counts(grid, roles, role, options, timezone)
+def by_group(grid: Grid, timezone: str) -> FailureCounts:
+    """The sum over components, severities or testers. One with no row for an interval did nothing in it."""
+    survey, cells, index = grid.reading.survey, grid.cells, grid.values
+    assert survey.clock and survey.groups
+    time, column = survey.clock.index, survey.groups.index
+    is_component = "component" in {*survey.groups.fields, *survey.options.columns}
+    noun = "component" if is_component else "group"
     if cells[column].nunique() > _MOST_COMPONENTS:
-        raise InputError(f"It has counts for more than {_MOST_COMPONENTS} components.")
-    index = roles[role]
-    if role == "faults":
-        # Counts that happen never to fall in one component are no running totals.
-        values = cells[index].map(grid.number, na_action="ignore").astype(float)
-        role = "counts" if (values.groupby(cells[column]).diff() < 0).any() else role
-        roles = {name: at for name, at in roles.items() if at != index} | {role: index}
-    grid.require(column, cells[column].notna().to_numpy(), "every row must name its component")
-    grid.require(
-        time, ~cells.duplicated([time, column]).to_numpy(), "its component has a row for that already"
-    )
+        raise InputError(f"It has counts for more than {_MOST_COMPONENTS} {noun}s.")
+    grid.require(column, cells[column].notna().to_numpy(), f"every row must name its {noun}")
+    grid.require(time, ~cells.duplicated([time, column]).to_numpy(), f"its {noun} has a row for that already")
     periods = cells.drop_duplicates(time)
-    amounts = [
-        at for at in grid.columns if at not in (time, column) and grid.is_filled(at) and grid.is_numeric(at)
-    ]
+    if survey.clock.is_numeric:
+        periods = periods.iloc[np.argsort(periods[time].fillna("").map(grid.number), kind="stable")]
+    fixed = (survey.clock, survey.groups, survey.dates, survey.named("length"))
+    amounts = [it.index for it in survey.numeric if it not in fixed and grid.is_filled(it.index)]
     has_counts = periods[time].isin(cells[time][cells[index].notna()]).to_numpy()
     parts = {}
     for name, rows in cells.groupby(column, sort=False):
@@ -63,8 +43,12 @@ def by_component(
         own.loc[absent & ~has_counts, index] = None
         part = copy.copy(grid)
         part.cells = own.mask(np.broadcast_to(own.columns == column, own.shape))
-        parts[str(name)] = failure_counts(part, roles, role, options, timezone)
-    return _summed(parts)
+        parts[str(name)] = failure_counts(part, timezone)
+    whole = _summed(parts)
+    whole.components = parts if is_component else {}
+    what = "these components" if is_component else f"each value in column {grid.table.label(column)}"
+    whole.notes = (*whole.notes, f"The counts of {what} are added up: {listed(parts)}.")
+    return whole
 
 
 def _summed(parts: dict[str, FailureCounts]) -> FailureCounts:
@@ -87,8 +71,6 @@ def _summed(parts: dict[str, FailureCounts]) -> FailureCounts:
         whole.plan = Plan(_added([plan.activity for plan in plans]), plans[0].ends)
     if left := [part.effort_left for part in every if part.effort_left is not None]:
         whole.effort_left = sum(left)
-    whole.components = parts
-    whole.notes = (*whole.notes, f"The counts of these components are added up: {listed(parts)}.")
     return whole
 
 

@@ -6,56 +6,34 @@ import numpy as np
 
 from srgm.data import FailureCounts, Floats
 from srgm.data.series import Plan
-from srgm.reading.names import series_role
-from srgm.reading.options import LAYOUT, ReadOptions
-from srgm.reading.series.effort import add_effort
+from srgm.reading.options import LAYOUT
+from srgm.reading.series.effort import add_effort, is_about_faults
 from srgm.reading.series.grid import Grid
 from srgm.reading.series.intervals import Intervals, elapsed, intervals
-from srgm.reading.series.roles import Roles
 from srgm.reading.table import listed
-from srgm.reading.vocabulary import contains, key
+from srgm.reading.vocabulary import key
+from srgm.reading.weighing.column import Column
 
-WHOLE = "a count must be a whole number, zero or more"
-OTHERWISE = f"If that is wrong, use {LAYOUT}."
+_WHOLE = "a count must be a whole number, zero or more"
 
 
-def failure_counts(grid: Grid, roles: Roles, role: str, options: ReadOptions, timezone: str) -> FailureCounts:
-    index = roles[role]
-    found, later = _without_rows_to_come(
-        grid, intervals(grid, roles, options, timezone), roles, index, options
-    )
-    values = grid.numbers(index, WHOLE)
-    grid.require(index, (values >= 0) & (values == np.round(values)) & (values < 1e15), WHOLE)
-    steps = np.diff(values, prepend=0)
-    never_falls = len(values) > 2 and bool((steps >= 0).all()) and values[-1] > values[0]
-    if role == "faults" and len(values) >= 10 and np.mean(steps < 0) <= 0.1 and np.mean(steps > 0) > 0.6:
-        grid.require(
-            index,
-            steps >= 0,
-            f"the others look like running totals, which never fall. Correct it, or use {LAYOUT}",
-        )
-    is_cumulative = role == "cumulative" or (role == "faults" and never_falls)
-    if is_cumulative:
-        grid.require(index, steps >= 0, f"running totals never fall. For faults per interval, use {LAYOUT}")
-    counts = steps if is_cumulative else values
-    if "indicator" in roles and options.layout is None:
-        counts = counts + (grid.numbers(roles["indicator"]) == 1)
+def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
+    index, survey = grid.values, grid.reading.survey
+    found, later = _without_rows_to_come(grid, intervals(grid, timezone))
+    counts = grid.numbers(index, _WHOLE)
+    grid.require(index, (counts >= 0) & (counts == np.round(counts)) & (counts < 1e15), _WHOLE)
+    if grid.reading.layout == "cumulative":
+        counts = np.diff(counts, prepend=0)
+        grid.require(index, counts >= 0, f"running totals never fall. For faults per interval, use {LAYOUT}")
+    # pysrat marks a failure at the very end of an interval apart from the others.
+    marks = survey.named("indicator")
+    if marks and key(marks.name) == "indicator" and marks.index != index and survey.options.layout is None:
+        counts = counts + (grid.numbers(marks.index) == 1)
     ends, start, time_notes, dates, days = elapsed(grid, found, counts)
-    what = "running totals of faults" if is_cumulative else "the faults in each interval"
-    hint = (
-        f" It never falls, so it could be either. {OTHERWISE}"
-        if never_falls and role != "cumulative" and not options.layout
-        else ""
-    )
-    activity = _activity(grid, roles, options)
-    notes = [
-        *grid.table.notes,
-        f"Column {grid.table.label(index)} is read as {what}.{hint}",
-        *time_notes,
-        *grid.notes,
-    ]
+    activity, notes = _activity(grid), list(time_notes)
     if activity:
-        effort = f" Column {grid.table.label(roles['effort'])} is the effort." if "effort" in roles else ""
+        column = survey.named("effort")
+        effort = f" Column {grid.table.label(column.index)} is the effort." if column else ""
         notes.append(f"Test activity in each interval: {listed(activity)}.{effort}")
     # A first row at the start itself only marks the origin.
     kept = slice(int(len(ends) > 0 and ends[0] == start), len(ends))
@@ -64,23 +42,18 @@ def failure_counts(grid: Grid, roles: Roles, role: str, options: ReadOptions, ti
     if dates and days is not None and len(days):
         series.calendar = dates if np.allclose(days, ends) else None
         series.last_date = None if series.calendar else dates.moment(days[-1])
-    spare = {
-        name: np.nan_to_num(grid.numbers_or_nan(at))[kept] for name, at in _spare_columns(grid, roles).items()
-    }
+    spare = {name: np.nan_to_num(grid.numbers_or_nan(at))[kept] for name, at in _spare_columns(grid).items()}
     series.notes = (*notes, *add_effort(series, spare, later if len(ends) == len(found.ends) else None))
     return series
 
 
-def _without_rows_to_come(
-    grid: Grid, found: Intervals, roles: Roles, index: int, options: ReadOptions
-) -> tuple[Intervals, Plan | None]:
-    """Takes the last rows out of the grid if they have no count yet, in a table with test activity."""
-    past = len(np.trim_zeros(grid.cells[index].notna().to_numpy(), "b"))
-    columns = _activity_columns(grid, roles, options) | _spare_columns(grid, roles)
-    if past in (0, len(grid)) or not columns:
+def _without_rows_to_come(grid: Grid, found: Intervals) -> tuple[Intervals, Plan | None]:
+    """Takes the last rows out of the grid if they have no count yet. Their test activity is the plan."""
+    past = len(np.trim_zeros(grid.cells[grid.values].notna().to_numpy(), "b"))
+    if past in (0, len(grid)):
         return found, None
     planned = {}
-    for name, at in columns.items():
+    for name, at in (_activity_columns(grid) | _spare_columns(grid)).items():
         values, is_empty = grid.numbers_or_nan(at), grid.cells[at].isna().to_numpy()
         grid.require(
             at, (np.arange(len(grid)) < past) | ~np.isnan(values) | is_empty, "a plan must be a number"
@@ -92,39 +65,44 @@ def _without_rows_to_come(
     ), plan
 
 
-def _spare_columns(grid: Grid, roles: Roles) -> dict[str, int]:
+def _others(grid: Grid) -> list[Column]:
+    """The named columns of numbers beside the clock, the counts and their running sum."""
+    reading, survey = grid.reading, grid.reading.survey
+    taken = (
+        survey.clock,
+        survey.dates,
+        survey.groups,
+        *reading.columns,
+        *(survey.twin(reading.columns[0]) or ()),
+    )
+    return [it for it in survey.numeric if it not in taken and it.name and grid.is_filled(it.index)]
+
+
+def _spare_columns(grid: Grid) -> dict[str, int]:
     """Columns such as "Hours", which could have been the time had there been no other."""
-    return {
-        name: index
-        for index, name in enumerate(grid.table.header)
-        if series_role(name) == "time"
-        and index not in roles.values()
-        and contains(name, "series_words", "effort")
-    }
+    return {it.name: it.index for it in _others(grid) if it.role == "time" and "effort" in it.topics}
 
 
-def _activity_columns(grid: Grid, roles: Roles, options: ReadOptions) -> dict[str, int]:
-    """The effort, and each other named column of numbers."""
-    own = {key(name): ours for ours, name in options.columns.items()}
-    found = {"effort": roles["effort"]} if "effort" in roles else {}
-    for index, name in enumerate(grid.table.header):
-        is_free = key(name) in own or series_role(name) in (None, "effort")
-        if (
-            name
-            and is_free
-            and index not in roles.values()
-            and grid.is_filled(index)
-            and grid.is_numeric(index)
-        ):
-            found.setdefault(own.get(key(name), name), index)
+def _activity_columns(grid: Grid) -> dict[str, int]:
+    """The effort, and each other column that may be a covariate."""
+    survey = grid.reading.survey
+    own = {key(name): ours for ours, name in survey.options.columns.items()}
+    found = {"effort": effort.index} if (effort := survey.named("effort")) else {}
+    for column in _others(grid):
+        is_free = column.role in (None, "effort") and column.topics.isdisjoint({"year", "month"})
+        # Holes in the defects fixed, say, are no reason to refuse those found.
+        is_aside = is_about_faults(column.name) and "effort" not in column.topics
+        if is_aside and np.isnan(grid.numbers_or_nan(column.index)[grid.cells[grid.values].notna()]).any():
+            continue
+        if column is not effort and (is_free or key(column.name) in own):
+            found.setdefault(own.get(key(column.name), column.name), column.index)
     return found
 
 
-def _activity(grid: Grid, roles: Roles, options: ReadOptions) -> dict[str, Floats]:
-    activity = {
-        name: grid.numbers(index, "test activity must be a number in every interval")
-        for name, index in _activity_columns(grid, roles, options).items()
-    }
+def _activity(grid: Grid) -> dict[str, Floats]:
+    columns = _activity_columns(grid)
+    rule = "test activity must be a number in every interval"
+    activity = {name: grid.numbers(index, rule) for name, index in columns.items()}
     if "effort" in activity:
-        grid.require(roles["effort"], activity["effort"] >= 0, "effort cannot be negative")
+        grid.require(columns["effort"], activity["effort"] >= 0, "effort cannot be negative")
     return activity

@@ -8,7 +8,8 @@ from srgm.data import FailureCounts, Floats
 from srgm.data.observation import dead_stop
 from srgm.data.series import Plan, measures
 from srgm.errors import InputError
-from srgm.reading.vocabulary import contains, meaning
+from srgm.reading.names import topics
+from srgm.reading.vocabulary import meaning
 
 
 def add_effort(series: FailureCounts, others: dict[str, Floats], later: Plan | None) -> list[str]:
@@ -21,7 +22,7 @@ def add_effort(series: FailureCounts, others: dict[str, Floats], later: Plan | N
     columns = {
         name: _per_interval(name, values, series.counts)
         for name, values in usable.items()
-        if not _is_about_faults(name)
+        if not is_about_faults(name)
     }
     named = {name: values for name, values in columns.items() if _says(name, "effort")}
     left = [
@@ -98,12 +99,14 @@ def _add_plan(series: FailureCounts, given: dict[str, Floats], later: Plan | Non
 
 
 def _says(name: str, words: str) -> bool:
-    return contains(name, "series_words", words)
+    return words in topics(name)
 
 
-def _is_about_faults(name: str) -> bool:
+def is_about_faults(name: str) -> bool:
+    """Whether a column is an outcome of testing, or a plan for it, and so no effort."""
+    said = topics(name)
     is_severity = meaning("severities", name) is not None
-    return is_severity or _says(name, "faults") or _says(name, "no_effort")
+    return is_severity or bool(said & {"faults", "other"}) or ("rate" in said and "coverage" not in said)
 
 
 def _per_interval(name: str, values: Floats, counts: Floats) -> Floats:

@@ -8,42 +8,44 @@ from numpy.typing import NDArray
 
 from srgm.data import Floats
 from srgm.errors import InputError
+from srgm.reading.cells import filled, is_remark, is_value, total_label
 from srgm.reading.coded import Coded
+from srgm.reading.names import topics
 from srgm.reading.numbers import decimal_mark, is_number, to_number
-from srgm.reading.table import Table, quoted
-from srgm.reading.vocabulary import contains, key, terms
+from srgm.reading.periods import places
+from srgm.reading.table import quoted
+from srgm.reading.weighing import Reading
+from srgm.words import listing
 
 
 class Grid:
-    """A table without its empty rows and columns, a row of units above, and totals or remarks below."""
+    """A table without its empty rows, its totals and its remarks. `values` is the column that is read."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, reading: Reading) -> None:
+        table = reading.survey.table
         if table.overlong:
             raise InputError(
                 f"Row {table.first_row + table.overlong[0]:,} has more cells than the others. "
                 "With decimal commas, separate the columns by semicolons."
             )
-        self.table = table
+        self.reading, self.table, self.values = reading, table, reading.columns[0].index
         self.notes: list[str] = []
         self.columns = range(len(table.header))
         table.preload(self.columns)
         cells = pd.DataFrame({index: table.column(index) for index in self.columns}, copy=False)
-        for index in (at for at in self.columns if contains(table.header[at], "series_words", "coverage")):
+        for index in (at for at in self.columns if "coverage" in topics(table.header[at])):
             cells[index] = cells[index].str.rstrip("%％ ")
-        self.cells = self._trimmed(cells.dropna(how="all"))
-        self._mark = decimal_mark(
-            text for index in self.cells for text in self.cells[index].dropna().head(5000)
-        )
+        self.cells = cells.dropna(how="all")
+        self._mark = decimal_mark(*(cells[index].dropna().head(5000) for index in cells))
+        self.totals = self._without_other_rows()
+        if len(reading.columns) > 1:
+            self._add_up([column.index for column in reading.columns])
 
     def __len__(self) -> int:
         return len(self.cells)
 
     def is_filled(self, index: int) -> bool:
         return bool(self.cells[index].notna().any()) or (not len(self) and bool(self.table.header[index]))
-
-    def is_numeric(self, index: int) -> bool:
-        first = self.cells[index].dropna().head(200)
-        return 2 * sum(map(is_number, first)) > len(first) or not len(self)
 
     def number(self, text: str) -> float:
         return to_number(text, self._mark)
@@ -75,19 +77,37 @@ class Grid:
     def reverse(self) -> None:
         self.cells = self.cells[::-1]
 
-    def _trimmed(self, cells: pd.DataFrame) -> pd.DataFrame:
-        def is_remark(position: int) -> bool:
-            texts = cells.iloc[position].dropna().tolist()
-            if key(texts[0]) in terms("values", "total"):
-                return True
-            # With one column, a word may as well be a value that went wrong.
-            is_prose = len(cells.columns) > 1 or " " in texts[0] or texts[0].startswith(("(", "["))
-            return is_prose and not any(map(is_number, texts))
+    def _without_other_rows(self) -> pd.DataFrame:
+        """Takes out the rows that are no data, and returns those of totals."""
+        clock = self.reading.survey.clock
+        has_words = self.cells.apply(lambda texts: texts.str.contains(r"[^\d\s.,:/+-]")).any(axis=1)
+        worded = self.cells[has_words | self.cells.index.isin(self.cells.index[:1])].fillna("")
+        totals, remarks = [], []
+        for number, *row in worded.itertuples(name=None):
+            # "Sprint 3" with no count is a hole in the data.
+            is_period = clock is not None and clock.is_text and places([row[clock.index]]) is not None
+            if total_label(row):
+                totals.append(number)
+            elif (is_remark(row) and not is_period) or (
+                "rate" in topics(filled(row)[0] if filled(row) else "") and number > self.cells.index[-1] - 5
+            ):
+                remarks.append(number)
+        rest = self.cells.drop(totals + remarks)
+        # A last row with no period of its own, and the sum of the others, is a total in any language.
+        if self.reading.is_tally and clock and not clock.is_text and len(rest) > 3:
+            *values, last = Coded.of(rest[self.values]).numbers(self.number)
+            if not is_value(rest[clock.index].fillna("").iloc[-1]) and last == sum(values):
+                totals.append(rest.index[-1])
+        if remarks:
+            rows = listing([f"{self.table.first_row + number:,}" for number in remarks[:8]])
+            self.notes.append(f"Rows that hold no data are left out: {rows}.")
+        found, self.cells = self.cells.loc[totals], self.cells.drop(totals + remarks)
+        return found
 
-        for end in (0, -1, -1, -1, -1, -1):
-            if len(cells) > 1 and is_remark(end):
-                self.notes.append(
-                    f"Row {self.table.first_row + cells.index[end]:,} holds no data and is left out."
-                )
-                cells = cells.drop(cells.index[end])
-        return cells
+    def _add_up(self, indices: list[int]) -> None:
+        """Puts the sum in the first of these columns. Beside a count, an empty cell is none."""
+        is_filled = self.cells[indices].notna().any(axis=1)
+        self.cells[indices] = self.cells[indices].fillna("0")
+        sums = pd.Series(sum(map(self.numbers, indices)), self.cells.index)
+        self.cells[indices] = self.cells[indices].mask(self.cells[indices].notna())
+        self.cells[self.values] = sums.map("{:.15g}".format).astype("str").where(is_filled)

@@ -6,16 +6,16 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from srgm.data import Floats
 from srgm.data.times import Calendar, zone
 from srgm.errors import InputError
 from srgm.reading.dates import DateColumn, possible_orders, require_one
-from srgm.reading.logs.columns import begins_with_dates
-from srgm.reading.options import ReadOptions
+from srgm.reading.periods import last_days, unwrapped
 from srgm.reading.series.grid import Grid
-from srgm.reading.series.roles import Roles
 from srgm.reading.vocabulary import key
+from srgm.reading.weighing.column import Column
 
 _RISE = "each interval must end after the one before"
 
@@ -29,16 +29,15 @@ class Intervals(NamedTuple):
     """Each row's date on the clock of `dates`. They are the ends, unless the table counts weeks."""
 
 
-def intervals(grid: Grid, roles: Roles, options: ReadOptions, timezone: str) -> Intervals:
+def intervals(grid: Grid, timezone: str) -> Intervals:
     """Rows that run from the newest are turned round."""
-    found = _by_clock(grid, roles, options, timezone)
-    others = (at for at in grid.columns if at not in roles.values() and begins_with_dates(grid.table, at))
-    if found.dates or not len(grid) or (index := next(others, None)) is None:
+    found, dated = _by_clock(grid, timezone), grid.reading.survey.dates
+    if found.dates or not len(grid) or dated is None:
         return found
-    column = grid.table.label(index)
+    column = grid.table.label(dated.index)
     try:
-        first, days = _days(grid, index, options, timezone)
-        grid.require(index, np.diff(days, prepend=0) >= 0, _RISE)
+        first, days = _days(grid, dated, timezone)
+        grid.require(dated.index, np.diff(days, prepend=0) >= 0, _RISE)
     except InputError as error:
         return found._replace(notes=[*found.notes, f"The dates in column {column} are not used. {error}"])
     dates = Calendar(first - timedelta(days=found.ends[0]), timezone)
@@ -47,31 +46,28 @@ def intervals(grid: Grid, roles: Roles, options: ReadOptions, timezone: str) -> 
     )
 
 
-def _by_clock(grid: Grid, roles: Roles, options: ReadOptions, timezone: str) -> Intervals:
-    table = grid.table
-    index = next((roles[role] for role in ("time", "times", "number") if role in roles), None)
-    if index is None:
-        index = next(
-            (at for at in grid.columns if at not in roles.values() and begins_with_dates(table, at)), None
-        )
-    lengths = roles.get("length", roles.get("gaps"))
-    is_date = index is not None and begins_with_dates(
-        table, index, numbers_too=key(table.header[index]) == "date"
-    )
-    if lengths is None and index is not None and not is_date and _holds_lengths(grid, roles, index):
-        lengths = index
-    if lengths is not None:
-        spans = grid.numbers(lengths)
-        grid.require(lengths, spans > 0, "an interval must have a length above zero")
-        note = f"Column {table.label(lengths)} holds the length of each interval."
+def _by_clock(grid: Grid, timezone: str) -> Intervals:
+    table, survey = grid.table, grid.reading.survey
+    clock, lengths = survey.clock, survey.named("length", "gaps")
+    if lengths is None and clock and _holds_lengths(grid, clock):
+        lengths = clock
+    if lengths and lengths.index != grid.values:
+        spans = grid.numbers(lengths.index)
+        grid.require(lengths.index, spans > 0, "an interval must have a length above zero")
+        note = f"Column {table.label(lengths.index)} holds the length of each interval."
         return Intervals(np.cumsum(spans), 0.0, [note])
-    if index is None or not (is_date or grid.is_numeric(index)):
-        return Intervals(
-            np.arange(1.0, len(grid) + 1),
-            0.0,
-            ["Each row is taken as one unit of time, the oldest first."],
-        )
-    first, ends = _days(grid, index, options, timezone) if is_date else (None, grid.numbers(index))
+    if clock is None or clock.index == grid.values or not (clock is survey.dates or clock in survey.numeric):
+        if survey.is_newest_first:
+            grid.reverse()
+        leading = "newest" if survey.is_newest_first else "oldest"
+        note = f"Each row is taken as one unit of time, the {leading} first."
+        return Intervals(np.arange(1.0, len(grid) + 1), 0.0, [note])
+    index = clock.index
+    first, ends = (
+        _days(grid, clock, timezone)
+        if clock is survey.dates
+        else (None, unwrapped(grid.numbers(index), clock.name))
+    )
     if len(ends) > 1 and (np.diff(ends) < 0).all():
         grid.reverse()
         ends = ends[::-1]
@@ -82,8 +78,7 @@ def _by_clock(grid: Grid, roles: Roles, options: ReadOptions, timezone: str) -> 
         dates = Calendar(first - timedelta(days=step), timezone)
         return Intervals(ends + step, 0.0, [note], dates, ends + step)
     grid.require(index, ends >= 0, "a time cannot be negative")
-    faults = next(roles[role] for role in ("counts", "cumulative", "faults") if role in roles)
-    if len(ends) and ends[0] == 0 and grid.number(str(grid.cells[faults].iloc[0])) > 0:
+    if len(ends) and ends[0] == 0 and grid.number(str(grid.cells[grid.values].iloc[0])) > 0:
         return Intervals(
             np.append(ends[1:], ends[-1] + step),
             0.0,
@@ -120,13 +115,13 @@ def elapsed(grid: Grid, found: Intervals, counts: Floats) -> Intervals:
     return Intervals(ends, found.start, [*found.notes, *notes], found.dates, kept)
 
 
-def _holds_lengths(grid: Grid, roles: Roles, index: int) -> bool:
+def _holds_lengths(grid: Grid, clock: Column) -> bool:
     """pysrat heads the lengths "time", beside "fault"."""
-    if not grid.is_numeric(index) or len(grid) < 2:
+    if not clock.is_numeric or len(grid) < 2:
         return False
     names = {key(name) for name in grid.table.header}
-    steps = np.diff(grid.numbers(index))
-    is_pysrat = {"time", "fault"} <= names and ("indicator" in roles or not (steps > 0).all())
+    steps = np.diff(grid.numbers(clock.index))
+    is_pysrat = {"time", "fault"} <= names and ("indicator" in names or not (steps > 0).all())
     return is_pysrat or not steps.any()
 
 
@@ -139,13 +134,22 @@ def _begins_late(ends: Floats) -> bool:
     return bool(ends[0] > (1.5 if is_even else 10) * steps.max())
 
 
-def _days(grid: Grid, index: int, options: ReadOptions, timezone: str) -> tuple[datetime, Floats]:
-    """The earliest date, and the days since then by the wall clock."""
-    dates = DateColumn(grid.table.header[index], grid.table.column(index))
-    orders = possible_orders([dates], options.date_order, grid.table.first_row)
-    require_one([dates], orders, grid.table.first_row)
-    times = dates.times(orders[0], zone(timezone))[grid.cells.index]
-    grid.require(index, times.notna().to_numpy(), "it must be a date")
+def _days(grid: Grid, column: Column, timezone: str) -> tuple[datetime, Floats]:
+    """The earliest date, and the days since then by the wall clock. A month stands at its last day."""
+    texts, first_row = grid.cells[column.index], grid.table.first_row
+    if not column.is_dated:
+        days = last_days(texts.fillna("").tolist(), column.name)
+        texts = pd.Series([day and day.isoformat() for day in days], texts.index, dtype="str")
+    dates = DateColumn(column.name, texts.reindex(range(grid.table.height())))
+    orders = possible_orders([dates], grid.reading.survey.options.date_order, first_row)
+    readings = {order: dates.times(order, zone(timezone))[texts.index] for order in orders}
+    # 01/02, 08/02, 01/03 are in order only with the day first.
+    orders = [
+        it for it in orders if readings[it].is_monotonic_increasing or readings[it].is_monotonic_decreasing
+    ] or orders
+    require_one([dates], orders, first_row)
+    times = readings[orders[0]]
+    grid.require(column.index, times.notna().to_numpy(), "it must be a date")
     local = times.dt.tz_convert(zone(timezone)).dt.tz_localize(None)
     first = local.min().to_pydatetime().replace(tzinfo=zone(timezone))
     return first, np.asarray((local - local.min()).dt.total_seconds() / 86400)

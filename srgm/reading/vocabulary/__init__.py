@@ -75,9 +75,9 @@ def contains(text: str, table: str, entry: str) -> bool:
     joined = "".join(parts)
     edges = {0, *accumulate(map(len, parts))}
     return any(
-        joined.startswith(term, at) and at + len(term) in edges
+        joined.startswith(stem, at) and (stem != term or at + len(term) in edges)
         for term in known
-        if term in joined
+        if (stem := term.removesuffix("*")) in joined
         for at in edges
     )
 
@@ -88,7 +88,7 @@ def _index(table: str) -> dict[str, dict[str, int]]:
     for language in _languages():
         for entry, listed in language.get(table, {}).items():
             for place, term in enumerate(listed.split(",")):
-                index.setdefault(key(term), {}).setdefault(entry, place)
+                index.setdefault(key(term) + "*" * term.endswith("*"), {}).setdefault(entry, place)
     return index
 
 

@@ -22,3 +22,8 @@ def workbook(**sheets):
     saved = io.BytesIO()
     book.save(saved)
     return saved.getvalue()
+
+
+def lines(rows):
+    """Rows of plain cells as the text of a CSV file."""
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)

@@ -1,5 +1,6 @@
 import gzip
 import io
+import json
 import zipfile
 from datetime import datetime
 
@@ -168,3 +169,9 @@ def test_a_cell_in_the_far_corner_of_a_sheet_is_refused(refusal):
 def test_a_wrong_path(tmp_path, name, cause):
     with pytest.raises(srgm.InputError, match=cause):
         srgm.read(tmp_path / name)
+
+
+def test_json_records_may_be_kept_under_any_ids(read):
+    ids = ["-NxAb", "-NxC7", "-Nyqe"]
+    records = {name: {"title": "It broke", "created": f"2025-03-1{day}"} for day, name in enumerate(ids, 3)}
+    assert read(json.dumps(records)).found == 3

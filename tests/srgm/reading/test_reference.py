@@ -1,4 +1,5 @@
 import json
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -60,3 +61,28 @@ def test_every_series_reads_as_pandas_reads_it(reference_data):
         assert np.array_equal(
             series.found_by(plain["time"] + 1e-9).round(), found.groupby(plain["time"]).transform("max")
         ), path.name
+
+
+def test_every_small_table_gives_its_expected_figures_or_is_refused(reference_data):
+    expected = json.loads((reference_data / "small/expected.json").read_text(encoding="utf-8"))
+    assert expected
+    for name, entry in expected.items():
+        path = reference_data / "small" / name
+        if entry.get("refuse"):
+            with pytest.raises(srgm.InputError):
+                srgm.read(path)
+            continue
+        data = srgm.read(path)
+        result = srgm.assess(data)
+        measured = {
+            "what": entry["what"],
+            "faults": result.data.counted,
+            "dated": isinstance(result.as_of, datetime),
+            "end": result.as_of,
+            "never": "ready" if result.verdict != "ready" else None,
+        }
+        if "closed" in entry:
+            measured["closed"] = (data.defects["state"] == "closed").sum()
+            measured["first_opened"] = f"{data.defects['opened_at'].min():%Y-%m-%d}"
+            measured["open_blockers"] = len(result.risk.open_blockers)
+        assert {key: measured[key] for key in entry} == entry, name

@@ -93,7 +93,7 @@ def test_failures_that_never_fall_are_read_as_totals_and_said_to_be(read):
     series = read(text)
     assert series.counts.tolist() == [9, 6, 4, 3]
     assert "running totals" in series.notes[0]
-    assert "--layout" in series.notes[0]
+    assert "--layout" in series.notes[1]
     assert read(text, layout="counts").counts.tolist() == [9, 15, 19, 22]
 
 
@@ -129,7 +129,7 @@ def test_the_user_names_the_columns(read):
 def test_the_first_series_of_a_workbook_is_read_and_the_others_named(read, refusal):
     book = workbook(Notes=[["Read me"]], A=[["T", "FC"], [1, 5], [2, 3]], B=[["FN", "IF"], [1, 5], [2, 3]])
     assert read(book).found == 8
-    assert 'not "B"' in read(book).notes[0]
+    assert 'not "B"' in read(book).notes[1]
     assert read(book, sheet="b").found == read(book, sheet=3).found == 2
     assert '"Notes", "A", "B"' in refusal(book, sheet="C")
 

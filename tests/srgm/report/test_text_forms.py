@@ -1,5 +1,6 @@
 """Markdown, the table artifact, the terminal and JSON."""
 
+import html
 import io
 import json
 from datetime import UTC, datetime, timedelta
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from rich.console import Console
 
+import srgm
 from srgm import report
 from srgm.assessment import Assessment
 from srgm.report.as_markdown import artifact_table, portfolio_markdown
@@ -124,6 +126,21 @@ def test_every_form_gives_the_verdict_and_each_criterion(project):
         assert table[criterion.goal] == result
         assert any(f"{result}: {criterion.goal}. {criterion.finding}" in line for line in markdown)
         assert any(result.upper() in line and criterion.goal in line for line in terminal.splitlines())
+
+
+def test_what_was_understood_comes_before_the_figures_in_every_form(tmp_path):
+    (tmp_path / "tally.csv").write_text("Date,Bugs reported\n2025-03-13,9\n2025-03-14,4\n2025-03-15,5\n")
+    result = srgm.assess(srgm.read(tmp_path / "tally.csv"))
+    line = "Read as daily counts: 18 defects in 3 days, from 'Bugs reported'."
+    assert json.loads(result.model_dump_json())["data"]["notes"][0] == line
+    for text in (
+        printed(report.terminal(result)),
+        "\n".join(texts(report.markdown(result))),
+        str(artifact_table(result)).replace("\\", ""),
+        html.unescape(report.project_page(result).partition("</style>")[2]),
+        html.unescape(result._repr_html_()),
+    ):
+        assert 0 <= text.find(line) < text.find("Faults found")
 
 
 def test_a_failed_run_is_the_first_thing_in_every_form():

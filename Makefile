@@ -5,19 +5,27 @@ LINKS := $(addprefix build/typing/prefect_srgm/,cli data_contracts flows tasks)
 # The tests start many processes, and each would compile everything anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow test-redmine test-github-schema test-lowest lint types docs lock chromium schema screenshot
+.PHONY: demo test test-slow test-redmine test-gitea test-github-schema test-lowest lint types docs lock chromium schema screenshot
 
 demo: .venv/.product
 	$(BIN)/srgm demo
 
 test: .venv/.tools chromium
-	$(BIN)/pytest -n 2 -m "not slow and not redmine"
+	$(BIN)/pytest -n 2 -m "not slow and not redmine and not gitea"
 
 test-slow: .venv/.tools chromium
 	$(BIN)/pytest -n 2 --dist loadfile -m slow
 
 test-redmine: .venv/.tools
 	tests/redmine/with-redmine.sh $(BIN)/pytest -m redmine tests/redmine
+
+# Takes the Gitea that GITEA names, or else installs conda-forge's.
+GITEA ?= build/gitea/bin/gitea
+test-gitea: .venv/.tools $(GITEA)
+	SRGM_GITEA=$(GITEA) $(BIN)/pytest -m gitea tests/gitea
+
+build/gitea/bin/gitea:
+	micromamba create --quiet --yes --prefix $(CURDIR)/build/gitea --channel conda-forge gitea
 
 # Checks the GraphQL query against GitHub's published schema, which comes from npm.
 test-github-schema: .venv/.tools
@@ -29,7 +37,7 @@ test-lowest: chromium
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e ".[dask,plot,s3]"
 	$(BIN)/uv pip install --quiet --python build/lowest --group dev
-	build/lowest/bin/pytest -n 2 -m "not slow and not redmine"
+	build/lowest/bin/pytest -n 2 -m "not slow and not redmine and not gitea"
 	cd build/lowest && bin/srgm demo
 
 chromium: .venv/.tools

@@ -5,13 +5,15 @@ from __future__ import annotations
 import os
 import shlex
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from rich.text import Text
 
-from prefect_srgm.cli.console import out
+from prefect_srgm.cli.console import err, out
 from prefect_srgm.cli.options import DEFAULT_CONFIG, ConfigOption
-from srgm.errors import InputError
+from srgm.errors import InputError, SourceError
 
 if TYPE_CHECKING:
     from srgm.scaffold import Initialised
@@ -33,7 +35,8 @@ def init(
         typer.Option(
             "--kind",
             metavar="KIND",
-            help="If the address does not tell: github, gitlab, jira, bugzilla, redmine or azure_devops.",
+            help="If the address does not tell: github, gitlab, gitea, forgejo, jira, bugzilla, redmine or "
+            "azure_devops.",
         ),
     ] = None,
     project: Annotated[
@@ -47,12 +50,17 @@ def init(
     public: Annotated[
         bool, typer.Option("--public", help="Use no token, and read public issues only.")
     ] = False,
+    offline: Annotated[
+        bool, typer.Option("--offline", help="Only write the files, and ask no server.")
+    ] = False,
 ) -> None:
-    """Write srgm.toml and prefect.yaml for a tracker or a file, or add to them."""
+    """Write srgm.toml and prefect.yaml for a tracker or a file, or add to them, and say what it holds."""
     from srgm.scaffold import initialise
 
-    done = initialise(source, config, name=name, kind=kind, project=project, user=user, public=public)
-    for line in (*_changes(done), "", *_source_advice(done), "", *_next_steps(done)):
+    done = initialise(
+        source, config, name=name, kind=kind, project=project, user=user, public=public, may_ask=not offline
+    )
+    for line in chain(_changes(done), [""], _source_advice(done, offline), [""], _next_steps(done)):
         out.print(line, soft_wrap=True)
 
 
@@ -67,37 +75,46 @@ def _changes(done: Initialised) -> Iterator[str]:
     yield from (f"Added the deployments to {path}." for path in done.extended if path != done.config)
 
 
-def _source_advice(done: Initialised) -> Iterator[str]:
+def _source_advice(done: Initialised, offline: bool) -> Iterator[str]:
     from srgm.sources.jira import JiraSource
+    from srgm.sources.releases import HOW_TO_LIST, has_releases
     from srgm.sources.tracker import TrackerSource
 
     source = done.source
     if not isinstance(source, TrackerSource):
-        yield _file_check(done)
+        yield from _findings(done, f"The file cannot be read yet, so edit its source in {done.config} first.")
         return
     yield f"It reads {source.label} at {source.url}."
     if not source.has_token:
         yield "With no token, only public issues are counted."
-        return
-    yield f"It needs {source.token_needed}."
-    if source.token_env:
-        lacks_user = isinstance(source, JiraSource) and source.is_hosted and not source.user
-        value = "YOUR_EMAIL:YOUR_TOKEN" if lacks_user else "YOUR_TOKEN"
-        command = '$env:{} = "{}"' if os.name == "nt" else "export {}={}"
-        yield f"  {command.format(source.token_env, value)}"
+    is_ready = not source.has_token or bool(source.token_env and os.environ.get(source.token_env))
+    if is_ready and not offline:
+        yield from _findings(done, "It cannot be read yet.")
+    elif source.has_token:
+        yield f"It needs {source.token_needed}."
+        if source.token_env:
+            lacks_user = isinstance(source, JiraSource) and source.is_hosted and not source.user
+            value = "YOUR_EMAIL:YOUR_TOKEN" if lacks_user else "YOUR_TOKEN"
+            command = '$env:{} = "{}"' if os.name == "nt" else "export {}={}"
+            yield f"  {command.format(source.token_env, value)}"
+            yield "With that set, the same `srgm init` says which bugs and releases it finds."
+    if not has_releases(source):
+        yield f"{source.tracker} has no dates for its versions, and the forecast for a ship day needs them."
+        yield HOW_TO_LIST
 
 
-def _file_check(done: Initialised) -> str:
-    from srgm.data import as_series
-    from srgm.files.folder import Folder
-    from srgm.sources import FetchContext
+def _findings(done: Initialised, otherwise: str) -> Iterator[str]:
+    from srgm.report.text import plain
+    from srgm.scaffold.trial import findings
 
-    base = done.config.absolute().parent
+    found = []
     try:
-        data = done.source.fetch(FetchContext(base=base, syncs=Folder(base)))
-    except InputError as error:
-        return f"The file cannot be read yet, so edit its source in {done.config} first. {error}"
-    return f"The file has {as_series(data).found:,} faults."
+        with err.status("Reading") as status:
+            for line in findings(done.config, done.name, lambda message: status.update(Text(message))):
+                found.append(line)
+    except (InputError, SourceError, OSError) as error:
+        found.append(f"{otherwise} {error}")
+    yield from map(plain, found)
 
 
 def _next_steps(done: Initialised) -> Iterator[str]:

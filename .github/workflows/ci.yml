@@ -22,4 +22,6 @@ jobs:
       - run: make test
       - run: make test-slow
       - run: make test-redmine
+      - uses: mamba-org/setup-micromamba@v2
+      - run: make test-gitea
       - run: make test-github-schema

@@ -6,9 +6,9 @@ import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, SerializeAsAny, field_validator
+from pydantic import AfterValidator, Field, SerializeAsAny, field_validator, model_validator
 
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.assessor import assess
@@ -24,7 +24,7 @@ from srgm.reading.rules import Rules
 from srgm.settings import Settings
 from srgm.sources.base import Source
 from srgm.sources.registry import parse_source
-from srgm.sources.releases import ReleaseSource, VersionName, parse_release_sources
+from srgm.sources.releases import ReleaseSource, VersionName, check_release_sources, parse_release_sources
 
 _RESERVED_NAMES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|index\.html", re.IGNORECASE)
 
@@ -55,7 +55,7 @@ class Project(Settings):
     version: VersionName | None = None
     """Assess only the defects that name this version. With `releases`, by default the next planned one."""
     releases: list[ReleaseSource] | None = None
-    """Where the product's releases are listed: a file, a git repository, or here."""
+    """Where the product's releases are listed: its tracker, a file, a git repository, or here."""
     product: str | None = None
     """Projects of one product are its releases, and are drawn beside each other."""
     start: date | datetime | float | None = None
@@ -94,6 +94,11 @@ class Project(Settings):
     @classmethod
     def _one_source_or_many(cls, given: Any) -> list[ReleaseSource] | None:
         return None if given is None else parse_release_sources(given)
+
+    @model_validator(mode="after")
+    def _releases_can_be_had(self) -> Self:
+        check_release_sources(self.releases or (), self.source)
+        return self
 
     @field_validator("start", "target_date", mode="before")
     @classmethod

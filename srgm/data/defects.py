@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -22,8 +21,10 @@ from srgm.data.table import (
     conform,
     days_since,
     screen,
+    spelling,
 )
 from srgm.data.times import EPOCH, Calendar, When, refuse_future, time_span, zone
+from srgm.data.versions import parse_version
 from srgm.errors import InputError
 
 
@@ -133,8 +134,10 @@ class DefectLog:
 
     def _naming(self, column: str, name: str) -> DefectLog:
         cells, noun = self.table[column].fillna(""), column.removesuffix("s")
-        pattern = rf"(?:^|{LIST_SEPARATOR})\s*{re.escape(name.strip())}\s*(?:{LIST_SEPARATOR}|$)"
-        matches = cells.str.contains(pattern, case=False)
+        form = parse_version if column == "versions" else spelling
+        wanted = form(name)
+        naming = [cell for cell in cells.unique() if wanted in map(form, [cell, *cell.split(LIST_SEPARATOR)])]
+        matches = cells.isin(naming) & (cells != "")
         if not matches.any():
             seen = cells[cells != ""].str.split(LIST_SEPARATOR).explode().value_counts().index[:8]
             hint = f"The commonest are {', '.join(seen)}." if len(seen) else f"The log names no {noun}s."

@@ -1,5 +1,8 @@
 """The format version that every stored file carries."""
 
+import json
+from typing import Any
+
 from srgm.errors import InputError
 
 FORMAT_VERSION = 1
@@ -14,6 +17,20 @@ def require_readable(version: object, location: str, newest: int = FORMAT_VERSIO
             f"{location} has format version {version}, and this release of prefect-srgm reads up to "
             f"{newest}. Upgrade prefect-srgm; the file was left as it is."
         )
+
+
+def readable_json(content: bytes, location: str) -> Any:
+    """A stored JSON object, of a format that this release reads."""
+    try:
+        stored = json.loads(content)
+    except ValueError as error:
+        raise damaged(location, error) from error
+    require_readable(version_of(stored), location)
+    return stored
+
+
+def version_of(stored: object) -> object:
+    return stored.get("format_version") if isinstance(stored, dict) else None
 
 
 def damaged(location: str, cause: object) -> InputError:

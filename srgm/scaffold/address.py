@@ -11,6 +11,9 @@ from srgm.settings import suggestion
 
 _KEY = r"[A-Z][A-Z0-9_]+"
 _AZURE_PAGE = r"_(?:workitems|boards|backlogs|queries|sprints|git|dashboards|build|wiki|testPlans|apis)"
+_REPOSITORY = r"/(?P<project>[^/]+/[^/]+)"
+_GITEA_PAGE = r"/(issues|pulls|labels|milestones?|releases|tags|src|commits|wiki|activity)(/.*)?"
+_GITEA = rf"{_REPOSITORY}({_GITEA_PAGE})?"
 
 
 class Layout(NamedTuple):
@@ -27,6 +30,7 @@ class Layout(NamedTuple):
 _LAYOUTS = (
     Layout("github", r"(www\.)?github\.com|.+\.ghe\.com", r"(/(?!orgs/)(?P<project>[^/]+/[^/]+))?.*", ""),
     Layout("github", r"api\.github\.com", r"/repos/(?P<project>[^/]+/[^/]+).*", ""),
+    Layout("forgejo", r"codeberg\.org", f"({_REPOSITORY})?.*", ""),
     Layout("azure_devops", r"dev\.azure\.com", r"(/(?P<project>[^_/][^/]*))?(/.*)?", "/[^/]+"),
     Layout(
         "azure_devops", r".+\.visualstudio\.com", r"(/(?P<project>[^_/][^/]*))?.*", "(/DefaultCollection)?"
@@ -38,6 +42,8 @@ _LAYOUTS = (
     Layout("bugzilla", "", r"/(buglist|show_bug|describecomponents|enter_bug|query)\.cgi"),
     Layout("jira", "", rf"/(browse|projects)/(?P<project>{_KEY})(-\d+)?(/.*)?|/secure/\w+\.jspa"),
     Layout("github", r".*github.*", r"(/(?!orgs/)(?P<project>[^/]+/[^/]+))?.*", ""),
+    Layout("gitea", r".*gitea.*", f"({_GITEA})?"),
+    Layout("forgejo", r".*forgejo.*", f"({_GITEA})?"),
     Layout("redmine", "", r"/projects/(?P<project>[a-z0-9_-]+)(/.*)?"),
     Layout("gitlab", r".*gitlab.*", r"(/(?P<project>.+?/.+?)(/issues(/\d+)?)?)?", ""),
     Layout("jira", r".*jira.*", r"(/issues|/secure/.*)?"),
@@ -67,7 +73,7 @@ def tracker_at(address: str, kind: str | None = None, project: str | None = None
     if kind is not None and kind not in KINDS:
         raise InputError(f"Unknown tracker {kind!r}. {suggestion(kind, KINDS)}")
     parts = _split(address)
-    origin = f"{parts.scheme}://{parts.netloc.rpartition('@')[2].lower()}"
+    origin = _origin(parts)
     kind, base, named = _recognise(parts, kind)
     if kind is None:
         raise InputError(
@@ -81,6 +87,20 @@ def tracker_at(address: str, kind: str | None = None, project: str | None = None
             "or add --project."
         )
     return {"kind": kind, "url": origin + base, "project": project}
+
+
+def possible_gitea(address: str) -> str | None:
+    """Where a Gitea would be, if the address may be one's and does not tell. GitHub's look the same."""
+    parts = _split(address)
+    is_guess = _recognise(parts, None)[0] in (None, "github") and not re.search(
+        r"github|\.ghe\.com$", parts.hostname or ""
+    )
+    _, base, project = _recognise(parts, "gitea")
+    return _origin(parts) + base if is_guess and project else None
+
+
+def _origin(parts: SplitResult) -> str:
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2].lower()}"
 
 
 def _split(address: str) -> SplitResult:

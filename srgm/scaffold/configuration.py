@@ -28,13 +28,15 @@ confidence = 0.8            # how sure each criterion must be
 _PROJECT = """
 [projects.{name}]
 {source}
-# releases = {{ kind = "git" }}  # forecast the bugs that follow each release; or a file, or a list
-# version = "2.1"             # assess only the defects of this release
+{releases}
+# version = "2.1"             # assess only this release
 # start = 2026-09-01          # when its testing began
 # target_date = 2026-12-01    # when you mean to ship
 # rules.bug_types = ["Bug"]   # the types or labels that mark a defect, if the usual ones do not
 # policy.reliability = {{ over = "7d", at_least = 0.8 }}  # the chance of a week without a failure
 """
+_OWN_RELEASES = 'releases = { kind = "tracker" }  # follow the next release, and forecast the bugs after it'
+_NO_RELEASES = '# releases = { kind = "git" }  # forecast the bugs that follow each release; or a file'
 
 
 def configured_sources(path: Path) -> dict[str, Any]:
@@ -49,12 +51,13 @@ def configured_sources(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} cannot be added to, and was left as it is: {cause}.") from None
 
 
-def with_project(path: Path, name: str, source: dict[str, str]) -> bytes:
+def with_project(path: Path, name: str, source: dict[str, str], has_releases: bool) -> bytes:
     """The file's content with the project at its end."""
     table = tomlkit.inline_table()
     table.update(source)
     setting = f"source = {{ {table.as_string()[1:-1].strip()} }}"
-    block = _PROJECT.format(name=tomlkit.key(name).as_string(), source=setting)
+    releases = _OWN_RELEASES if has_releases else _NO_RELEASES
+    block = _PROJECT.format(name=tomlkit.key(name).as_string(), source=setting, releases=releases)
     content = path.read_bytes() if path.exists() else b""
     if not content:
         return (_HEAD + block).encode()
@@ -65,7 +68,9 @@ def with_project(path: Path, name: str, source: dict[str, str]) -> bytes:
         tomllib.loads(text + block)
     except tomllib.TOMLDecodeError:  # `projects` is an inline table, which nothing below can extend
         document: Any = tomlkit.parse(text)
-        document["projects"][name] = {"source": source}
+        document["projects"][name] = {"source": source} | (
+            {"releases": {"kind": "tracker"}} if has_releases else {}
+        )
         return tomlkit.dumps(document).encode()
     wide = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
     return content + block.encode(wide.get(content[:2], "utf-8"))

@@ -12,14 +12,15 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from srgm.config.project import check_project_name
-from srgm.errors import InputError
+from srgm.errors import InputError, SourceError
 from srgm.reading.files import find_files
-from srgm.scaffold.address import is_address, tracker_at
+from srgm.scaffold.address import is_address, possible_gitea, tracker_at
 from srgm.scaffold.configuration import configured_sources, with_project
 from srgm.scaffold.deployments import with_deployments
 from srgm.settings import explain
 from srgm.sources import Source
 from srgm.sources.registry import parse_source
+from srgm.sources.releases import has_releases
 
 _IDENTITY = ("kind", "url", "project", "path")
 
@@ -44,12 +45,16 @@ def initialise(
     project: str | None = None,
     user: str | None = None,
     public: bool = False,
+    may_ask: bool = False,
 ) -> Initialised:
-    """Add the source to the configuration, unless it is there. On an error nothing is written."""
+    """Add the source to the configuration, unless it is there. On an error nothing is written.
+
+    With `may_ask`, a server whose address does not tell its kind is asked.
+    """
     config = config / "srgm.toml" if config.is_dir() else config
     location = location.strip()
     if is_address(location) and not os.path.lexists(location):
-        table = tracker_at(location, kind, project)
+        table = tracker_at(location, kind or (_asked_kind(location) if may_ask else None), project)
         table |= {"user": user} if user else {}
         table |= {} if public else {"token_env": f"{table['kind'].upper()}_TOKEN"}
     elif kind or project or user or public:
@@ -65,11 +70,12 @@ def initialise(
     else:
         name = _checked_name(name, others) if name else _free_name(table, others)
         table = _with_own_variable(table, name, others.values())
-        contents[config] = with_project(config, name, table)
     try:
         source = parse_source(table)
     except ValidationError as error:
         raise InputError(f"This makes no usable source. {explain(error)}") from None
+    if not same:
+        contents[config] = with_project(config, name, table, has_releases(source))
     if deployments := with_deployments(config.with_name("prefect.yaml"), config.name):
         contents[config.with_name("prefect.yaml")] = deployments
 
@@ -77,6 +83,21 @@ def initialise(
     for path, content in contents.items():
         _replace(path, content)
     return Initialised(name, source, config, [path for path in contents if path not in extended], extended)
+
+
+def _asked_kind(address: str) -> str | None:
+    from srgm.sources.sync.client import probe
+
+    if base := possible_gitea(address):
+        # A server that wants everyone to sign in still answers the second.
+        for path, field in (("/api/v1/version", "version"), ("/api/healthz", "checks")):
+            try:
+                reply = probe(base + path)
+            except SourceError:
+                return None
+            if isinstance(reply, dict) and field in reply:
+                return "forgejo" if re.search(r"(?i)\+gitea|forgejo", str(reply)) else "gitea"
+    return None
 
 
 def _relative_path(location: str, config: Path) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -11,9 +12,11 @@ from urllib.parse import quote
 
 from pydantic import field_validator
 
-from srgm.errors import SourceError
+from srgm.errors import InputError, SourceError
+from srgm.reading.classify import outcome_of
 from srgm.sources.sync.api import (
     Api,
+    Entry,
     History,
     Issue,
     Json,
@@ -26,6 +29,7 @@ from srgm.sources.sync.api import (
 )
 from srgm.sources.sync.credentials import Credentials
 from srgm.sources.sync.failures import RejectedError, TokenRefusedError
+from srgm.sources.sync.forms import says_found_in, version_answers
 from srgm.sources.tracker import TrackerSource
 
 if TYPE_CHECKING:
@@ -38,11 +42,18 @@ _FOUND_IN = "Microsoft.VSTS.Build.FoundIn"
 _FIELDS = (
     *(f"System.{name}" for name in ("Title", "WorkItemType", "CreatedDate", "ChangedDate", "State")),
     *(f"System.{name}" for name in ("Reason", "AreaPath", "Tags")),
-    *(f"{_COMMON}{name}" for name in ("Severity", "ClosedDate", "ResolvedReason")),
+    *(f"{_COMMON}{name}" for name in ("Severity", "ClosedDate", "ResolvedDate", "ResolvedReason")),
     _FOUND_IN,
 )
-_USUALLY_OPEN = ("New", "Proposed", "To Do", "Approved", "Committed", "Active", "Doing", "Resolved")
-_USUAL_STATES = dict.fromkeys(_USUALLY_OPEN, "open") | dict.fromkeys(("Closed", "Done", "Removed"), "closed")
+_USUALLY_OPEN = ("New", "Proposed", "To Do", "Approved", "Committed", "Active", "Doing")
+_USUAL_CATEGORIES = dict.fromkeys(_USUALLY_OPEN, "InProgress")
+_USUAL_CATEGORIES |= {
+    "Resolved": "Resolved",
+    "Closed": "Completed",
+    "Done": "Completed",
+    "Removed": "Removed",
+}
+_CLOSED = ("Completed", "Removed")
 _BATCH = 200
 # Up to here, asking for each item's revisions is cheaper than reading those of the whole project.
 _FEW_HISTORIES = 50
@@ -53,10 +64,13 @@ class AzureDevOpsSource(TrackerSource):
 
     tracker = "Azure DevOps"
     token_needed = 'a personal access token with the scope "Work Items (Read)"'
+    releases_need = 'the scope "Work Items (Read)"'
+    found_in = "Found In"
+    revision = 2
 
     kind: Literal["azure_devops"] = "azure_devops"
     api_version: str = "7.1"
-    """Lower for an older Azure DevOps Server."""
+    """An older Azure DevOps Server is asked in the latest version that it has."""
 
     def api(self, client: Client) -> AzureDevOpsApi:
         return AzureDevOpsApi(self, client)
@@ -76,7 +90,8 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
     def __init__(self, source: AzureDevOpsSource, client: Client) -> None:
         super().__init__(source, client)
         self._base = f"{source.url}/{quote(source.project, safe='')}/_apis/wit"
-        self._version = {"api-version": source.api_version}
+        self._version = source.api_version
+        self._lacking: set[str] = set()
         self._ids_ahead: dict[tuple[datetime | None, int], list[int]] = {}
 
     def prove_identity(self) -> None:
@@ -94,14 +109,37 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
         self._ids_ahead[since, batch[-1]] = ids[_BATCH:]
         return Page([self._issue(item) for item in self._work_items(batch)], batch[-1])
 
+    def releases(self) -> list[Entry]:
+        """Iterations have only planned dates."""
+        entries, nodes = [], [self._call("classificationnodes/Iterations", {"$depth": 10})]
+        while nodes:
+            for node in nodes.pop().get("children", ()):
+                nodes.append(node)
+                if end := (node.get("attributes") or {}).get("finishDate"):
+                    entries.append(Entry("iteration", node["name"], end[:10], None))
+        return entries
+
     def histories(self, issues: pd.DataFrame) -> Iterator[dict[str, History]]:
+        kinds = dict(zip(issues["key"], issues["type"], strict=True))
         if len(issues) <= _FEW_HISTORIES:
             try:
-                return iter(list(one_by_one(issues["key"], self._history)))
+                return iter(list(one_by_one(kinds, lambda key: self._history(key, kinds[key]))))
             except RejectedError:
                 pass
         revisions = self._revisions_since(issues["opened_at"].min() - timedelta(seconds=1))
-        return iter([{key: self._count(revisions[key]) for key in issues["key"] if key in revisions}])
+        return iter([{key: self._count(revisions[key], kinds[key]) for key in kinds if key in revisions}])
+
+    def _call(self, path: str, params: Json | None = None, body: Json | None = None) -> Any:
+        params = {**(params or {}), "api-version": self._version}
+        try:
+            return self.client.request("POST" if body else "GET", f"{self._base}/{path}", params, body).body
+        except RejectedError as error:
+            # The refusal names the version that was asked for, and then the server's own, in any language.
+            named = re.findall(r"(?<![\d.])\d\.\d(?!\.?\d)", str(error).partition(" with 400 ")[2])
+            if named[:1] != [self._version] or named[-1] >= self._version:
+                raise
+            self._version = named[-1]
+            return self._call(path, params, body)
 
     def _ids_after(self, since: datetime | None, last: int) -> list[int]:
         project = self.source.project.replace("'", "''")
@@ -109,37 +147,46 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
         clauses += [f"[System.ChangedDate] >= '{utc_seconds(since)}'"] if since else []
         clauses += [f"({self.source.query})"] if self.source.query else []
         query = f"SELECT [System.Id] FROM WorkItems WHERE {' AND '.join(clauses)} ORDER BY [System.Id]"
-        params = self._version | {"timePrecision": "true", "$top": "10000"}
-        reply = self.client.post(f"{self._base}/wiql", {"query": query}, params)
+        reply = self._call("wiql", {"timePrecision": "true", "$top": "10000"}, {"query": query})
         ids = [item["id"] for item in listed(reply["workItems"])]
         if ids != sorted(ids):
             raise SourceError("Azure DevOps does not page by id, so the list cannot be read whole.")
         return ids
 
     def _work_items(self, ids: list[int]) -> list[Json]:
-        fields = list(dict.fromkeys([*_FIELDS, *self.source.fields.values()]))
-        request = {"ids": ids, "fields": fields, "errorPolicy": "Omit"}
-        reply = self.client.post(f"{self._base}/workitemsbatch", request, self._version)
+        chosen = self.source.fields.values()
+        fields = [
+            it for it in dict.fromkeys([*_FIELDS, *self._found_in_names, *chosen]) if it not in self._lacking
+        ]
+        try:
+            reply = self._call("workitemsbatch", body={"ids": ids, "fields": fields, "errorPolicy": "Omit"})
+        except RejectedError as error:
+            lacking = {name for name in fields if "TF51535" in str(error) and name in str(error)}
+            if not lacking:
+                raise
+            if named := lacking.intersection(chosen):
+                raise InputError(
+                    f"Azure DevOps has no field {named.pop()!r}. Give its reference name."
+                ) from None
+            self._lacking |= lacking
+            return self._work_items(ids)
         items = [item for item in listed(reply["value"]) if item]
         missing = sorted(set(ids) - {item["id"] for item in items})
         # What is still missing when asked for alone was deleted since the query.
         return items + self._work_items(missing) if 0 < len(missing) < len(ids) else items
 
-    def _history(self, key: str) -> History:
-        reply = self.client.get(f"{self._base}/workItems/{key}/revisions", self._version | {"$top": "200"})
+    def _history(self, key: str, kind: str) -> History:
+        reply = self._call(f"workItems/{key}/revisions", {"$top": "200"})
         if len(reply["value"]) >= 200:
             raise RejectedError("Azure DevOps sends only a part of it.")
-        return self._count(
-            {revision["rev"]: revision["fields"]["System.State"] for revision in reply["value"]}
-        )
+        return self._count({each["rev"]: each["fields"]["System.State"] for each in reply["value"]}, kind)
 
     def _revisions_since(self, start: datetime) -> dict[str, dict[int, str]]:
         """Each item's states by revision."""
         states: dict[str, dict[int, str]] = defaultdict(dict)
         position = {"startDateTime": utc_seconds(start)}
         while True:
-            params = self._version | position | {"fields": "System.State"}
-            reply = self.client.get(f"{self._base}/reporting/workitemrevisions", params)
+            reply = self._call("reporting/workitemrevisions", position | {"fields": "System.State"})
             for revision in reply["values"]:
                 states[str(revision["id"])][revision["rev"]] = revision["fields"]["System.State"]
             if reply["isLastBatch"]:
@@ -148,26 +195,49 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
                 raise RejectedError("Azure DevOps sends the same page of it again.")
             position = {"continuationToken": reply["continuationToken"]}
 
-    def _count(self, states: dict[int, str]) -> History:
-        return History(count_reopenings(self._states.get(states[rev]) == "closed" for rev in sorted(states)))
+    def _count(self, states: dict[int, str], kind: str) -> History:
+        return History(
+            count_reopenings(self._category(kind, states[rev]) in _CLOSED for rev in sorted(states))
+        )
 
     @cached_property
-    def _states(self) -> dict[str, str]:
-        """Whether each state of the project's process is open or closed."""
-        types = (self.optional(f"{self._base}/workitemtypes", self._version) or {}).get("value", ())
-        return _USUAL_STATES | {
-            state["name"]: "closed" if state["category"] in ("Completed", "Removed") else "open"
-            for kind in types
-            for state in kind.get("states", ())
+    def _types(self) -> list[Json]:
+        try:
+            return listed(self._call("workitemtypes").get("value", []))
+        except RejectedError:
+            return []
+
+    @cached_property
+    def _found_in_names(self) -> dict[str, str]:
+        fields = {it["referenceName"]: it["name"] for kind in self._types for it in kind.get("fields", ())}
+        return {own: name for own, name in fields.items() if own != _FOUND_IN and says_found_in(name)}
+
+    @cached_property
+    def _categories(self) -> dict[tuple[str | None, str], str]:
+        """One name can mean different things for two types."""
+        return {
+            (kind.get("name"), it["name"]): it["category"]
+            for kind in self._types
+            for it in kind.get("states", ())
         }
+
+    def _category(self, kind: str, status: str) -> str | None:
+        known = self._categories
+        return known.get((kind, status)) or known.get((None, status)) or _USUAL_CATEGORIES.get(status)
 
     def _issue(self, item: Json) -> Issue:
         fields = item["fields"]
         status = fields["System.State"]
-        state = self._states.get(status, "unknown")
+        category = self._category(fields.get("System.WorkItemType"), status)
         # Closing replaces the reason with "Verified", and only the resolved reason still says "Duplicate".
-        resolved = fields.get(f"{_COMMON}ResolvedReason")
-        resolution = fields.get("System.Reason") if resolved in (None, "Fixed") else resolved
+        reasons = [text(fields.get(name)) for name in (f"{_COMMON}ResolvedReason", "System.Reason")]
+        dismissal = next(
+            (it for it in reasons if it and outcome_of(it)), "Removed" if category == "Removed" else None
+        )
+        resolution = dismissal or (reasons[1] if reasons[0] in (None, "Fixed") else reasons[0])
+        # A resolved bug waits for its fix to be verified, and a dismissed one has none.
+        is_closed = category in _CLOSED or (category == "Resolved" and dismissal is not None)
+        closings = (fields.get(f"{_COMMON}{name}") for name in ("ClosedDate", "ResolvedDate"))
         return Issue(
             key=str(item["id"]),
             id=str(item["id"]),
@@ -176,14 +246,15 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
             type=text(fields.get("System.WorkItemType")),
             opened_at=fields["System.CreatedDate"],
             updated_at=fields["System.ChangedDate"],
-            closed_at=fields.get(f"{_COMMON}ClosedDate"),
-            state=state,
+            closed_at=next(filter(None, closings), fields["System.ChangedDate"]),
+            state="closed" if is_closed else "open" if category else "unknown",
             status=status,
             severity_original=text(fields.get(f"{_COMMON}Severity")),
             component=text(fields.get("System.AreaPath")),
             versions=text(fields.get(_FOUND_IN)),
             labels=text(fields.get("System.Tags", "").split(";")),
-            resolution=text(resolution) if state == "closed" or status == "Resolved" else None,
+            resolution=resolution if is_closed or category == "Resolved" else None,
+            answers=version_answers((name, fields.get(own)) for own, name in self._found_in_names.items()),
             reopened=0 if item.get("rev") == 1 else None,
             mapped=self.mapped(fields.get),
         )

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from srgm.data import Data
     from srgm.files.folder import Folder
 
+SYNCS_FOLDER = "_syncs"
+
 
 def _no_blocks(name: str) -> str:
     raise InputError(f"The credentials block {name!r} can be read only inside a Prefect flow.")

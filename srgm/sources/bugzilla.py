@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, Literal
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pydantic import model_validator
 
 from srgm.errors import SourceError
 from srgm.sources.sync.api import (
     Api,
+    Entry,
     History,
     Issue,
     Json,
@@ -33,6 +38,16 @@ _FIELDS = (
     *("id", "summary", "type", "creation_time", "last_change_time", "is_open", "status", "resolution"),
     *("severity", "component", "version", "keywords"),
 )
+_NO_VERSION = ("unspecified", "---")
+_CLAUSE = re.compile(r"([fovnj])(\d+)")
+_PARAMETER = re.compile(r"cf_\w+|email[a-z_]+\d|email\d|chfield\w*|\w+_type")
+_PARAMETERS = (
+    *("alias", "assigned_to", "blocks", "bug_file_loc", "bug_id", "bug_severity", "cc", "classification"),
+    *("component", "creation_time", "creator", "deadline", "depends_on", "id", "keywords", "longdesc"),
+    *("op_sys", "platform", "priority", "qa_contact", "rep_platform", "reporter", "severity", "short_desc"),
+    *("status_whiteboard", "summary", "tag", "tags", "target_milestone", "type", "url", "version"),
+    *("whiteboard", "query_format"),
+)
 
 
 class BugzillaSource(TrackerSource):
@@ -40,6 +55,9 @@ class BugzillaSource(TrackerSource):
 
     tracker = "Bugzilla"
     token_needed = "an API key (Preferences, API Keys) of an account that can see all of the product's bugs"
+    revision = 2
+    found_in = "Version"
+    releases_need = None
     holds_only_bugs = True
     own_parameters = (
         *("product", "last_change_time", "status", "bug_status", "resolution", "order", "limit", "offset"),
@@ -61,19 +79,61 @@ class BugzillaSource(TrackerSource):
     def api_url(self) -> str:
         return f"{self.url.removesuffix('/rest')}/rest"
 
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        """With clauses numbered on from ours. Bugzilla counts them, and puts its own in the next place."""
+        given = super().parameters
+        clauses = {name: match for name in given if (match := _CLAUSE.fullmatch(name))}
+        numbers = sorted({1, *(int(match[2]) for match in clauses.values())})
+        names = {name: f"{match[1]}{numbers.index(int(match[2])) + 1}" for name, match in clauses.items()}
+        return {names.get(name, name): values for name, values in given.items()}
+
+    @property
+    def unknown_parameters(self) -> list[str]:
+        others = (name for name in self.parameters if name not in _PARAMETERS)
+        return [name for name in others if not (_CLAUSE.fullmatch(name) or _PARAMETER.fullmatch(name))]
+
+    @model_validator(mode="after")
+    def _searchable(self) -> Self:
+        if "quicksearch" in self.parameters:
+            raise ValueError(
+                "query cannot use quicksearch, which loses changes. Write its conditions as parameters"
+            )
+        for name in self.unknown_parameters:
+            if close := get_close_matches(name, _PARAMETERS, 1, 0.8):
+                raise ValueError(
+                    f"query has {name!r}, which Bugzilla would ignore. Did you mean {close[0]!r}?"
+                )
+        return self
+
 
 class BugzillaApi(Api[BugzillaSource]):
     def prove_identity(self) -> None:
         if user := self.source.user:
-            reply = self.client.get(f"{self.source.api_url}/valid_login", {"login": user})
-            if not (reply.get("result") if isinstance(reply, dict) else reply):
+            if not (self._owns_key(user) or any(map(self._owns_key, self._other_spellings(user)))):
                 raise TokenRefusedError("Bugzilla does not take the key for that of the source's user.")
         elif (account := self.optional(f"{self.source.api_url}/whoami")) is None:
             self.notes.append("Bugzilla did not say whose key this is. Set the source's user to check it.")
         elif not (account.get("id") or account.get("name")):
             raise TokenRefusedError("The key belongs to no account.")
 
+    def _owns_key(self, login: str) -> bool:
+        reply = self.client.get(f"{self.source.api_url}/valid_login", {"login": login})
+        return bool(reply.get("result") if isinstance(reply, dict) else reply)
+
+    def _other_spellings(self, login: str) -> list[str]:
+        """Signing in ignores letter case, and the check of a key does not."""
+        users = (self.optional(f"{self.source.api_url}/user", {"names": login}) or {}).get("users", ())
+        return [user["name"] for user in users if user["name"] != login]
+
+    def releases(self) -> list[Entry]:
+        return []
+
     def page(self, since: datetime | None, cursor: Any) -> Page:
+        for name in self.source.unknown_parameters:
+            self.notes.append(
+                f"If Bugzilla does not know {name!r} in source.query, it ignores that condition."
+            )
         params = {**self.source.parameters, "product": self.source.project, "order": "bug_id", "limit": "500"}
         params |= {"f1": "bug_id", "o1": "greaterthan", "v1": str(cursor or 0)}
         params |= {"include_fields": ",".join([*_FIELDS, *self.source.fields.values()])}
@@ -115,7 +175,7 @@ class BugzillaApi(Api[BugzillaSource]):
             status=text(bug.get("status")),
             severity_original=text(bug.get("severity")),
             component=text(bug.get("component")),
-            versions=text(bug.get("version")),
+            versions=None if bug.get("version") in _NO_VERSION else text(bug.get("version")),
             labels=text(bug.get("keywords")),
             resolution=text(bug.get("resolution")),
             reopened=0 if not closed and bug["last_change_time"] == bug["creation_time"] else None,

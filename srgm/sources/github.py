@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal
 from urllib.parse import urlsplit
 
-from pydantic import field_validator
-
-from srgm.sources.sync.api import Api, History, Issue, Json, Page, batches, text, utc_seconds, values_named
-from srgm.sources.sync.failures import RejectedError, TokenRefusedError
+from srgm.sources.forge import ForgeApi, Repository
+from srgm.sources.sync.api import History, Issue, Json, Page, batches, text, utc_seconds, values_named
+from srgm.sources.sync.failures import RejectedError
+from srgm.sources.sync.forms import answer_to, form_answers, version_answers
 from srgm.sources.sync.links import linked_page
 from srgm.sources.tracker import TrackerSource
 
@@ -25,11 +24,17 @@ class GitHubSource(TrackerSource):
     """The issues of the repository that `project` names as OWNER/REPOSITORY."""
 
     tracker = "GitHub"
-    token_needed = 'a fine-grained personal access token with "Issues: read-only" on the repository'
+    revision = 2
+    token_needed = (
+        'a fine-grained personal access token with "Issues: read-only" on the repository, and for its '
+        'releases "Contents: read-only"'
+    )
+    releases_need = '"Contents: read-only" on the repository, or in GitHub Actions `contents: read`'
     own_parameters = ("state", "since", "sort", "direction", "page", "per_page", "after")
 
     kind: Literal["github"] = "github"
     url: str = "https://github.com"
+    project: Repository
 
     def api(self, client: Client) -> GitHubApi:
         return GitHubApi(self, client)
@@ -42,26 +47,12 @@ class GitHubSource(TrackerSource):
             return f"https://api.{host}"
         return f"{self.url.removesuffix('/api/v3')}/api/v3"
 
-    @field_validator("project")
-    @classmethod
-    def _owner_and_repository(cls, project: str) -> str:
-        if not re.fullmatch(r"[\w-][\w.-]*/(?!\.+$)[\w.-]+", project):
-            raise ValueError('must be "OWNER/REPOSITORY"')
-        return project
 
-
-class GitHubApi(Api[GitHubSource]):
-    def prove_identity(self) -> None:
-        # An app's token, as in GitHub Actions, has no user and gets 403. An unknown one gets 401.
-        user = self.optional(f"{self.source.api_url}/user")
-        if user is not None and not (user.get("login") or user.get("id")):
-            raise TokenRefusedError("The token belongs to no account.")
-
+class GitHubApi(ForgeApi[GitHubSource]):
     def page(self, since: datetime | None, cursor: Any) -> Page:
         params = {**self.source.parameters, "state": "all", "sort": "created", "direction": "asc"}
-        params |= {"per_page": "100"} | ({"since": utc_seconds(since)} if since else {})
-        url = f"{self.source.api_url}/repos/{self.source.project}/issues"
-        items, cursor = linked_page(self.client, url, params, cursor)
+        params |= self.page_size | ({"since": utc_seconds(since)} if since else {})
+        items, cursor = linked_page(self.client, f"{self.base}/issues", params, cursor)
         return Page([self._issue(item) for item in items if "pull_request" not in item], cursor)
 
     def histories(self, issues: pd.DataFrame) -> Iterator[dict[str, History]]:
@@ -82,11 +73,13 @@ class GitHubApi(Api[GitHubSource]):
             }
 
     def _issue(self, item: Json) -> Issue:
-        own = {
-            str(field.get("issue_field_name")).lower(): field.get("single_select_option")
+        named = {
+            str(field.get("issue_field_name")): field.get("single_select_option")
+            or field.get("multi_select_options")
             or field.get("value")
             for field in item.get("issue_field_values") or ()
         }
+        own, form = {name.lower(): value for name, value in named.items()}, form_answers(item.get("body"))
         closed = item["state"] == "closed"
         return Issue(
             key=str(item["number"]),
@@ -102,7 +95,8 @@ class GitHubApi(Api[GitHubSource]):
             severity_original=values_named(own.items(), "severity") or values_named(own.items(), "priority"),
             labels=text(item.get("labels")),
             resolution=item.get("state_reason") if closed else None,
-            mapped=self.mapped(lambda name: own.get(name.lower(), item.get(name))),
+            answers=version_answers(named.items(), form),
+            mapped=self.mapped(lambda name: own.get(name.lower(), item.get(name)) or answer_to(form, name)),
         )
 
 

@@ -4,13 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from urllib.parse import quote, unquote
 
-from srgm.sources.sync.api import DUPLICATE, Api, History, Issue, Json, Page, one_by_one, text, utc_seconds
+from srgm.sources.forge import ForgeApi
+from srgm.sources.sync.api import (
+    DUPLICATE,
+    Entry,
+    History,
+    Issue,
+    Json,
+    Page,
+    one_by_one,
+    text,
+    utc_seconds,
+)
 from srgm.sources.sync.credentials import Credentials
-from srgm.sources.sync.failures import RejectedError, TokenRefusedError
-from srgm.sources.sync.links import linked_page
+from srgm.sources.sync.failures import RejectedError
+from srgm.sources.sync.forms import answer_to, form_answers, version_answers
+from srgm.sources.sync.links import linked_items, linked_page
 from srgm.sources.tracker import TrackerSource
 
 if TYPE_CHECKING:
@@ -24,6 +36,8 @@ class GitLabSource(TrackerSource):
 
     tracker = "GitLab"
     token_needed = "an access token with the read_api scope and the Reporter role"
+    revision = 2
+    releases_need = "the read_api scope and the Reporter role, in a project that has Releases switched on"
     own_parameters = ("state", "scope", "updated_after", "order_by", "sort", "page", "per_page", "pagination")
 
     kind: Literal["gitlab"] = "gitlab"
@@ -40,21 +54,21 @@ class GitLabSource(TrackerSource):
         return f"{self.url.removesuffix('/api/v4')}/api/v4"
 
 
-class GitLabApi(Api[GitLabSource]):
+class GitLabApi(ForgeApi[GitLabSource]):
     keyset = True
+    open_milestones: ClassVar = {"state": "active", "include_ancestors": "true"}
+    all_milestones: ClassVar = {"include_ancestors": "true"}
 
-    def prove_identity(self) -> None:
-        # A token that may not read its own user gets 403. An unknown one gets 401.
-        user = self.optional(f"{self.source.api_url}/user")
-        if user is not None and not (user.get("id") or user.get("username")):
-            raise TokenRefusedError("The token belongs to no account.")
+    @property
+    def base(self) -> str:
+        return f"{self.source.api_url}/projects/{quote(unquote(self.source.project), safe='')}"
 
     def page(self, since: datetime | None, cursor: Any) -> Page:
         params = {**self.source.parameters, "scope": "all", "order_by": "created_at", "sort": "asc"}
-        params |= {"per_page": "100"} | ({"updated_after": utc_seconds(since)} if since else {})
+        params |= self.page_size | ({"updated_after": utc_seconds(since)} if since else {})
         params |= {"pagination": "keyset"} if self.keyset else {}
         try:
-            items, following = linked_page(self.client, self._issues_url, params, cursor)
+            items, following = linked_page(self.client, f"{self.base}/issues", params, cursor)
         except RejectedError as error:
             if error.status != 405 or not self.keyset:
                 raise
@@ -65,27 +79,29 @@ class GitLabApi(Api[GitLabSource]):
         return Page([self._issue(item) for item in items], following, moved)
 
     def histories(self, issues: pd.DataFrame) -> Iterator[dict[str, History]]:
-        return one_by_one(issues["key"], self._history)
+        changed = issues.set_index("key")["updated_at"]
+        return one_by_one(issues["key"], lambda key: self._history(key, changed[key]))
 
-    def _history(self, number: str) -> History:
-        url = f"{self._issues_url}/{number}/resource_state_events"
-        reopenings, cursor = set(), None
-        while True:
-            events, following = linked_page(self.client, url, {"per_page": "100"}, cursor)
-            reopenings |= {
-                (event.get("id"), event.get("created_at")) for event in events if event["state"] == "reopened"
-            }
-            if following in (None, cursor):
-                return History(len(reopenings))
-            cursor = following
+    def release(self, item: Json) -> Entry:
+        return Entry("release", item["tag_name"], item["released_at"], not item.get("upcoming_release"))
 
-    @property
-    def _issues_url(self) -> str:
-        return f"{self.source.api_url}/projects/{quote(unquote(self.source.project), safe='')}/issues"
+    def milestone(self, item: Json) -> Entry:
+        """It has no closing time."""
+        return Entry("milestone", item["title"], item.get("due_date"), item["state"] == "closed")
+
+    def _history(self, number: str, updated_at: datetime) -> History:
+        """An old or imported issue has no closing time. It closed at an event, or else by its last change."""
+        events = linked_items(
+            self.client, f"{self.base}/issues/{number}/resource_state_events", self.page_size
+        )
+        reopenings = {(it.get("id"), it.get("created_at")) for it in events if it["state"] == "reopened"}
+        closings = [it["created_at"] for it in events if it["state"] == "closed" and it.get("created_at")]
+        return History(len(reopenings), max(closings, default=updated_at.isoformat()))
 
     def _issue(self, item: Json) -> Issue:
         closed = item["state"] == "closed"
         duplicate = closed and (item.get("_links") or {}).get("closed_as_duplicate_of")
+        form, is_untouched = form_answers(item.get("description")), item["updated_at"] == item["created_at"]
         return Issue(
             key=str(item["iid"]),
             id=str(item["iid"]),
@@ -95,12 +111,13 @@ class GitLabApi(Api[GitLabSource]):
             type=None if item.get("issue_type") == "issue" else item.get("issue_type"),
             opened_at=item["created_at"],
             updated_at=item["updated_at"],
-            closed_at=item.get("closed_at"),
+            closed_at=item.get("closed_at") or (item["created_at"] if is_untouched else None),
             state="closed" if closed else "open",
             status=item["state"],
             severity_original=None if item.get("severity") == "UNKNOWN" else item.get("severity"),
             labels=text(item.get("labels")),
             resolution=DUPLICATE if duplicate else None,
-            reopened=0 if item["updated_at"] == item["created_at"] else None,
-            mapped=self.mapped(item.get),
+            answers=version_answers(form=form),
+            reopened=0 if is_untouched else None,
+            mapped=self.mapped(lambda name: item.get(name) or answer_to(form, name)),
         )

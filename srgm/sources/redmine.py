@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
+from urllib.parse import quote
 
 from srgm.errors import SourceError
 from srgm.reading.classify import ID_MARK
@@ -13,6 +14,7 @@ from srgm.reading.names import is_named
 from srgm.sources.sync.api import (
     DUPLICATE,
     Api,
+    Entry,
     History,
     Issue,
     Json,
@@ -26,6 +28,7 @@ from srgm.sources.sync.api import (
 )
 from srgm.sources.sync.credentials import Credentials
 from srgm.sources.sync.failures import RejectedError, TokenRefusedError
+from srgm.sources.sync.forms import says_found_in, version_answers
 from srgm.sources.tracker import TrackerSource
 
 if TYPE_CHECKING:
@@ -33,12 +36,15 @@ if TYPE_CHECKING:
 
     from srgm.sources.sync.client import Client
 
+_NEVER_NUMBERS = ("severity", "versions", "component", "type", "resolution")
+
 
 class RedmineSource(TrackerSource):
     """The issues of the project that `project` names by its identifier."""
 
     tracker = "Redmine"
-    revision = 2
+    revision = 3
+    releases_need = 'to be that of a member who may "View issues"'
     token_needed = 'the API access key (under My account) of a member who may "View issues"'
     # With `f[]` or `query_id`, Redmine ignores the filters that page the list.
     own_parameters = (
@@ -73,6 +79,22 @@ class RedmineApi(Api[RedmineSource]):
 
     def histories(self, issues: pd.DataFrame) -> Iterator[dict[str, History]]:
         return one_by_one(issues["key"], self._history)
+
+    def releases(self) -> list[Entry]:
+        """Many teams never close a version, so one has also shipped once a later one is due."""
+        today = f"{self.client.began:%Y-%m-%d}"
+        last_due = max(
+            (due for each in self._versions if "" < (due := each.get("due_date") or "") < today), default=""
+        )
+        return [
+            Entry(
+                "version",
+                it["name"],
+                it.get("due_date"),
+                it["status"] == "closed" or (it.get("due_date") or today) < last_due,
+            )
+            for it in self._versions
+        ]
 
     def silent_changes(self, issues: pd.DataFrame) -> list[Issue]:
         """Marking an issue as a duplicate, or unmarking it, leaves its update time as it was."""
@@ -126,19 +148,39 @@ class RedmineApi(Api[RedmineSource]):
         return {str(status["id"]) for status in statuses if status.get("is_closed")}
 
     def _value(self, field: Json) -> Any:
-        """A key/value list gives the ids of its options, and an issue does not say that its field is one."""
+        """A key/value list or a version field gives ids, and an issue does not say that its field is one."""
         value, name = field.get("value"), field["name"].strip()
-        chosen = self.source.fields.get("severity", "")
-        if not (is_named(name, "severity") or name.lower() == chosen.lower()):
+        mapped = {column for column, chosen in self.source.fields.items() if chosen.lower() == name.lower()}
+        columns = mapped | {"severity"} if is_named(name, "severity") else mapped
+        columns |= {"versions"} if says_found_in(name) else set()
+        if not columns:
             return value
         values = value if isinstance(value, list) else [value]
-        return [self._option(field, str(each)) if str(each).isdecimal() else each for each in values]
+        return [self._option(field, str(each), columns) if str(each).isdecimal() else each for each in values]
 
-    def _option(self, field: Json, value: str) -> str:
+    def _option(self, field: Json, value: str, columns: set[str]) -> str:
         known = self._custom_fields.get(field.get("id"), {})
         labels = {str(option["value"]): option.get("label") for option in known.get("possible_values", ())}
-        is_id = known.get("field_format", "enumeration") == "enumeration"
+        form = known.get("field_format")
+        if form == "version" or (form is None and "versions" in columns):
+            labels = self._version_names | labels
+        is_id = form in ("enumeration", "version") or (
+            form is None and not columns.isdisjoint(_NEVER_NUMBERS)
+        )
         return labels.get(value) or (ID_MARK + value if is_id else value)
+
+    @cached_property
+    def _versions(self) -> list[Json]:
+        url = f"{self.source.url}/projects/{quote(self.source.project, safe='')}/versions.json"
+        return listed(self.client.get(url)["versions"])
+
+    @cached_property
+    def _version_names(self) -> dict[str, str]:
+        """By id. A version that is named by a bare number keeps it."""
+        try:
+            return {str(it[key]): it["name"] for key in ("id", "name") for it in self._versions}
+        except RejectedError:
+            return {}
 
     @cached_property
     def _custom_fields(self) -> dict[Any, Json]:
@@ -147,10 +189,8 @@ class RedmineApi(Api[RedmineSource]):
         return {field["id"]: field for field in reply.get("custom_fields", ())}
 
     def _issue(self, item: Json) -> Issue:
-        named = [
-            (field["name"].strip().lower(), self._value(field)) for field in item.get("custom_fields", ())
-        ]
-        custom = dict(named)
+        named = [(field["name"].strip(), self._value(field)) for field in item.get("custom_fields", ())]
+        custom = {name.lower(): value for name, value in named}
         status = item["status"]
         closed = status["is_closed"] if "is_closed" in status else str(status["id"]) in self._closed_ids
         resolution = text(custom.get("resolution")) or (text(status) if closed else None)
@@ -167,7 +207,7 @@ class RedmineApi(Api[RedmineSource]):
             status=text(status),
             severity_original=values_named(named, "severity") or text(item.get("priority")),
             component=text(item.get("category")),
-            versions=text(custom.get("affected version") or custom.get("found in")),
+            answers=version_answers(named),
             resolution=DUPLICATE if _is_duplicate(item) else resolution,
             # The closing time outlives a reopening, so an issue without one was never closed.
             reopened=None if closed or item.get("closed_on") else 0,

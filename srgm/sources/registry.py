@@ -16,6 +16,8 @@ BUILT_IN = {
     "file": "srgm.sources.file:FileSource",
     "azure_devops": "srgm.sources.azure_devops:AzureDevOpsSource",
     "bugzilla": "srgm.sources.bugzilla:BugzillaSource",
+    "forgejo": "srgm.sources.gitea:GiteaSource",
+    "gitea": "srgm.sources.gitea:GiteaSource",
     "github": "srgm.sources.github:GitHubSource",
     "gitlab": "srgm.sources.gitlab:GitLabSource",
     "jira": "srgm.sources.jira:JiraSource",

@@ -9,12 +9,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
+from srgm.data import Data
 from srgm.data.releases import Releases
 from srgm.data.versions import Matcher
 from srgm.reading.options import DateOrder
 from srgm.reading.releases import read_releases
 from srgm.reading.tags import read_tags
 from srgm.settings import Settings, suggestion
+from srgm.sources.base import FetchContext, Source
+from srgm.sources.tracker import TrackerSource
 
 
 def _quoted(version: Any) -> Any:
@@ -60,8 +63,21 @@ class ReleaseTags(Settings):
         return read_tags(base / Path(self.path).expanduser(), timezone, self.tags)
 
 
-ReleaseSource = ListedRelease | ReleaseFile | ReleaseTags
-_KINDS: dict[str, type[ReleaseFile | ReleaseTags]] = {"file": ReleaseFile, "git": ReleaseTags}
+class TrackerReleases(Settings):
+    """The releases, milestones, versions or iterations of the project's own tracker."""
+
+    kind: Literal["tracker"]
+    names: str = "*"
+    """A pattern, such as "server-*", where the tracker holds several products."""
+
+
+ReleaseSource = ListedRelease | ReleaseFile | ReleaseTags | TrackerReleases
+_KINDS: dict[str, type[ReleaseSource]] = {"file": ReleaseFile, "git": ReleaseTags, "tracker": TrackerReleases}
+
+HOW_TO_LIST = (
+    'Give them with releases = { kind = "git", path = "CLONE" }, or in a table with the columns version and '
+    'shipped_at: releases = { kind = "file", path = "releases.csv" }.'
+)
 
 
 def parse_release_sources(given: Any) -> list[ReleaseSource]:
@@ -72,11 +88,49 @@ def parse_release_sources(given: Any) -> list[ReleaseSource]:
     return [table if isinstance(table, ReleaseSource) else _parse(table) for table in tables]
 
 
-def fetch_releases(sources: Sequence[ReleaseSource], base: Path, timezone: str) -> Releases:
-    """A file or a tag knows when a release shipped, so it overrides a plan that is written in srgm.toml."""
-    lists = [source.fetch(base, timezone) for source in sources if not isinstance(source, ListedRelease)]
+def check_release_sources(sources: Sequence[ReleaseSource], source: Source) -> None:
+    count = sum(isinstance(each, TrackerReleases) for each in sources)
+    if count and not has_releases(source):
+        why = (
+            f"{source.tracker} has no dates for its versions"
+            if isinstance(source, TrackerSource)
+            else "the source is no tracker"
+        )
+        raise ValueError(f"releases cannot come from the tracker: {why}. {HOW_TO_LIST}")
+    if count > 1:
+        raise ValueError('releases can have only one entry of the kind "tracker"')
+
+
+def has_releases(source: Source) -> bool:
+    return isinstance(source, TrackerSource) and source.releases_need is not None
+
+
+def fetch_with_releases(
+    source: Source, sources: Sequence[ReleaseSource], context: FetchContext
+) -> tuple[Data, Releases | None]:
+    names = next((each.names for each in sources if isinstance(each, TrackerReleases)), None)
+    data, synced = (
+        source.synced(context, names)
+        if names and isinstance(source, TrackerSource)
+        else (source.fetch(context), None)
+    )
+    return data, fetch_releases(sources, context.base, context.timezone, synced)
+
+
+def fetch_releases(
+    sources: Sequence[ReleaseSource], base: Path, timezone: str, synced: Releases | None = None
+) -> Releases | None:
+    """A file, a tag or a tracker knows when a release shipped, so it overrides a plan in srgm.toml."""
+    fetched = (
+        synced if isinstance(each, TrackerReleases) else each.fetch(base, timezone)
+        for each in sources
+        if not isinstance(each, ListedRelease)
+    )
+    lists = list(filter(None, fetched))
     if written := [(each.version, each.shipped_at) for each in sources if isinstance(each, ListedRelease)]:
         lists.append(Releases(written))
+    if not lists:
+        return None
     rows = list(lists[0])
     for later in lists[1:]:
         known = Matcher([version for version, _ in rows], [version for version, _ in later])

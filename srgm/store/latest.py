@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
 
 from srgm.assessment.assessment import FORMAT_VERSION as ASSESSMENT_FORMAT
@@ -10,7 +9,7 @@ from srgm.assessment.assessment import Assessment
 from srgm.assessment.run import Failure, RunContext
 from srgm.assessment.values import Value
 from srgm.files.folder import Folder
-from srgm.files.formats import FORMAT_VERSION, damaged, require_readable
+from srgm.files.formats import FORMAT_VERSION, damaged, readable_json, require_readable, version_of
 
 _NAME = "latest.json"
 
@@ -39,13 +38,9 @@ def read_latest(folder: Folder) -> Latest:
     content, location = folder.read(_NAME), folder.path(_NAME)
     if content is None:
         return Latest()
-    try:
-        stored = json.loads(content)
-    except ValueError as error:
-        raise damaged(location, error) from error
-    require_readable(_version(stored), location)
+    stored = readable_json(content, location)
     if stored.get("assessment") is not None:
-        require_readable(_version(stored["assessment"]), location, ASSESSMENT_FORMAT)
+        require_readable(version_of(stored["assessment"]), location, ASSESSMENT_FORMAT)
     try:
         return Latest.model_validate_json(content)
     except ValueError as error:
@@ -62,7 +57,3 @@ def latest_assessment(store: str | Path, project: str) -> Assessment | None:
     `run.failure` is set when a later run failed. What-if runs are never stored.
     """
     return read_latest(Folder(store) / project).shown
-
-
-def _version(stored: object) -> object:
-    return stored.get("format_version") if isinstance(stored, dict) else None

@@ -18,8 +18,8 @@ from srgm.assessment.run import ContractCheck
 from srgm.data import Data, calendar_of
 from srgm.data.releases import Releases
 from srgm.errors import InputError
-from srgm.sources.base import FetchContext
-from srgm.sources.releases import fetch_releases
+from srgm.sources.base import SYNCS_FOLDER, FetchContext
+from srgm.sources.releases import fetch_with_releases
 from srgm.store.latest import read_latest
 from srgm.store.readings import Reading, Stored, last_reading
 from srgm.store.snapshots import Snapshot
@@ -58,7 +58,7 @@ def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str]
     read_latest(job.folder)
     context = FetchContext(
         base=job.base,
-        syncs=job.store / "_syncs",
+        syncs=job.store / SYNCS_FOLDER,
         rules=job.project.rules,
         timezone=job.project.timezone,
         full=job.full,
@@ -67,13 +67,11 @@ def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str]
         progress=progress,
     )
     read_at = datetime.now(UTC)
-    data = job.project.source.fetch(context)
+    data, releases = fetch_with_releases(job.project.source, job.project.releases or (), context)
     if isinstance(job.as_of, date) and calendar_of(data) is None:
         raise InputError(f"This data has no dates, so as_of must be a number, not {job.as_of}.")
     if why := standing.unobserved(data, job.as_of):
         job = replace(job, why_what_if=why) if job.what_if else job.as_what_if({}, why)
-    listed = job.project.releases
-    releases = fetch_releases(listed, job.base, job.project.timezone) if listed else None
     return Batch(job, data, read_at=read_at, releases=releases)
 
 

@@ -1,15 +1,22 @@
+from datetime import date
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
+import srgm
 from prefect_srgm.cli.main import app
+from srgm.config import load_config
+from tests.srgm.sources.standins.linked import Gitea
+from tests.srgm.sources.standins.server import TOKEN, Version
 
 
 @pytest.fixture
 def init(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return lambda *arguments: CliRunner().invoke(app, ["init", *arguments], catch_exceptions=False).output
+    return lambda *arguments: (
+        CliRunner().invoke(app, ["init", "--offline", *arguments], catch_exceptions=False).output
+    )
 
 
 def test_it_names_the_token_its_scope_and_the_next_command(init):
@@ -35,3 +42,41 @@ def test_a_file_is_tried_at_once(init):
     Path("notes.csv").write_text("who,what\nme,this\n")
     assert "The file has 2 faults." in init("bugs.csv")
     assert "cannot be read yet" in init("notes.csv")
+
+
+def test_a_file_has_as_many_faults_as_its_first_report(init):
+    early = "".join(f"{number},2019-0{number}-05,\n" for number in (1, 2))
+    rows = "".join(f"{day + 10},2026-01-{day:02},{'Duplicate' * (day == 9)}\n" for day in range(1, 29))
+    Path("bugs.csv").write_text(f"id,opened_at,resolution\n{early}{rows}")
+    assert srgm.assess(srgm.read("bugs.csv")).data.counted == 29
+    assert "The file has 29 faults. Left out: 1 as duplicate." in init("bugs.csv")
+
+
+def test_a_tracker_follows_its_releases_and_bugzilla_is_told_how_to(init):
+    init("https://gitlab.com/acme/shop")
+    assert 'kind = "git"' in init("https://bugzilla.example.org/buglist.cgi?product=Web")
+    shop, web = load_config().projects.values()
+    assert ([each.kind for each in shop.releases], web.releases) == (["tracker"], None)
+    assert "max_remaining" not in shop.policy.model_fields_set
+
+
+@pytest.mark.parametrize(
+    ("token", "said"), [(TOKEN, "about 2.2, and counts 2 faults so far"), ("old", "The token was refused")]
+)
+def test_a_server_is_asked_what_it_is_and_what_it_holds(init, monkeypatch, token, said):
+    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setenv("GITEA_TOKEN", token)
+    with Gitea() as tracker:
+        tracker.add(3)
+        tracker.add(2, version="2.2")
+        tracker.versions = [Version("2.1", date(2025, 1, 1)), Version("2.2", None, False)]
+        done = CliRunner().invoke(app, ["init", f"{tracker.origin}/acme/shop/issues"])
+    assert (done.exit_code, load_config().project("shop").source.kind) == (0, "gitea")
+    assert said in done.output
+
+
+def test_it_says_why_the_report_counts_fewer_than_there_are(init):
+    Path("bugs.csv").write_text("id,opened_at\n" + "".join(f"{day},2026-01-{day}\n" for day in range(10, 30)))
+    init("bugs.csv")
+    Path("srgm.toml").write_text(Path("srgm.toml").read_text() + "start = 2026-01-15\n")
+    assert "The file has 15 faults. Another 5 came before 15 Jan 2026." in init("bugs.csv")

@@ -52,3 +52,22 @@ Issue.create!(
   project: rated, author: admin, subject: 'Fault 1', tracker: incident,
   custom_field_values: { options.id => worst.id.to_s }
 )
+
+# Nine releases, 100 days apart, and one to come. Each bug is to be fixed in the last.
+shop = Project.create!(name: 'shop', identifier: 'shop', is_public: false, trackers: [bug])
+Member.create!(project: shop, user: reader, roles: [Role.find_by!(name: 'Reporter')])
+found_in = IssueCustomField.create!(name: 'Found in version', field_format: 'version', projects: [shop], trackers: [bug])
+[shop, bug].each(&:reload) # they remember their custom fields
+versions = (0..9).map { |minor| shop.versions.create!(name: "1.#{minor}", effective_date: Date.today - 890 + 100 * minor) }
+versions.each_with_index do |version, minor|
+  after = minor < 9 ? [3, 9, 20, 34, 51, 70].first(3 + minor % 4) : []
+  ([-40, -25, -15] + after).each do |day|
+    issue = Issue.create!(
+      project: shop, author: admin, subject: 'It breaks', tracker: bug, fixed_version: versions.last,
+      custom_field_values: { found_in.id => version.id.to_s }
+    )
+    time = (version.effective_date + day).to_time + 12.hours
+    Issue.where(id: issue.id).update_all(created_on: time, updated_on: time)
+  end
+end
+versions.first(9).each { |version| version.update!(status: 'closed') }

@@ -2,10 +2,7 @@
 
 import json
 import os
-import subprocess
-import sys
 from datetime import UTC, datetime
-from pathlib import Path
 
 import httpx
 import pytest
@@ -15,6 +12,7 @@ from srgm.files.folder import Folder
 from srgm.sources import FetchContext
 from srgm.sources.registry import parse_source
 from srgm.store import latest_assessment
+from tests.user import follow_seeded_product, srgm_in, stored_tables
 
 URL = os.environ.get("SRGM_REDMINE_URL")
 NEW, CLOSED, FEATURE = 1, 5, 2
@@ -113,28 +111,23 @@ def test_an_unknown_project_fails(fetch):
 
 
 def test_a_run_with_a_wrong_key_exits_1_and_keeps_the_last_good_result(tmp_path, monkeypatch):
-    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
-
-    def srgm(*arguments):
-        command = [Path(sys.executable).with_name("srgm"), *arguments]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-
-    def tables():
-        return {path: path.read_bytes() for path in (tmp_path / "data").rglob("*.parquet")}
-
-    assert srgm("init", f"{URL}/projects/nightly/issues?set_filter=1").returncode == 0
-    assert srgm("run").returncode == 0
-    good, good_tables = latest_assessment(tmp_path / "data", "nightly"), tables()
+    assert srgm_in(tmp_path, "init", f"{URL}/projects/nightly/issues?set_filter=1")[0] == 0
+    assert srgm_in(tmp_path, "run")[0] == 0
+    good, good_tables = latest_assessment(tmp_path / "data", "nightly"), stored_tables(tmp_path)
     assert (good.data.defects, good.data.counted) == (29, 28)
 
     monkeypatch.setenv("REDMINE_TOKEN", "0123456789abcdef")
-    failed = srgm("run")
+    code, said = srgm_in(tmp_path, "run")
 
-    assert failed.returncode == 1
-    assert "REDMINE_TOKEN" in failed.stdout + failed.stderr
+    assert code == 1 and "REDMINE_TOKEN" in said
     kept = latest_assessment(tmp_path / "data", "nightly")
     assert kept.run.failure is not None
     assert (kept.as_of, kept.data) == (good.as_of, good.data)
-    assert tables().items() >= good_tables.items()
+    assert stored_tables(tmp_path).items() >= good_tables.items()
     published = json.loads((tmp_path / "reports/nightly/assessment.json").read_text())
     assert datetime.fromisoformat(published["as_of"]) == good.as_of
+
+
+def test_init_and_run_end_in_the_ship_day_forecast(tmp_path):
+    said, _ = follow_seeded_product(tmp_path, f"{URL}/projects/shop/issues")
+    assert '69 of 69 defects name the version they were found in, in the field "Found in version"' in said

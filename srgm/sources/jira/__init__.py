@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 from urllib.parse import urlsplit
 
-from pydantic import field_validator
+from pydantic import StringConstraints, field_validator
 
 from srgm.sources.jira.api import JiraApi
 from srgm.sources.jira.cloud import JiraCloudApi
@@ -19,12 +19,16 @@ from srgm.sources.tracker import TrackerSource
 if TYPE_CHECKING:
     from srgm.sources.sync.client import Client
 
+GATEWAY = "https://api.atlassian.com"
+
 
 class JiraSource(TrackerSource):
     """The issues of the project that `project` names by its key."""
 
     tracker = "Jira"
-    revision = 2
+    revision = 3
+    found_in = "Affects versions"
+    releases_need = '"Browse projects", and on Cloud, if it has scopes, read:jira-work'
     token_needed = (
         'a token of an account that may "Browse projects": on Cloud an API token, with the account\'s '
         "e-mail address as the source's user or as EMAIL:TOKEN; on Data Center a personal access token"
@@ -35,6 +39,8 @@ class JiraSource(TrackerSource):
     """By default the server is asked."""
     user: Name | None = None
     """On Cloud, the e-mail address of the account that owns the token."""
+    cloud_id: Annotated[str, StringConstraints(pattern=r"^[\w-]+$")] | None = None
+    """For a token with scopes. Requests then go to Atlassian's gateway, and links still to `url`."""
 
     def api(self, client: Client) -> JiraApi:
         return (JiraCloudApi if self._is_cloud(client) else JiraDataCenterApi)(self, client)
@@ -46,6 +52,10 @@ class JiraSource(TrackerSource):
         return Credentials.basic(user, secret) if secret else Credentials.bearer(token)
 
     @property
+    def api_url(self) -> str:
+        return f"{GATEWAY}/ex/jira/{self.cloud_id}" if self.cloud_id else self.url
+
+    @property
     def is_hosted(self) -> bool:
         host = urlsplit(self.url).hostname or ""
         return host.endswith((".atlassian.net", ".jira.com")) or host == "api.atlassian.com"
@@ -53,7 +63,7 @@ class JiraSource(TrackerSource):
     def _is_cloud(self, client: Client) -> bool:
         if self.deployment or self.kind != "jira":
             return (self.deployment or self.kind).endswith("cloud")
-        if self.is_hosted:
+        if self.is_hosted or self.cloud_id:
             return True
         try:
             info = client.get(f"{self.url}/rest/api/2/serverInfo")

@@ -19,6 +19,14 @@ if TYPE_CHECKING:
 class JiraCloudApi(JiraApi):
     version = 3
 
+    def scoped_token_advice(self) -> str:
+        if self.source.api_url != self.source.url:
+            return ""
+        return (
+            " A token with scopes works only through api.atlassian.com: for that, set the source's cloud_id "
+            f"to the one that {self.source.url}/_edge/tenant_info shows."
+        )
+
     def page(self, since: datetime | None, cursor: Any) -> Page:
         jql = f"{self.condition(since)} ORDER BY created ASC, key ASC"
         request = {"jql": jql, "fields": self.wanted_fields, "maxResults": 1000}

@@ -56,6 +56,6 @@ class JiraDataCenterApi(JiraApi):
     @cached_property
     def _reads_changelogs(self) -> bool:
         try:
-            return self.source.reopenings and bool(self.done_statuses)
+            return self.source.reopenings and "closed" in self.states.values()
         except RejectedError:
             return False

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 from srgm.data.table import LIST_SEPARATOR
 from srgm.reading.names import is_named
@@ -49,6 +49,8 @@ class Issue:
     versions: str | None = None
     labels: str | None = None
     resolution: str | None = None
+    answers: str | None = None
+    """The custom fields and the answers in a form that may hold its version: see `forms.py`."""
     reopened: int | None = None
     """None when only the issue's history can tell."""
     mapped: dict[str, str | None] = field(default_factory=dict)
@@ -62,6 +64,17 @@ class Page:
     """Where the next page starts, as a JSON value; None after the last page."""
     gone: Sequence[str] = ()
     """The keys of issues that the tracker lists although they have left the project."""
+
+
+class Entry(NamedTuple):
+    """What a tracker lists that may be a release."""
+
+    kind: Literal["release", "prerelease", "milestone", "version", "iteration"]
+    name: str
+    when: str | None
+    """A date or a time in ISO 8601: of shipping, or else planned."""
+    is_shipped: bool | None
+    """None where the tracker does not say, and the date must."""
 
 
 class History(NamedTuple):
@@ -89,6 +102,14 @@ class Api(ABC, Generic[SourceT]):
     @abstractmethod
     def histories(self, issues: pd.DataFrame) -> Iterator[dict[str, History]]:
         """The histories of these stored issues by key, a batch at a time and the first rows first."""
+
+    @abstractmethod
+    def releases(self) -> list[Entry]:
+        """All that the project lists as releases or plans."""
+
+    def recent_releases(self) -> list[Entry] | None:
+        """Where `releases` can take many requests: a part, in at most two, that changes when they do."""
+        return None
 
     def silent_changes(self, issues: pd.DataFrame) -> list[Issue]:
         """Those of the stored issues that changed without a new update time."""

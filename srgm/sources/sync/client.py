@@ -15,7 +15,7 @@ import httpx
 from srgm.errors import InputError, SourceError
 from srgm.sources.sync import retry
 from srgm.sources.sync.credentials import Credentials
-from srgm.sources.sync.failures import RejectedError
+from srgm.sources.sync.failures import RejectedError, TokenRefusedError
 from srgm.sources.sync.replies import body_of, raise_for_failure
 
 _TIMEOUT = httpx.Timeout(120, connect=15)
@@ -67,9 +67,9 @@ class Client:
             self._progress(f"{self._home.host} asks for a pause of {self._pause:.0f} s")
             retry.sleep(self._pause)
             self._pause = 0.0
-        return retry.with_retries(lambda: self._attempt(method, target, json), self._progress)
+        return retry.with_retries(lambda: self.attempt(method, target, json), self._progress)
 
-    def _attempt(self, method: str, url: httpx.URL, json: Any) -> Reply:
+    def attempt(self, method: str, url: httpx.URL, json: Any) -> Reply:
         response = self._send(method, url, json)
         for _ in range(_MAX_REDIRECTS):
             if response.next_request is None:
@@ -136,6 +136,17 @@ def open_client(
         ) from None
     with session, credentials.kept_out_of_logs():
         yield Client(session, url, credentials, progress)
+
+
+def probe(url: str, ca_file: Path | None = None) -> Any:
+    """The JSON that a stranger gets at this address, or None. One attempt: SourceError if nobody answers."""
+    with open_client(url, Credentials(), ca_file, lambda _: None) as client:
+        try:
+            return client.attempt("GET", httpx.URL(url), None).body
+        except (RejectedError, TokenRefusedError):
+            return None
+        except retry.TransientError as error:
+            raise SourceError(f"{error}.") from None
 
 
 def _trusted(url: str, ca_file: Path | None) -> ssl.SSLContext | bool:

@@ -8,32 +8,55 @@ from urllib.parse import urlsplit
 
 import pandas as pd
 
+from srgm import words
 from srgm.data import DefectLog
 from srgm.data.table import LIST_SEPARATOR, NOT_DEFECTS
 from srgm.errors import InputError
-from srgm.reading.classify import ID_MARK, classify
+from srgm.reading.classify import ID_MARK, classify, outcome_of
+from srgm.reading.coded import Coded
 from srgm.reading.numbers import to_hours
 from srgm.reading.rules import Rules
+from srgm.reading.table import listed, quoted
+from srgm.reading.vocabulary import contains
 from srgm.sources.base import FetchContext
 from srgm.sources.sync.api import DUPLICATE
 from srgm.sources.sync.copy import MAPPED_PREFIX, Copy
+from srgm.sources.sync.found_in import Place
+from srgm.sources.sync.labels import after_prefix
 from srgm.sources.sync.settings import TrackerSettings
 
-_USUAL_LABELS = {
-    "component": ["component", "area", "module"],
-    "versions": ["version", "affects", "affects-version", "found-in"],
-}
+_COMPONENT_PREFIXES = ["component", "area", "module"]
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
-def defects_of(issues: pd.DataFrame, source: TrackerSettings, rules: Rules) -> pd.DataFrame:
+def defects_of(
+    issues: pd.DataFrame, source: TrackerSettings, rules: Rules, found_in: list[Place]
+) -> pd.DataFrame:
     """The rows of a bug type, under their index in `issues`."""
-    rows = _classified(issues, source, rules)
+    rows = _classified(issues, source, rules, found_in)
     return rows[~rows["excluded_as"].isin(NOT_DEFECTS)].drop(columns=["key", "status", "history"])
 
 
+def version_note(defects: pd.DataFrame, source: TrackerSettings, found_in: list[Place]) -> str:
+    """Where the versions come from."""
+    share = f"{defects['versions'].notna().sum():,} of {len(defects):,}"
+    named = f"{share} defects name the version they were found in"
+    if field := source.fields.get("versions"):
+        is_fix = contains(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", field), "version_words", "other")
+        doubt = " That seems to be the version of the fix, which would make a release look clean." * is_fix
+        return f"{named}, in {quoted(field)}.{doubt}"
+    if "versions" in source.labels:
+        return f"{named}, in labels that start with {listed(source.labels['versions'])}."
+    if used := [place.name for place in found_in if place.versions[defects.index].notna().any()]:
+        return f"{named}, in {words.listing(used[:3])}."
+    return (
+        "No defect names the version it was found in. If a field or a label does, give it in "
+        "source.fields.versions or source.labels.versions."
+    )
+
+
 def defect_log(
-    defects: pd.DataFrame, copy: Copy, source: TrackerSettings, context: FetchContext
+    defects: pd.DataFrame, copy: Copy, source: TrackerSettings, context: FetchContext, more_notes: list[str]
 ) -> DefectLog:
     """The log of these rows of the copy, with the histories that the copy has gained since."""
     stored = copy.issues.loc[defects.index]
@@ -43,17 +66,22 @@ def defect_log(
         defects["downtime"] = _hours(defects, source)
     if not source.reopenings:
         defects = defects.drop(columns="reopened")
-    notes = [*_notes(copy, defects, source), *copy.state.notes]
+    notes = [*_notes(copy, defects, source), *more_notes, *copy.state.notes]
     return DefectLog(defects, copy.state.as_of, synced=True, timezone=context.timezone, notes=notes)
 
 
-def _classified(issues: pd.DataFrame, source: TrackerSettings, rules: Rules) -> pd.DataFrame:
-    rows = issues.copy()
-    for column, prefixes in _USUAL_LABELS.items():
-        rows[column] = rows[column].fillna(_after_prefix(issues["labels"], prefixes))
+def _classified(
+    issues: pd.DataFrame, source: TrackerSettings, rules: Rules, found_in: list[Place]
+) -> pd.DataFrame:
+    rows = issues.drop(columns="answers", errors="ignore")
+    rows["component"] = rows["component"].fillna(
+        after_prefix(issues["labels"], _COMPONENT_PREFIXES, "component")
+    )
+    for place in found_in:
+        rows["versions"] = rows["versions"].fillna(place.versions)
     chosen = {column: rows.pop(MAPPED_PREFIX + column) for column in source.fields}
     for column, prefixes in source.labels.items():
-        labelled = _after_prefix(issues["labels"], prefixes)
+        labelled = after_prefix(issues["labels"], prefixes, column)
         chosen[column] = chosen.get(column, labelled).fillna(labelled)
     for column, values in chosen.items():
         if column == "resolution":
@@ -61,27 +89,19 @@ def _classified(issues: pd.DataFrame, source: TrackerSettings, rules: Rules) -> 
         rows["severity_original" if column == "severity" else column] = values
     state = _chosen_states(rows, rules)
     # The resolution of an open issue is taken for a leftover, but a link to its original is not one.
-    judged = rows.assign(state=state.mask(rows["resolution"] == DUPLICATE, "closed"))
+    is_duplicate = (rows["resolution"] == DUPLICATE) | Coded.of(rows["status"]).map(outcome_of).among(
+        DUPLICATE
+    )
+    # A status such as "Rejected" says as much as a resolution.
+    ending = rows["status"].replace("open", None).fillna("closed")
+    judged = rows.assign(state=ending.mask((state == "open") & ~is_duplicate, "open"))
     return classify(judged, rules, every_row_is_bug=source.holds_only_bugs).assign(state=state)
-
-
-def _after_prefix(labels: pd.Series, prefixes: list[str]) -> pd.Series:
-    """From labels such as "area/ui" or "Area: ui", what follows the prefix."""
-    words = sorted(prefixes, key=len, reverse=True)
-    starts = [re.escape(word) + (r"\s*[:/=\s-]" if word[-1].isalnum() else "") for word in words]
-    pattern = re.compile(rf"(?:{'|'.join(starts)})[:/=\s]*(.+)", re.IGNORECASE)
-
-    def values(joined: str) -> str | None:
-        matches = map(pattern.fullmatch, joined.split(LIST_SEPARATOR))
-        return LIST_SEPARATOR.join(match[1] for match in matches if match) or None
-
-    return labels.map({joined: values(joined) for joined in labels.dropna().unique()}).astype("str")
 
 
 def _chosen_states(rows: pd.DataFrame, rules: Rules) -> pd.Series:
     state, status = rows["state"], rows["status"].str.lower()
-    for chosen, words in (("closed", rules.closed_states), ("open", rules.open_states)):
-        state = state.mask(status.isin([word.strip().lower() for word in words]), chosen)
+    for chosen, names in (("closed", rules.closed_states), ("open", rules.open_states)):
+        state = state.mask(status.isin([name.strip().lower() for name in names]), chosen)
     return state
 
 
@@ -115,6 +135,9 @@ def _notes(copy: Copy, defects: pd.DataFrame, source: TrackerSettings) -> Iterat
             f"Severities such as {ID_MARK}3 may be ids, whose names only an administrator's key can read. "
             'Name each in rules.severity_map, as in { 3 = "blocker" }.'
         )
+    for column in ("versions", "component"):
+        if defects[column].str.contains(rf"(?:^|{LIST_SEPARATOR}){ID_MARK}\d").any():
+            yield f"In {column}, {ID_MARK}3 and the like may be ids, which only an administrator can look up."
     if source.reopenings and (unknown := defects["reopened"].isna().sum()):
         gap = copy.state.history_gap or ""
         yield f"The reopen history is missing for {unknown:,} of {len(defects):,} defects. {gap}".strip()

@@ -45,7 +45,7 @@ def raise_for_failure(response: httpx.Response, body: Any, credentials: Credenti
         raise RejectedError(f"{answered}. {_HINTS.get(status, '')}".strip(), status)
     if body is None and response.content.lstrip()[:1] in (b"{", b"["):
         raise TransientError(f"{answered}, but the JSON was cut short")
-    if body is None:
+    if body is None and response.content.strip() != b"null":
         raise RejectedError(
             f"{answered}, but not with JSON. A sign-in or maintenance page may stand in the way, "
             "or the source's url may be wrong.",

@@ -36,6 +36,10 @@ class TrackerSettings(Source):
     """The tracker's name, for messages."""
     token_needed: ClassVar[str]
     """Which token, with the least scope, to complete "It needs ..."."""
+    releases_need: ClassVar[str | None]
+    """What a token needs to read the releases. None where the tracker has no dates for them."""
+    found_in: ClassVar[str] = ""
+    """The tracker's own field for the version in which a bug was found."""
     revision: ClassVar[int] = 1
     """Raised when issues are read differently, so that a stored copy is read again whole."""
     holds_only_bugs: ClassVar[bool] = False
@@ -96,6 +100,9 @@ class TrackerSettings(Source):
         if not self.has_token:
             return f"Set the source's token_env to a variable that holds {self.token_needed}."
         return f"{self._token_holder} must hold {self.token_needed}."
+
+    def ca_path(self, base: Path) -> Path | None:
+        return self.ca_file and base / self.ca_file.expanduser()
 
     def read_token(self, context: FetchContext) -> str | None:
         if self.token_block:

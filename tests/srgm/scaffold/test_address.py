@@ -111,3 +111,15 @@ def test_an_address_that_does_not_tell_is_refused(address, cause):
 @given(st.text(st.characters(codec="utf-8"), min_size=1).filter(lambda name: "\n" not in name))
 def test_any_product_name_survives_the_address(name):
     assert tracker_at(f"https://example.org/buglist.cgi?product={quote(name)}")["project"] == name
+
+
+@pytest.mark.parametrize(
+    ("address", "kind", "url"),
+    [
+        ("https://codeberg.org/acme/shop/issues?state=open", "forgejo", "https://codeberg.org"),
+        ("git@gitea.example.org:acme/shop.git", "gitea", "https://gitea.example.org"),
+        ("https://forgejo.example.org/git/acme/shop/issues/7", "forgejo", "https://forgejo.example.org/git"),
+    ],
+)
+def test_gitea_and_forgejo_are_not_taken_for_github(address, kind, url):
+    assert tracker_at(address) == {"kind": kind, "url": url, "project": "acme/shop"}

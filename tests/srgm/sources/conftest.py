@@ -2,9 +2,11 @@ from contextlib import ExitStack
 
 import pytest
 
+from srgm.config import Project
 from srgm.files.folder import Folder
 from srgm.sources import FetchContext
 from srgm.sources.registry import parse_source
+from srgm.sources.releases import fetch_with_releases
 from srgm.sources.sync import retry
 from tests.srgm.sources.standins.every import STAND_INS
 from tests.srgm.sources.standins.server import TOKEN
@@ -39,5 +41,19 @@ def fetch(tmp_path):
     def run(source, **context):
         table = source if isinstance(source, dict) else source.table()
         return parse_source(table).fetch(FetchContext(tmp_path, Folder(tmp_path / "syncs"), **context))
+
+    return run
+
+
+@pytest.fixture
+def fetch_both(tmp_path):
+    """One run's log and releases, as a project with `releases = { kind = "tracker" }` gets them."""
+
+    def run(source, releases=None, **context):
+        table = source if isinstance(source, dict) else source.table()
+        project = Project.checked({"source": table, "releases": releases or {"kind": "tracker"}})
+        return fetch_with_releases(
+            project.source, project.releases, FetchContext(tmp_path, Folder(tmp_path / "syncs"), **context)
+        )
 
     return run

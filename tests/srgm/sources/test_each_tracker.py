@@ -204,7 +204,7 @@ def test_redmines_ids_are_never_ranked_not_even_in_a_copy_of_the_first_release(s
     redmine.add(opened=LATER)
     with monkeypatch.context() as first_release:
         first_release.setattr(RedmineSource, "revision", 1)
-        first_release.setattr(RedmineApi, "_option", lambda self, field, value: value)
+        first_release.setattr(RedmineApi, "_option", lambda self, field, value, columns: value)
         assert fetch(redmine).table["severity"][0] == "trivial"
     assert list(fetch(redmine).table.loc[0, ["severity", "severity_original"]]) == ["unknown", "#5"]
     assert fetch(redmine, rules=Rules(severity_map={"5": "blocker"})).table["severity"][0] == "blocker"

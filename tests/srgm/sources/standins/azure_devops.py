@@ -17,17 +17,50 @@ class AzureDevOps(StandIn):
         f"{WIT}/workitemtypes": "types",
         rf"{WIT}/workItems/(\d+)/revisions": "revisions",
         f"{WIT}/reporting/workitemrevisions": "feed",
+        f"{WIT}/classificationnodes/Iterations": "version_list",
     }
     required = ("wiql", "batch")
     closed_state = "Closed"
+    latest_version = "7.1"
+    lacks = ()
+    """The fields that the process does not have."""
+
+    def answer(self, request):
+        if (asked := request.query.get("api-version", "")) > self.latest_version:
+            message = (
+                f"The requested REST API version of {asked} is out of range for this server. "
+                f"The latest REST API version this server supports is {self.latest_version}."
+            )
+            return Reply({"message": message}, 400)
+        return super().answer(request)
+
+    def version_list(self, request):
+        def node(name, day, *children):
+            dates = {"attributes": {"finishDate": f"{day}T00:00:00Z"}} if day else {}
+            return {"name": name, **dates} | ({"children": children} if children else {})
+
+        return node(
+            "Web Shop", None, *(node(it.name, it.day, node("Sprint 1", it.day)) for it in self.versions)
+        )
 
     def connection(self, request):
         descriptor = f"Identity;{PERSON}" if self.is_member(request) else "System:PublicAccess;aaaaaaaa"
         return {"authenticatedUser": {"descriptor": descriptor}}
 
     def types(self, request):
-        states = {"Active": "InProgress", self.closed_state: "Completed"}
-        return {"value": [{"states": [{"name": name, "category": kind} for name, kind in states.items()]}]}
+        states = {
+            "Active": "InProgress",
+            "Resolved": "Resolved",
+            "Dropped": "Removed",
+            self.closed_state: "Completed",
+        }
+        kinds = {"Bug": states, "Task": states | {"Active": "Completed"}}
+        return {
+            "value": [
+                {"name": name, "states": [{"name": state, "category": kind} for state, kind in own.items()]}
+                for name, own in kinds.items()
+            ]
+        }
 
     def wiql(self, request):
         if not self.is_member(request):
@@ -41,6 +74,9 @@ class AzureDevOps(StandIn):
 
     def batch(self, request):
         assert len(request.json["ids"]) <= 200
+        for name in self.lacks:
+            if name in request.json["fields"]:
+                return Reply({"message": f"TF51535: Cannot find field {name}."}, 400)
         tickets = map(self.tickets.get, request.json["ids"])
         return {"value": [ticket and self.shown(ticket, request.json["fields"]) for ticket in tickets]}
 
@@ -78,5 +114,6 @@ class AzureDevOps(StandIn):
         if ticket.closed:
             fields["Microsoft.VSTS.Common.ClosedDate"] = stamp(ticket.last_closed)
             fields["Microsoft.VSTS.Common.ResolvedReason"] = "Duplicate" if ticket.duplicate else "Fixed"
+        fields |= ticket.extra
         rev = 1 + max(len(ticket.flips), ticket.updated > ticket.opened)
         return {"id": ticket.number, "rev": rev, "fields": {k: v for k, v in fields.items() if k in wanted}}

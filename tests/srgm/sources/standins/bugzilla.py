@@ -1,3 +1,4 @@
+import re
 from typing import ClassVar
 
 from tests.srgm.sources.standins.server import DESCRIPTION, PERSON, StandIn, stamp
@@ -8,6 +9,7 @@ class Bugzilla(StandIn):
     list_path = "/rest/bug"
     routes: ClassVar = {
         "/rest/valid_login": "login",
+        "/rest/user": "users",
         list_path: "bugs",
         r"/rest/bug/(\d+)/history": "history",
     }
@@ -19,10 +21,18 @@ class Bugzilla(StandIn):
     def login(self, request):
         return {"result": self.is_member(request) and request.query["login"] == "qa@example.org"}
 
+    def users(self, request):
+        return {"users": [{"name": request.query["names"].lower()}]}
+
     def bugs(self, request):
         query = request.query
+        if "last_change_time" in query:
+            # It becomes a clause too, numbered by how many there are.
+            query[f"f{sum(bool(re.fullmatch(r'f[0-9]+', name)) for name in query) + 1}"] = "delta_ts"
+        components = [query[f"v{name[1:]}"] for name, value in query.items() if value == "component"]
         assert (query["product"], query["f1"], query["o1"]) == ("Web Shop", "bug_id", "greaterthan")
         found = self.matching(request, query.get("last_change_time"), query["v1"])
+        found = (ticket for ticket in found if components in ([], [ticket.component]))
         wanted = query["include_fields"].split(",")
         bugs = map(self.shown, self.page_of(found, query["limit"], 10_000)[0])
         return {"bugs": [{name: bug[name] for name in wanted if name in bug} for bug in bugs]}

@@ -27,6 +27,12 @@ class Jira(StandIn):
     def fields(self, request):
         return [*self.severity_fields, {"id": "fixVersions", "name": "Fix versions"}]
 
+    def version_list(self, request):
+        return [
+            {"name": it.name, "released": it.is_shipped} | ({"releaseDate": str(it.day)} if it.day else {})
+            for it in self.versions
+        ]
+
     def statuses(self, request):
         return [OPEN, DONE]
 
@@ -37,7 +43,16 @@ class Jira(StandIn):
 
     def histories(self, ticket):
         moves = [(OPEN, DONE) if closing else (DONE, OPEN) for _, closing in ticket.moves]
-        changes = [{"field": "status", "from": old["id"], "to": new["id"]} for old, new in moves]
+        changes = [
+            {
+                "field": "status",
+                "from": old["id"],
+                "to": new["id"],
+                "fromString": old["name"],
+                "toString": new["name"],
+            }
+            for old, new in ticket.extra.get("moves", moves)
+        ]
         return [{"author": {"displayName": PERSON}, "items": [change]} for change in changes]
 
     def shown(self, ticket, wanted):
@@ -54,6 +69,8 @@ class Jira(StandIn):
             "created": local(ticket.opened),
             "updated": local(ticket.updated),
             "resolutiondate": local(ticket.last_closed),
+            "statuscategorychangedate": local(ticket.flips[-1] if ticket.flips else ticket.opened),
+            **ticket.extra,
         }
         fields = {name: value for name, value in fields.items() if name in wanted}
         return {"id": str(FIRST_ID + ticket.number), "key": f"PAY-{ticket.number}", "fields": fields}
@@ -69,6 +86,7 @@ class JiraCloud(Jira):
         "/rest/api/3/myself": "myself",
         "/rest/api/3/field": "fields",
         "/rest/api/3/status": "statuses",
+        "/rest/api/3/project/PAY/versions": "version_list",
         list_path: "search",
         "/rest/api/3/changelog/bulkfetch": "changelogs",
     }
@@ -108,6 +126,7 @@ class JiraDataCenter(Jira):
         "/rest/api/2/myself": "myself",
         "/rest/api/2/field": "fields",
         "/rest/api/2/status": "statuses",
+        "/rest/api/2/project/PAY/versions": "version_list",
         list_path: "search",
         r"/rest/api/2/issue/(\d+)": "issue",
     }

@@ -1,32 +1,61 @@
-"""GitHub and GitLab, which page by the Link header."""
+"""GitHub, GitLab and Gitea, which page by the Link header."""
 
 import re
 from itertools import islice
 from typing import ClassVar
 from urllib.parse import urlencode
 
-from tests.srgm.sources.standins.server import DESCRIPTION, PERSON, Reply, StandIn, stamp
+from tests.srgm.sources.standins.server import DESCRIPTION, FIRST_DAY, PERSON, Reply, StandIn, Version, stamp
 
 
 class Linked(StandIn):
     numbered = False
     """Pages by number, as older servers do, and not by cursor."""
     link_origin = None
+    publishes = True
+    """Whether the team publishes releases, or only closes milestones."""
+    shipping_field, default_milestones = "published_at", "open"
 
     def linked(self, request, since, cursor_name):
         query = request.query
         if self.numbered:
-            number, size = int(query.get("page", 1)), min(100, self.page_size)
+            number, size = int(query.get("page", 1)), min(int(query.get("limit", 100)), self.page_size)
             tickets = islice(self.matching(request, since), (number - 1) * size, None)
         else:
             tickets = self.matching(request, since, query.get(cursor_name, 0))
-        page, more = self.page_of(tickets, query.get("per_page", 20), 100)
+        page, more = self.page_of(tickets, query.get("per_page") or query.get("limit", 20), 100)
         headers = {}
         if more:
             step = {"page": number + 1} if self.numbered else {cursor_name: page[-1].number}
             link = f"{self.link_origin or self.origin}{request.path}?{urlencode(query | step)}"
             headers["Link"] = f'<{link}>; rel="next"'
         return Reply([self.shown(ticket) for ticket in page], headers=headers)
+
+    def paged(self, request, items):
+        number, size = int(request.query.get("page", 1)), min(100, self.page_size)
+        link = f"{self.origin}{request.path}?{urlencode(request.query | {'page': number + 1})}"
+        headers = {"Link": f'<{link}>; rel="next"'} if number * size < len(items) else {}
+        return Reply(items[(number - 1) * size : number * size], headers=headers)
+
+    def releases(self, request):
+        """The newest first. A draft has a date too, and `created_at` is the commit's."""
+        shipped = [it for it in self.versions[::-1] if it.is_shipped and self.publishes]
+        drafts = [{"tag_name": "v9.0", "draft": True, "published_at": stamp(FIRST_DAY)}]
+        shown = [
+            {"tag_name": it.name, "created_at": stamp(FIRST_DAY), self.shipping_field: it.noon}
+            for it in shipped
+        ]
+        return self.paged(request, drafts * (self.shipping_field == "published_at") + shown)
+
+    def milestones(self, request):
+        is_all = request.query.get("state", self.default_milestones) == "all"
+        versions = [it for it in self.versions if is_all or not it.is_shipped]
+        return self.paged(request, list(map(self.milestone, [Version("Backlog", None, False), *versions])))
+
+    def milestone(self, version):
+        if version.is_shipped:
+            return {"title": version.name, "state": "closed", "due_on": None, "closed_at": version.noon}
+        return {"title": version.name, "state": "open", "due_on": version.noon, "closed_at": None}
 
     def user(self, request):
         return {"id": 1} if self.is_member(request) else Reply({"message": "Bad credentials"}, 401)
@@ -38,7 +67,13 @@ class Linked(StandIn):
 class GitHub(Linked):
     settings: ClassVar = {"kind": "github", "project": "acme/shop"}
     list_path = "/repos/acme/shop/issues"
-    routes: ClassVar = {"/api/v3/user": "user", f"/api/v3{list_path}": "issues", "/api/graphql": "graphql"}
+    routes: ClassVar = {
+        "/api/v3/user": "user",
+        f"/api/v3{list_path}": "issues",
+        "/api/graphql": "graphql",
+        "/api/v3/repos/acme/shop/releases": "releases",
+        "/api/v3/repos/acme/shop/milestones": "milestones",
+    }
     required = ("issues",)
 
     def issues(self, request):
@@ -59,7 +94,7 @@ class GitHub(Linked):
             "number": ticket.number,
             "html_url": f"{self.origin}/acme/shop/issues/{ticket.number}",
             "title": ticket.title,
-            "body": DESCRIPTION,
+            "body": ticket.body,
             "user": {"login": PERSON},
             "type": {"name": ticket.type},
             "labels": [{"name": label} for label in self.labels(ticket)],
@@ -69,6 +104,7 @@ class GitHub(Linked):
             "created_at": stamp(ticket.opened),
             "updated_at": stamp(ticket.updated),
             "closed_at": stamp(ticket.last_closed) if ticket.closed else None,
+            **ticket.extra,
         } | ({"pull_request": {}, "type": {"name": "Bug"}} if ticket.type == "Pull request" else {})
 
 
@@ -79,7 +115,10 @@ class GitLab(Linked):
         "/api/v4/user": "user",
         f"/api/v4{list_path}": "issues",
         rf"/api/v4{list_path}/(\d+)/resource_state_events": "events",
+        "/api/v4/projects/acme%2Fweb%2Fshop/releases": "releases",
+        "/api/v4/projects/acme%2Fweb%2Fshop/milestones": "milestones",
     }
+    shipping_field, default_milestones = "released_at", "all"
     required = ("issues",)
 
     def is_member(self, request):
@@ -95,7 +134,14 @@ class GitLab(Linked):
 
     def events(self, request, number):
         moves = enumerate(self.tickets[int(number)].moves)
-        return [{"id": index, "state": "closed" if closing else "reopened"} for index, (_, closing) in moves]
+        return [
+            {"id": index, "state": "closed" if closing else "reopened", "created_at": stamp(time)}
+            for index, (time, closing) in moves
+        ]
+
+    def milestone(self, version):
+        state = "closed" if version.is_shipped else "active"
+        return {"title": version.name, "state": state, "due_date": version.day and str(version.day)}
 
     def shown(self, ticket):
         return {
@@ -103,7 +149,7 @@ class GitLab(Linked):
             "iid": ticket.number,
             "web_url": f"{self.origin}/acme/web/shop/-/issues/{ticket.number}",
             "title": ticket.title,
-            "description": DESCRIPTION,
+            "description": ticket.body,
             "author": {"name": PERSON},
             "issue_type": "issue",
             "severity": "UNKNOWN",
@@ -114,4 +160,38 @@ class GitLab(Linked):
             "created_at": stamp(ticket.opened).replace("Z", ".000Z"),
             "updated_at": stamp(ticket.updated).replace("Z", ".000Z"),
             "closed_at": stamp(ticket.last_closed) if ticket.closed else None,
+            **ticket.extra,
         }
+
+
+class Gitea(GitHub):
+    """For the failures that a real Gitea cannot be made to show. That lists the newest first."""
+
+    settings: ClassVar = {"kind": "gitea", "project": "acme/shop"}
+    routes: ClassVar = {
+        **{path.replace("v3", "v1"): name for path, name in GitHub.routes.items() if "v3" in path},
+        r"/api/v1/repos/acme/shop/issues/(\d+)/timeline": "timeline",
+        "/api/v1/version": "version",
+    }
+    numbered = True
+
+    def version(self, request):
+        return {"version": "1.25.5"}
+
+    def issues(self, request):
+        assert (request.query["state"], request.query["type"]) == ("all", "issues")
+        since = request.query.get("since")
+        reply = self.linked(request, since, None)
+        reply.headers["X-Total-Count"] = sum(1 for _ in self.matching(request, since))
+        return reply
+
+    def timeline(self, request, number):
+        moves = enumerate(self.tickets[int(number)].moves)
+        events = [{"id": index, "type": "close" if closing else "reopen"} for index, (_, closing) in moves]
+        return self.paged(request, events).body or None
+
+    def shown(self, ticket):
+        issue = super().shown(ticket)
+        labels = [f"Kind/{ticket.type}", *["Reviewed/Duplicate"] * ticket.duplicate]
+        del issue["type"], issue["state_reason"]
+        return issue | {"pull_request": None, "labels": [*issue["labels"], *({"name": it} for it in labels)]}

@@ -16,6 +16,7 @@ class Redmine(StandIn):
         list_path: "issues",
         r"/issues/(\d+).json": "journals",
         "/issue_statuses.json": "statuses",
+        "/projects/shop/versions.json": "version_list",
     }
     required = ("user", "issues")
 
@@ -24,6 +25,18 @@ class Redmine(StandIn):
 
     def user(self, request):
         return {"user": {"id": 3, "api_key": self.token}} if self.is_member(request) else Reply(b"", 401)
+
+    def version_list(self, request):
+        shown = [
+            {
+                "id": number,
+                "name": it.name,
+                "due_date": it.day and str(it.day),
+                "status": "closed" if it.is_shipped else "open",
+            }
+            for number, it in enumerate(self.versions, 41)
+        ]
+        return {"versions": shown}
 
     def statuses(self, request):
         return {"issue_statuses": [NEW, CLOSED]}
@@ -66,4 +79,5 @@ class Redmine(StandIn):
             "created_on": stamp(ticket.opened),
             "updated_on": stamp(ticket.updated),
             "closed_on": stamp(ticket.last_closed),
+            "fixed_version": {"id": 99, "name": "3.0"},
         }

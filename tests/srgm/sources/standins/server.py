@@ -5,7 +5,7 @@ import json
 import re
 import threading
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import islice
@@ -29,6 +29,9 @@ class Ticket:
     version: str = "2.1"
     duplicate: bool = False
     private: bool = False
+    body: str = DESCRIPTION
+    extra: dict = field(default_factory=dict)
+    """Fields in the tracker's own terms, which replace the usual ones."""
     flips: list = field(default_factory=list)
     """When it was closed, reopened, closed again, and so on."""
 
@@ -44,6 +47,17 @@ class Ticket:
     def moves(self):
         """Each change of state, as its time and whether it was a closing."""
         return [(time, index % 2 == 0) for index, time in enumerate(self.flips)]
+
+
+@dataclass
+class Version:
+    name: str
+    day: date | None
+    is_shipped: bool = True
+
+    @property
+    def noon(self):
+        return self.day and f"{self.day}T12:00:00Z"
 
 
 @dataclass
@@ -97,7 +111,7 @@ class StandIn:
     def __init__(self, tls=None):
         self.tickets, self.requests, self.last_number = {}, [], 0
         self.token, self.page_size, self.clock_ahead = TOKEN, 10_000, timedelta()
-        self.sees_project = True
+        self.sees_project, self.versions, self.sees_versions = True, [], True
         self.offers_extras = True
         self.intercept = lambda request: None
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -172,6 +186,8 @@ class StandIn:
         for pattern, name in self.routes.items():
             match = re.fullmatch(self.base + pattern, request.path)
             if match and (self.offers_extras or name in self.required):
+                if name in ("releases", "version_list") and not self.sees_versions:
+                    return Reply({"message": "Forbidden"}, 403)
                 reply = getattr(self, name)(request, *match.groups())
                 return reply if isinstance(reply, Reply) else Reply(reply)
         return Reply({"message": "Not Found"}, 404)

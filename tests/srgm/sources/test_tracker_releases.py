@@ -1,0 +1,143 @@
+"""Releases from every tracker that has them."""
+
+from datetime import UTC, date, datetime, timedelta
+
+import pytest
+
+from srgm import InputError, SourceError
+from srgm.sources.sync.api import Entry
+from srgm.sources.sync.shipped import as_releases
+from tests.srgm.sources.standins.every import STAND_INS, AzureDevOps, Bugzilla, Gitea, GitHub, GitLab, Redmine
+from tests.srgm.sources.standins.server import Version
+
+TODAY = datetime.now(UTC).date()
+SHIPPED = [("2.0", date(2025, 1, 10)), ("2.1", date(2025, 4, 2)), ("2.1.1", date(2025, 5, 20))]
+NEXT = ("2.2", TODAY + timedelta(30))
+
+
+@pytest.fixture(params=[it for it in STAND_INS if it is not Bugzilla], ids=lambda kind: kind.__name__)
+def tracker(request, start):
+    tracker = start(request.param)
+    tracker.add(3)
+    tracker.versions = [*(Version(*each) for each in SHIPPED), Version(*NEXT, is_shipped=False)]
+    return tracker
+
+
+def test_what_shipped_and_what_is_planned_come_with_the_defects(tracker, fetch_both):
+    tracker.page_size = 2
+    log, releases = fetch_both(tracker)
+    assert list(releases) == [*SHIPPED, NEXT]
+    assert list(log.table["versions"]) == ["2.1"] * 3
+    assert "3 shipped and 1 planned" in releases.notes[0]
+    assert log.notes[1].startswith("3 of 3 defects name the version they were found in")
+
+
+@pytest.mark.slow
+def test_a_quiet_night_costs_at_most_two_requests_and_a_shipping_is_noticed(tracker, fetch, fetch_both):
+    def requests(run):
+        tracker.requests.clear()
+        run(tracker)
+        return len(tracker.requests)
+
+    tracker.page_size = 2
+    fetch_both(tracker)
+    assert 1 <= requests(fetch_both) - requests(fetch) <= 2
+    tracker.versions[-1:] = [Version("2.2", TODAY - timedelta(1)), Version("2.3", NEXT[1], False)]
+    assert list(fetch_both(tracker)[1]) == [*SHIPPED, ("2.2", TODAY - timedelta(1)), ("2.3", NEXT[1])]
+
+
+@pytest.mark.slow
+def test_projects_of_one_run_share_the_list(tracker, fetch_both):
+    started = datetime.now(UTC)
+    fetch_both(tracker, started=started)
+    tracker.requests.clear()
+    assert list(fetch_both(tracker, {"kind": "tracker", "names": "2.1*"}, started=started)[1]) == SHIPPED[1:]
+    assert not tracker.requests
+
+
+@pytest.mark.slow
+def test_a_token_that_may_not_read_releases_is_told_so_and_loses_nothing(
+    tracker, fetch, fetch_both, tmp_path
+):
+    fetch_both(tracker)
+    (stored,) = tmp_path.rglob("releases.json")
+    good, tracker.sees_versions = stored.read_bytes(), False
+    tracker.add(opened=tracker.now())
+    started = datetime.now(UTC)
+    with pytest.raises(
+        SourceError, match=r"issues were read, but not its releases. For those, a token needs"
+    ):
+        fetch_both(tracker, started=started)
+    assert stored.read_bytes() == good
+    assert len(fetch(tracker, started=started).table) == 4
+
+
+@pytest.mark.slow
+def test_a_late_release_has_not_shipped(tracker, fetch_both):
+    tracker.versions[-1].day = TODAY - timedelta(3)
+    releases = fetch_both(tracker)[1]
+    # An iteration has nothing but its dates.
+    is_told = not isinstance(tracker, AzureDevOps)
+    assert list(releases)[-1] == ("2.2", None if is_told else TODAY - timedelta(3))
+    assert ('still to ship: "2.2"' in releases.notes[-1]) == is_told
+
+
+@pytest.mark.parametrize("kind", [GitHub, GitLab, Gitea])
+def test_closed_milestones_stand_in_where_no_release_is_published(start, fetch_both, kind):
+    tracker = start(kind)
+    tracker.publishes, tracker.versions = False, [Version(*each) for each in SHIPPED]
+    assert list(fetch_both(tracker)[1]) == SHIPPED
+
+
+def test_no_releases_are_said_and_vanished_ones_fail(start, fetch_both):
+    tracker = start(Redmine)
+    tracker.add()
+    log, releases = fetch_both(tracker)
+    assert releases is None and "lists no releases" in log.notes[-1]
+    tracker.versions = [Version(*SHIPPED[0])]
+    fetch_both(tracker)
+    tracker.versions = []
+    with pytest.raises(SourceError, match="no releases, where it showed 1"):
+        fetch_both(tracker)
+    assert fetch_both(tracker, full=True)[1] is None
+
+
+def test_redmines_versions_need_not_be_closed_once_a_later_one_is_due(start, fetch_both):
+    tracker = start(Redmine)
+    tracker.versions = [Version(*each, is_shipped=False) for each in SHIPPED]
+    assert list(fetch_both(tracker)[1]) == [*SHIPPED[:2], ("2.1.1", None)]
+
+
+def test_a_plan_in_the_configuration_dates_what_the_tracker_does_not(start, fetch_both):
+    tracker = start(GitHub)
+    tracker.versions = [Version(*SHIPPED[0]), Version("2.2", None, False)]
+    listed = [{"kind": "tracker"}, {"version": "2.2", "shipped_at": NEXT[1]}]
+    assert list(fetch_both(tracker, listed)[1]) == [SHIPPED[0], NEXT]
+
+
+@pytest.mark.parametrize(
+    "source", [{"kind": "file", "path": "bugs.csv"}, {**Bugzilla.settings, "url": "http://127.0.0.1"}]
+)
+def test_a_source_with_no_release_dates_says_how_to_give_them(fetch_both, source):
+    with pytest.raises(InputError, match=r'cannot come from the tracker.*kind = "git".*shipped_at'):
+        fetch_both(source)
+
+
+def test_only_the_products_own_finished_releases_have_shipped():
+    entries = [
+        Entry("release", "v1.0.0", "2025-01-10T23:30:00Z", True),
+        Entry("release", "v1.1.0", "2025-03-01T10:00:00Z", True),
+        Entry("release", "helm-chart-4.0.0", "2025-03-02T10:00:00Z", True),
+        Entry("prerelease", "v1.2.0", "2025-04-01T10:00:00Z", True),
+        Entry("prerelease", "nightly", "2025-04-02T10:00:00Z", True),
+        Entry("milestone", "1.1", "2025-02-01", False),
+        Entry("milestone", "1.2", "2025-06-01", False),
+        Entry("milestone", "Sprint 12", "2025-05-05", False),
+        Entry("milestone", "3.0", "2025-04-04T10:00:00Z", True),
+    ]
+    releases = as_releases(entries, "GitHub", "*", datetime(2025, 5, 1, tzinfo=UTC), "Europe/Berlin")
+    assert list(releases) == [
+        ("v1.0.0", date(2025, 1, 11)),
+        ("v1.1.0", date(2025, 3, 1)),
+        ("1.2", date(2025, 6, 1)),
+    ]

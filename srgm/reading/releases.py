@@ -120,9 +120,8 @@ def _of_table(table: Table, options: ReadOptions, timezone: str) -> Releases:
 def _promise(table: Table, options: ReadOptions) -> tuple[int, int]:
     """Of several tables, the list is the one with the most of its headings, and then the longest."""
     given = sum(key(name) in options.named for name in table.header)
-    return given + sum(bool(_named(table, ReadOptions(), field)) for field in ("version", "shipped_at")), len(
-        table.sample
-    )
+    known = sum(bool(_named(table, ReadOptions(), field)) for field in ("version", "shipped_at"))
+    return given + known, len(table.sample)
 
 
 def _named(table: Table, options: ReadOptions, field: str) -> list[int]:

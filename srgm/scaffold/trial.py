@@ -20,7 +20,8 @@ from srgm.sources.tracker import TrackerSource
 def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator[str]:
     """A tracker's copy goes to the store, so that the first run need not read it again."""
     config = load_config(path)
-    project, source = config.project(name), config.project(name).source
+    project = config.project(name)
+    source = project.source
     if isinstance(source, TrackerSource):
         # A run would keep trying, but here someone is waiting.
         probe(source.api_url, source.ca_path(config.base))

@@ -7,7 +7,7 @@ import re
 from srgm.errors import InputError
 from srgm.reading.cells import filled
 from srgm.reading.formats.jira_forms import read_forms
-from srgm.reading.formats.page import Page
+from srgm.reading.formats.page import Page, without_tags
 from srgm.reading.header import HEADER_ROWS
 from srgm.reading.sheet import tables_of_rows
 from srgm.reading.table import Table
@@ -27,7 +27,7 @@ def read_html(text: str, named: frozenset[str]) -> list[Table]:
     if not tables:
         raise InputError("It is a web page with no table, perhaps a sign-in page. Export the list as CSV.")
     # A printable list may be one page of several.
-    if matching := _MATCHING.search(re.sub(r"<[^<>]*>", "", text)):
+    if matching := _MATCHING.search(without_tags(text)):
         for table in tables:
             table.total = int(matching[1])
     return tables

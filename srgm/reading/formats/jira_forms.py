@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import re
 
-from srgm.reading.formats.page import Page
+from srgm.reading.formats.page import Page, without_tags
 from srgm.reading.formats.records import Record, table_of_records
 from srgm.reading.table import Table
 
@@ -27,9 +27,7 @@ def read_forms(text: str) -> list[Table]:
 
 
 def _record(head: str, rest: str) -> Record:
-    title, dates = (
-        html.unescape(re.sub(r"<[^<>]*>", "", part)).strip() for part in [*_DATES.split(head, 1), ""][:2]
-    )
+    title, dates = (html.unescape(without_tags(part)).strip() for part in [*_DATES.split(head, 1), ""][:2])
     heading = _HEADING.match(" ".join(title.split()))
     if heading is None:
         return {}

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from html.parser import HTMLParser
 
 from srgm.errors import InputError
 from srgm.reading import limits
 from srgm.reading.names import log_fields
+
+
+def without_tags(text: str) -> str:
+    return re.sub(r"<[^<>]*>", "", text)
 
 
 class Page(HTMLParser):

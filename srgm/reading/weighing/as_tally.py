@@ -10,9 +10,8 @@ from srgm.reading.names import PERIODS
 from srgm.reading.options import Layout
 from srgm.reading.weighing.column import NUMBERED_TRAITS, Column
 from srgm.reading.weighing.readings import Reading
-from srgm.reading.weighing.survey import Survey
+from srgm.reading.weighing.survey import FAULT_ROLES, Survey
 
-FAULT_ROLES = ("counts", "cumulative", "faults")
 # Fewer counts than this may rise from first to last by chance, or while testing gets under way.
 _TOO_MANY_TO_RISE = 7
 
@@ -52,6 +51,11 @@ def as_faults(column: Column, survey: Survey) -> int | None:
         if related and all(_by_heading(other, survey) is not None for other in related):
             points += worth
     return points - 2 * column.is_sparse - 3 * (not column.is_whole and column.role is None)
+
+
+def named_counts(survey: Survey) -> list[Column]:
+    """The columns that could be the faults, and have a heading that says something."""
+    return [it for it in survey.numeric if it.texts and (it.role or it.topics) and as_faults(it, survey)]
 
 
 def _by_heading(column: Column, survey: Survey) -> int | None:

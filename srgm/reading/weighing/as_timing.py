@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from srgm.reading.names import PERIODS
 from srgm.reading.weighing.as_log import signs_of_defects
-from srgm.reading.weighing.as_tally import FAULT_ROLES, as_faults
+from srgm.reading.weighing.as_tally import named_counts
 from srgm.reading.weighing.column import Column
 from srgm.reading.weighing.readings import Reading
-from srgm.reading.weighing.survey import Survey
+from srgm.reading.weighing.survey import FAULT_ROLES, Survey
 
 
 def as_timings(survey: Survey) -> Iterator[Reading]:
@@ -18,8 +18,9 @@ def as_timings(survey: Survey) -> Iterator[Reading]:
     # Failures with dates are a log.
     if not is_told and any(column.is_dated for column in survey.columns):
         return
+    counts = named_counts(survey)
     for column in survey.numeric:
-        if (points := _points(column, survey)) is not None:
+        if (points := _points(column, survey, counts)) is not None:
             yield Reading(survey, "gaps" if _are_gaps(column, survey) else "times", points, (column,))
         elif is_told:
             rank = {"gaps": 0, "times": 0, "time": 1, **dict.fromkeys(FAULT_ROLES, 2)}.get(
@@ -28,12 +29,12 @@ def as_timings(survey: Survey) -> Iterator[Reading]:
             yield Reading(survey, "times", -5 - rank - 5 * column.is_row_number, (column,))
 
 
-def _points(column: Column, survey: Survey) -> int | None:
+def _points(column: Column, survey: Survey, counts: list[Column]) -> int | None:
     others = [it for it in survey.numeric if it is not column]
     if column.role == "time" and _is_pysrat(survey):
         return 9
     # A reading that leaves a plain column of counts unexplained loses.
-    is_counted = any((it.role or it.topics) and it.texts and as_faults(it, survey) for it in others)
+    is_counted = any(it is not column for it in counts)
     if is_counted or (survey.rows and not column.texts):
         return None
     if column.role in ("gaps", "times"):

@@ -11,9 +11,8 @@ from srgm.errors import InputError
 from srgm.reading.options import ReadOptions, column_option, layout_option
 from srgm.reading.table import Table, listed
 from srgm.reading.weighing.as_log import as_log, as_numbered_log, other_list
-from srgm.reading.weighing.as_tally import as_faults, as_tallies
+from srgm.reading.weighing.as_tally import as_tallies, named_counts
 from srgm.reading.weighing.as_timing import as_timings
-from srgm.reading.weighing.column import Column
 from srgm.reading.weighing.readings import Reading
 from srgm.reading.weighing.survey import VALUE_ROLES, Survey
 
@@ -71,7 +70,7 @@ def settle(readings: list[Reading]) -> Reading:
         # The reader of logs says what is missing.
         return next(reading for reading in readings if reading.layout == "log")
     has_ids = any(column.is_id for column in survey.columns)
-    if best.layout == "log" and survey.clock is None and not has_ids and _named_counts(survey):
+    if best.layout == "log" and survey.clock is None and not has_ids and named_counts(survey):
         raise InputError(_nothing_fits(survey))
     close = (it for it in others if it.weight > max(best.weight - _CLEAR, 0) and not _are_one(best, it))
     if rival := next(close, None):
@@ -102,13 +101,9 @@ def _described(reading: Reading) -> str:
     return _IN_WORDS[reading.layout] + where
 
 
-def _named_counts(survey: Survey) -> list[Column]:
-    return [it for it in survey.numeric if it.texts and (it.role or it.topics) and as_faults(it, survey)]
-
-
 def _nothing_fits(survey: Survey) -> str:
     table = survey.table
-    if (counts := _named_counts(survey)) and not survey.has_intervals:
+    if (counts := named_counts(survey)) and not survey.has_intervals:
         return (
             f"Column {table.label(counts[0].index)} has counts, but no column says when the faults were "
             "found. Add one with the day or the week. "

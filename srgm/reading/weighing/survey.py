@@ -18,7 +18,8 @@ from srgm.reading.table import Table
 from srgm.reading.vocabulary import contains, entries, key, meaning
 from srgm.reading.weighing.column import Column
 
-VALUE_ROLES = ("gaps", "times", "counts", "cumulative", "faults")
+FAULT_ROLES = ("counts", "cumulative", "faults")
+VALUE_ROLES = ("gaps", "times", *FAULT_ROLES)
 
 _SYNONYMS = {"count": "counts", "failure": "indicator", "gap": "gaps"}
 _MOST_COLUMNS = 200
@@ -31,7 +32,7 @@ class Survey:
         names = table.header[:_MOST_COLUMNS]
         rows = list(zip(*map(table.first_cells, range(len(names))), strict=True))
         self.totals = [row for row in rows if total_label(row)]
-        rows = [row for row in rows if any(row) and not total_label(row)]
+        rows = [row for row in rows if any(row) and row not in self.totals]
         rows = [row for row in rows if not is_remark(row)] or rows
         self.rows = len(rows)
         self.columns = [Column(at, name, [row[at] for row in rows]) for at, name in enumerate(names)]

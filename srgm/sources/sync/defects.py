@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from urllib.parse import urlsplit
 
@@ -42,7 +41,7 @@ def version_note(defects: pd.DataFrame, source: TrackerSettings, found_in: list[
     share = f"{defects['versions'].notna().sum():,} of {len(defects):,}"
     named = f"{share} defects name the version they were found in"
     if field := source.fields.get("versions"):
-        is_fix = contains(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", field), "version_words", "other")
+        is_fix = contains(field, "version_words", "other")
         doubt = " That seems to be the version of the fix, which would make a release look clean." * is_fix
         return f"{named}, in {quoted(field)}.{doubt}"
     if "versions" in source.labels:

@@ -17,6 +17,7 @@ nav:
       - getting-started.md
       - releases.md
       - campaigns.md
+      - outages.md
       - report.md
       - policy.md
       - files.md
@@ -34,6 +35,7 @@ nav:
   - Accuracy and speed:
       - accuracy/releases.md
       - accuracy/forecasts.md
+      - accuracy/downtime.md
       - accuracy/fitting.md
       - accuracy/backlog.md
       - accuracy/reading.md

@@ -1,20 +1,17 @@
-"""The availability model: its error, how often its ranges hold the truth, and what a forecast costs."""
+"""The Markov model of availability: its error, and how often its ranges hold the truth."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable
 from itertools import product
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-import srgm
 from benchmarks.markov import by_matrix_exponential, simulate_service
 from srgm.data.outages import Outages
 from srgm.dependability import AvailabilityModel
-from srgm.forecasting.uptime import UptimeForecast
+from srgm.forecasting.downtime.markov import Markov
 
 MONTH_STARTS = 30.0 * np.arange(12)
 # Rates are per day, and each service is observed for a year.
@@ -52,7 +49,7 @@ def trial(truth: AvailabilityModel, random: np.random.Generator) -> dict[str, fl
     outages = Outages.merged(starts, ends, 365)
     if outages.restored < 2:
         return {}
-    outlook = UptimeForecast(outages, truth.fix_chance)
+    outlook = Markov(outages, truth.fix_chance)
     low, high = np.quantile(outlook.average(MONTH_STARTS, 30), [0.05, 0.95], axis=0)
     today = truth.onward(level, down=outages.down_now)
     first, last = today.average(30), 12 * today.average(360) - 11 * today.average(330)
@@ -77,9 +74,7 @@ def off_model(shape: float, scale: float, count: int) -> dict[str, float]:
     ranges = []
     for _ in range(count):
         starts = curve.rvs(random.poisson(60), random_state=random)
-        outlook = UptimeForecast(
-            Outages.merged(starts, starts + random.exponential(1 / 24, len(starts)), 300), 1
-        )
+        outlook = Markov(Outages.merged(starts, starts + random.exponential(1 / 24, len(starts)), 300), 1)
         ranges.append(np.quantile(1 - outlook.average(np.zeros(1), 30), [0.05, 0.5, 0.95]))
     low, median, high = np.transpose(ranges)
     return {
@@ -89,30 +84,6 @@ def off_model(shape: float, scale: float, count: int) -> dict[str, float]:
     }
 
 
-def cost_ratio(truth: AvailabilityModel) -> float:
-    """A year's forecast of availability with its range, over the same for faults, from the same log."""
-    starts, ends, _ = simulate_service(truth, 365, np.random.default_rng(0))
-
-    def availability() -> object:
-        outlook = UptimeForecast(Outages.merged(starts, ends, 365), truth.fix_chance)
-        return np.quantile(outlook.average(MONTH_STARTS, 30), [0.05, 0.5, 0.95], axis=0)
-
-    def faults() -> object:
-        draws = srgm.forecast(srgm.FailureTimes(starts, 365)).sample(MONTH_STARTS + 30)
-        return np.quantile(draws, [0.05, 0.5, 0.95], axis=0)
-
-    return _cpu_time(availability) / _cpu_time(faults)
-
-
-def _cpu_time(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(15):
-        began = time.process_time()
-        work()
-        times.append(time.process_time() - began)
-    return float(np.median(times))
-
-
 def main() -> None:
     print(f"Largest error against a matrix exponential: {largest_error():.1e}\n")
     rows = {}
@@ -120,7 +91,7 @@ def main() -> None:
         results = trials(truth, 400)
         fitted = results.filter(regex="rate|decay")
         shares = results.drop(columns=fitted.columns).mean()
-        rows[name] = {**shares, **fitted.median(), "cost ratio": cost_ratio(truth)}
+        rows[name] = {**shares, **fitted.median()}
     print(pd.DataFrame(rows).round(3).to_string(), end="\n\n")
     curves = {"dying out": off_model(1, 120, 400), "rising, then dying out": off_model(2, 45, 400)}
     print(pd.DataFrame(curves).round(2).to_string())

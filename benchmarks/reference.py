@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Series
+from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, OutageLog, Series
 from srgm.data.releases import Releases
 
 
@@ -108,3 +108,14 @@ def product(name: str, *, versions: bool = True) -> tuple[DefectLog, Releases]:
 
 def release_cases() -> pd.DataFrame:
     return pd.read_csv(folder() / "release_cases.csv", dtype={"version": str})
+
+
+@cache
+def outage_log(file: str) -> OutageLog:
+    return OutageLog(pd.read_csv(folder() / file))
+
+
+def outage_cases() -> pd.DataFrame:
+    """Services of one vendor share incidents, so they are left out of tuning together."""
+    cases = pd.read_csv(folder() / "outage_cases.csv")
+    return cases.assign(vendor=cases["file"].str.extract(r"/([a-z]+)")[0])

@@ -14,7 +14,8 @@ from srgm.errors import InputError
 
 def assess(
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE", help="An export or a series. Several make one log.")
+        list[str],
+        typer.Argument(metavar="FILE", help="An export, a series or an outage log. Several make one log."),
     ],
     json: JsonOption = False,
     html: Annotated[
@@ -52,9 +53,19 @@ def assess(
     reliability: Annotated[
         float | None, typer.Option(metavar="CHANCE", help="Ask for this chance of no failure within --over.")
     ] = None,
-    over: Annotated[
-        str | None, typer.Option(metavar="SPAN", help="The period of --reliability, such as 7d.")
+    availability: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help="Ask for this uptime, such as 99.9%, over 30 days or --over."),
     ] = None,
+    over: Annotated[
+        str | None,
+        typer.Option(metavar="SPAN", help="The period of --reliability or --availability, such as 7d."),
+    ] = None,
+    outages: Annotated[
+        str | None,
+        typer.Option(metavar="PATH", help="An outage log, to judge availability beside the defects."),
+    ] = None,
+    monitor: reading.MonitorOption = None,
     severity: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Count only faults of this severity. Repeatable.")
     ] = None,
@@ -108,12 +119,14 @@ def assess(
     """Assess one file, with no set-up.
 
     Reads what your tracker's Export button gave you, or a classic failure series, and says whether the
-    release is ready. Exits 0 whatever the verdict; use `srgm gate` to stop a pipeline.
+    release is ready. For an outage log, it says whether the service will keep its uptime. Exits 0 whatever
+    the verdict; use `srgm gate` to stop a pipeline.
     """
     import srgm
     from srgm import report
+    from srgm.assessment.scope import watched
 
-    if (reliability is None) != (over is None):
+    if (reliability is None) != (over is None) and not (availability and over):
         raise InputError("--reliability and --over go together, as in --reliability 0.8 --over 7d.")
     if max_after_release is not None and releases is None:
         raise InputError("--max-after-release needs the product's releases: add --releases PATH.")
@@ -122,7 +135,8 @@ def assess(
         "max_remaining": max_remaining,
         "max_after_release": max_after_release,
         "max_open": {name.lower(): n for name, n in reading.pairs(max_open, "--max-open").items()} or None,
-        "reliability": over and {"over": over, "at_least": reliability},
+        "reliability": None if reliability is None else {"over": over, "at_least": reliability},
+        "availability": availability and {"over": over or "30d", "at_least": _share(availability)},
         "horizon": horizon,
         "model": model,
         "method": method,
@@ -131,7 +145,7 @@ def assess(
     settings = _policy_lines(policy or []) | {key: value for key, value in flags.items() if value is not None}
     chosen = srgm.Policy().overridden(settings)
     for path in filter(None, (html, markdown)):
-        if any(path.resolve() == Path(file).resolve() for file in filter(None, [*files, releases])):
+        if any(path.resolve() == Path(file).resolve() for file in filter(None, [*files, releases, outages])):
             raise InputError(f"{path} is the file being assessed. Name another for the report.")
 
     with err.status("Assessing"):
@@ -148,6 +162,11 @@ def assess(
         )
         name = Path(files[0]).name.removesuffix(".gz").rsplit(".", 1)[0]
         listed = None if releases is None else srgm.read_releases(releases, timezone=timezone)
+        beside = None
+        if outages is not None:
+            beside = watched(
+                srgm.read(outages, as_of, timezone=timezone, date_order=date_order, layout="outages"), None
+            )
         assessment = srgm.assess(
             data,
             chosen,
@@ -160,6 +179,8 @@ def assess(
             unit=unit,
             plan=_plan(plan) if plan else None,
             budget=budget,
+            outages=beside,
+            monitor=monitor,
         )
     if html:
         write_file(html, report.project_page(assessment))
@@ -173,6 +194,15 @@ def assess(
         err.print(f"Report: {html.resolve()}", soft_wrap=True)
     elif not json:
         err.print("For the charts and the details, add --html report.html", style="dim")
+
+
+def _share(text: str) -> float:
+    """Nobody asks for an uptime of 1% or less, so a number above 1 is a percentage."""
+    try:
+        number = float(text.rstrip("% "))
+    except ValueError:
+        raise InputError(f"--availability takes a share such as 99.9% or 0.999, not {text!r}.") from None
+    return round(number / 100, 12) if number > 1 or "%" in text else number
 
 
 def _plan(given: list[str]) -> dict[str, list[float]]:

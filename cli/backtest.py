@@ -20,12 +20,14 @@ if TYPE_CHECKING:
 
 _NAMES = {
     "average": "average (ours)", "release": "release forecast (ours)", "recent_rate": "recent rate",
-    "like_earlier": "like earlier releases", "best_aic": "best AIC",
+    "like_earlier": "like earlier ones", "best_aic": "best AIC",
+    "downtime": "downtime forecast (ours)", "recent_outages": "recent outages", "markov": "Markov model",
 }  # fmt: skip
+_OURS = ("average", "release", "downtime")
 _MOST_SHIP_DAYS = 12
 _LEGEND = (
     "Score: lower is better; 0.1 is about a 10% miss. Inside: outcomes within the 90% range. "
-    "Bias: below 0 expects too few faults."
+    "Bias: below 0 expects too little."
 )
 _ERRORS = (
     "AE and AB: the mean absolute and signed error, in percent, of the faults found by the end of the next "
@@ -46,6 +48,7 @@ def backtest(
     start: reading.StartOption = None,
     version: reading.VersionOption = None,
     releases: reading.ReleasesOption = None,
+    monitor: reading.MonitorOption = None,
     timezone: reading.TimezoneOption = "UTC",
     sheet: reading.SheetOption = None,
     column: reading.ColumnOption = None,
@@ -58,11 +61,11 @@ def backtest(
     """Replay the past and score the forecasts.
 
     Forecasts each period from what was known when it began, with every model, our average of them, and
-    "the recent rate goes on". With --releases, it replays the product's ship days instead. Exits 1 if some
-    of the files cannot be replayed, and 2 if none can.
+    "the recent rate goes on". With --releases, it replays the product's ship days instead, and for an
+    outage log the hours down. Exits 1 if some of the files cannot be replayed, and 2 if none can.
     """
     import srgm
-    from srgm.assessment.scope import narrow
+    from srgm.assessment.scope import narrow, watched
     from srgm.data import calendar_of
     from srgm.report.text import plain
 
@@ -88,7 +91,9 @@ def backtest(
                     encoding=encoding,
                     rules=rules,
                 )
-                result = srgm.backtest(narrow(data, version, start), horizon=horizon, releases=listed)
+                is_outages = isinstance(data, srgm.OutageLog) or monitor is not None
+                chosen = watched(data, monitor, start) if is_outages else narrow(data, version, start)
+                result = srgm.backtest(chosen, horizon=horizon, releases=listed)
         except InputError as error:
             if len(files) == 1:
                 raise
@@ -109,12 +114,13 @@ def backtest(
     if json:
         typer.echo(dumps({"files": results}, indent=2, allow_nan=False))
     elif failed < len(files):
-        out.print(_LEGEND if listed else f"{_LEGEND} {_ERRORS}", style="dim")
+        has_errors = any("next_ae" in score for result in results for score in result.get("scores", ()))
+        out.print(f"{_LEGEND} {_ERRORS}" if has_errors else _LEGEND, style="dim")
     raise typer.Exit(2 if failed == len(files) else 1 if failed else 0)
 
 
 def _print(file: str, result: Backtest, period: str) -> None:
-    ours = result.scores.loc["average"].to_dict()
+    ours = result.scores[result.scores.index.isin(_OURS)].iloc[0].to_dict()
     count = round(ours["forecasts"])
     out.print(f"{file}: {words.plural(count, 'forecast')} of {period} each", style="bold", soft_wrap=True)
     out.print(f"Our 90% range held the outcome {ours['coverage'] * count:.0f} of {count} times.\n")
@@ -163,7 +169,7 @@ def _print_scores(result: Backtest) -> None:
             f"{row['coverage'] * row['forecasts']:.0f}/{row['forecasts']:.0f}",
             f"{row['bias']:+.2f}",
             *(_percent(row[error], signed="_ab" in error) for error in errors),
-            style="bold" if name in ("average", "release") else None,
+            style="bold" if name in _OURS else None,
         )
     out.print(table)
     out.print()

@@ -44,7 +44,7 @@ def gate(
         for reason in result.reasons:
             out.print(f"  - {reason}", soft_wrap=True)
         if result.criteria:
-            out.print("Release criteria", style="bold")
+            out.print("Criteria", style="bold")
         for criterion in result.criteria:
             out.print(f"  {criterion}", soft_wrap=True)
     raise typer.Exit(0 if result.is_open else 1)

@@ -24,6 +24,7 @@ ReleasesOption = Annotated[
         "--releases", "PATH", "The product's releases: a table of version and shipped_at, or a git folder."
     ),
 ]
+MonitorOption = Annotated[str | None, _option("--monitor", "NAME", "Only this monitor of an outage log.")]
 TimezoneOption = Annotated[
     str, _option("--timezone", "ZONE", "The zone of times that name none; UTC by default.")
 ]
@@ -38,8 +39,8 @@ DateOrderOption = Annotated[
 ]
 EncodingOption = Annotated[str | None, _option("--encoding", "NAME", "The encoding of a text file.")]
 LayoutOption = Annotated[
-    Literal["log", "gaps", "times", "counts", "cumulative"] | None,
-    _option("--layout", "KIND", "What the table is: log, gaps, times, counts or cumulative."),
+    Literal["log", "gaps", "times", "counts", "cumulative", "outages"] | None,
+    _option("--layout", "KIND", "What the table is: log, gaps, times, counts, cumulative or outages."),
 ]
 BugTypeOption = Annotated[
     list[str] | None,

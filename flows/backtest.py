@@ -10,7 +10,8 @@ import srgm
 from prefect_srgm.flows.parameters import Moment
 from prefect_srgm.tasks.artifacts import artifact_key
 from prefect_srgm.tasks.steps import ingest, validate
-from srgm.assessment.scope import of_severities
+from srgm.assessment.scope import of_severities, watched
+from srgm.data import AnyData, OutageLog
 
 
 @flow(name="backtest", persist_result=False)
@@ -30,7 +31,11 @@ def backtest(
     batch = ingest(project, config, as_of=as_of)
     batch = validate(replace(batch, job=replace(batch.job, what_if="backtest")))
     settings, data = batch.job.project, batch.observed
-    faults = of_severities(data, settings.policy.severities) if batch.releases else settings.faults(data)
+    faults: AnyData
+    if isinstance(data, OutageLog):
+        faults = watched(data, settings.monitor or settings.component, settings.start)
+    else:
+        faults = of_severities(data, settings.policy.severities) if batch.releases else settings.faults(data)
     window = settings.policy.after_release if batch.releases else None
     result = srgm.backtest(faults, horizon=horizon or window, releases=batch.releases).to_dict()
     create_table_artifact(

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from srgm.assessment import Assessment
-    from srgm.data import DefectLog, FailureCounts, FailureTimes
+    from srgm.data import DefectLog, FailureCounts, FailureTimes, OutageLog
     from srgm.data.releases import Releases
     from srgm.dependability import AvailabilityModel
     from srgm.errors import InputError, SourceError
     from srgm.forecasting import Forecast, backtest, forecast
+    from srgm.forecasting.downtime.forecast import DowntimeForecast, forecast_downtime
     from srgm.forecasting.releases.forecast import ReleaseForecast, forecast_release
     from srgm.models import Fit, fit, fit_suite
     from srgm.policy import Policy
@@ -21,11 +22,13 @@ __all__ = [
     "Assessment",
     "AvailabilityModel",
     "DefectLog",
+    "DowntimeForecast",
     "FailureCounts",
     "FailureTimes",
     "Fit",
     "Forecast",
     "InputError",
+    "OutageLog",
     "Policy",
     "ReleaseForecast",
     "Releases",
@@ -35,6 +38,7 @@ __all__ = [
     "fit",
     "fit_suite",
     "forecast",
+    "forecast_downtime",
     "forecast_release",
     "read",
     "read_releases",
@@ -43,11 +47,12 @@ __all__ = [
 # Names load on first use, so that `srgm --help` does not wait for numpy and pandas.
 _HOMES = {
     "assessment": ["Assessment"],
-    "data": ["DefectLog", "FailureCounts", "FailureTimes"],
+    "data": ["DefectLog", "FailureCounts", "FailureTimes", "OutageLog"],
     "data.releases": ["Releases"],
     "dependability": ["AvailabilityModel"],
     "errors": ["InputError", "SourceError"],
     "forecasting": ["Forecast", "backtest", "forecast"],
+    "forecasting.downtime.forecast": ["DowntimeForecast", "forecast_downtime"],
     "forecasting.releases.forecast": ["ReleaseForecast", "forecast_release"],
     "models": ["Fit", "fit", "fit_suite"],
     "policy": ["Policy"],

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
-from difflib import get_close_matches
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from srgm.errors import InputError
+from srgm.words import suggestion
 
 _DAYS_PER_UNIT = {
     "second": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "wd": 7 / 5,
@@ -43,14 +42,6 @@ class Settings(BaseModel):
             if key not in known and key not in cls.model_fields:
                 raise ValueError(f"unknown key {key!r}. {suggestion(str(key), known)}")
         return table
-
-
-def suggestion(given: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest choice, or else lists the first twenty."""
-    choices = list(choices)
-    if close := get_close_matches(given.lower(), choices, n=1):
-        return f"Did you mean {close[0]!r}?"
-    return f"The choices are {', '.join(choices[:20])}{' and more' if len(choices) > 20 else ''}."
 
 
 def explain(error: ValidationError, table: str = "") -> str:

@@ -7,18 +7,19 @@ import json
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
 from itertools import takewhile
-from typing import Literal
+from typing import Literal, TypeVar, cast
 
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
 from srgm.config import Project
-from srgm.data import Data, DefectLog, calendar_of
+from srgm.data import AnyData, DefectLog, OutageLog, calendar_of
 from srgm.data.times import refuse_future, time_span
 from srgm.files.folder import Folder
 from srgm.store.latest import Latest
 from srgm.store.readings import Reading, Stored, last_reading, write_reading
 
+Observed = TypeVar("Observed", bound=AnyData)
 AsOf = date | datetime | float
 Lapse = Literal["run_failed", "never_assessed", "other_version", "other_settings", "too_old"]
 
@@ -37,11 +38,11 @@ def is_past(as_of: AsOf | None, timezone: str, now: datetime) -> bool:
     return last < now - _STILL_NOW
 
 
-def unobserved(data: Data, as_of: AsOf | None) -> str | None:
+def unobserved(data: AnyData, as_of: AsOf | None) -> str | None:
     """Why a run for this as-of time is a what-if, if that lies beyond what the source observed."""
     if not isinstance(as_of, date) or (calendar := calendar_of(data)) is None:
         return None
-    end = data.as_of if isinstance(data, DefectLog) else calendar.moment(data.end)
+    end = data.as_of if isinstance(data, DefectLog | OutageLog) else calendar.moment(data.end)
     if time_span(as_of, calendar.timezone, "as_of")[0] <= end + _STILL_NOW:
         return None
     return (
@@ -50,12 +51,14 @@ def unobserved(data: Data, as_of: AsOf | None) -> str | None:
     )
 
 
-def as_observed(data: Data, as_of: AsOf | None) -> Data:
+def as_observed(data: Observed, as_of: AsOf | None) -> Observed:
     """The data of a standing result, for which an as-of time vouches nothing."""
-    if not isinstance(data, DefectLog) or as_of is None:
+    if not isinstance(data, DefectLog | OutageLog) or as_of is None:
         return data
-    is_earlier = time_span(as_of, data.timezone, "as_of")[1] < data.as_of
-    return data.until(as_of).replace(doubt=data.doubt) if is_earlier else data
+    if time_span(as_of, data.timezone, "as_of")[1] >= data.as_of:
+        return data
+    cut = data.until(as_of).replace(doubt=data.doubt) if isinstance(data, DefectLog) else data.until(as_of)
+    return cast("Observed", cut)
 
 
 def is_overtaken(read_at: datetime, by: Reading | Failure | None) -> bool:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from difflib import get_close_matches
 from zoneinfo import ZoneInfo
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -73,3 +74,11 @@ def span(length: float, *, days: bool = True, unit: str | None = None) -> str:
 def listing(items: Sequence[str], joiner: str = "and") -> str:
     """Items as in a sentence: "a, b and c"."""
     return f" {joiner} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def suggestion(given: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or else lists the first twenty."""
+    choices = list(choices)
+    if close := get_close_matches(given.lower(), choices, n=1):
+        return f"Did you mean {close[0]!r}?"
+    return f"The choices are {', '.join(choices[:20])}{' and more' if len(choices) > 20 else ''}."

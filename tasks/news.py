@@ -11,7 +11,7 @@ from prefect_srgm.tasks.stages.publish import Outcome
 from srgm import words
 from srgm.assessment.run import PastEstimate
 from srgm.assessment.values import Moment
-from srgm.assessment.wording.phrases import VERDICTS
+from srgm.assessment.wording.phrases import verdict_label
 from srgm.config import Config
 from srgm.files.folder import Folder
 from srgm.settings import span_length
@@ -42,7 +42,8 @@ def news_of(outcome: Outcome, config: Config) -> list[News]:
         return news
     if before.verdict != now.verdict:
         was, became = (
-            VERDICTS[each.verdict] + (f" ({each.version})" if now.after_release and each.version else "")
+            verdict_label(each.verdict, of_service=each.of_service)
+            + (f" ({each.version})" if now.after_release and each.version else "")
             for each in (before, now)
         )
         change = f"{was} → {became}. {outcome.headline}"

@@ -37,6 +37,7 @@ RESULTS = {
     "Backtest",
     "Curve",
     "Fit",
+    "DowntimeForecast",
     "Forecast",
     "CovariateFit",
     "GapFit",

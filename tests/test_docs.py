@@ -11,6 +11,7 @@ from srgm.config import load_config
 from srgm.data.times import last_midnight
 from srgm.examples import simulated_log
 from srgm.examples.product import simulated_product
+from srgm.examples.service import simulated_outages
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -35,6 +36,7 @@ def test_python_examples_run(code, tmp_path, monkeypatch, request):
     if "releases.csv" in code:
         bugs, releases = simulated_product(8, last_midnight())
         releases.to_csv(tmp_path / "releases.csv", index=False)
+    simulated_outages(400, last_midnight()).to_csv(tmp_path / "outages.csv", index=False)
     bugs.to_csv(tmp_path / "bugs.csv", index=False)
     (tmp_path / "srgm.toml").write_text(CONFIG)
     (tmp_path / "example.py").write_text(code, encoding="utf-8")

@@ -92,6 +92,7 @@ def test_the_demo_runs_from_a_new_environment(checkout, wheel, home, tmp_path, s
         "storage-service": "not_ready",
         "mobile-app": "not_ready",
         "search-beta": "too_early",
+        "website": "ready",
         "ntds": "not_ready",
     }
     assert all(results["storage-service"][part] for part in ("availability", "fixes", "backlog", "what_ifs"))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 
 from srgm.assessment.questions.after_release import AfterRelease
 from srgm.assessment.questions.allocation import Allocation
-from srgm.assessment.questions.availability import Availability
+from srgm.assessment.questions.availability.section import Availability
 from srgm.assessment.questions.backlog import Backlog
 from srgm.assessment.questions.cost import Cost
 from srgm.assessment.questions.curves import Curves

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgm import words
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.case import Answer, Case
 from srgm.assessment.clock import Clock
 from srgm.assessment.questions.after_release import after_release
 from srgm.assessment.questions.allocation import allocation
-from srgm.assessment.questions.availability import availability
+from srgm.assessment.questions.availability.question import availability
 from srgm.assessment.questions.backlog import backlog
 from srgm.assessment.questions.cost import cost
 from srgm.assessment.questions.curves import curves
@@ -31,7 +32,8 @@ from srgm.assessment.questions.timeline import timeline
 from srgm.assessment.questions.track_record import track_record
 from srgm.assessment.questions.trend import trend
 from srgm.assessment.questions.what_ifs import what_ifs
-from srgm.assessment.scope import as_described, narrow
+from srgm.assessment.scope import as_described, narrow, watched, with_incidents
+from srgm.assessment.service import assess_service, incidents_alone
 from srgm.assessment.settings import Downtime, Execution
 from srgm.assessment.shipping import Shipping
 from srgm.assessment.verdict.decision import decide
@@ -43,15 +45,16 @@ from srgm.assessment.wording.release_cautions import with_notes
 from srgm.assessment.wording.releases import with_words
 from srgm.assessment.wording.summaries import worded
 from srgm.assessment.wording.verdict import account
-from srgm.data import Data
+from srgm.data import AnyData, Data, OutageLog
 from srgm.data.releases import Releases
 from srgm.data.times import When
+from srgm.errors import InputError
 from srgm.models import Fit
 from srgm.policy import DemonstrationPlan, Policy, with_releases
 
 
 def assess(
-    data: Data,
+    data: AnyData,
     policy: Policy | Mapping[str, Any] | None = None,
     *,
     project: str | None = None,
@@ -67,17 +70,40 @@ def assess(
     unit: str | None = None,
     plan: Mapping[str, ArrayLike] | None = None,
     budget: float | None = None,
+    outages: OutageLog | None = None,
+    monitor: str | None = None,
 ) -> Assessment:
     """Judge whether a release is ready. The keywords are a project's settings in srgm.toml.
 
     `fits` saves fitting the models again, when they were fitted to the same faults. With `releases`, `data`
     is the whole product's log, and `version` is by default the next planned release, or else the newest.
+    An outage log is judged by its availability: alone as `data`, or as `outages` beside the faults.
     """
     policy = policy if isinstance(policy, Policy) else Policy().overridden(policy)
+    if incidents := incidents_alone(data, policy, downtime):
+        data, downtime, releases = incidents, None, None
+    if isinstance(data, OutageLog):
+        of_faults = {
+            "version": version,
+            "releases": releases,
+            "outages": outages,
+            "downtime": downtime,
+            "target_date": target_date,
+            "unit": unit,
+            "plan": plan,
+            "budget": budget,
+        }
+        if given := [name for name, value in of_faults.items() if value is not None]:
+            raise InputError(f"This is an outage log, to which {words.listing(given)} cannot apply.")
+        monitor = monitor or component
+        return assess_service(watched(data, monitor, start), policy, project, monitor)
+    if outages is None and monitor is not None:
+        raise InputError("A monitor is chosen from an outage log, and there is none. Add one as outages.")
     data = as_described(data, component, unit, plan)
     shipping = None if releases is None else Shipping.of(data, releases, version)
+    narrowed = narrow(data, shipping or version, start)
     case = Case.of(
-        narrow(data, shipping or version, start),
+        narrowed,
         with_releases(policy) if shipping else policy,
         target_date=target_date,
         downtime=downtime,
@@ -85,6 +111,8 @@ def assess(
         fits=fits,
         shipping=shipping,
         is_one_version=shipping.ledger.by == "version" if shipping else version is not None,
+        service=with_incidents(data, narrowed, shipping),
+        outages=None if outages is None else watched(outages, monitor),
     )
     history, holding, designs = timeline(case), fixes(case, fix_chance), what_ifs(case)
     facts = Facts(

@@ -16,7 +16,7 @@ from srgm.assessment.clock import Clock
 from srgm.assessment.settings import Downtime, Execution
 from srgm.assessment.shipping import Shipping
 from srgm.assessment.values import Value
-from srgm.data import Data, DefectLog, Floats
+from srgm.data import Data, DefectLog, Floats, OutageLog
 from srgm.data.times import When
 from srgm.forecasting import Forecast, forecast
 from srgm.forecasting.outlook import Outlook
@@ -51,6 +51,9 @@ class Case:
     is_one_version: bool = False
     named: Fit | None = None
     """The policy's own model, as fitted."""
+    service: Data | None = None
+    """The rows that may record an outage, where they are more than `whole`."""
+    outages: OutageLog | None = None
 
     @classmethod
     def of(
@@ -64,6 +67,8 @@ class Case:
         fits: Mapping[str, Fit] | None = None,
         shipping: Shipping | None = None,
         is_one_version: bool = False,
+        service: Data | None = None,
+        outages: OutageLog | None = None,
     ) -> Case:
         data = scope.of_severities(whole, policy.severities, shipping)
         clock, shortfall = Clock(data), scope.shortfall(data)
@@ -85,6 +90,8 @@ class Case:
             shipping=shipping,
             is_one_version=is_one_version,
             named=named_fit(policy, data, fits),
+            service=service,
+            outages=outages,
         )
 
     @property

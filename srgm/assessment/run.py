@@ -25,6 +25,9 @@ class PastEstimate(Value):
     ready_date: Moment | None
     version: str | None = None
     after_release: Range | None = None
+    outages: int | None = None
+    of_service: bool = False
+    """Whether it is of an outage log alone."""
 
 
 class EarlierRelease(Value):

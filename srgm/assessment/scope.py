@@ -11,14 +11,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.assessment.shipping import Shipping
-from srgm.data import Data, DefectLog, FailureCounts, Series, as_series, calendar_of, table
+from srgm.data import (
+    AnyData,
+    Data,
+    DefectLog,
+    FailureCounts,
+    OutageLog,
+    Series,
+    as_series,
+    calendar_of,
+    table,
+)
 from srgm.data.observation import worked
 from srgm.data.observation.versioning import TELLING_RUN
 from srgm.data.plans import with_plan
 from srgm.data.times import When
 from srgm.data.versions import parse_version
 from srgm.errors import InputError
-from srgm.settings import suggestion
+from srgm.words import suggestion
 
 LEAST_FAULTS = 5
 LEAST_OCCASIONS = 3
@@ -62,9 +72,9 @@ def _part(series: Series, component: str) -> FailureCounts:
     )
 
 
-def narrow(data: Data, version: str | Shipping | None, start: When | float | None) -> Data:
+def narrow(data: AnyData, version: str | Shipping | None, start: When | float | None) -> Data:
     """The data of one version or listed release, from a start."""
-    as_series(data)
+    series = as_series(data)
     if isinstance(data, DefectLog):
         if isinstance(version, Shipping):
             log = version.own_log()
@@ -73,7 +83,28 @@ def narrow(data: Data, version: str | Shipping | None, start: When | float | Non
         return log if start is None else log.starting(start)
     if version is not None:
         raise InputError("A series of failures names no versions, so it cannot be narrowed to one.")
-    return data if start is None else data.starting(start)  # type: ignore[arg-type]
+    return series if start is None else series.starting(start)  # type: ignore[arg-type]
+
+
+def watched(log: AnyData, monitor: str | None, start: When | float | None = None) -> OutageLog:
+    """The outages of one monitor, from a start."""
+    if not isinstance(log, OutageLog):
+        raise InputError(
+            f'The outages must be an outage log, not a {type(log).__name__}: use layout="outages".'
+        )
+    log = log if monitor is None else log.of_monitor(monitor)
+    return log if start is None else log.starting(start)
+
+
+def with_incidents(data: Data, narrowed: Data, shipping: Shipping | None) -> Data:
+    """The rows that may record an outage of the service. Incidents seldom name a version."""
+    if shipping or not isinstance(data, DefectLog) or not isinstance(narrowed, DefectLog):
+        return data if shipping else narrowed
+    rows = data.table
+    if len(rows) == len(narrowed.table):
+        return narrowed
+    is_incident = rows["versions"].isna() & (rows["excluded_as"] == "other_type")
+    return narrowed.replace(table=rows[is_incident | rows.index.isin(narrowed.table.index)])
 
 
 def of_severities(data: Data, severities: Sequence[str] | None, shipping: Shipping | None = None) -> Data:

@@ -10,7 +10,8 @@ from pydantic import Field, PositiveInt, PrivateAttr, field_validator, model_val
 from srgm.config.project import Project, TimeZone, check_project_name
 from srgm.errors import InputError
 from srgm.policy import Policy
-from srgm.settings import Settings, Span, suggestion
+from srgm.settings import Settings, Span
+from srgm.words import suggestion
 
 
 class Schedule(Settings):

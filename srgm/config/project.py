@@ -8,14 +8,14 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, SerializeAsAny, field_validator, model_validator
+from pydantic import AfterValidator, Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.assessor import assess
 from srgm.assessment.scope import as_described, narrow, of_severities
 from srgm.assessment.settings import Downtime, Execution
 from srgm.assessment.shipping import Shipping
-from srgm.data import Data
+from srgm.data import AnyData, Data, OutageLog
 from srgm.data.releases import Releases
 from srgm.data.times import parse_time, zone
 from srgm.models import Fit
@@ -25,6 +25,7 @@ from srgm.settings import Settings
 from srgm.sources.base import Source
 from srgm.sources.registry import parse_source
 from srgm.sources.releases import ReleaseSource, VersionName, check_release_sources, parse_release_sources
+from srgm.sources.tracker import TrackerSource
 
 _RESERVED_NAMES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|index\.html", re.IGNORECASE)
 
@@ -80,11 +81,15 @@ class Project(Settings):
     """The effort of each coming interval, as in { effort = [40, 40, 20] }."""
     budget: float | None = Field(default=None, gt=0)
     """Effort to split between components, or between kinds of effort."""
+    outages: SerializeAsAny[Source] | None = None
+    """An outage log beside the defects, given like `source`."""
+    monitor: str | None = None
+    """Judge availability by this monitor of the outage log alone."""
 
-    @field_validator("source", mode="before")
+    @field_validator("source", "outages", mode="before")
     @classmethod
-    def _registered_source(cls, source: Any) -> Source:
-        if isinstance(source, Source):
+    def _registered_source(cls, source: Any, info: ValidationInfo) -> Source | None:
+        if isinstance(source, Source) or (source is None and info.field_name == "outages"):
             return source
         if not isinstance(source, dict):
             raise ValueError('must be a table, such as { kind = "file", path = "bugs.csv" }')
@@ -96,8 +101,13 @@ class Project(Settings):
         return None if given is None else parse_release_sources(given)
 
     @model_validator(mode="after")
-    def _releases_can_be_had(self) -> Self:
+    def _sources_go_together(self) -> Self:
         check_release_sources(self.releases or (), self.source)
+        if isinstance(self.outages, TrackerSource):
+            raise ValueError(
+                "outages is a file. To take a tracker's incidents, make it the source, and mark them with "
+                'downtime.outages = { type = ["incident"] }'
+            )
         return self
 
     @field_validator("start", "target_date", mode="before")
@@ -137,7 +147,12 @@ class Project(Settings):
         )
 
     def assess(
-        self, data: Data, name: str, fits: dict[str, Fit] | None = None, releases: Releases | None = None
+        self,
+        data: AnyData,
+        name: str,
+        fits: dict[str, Fit] | None = None,
+        releases: Releases | None = None,
+        outages: OutageLog | None = None,
     ) -> Assessment:
         """Assess the data under this project's settings."""
         return assess(
@@ -156,4 +171,6 @@ class Project(Settings):
             unit=self.unit,
             plan=self.plan,
             budget=self.budget,
+            outages=outages,
+            monitor=self.monitor,
         )

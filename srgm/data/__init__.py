@@ -1,24 +1,29 @@
-"""The three kinds of data: a defect log, failure times and failure counts."""
+"""The kinds of data: faults as a defect log, failure times or failure counts; and an outage log."""
 
 from srgm.data.defects import DefectLog
+from srgm.data.outage_log import OutageLog
 from srgm.data.series import FailureCounts, FailureTimes, Floats, Series
 from srgm.data.times import Calendar
+from srgm.errors import InputError
 
 Data = DefectLog | FailureTimes | FailureCounts
+AnyData = Data | OutageLog
 
 __all__ = [
+    "AnyData",
     "Data",
     "DefectLog",
     "FailureCounts",
     "FailureTimes",
     "Floats",
+    "OutageLog",
     "Series",
     "as_series",
     "calendar_of",
 ]
 
 
-def as_series(data: Data) -> Series:
+def as_series(data: AnyData) -> Series:
     """The failure series that models see: for a defect log, days from its origin while someone looked."""
     if isinstance(data, DefectLog):
         series = data.failure_times
@@ -28,14 +33,19 @@ def as_series(data: Data) -> Series:
         return series.until(min(max(Calendar(data.origin).day(data.doubt.since) + 2e-11, 0), series.end))
     if isinstance(data, FailureTimes | FailureCounts):
         return data
+    if isinstance(data, OutageLog):
+        raise InputError(
+            "This is an outage log, which has no faults to fit or forecast. Use forecast_downtime or assess, "
+            'or read it with layout="log" if each row is a defect.'
+        )
     raise TypeError(
         f"Expected a DefectLog, FailureTimes or FailureCounts, not {type(data).__name__}. "
         "srgm.read makes one from a file or a DataFrame."
     )
 
 
-def calendar_of(data: Data) -> Calendar | None:
-    """The dates behind the clock of a defect log, or of a table of counts that has them."""
-    if isinstance(data, DefectLog):
+def calendar_of(data: AnyData) -> Calendar | None:
+    """The dates behind the clock of a log, or of a table of counts that has them."""
+    if isinstance(data, DefectLog | OutageLog):
         return Calendar(data.origin, data.timezone)
     return data.calendar if isinstance(data, FailureCounts) else None

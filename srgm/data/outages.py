@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srgm.data import Floats
+from srgm.data.series import Floats
 
 _TOUCHING = 1e-9  # days: far below a second, far above rounding
 
@@ -31,6 +31,12 @@ class Outages:
         ends = reach[np.roll(first, -1)]
         return cls(starts[first], np.minimum(ends, end), end, bool((ends > end).any()))
 
+    def until(self, end: float) -> Outages:
+        """What was known at an earlier time."""
+        begun = np.searchsorted(self.starts, end, side="right")
+        is_down = (self.ends[:begun] > end).any() or (self.down_now and end == self.end)
+        return Outages(self.starts[:begun], np.minimum(self.ends[:begun], end), end, bool(is_down))
+
     @property
     def restored(self) -> int:
         """The number of outages that are over."""
@@ -47,12 +53,16 @@ class Outages:
         lengths = self.ends - self.starts
         return lengths if self.down_now else np.append(lengths, 0)
 
+    def hours(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
+        """The hours down between each start and end."""
+        return np.asarray(24 * (self.down_by(ends) - self.down_by(starts)))
+
     def availability(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
         """The share of the time that the service was up, between each start and end."""
-        lengths = np.subtract(ends, starts)
-        return np.asarray(np.clip(1 - (self._down_by(ends) - self._down_by(starts)) / lengths, 0, 1))
+        return np.asarray(np.clip(1 - self.hours(starts, ends) / 24 / np.subtract(ends, starts), 0, 1))
 
-    def _down_by(self, times: ArrayLike) -> Floats:
+    def down_by(self, times: ArrayLike) -> Floats:
+        """The days down from 0 to each time."""
         corners = np.append(0, np.column_stack([self.starts, self.ends]))
         down = np.repeat(np.append(0, np.cumsum(self.ends - self.starts)), 2)[:-1]
         return np.asarray(np.interp(np.asarray(times, dtype=float), corners, down))

@@ -3,70 +3,72 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from srgm.data import DefectLog, Floats
-from srgm.data.outages import Outages
-from srgm.data.table import NOT_FAULTS, TIME_COLUMNS, column_values, spelling
-from srgm.data.times import Calendar
+from srgm.data import DefectLog, OutageLog
+from srgm.data.outage_log import END_UNKNOWN, changed
+from srgm.data.table import NOT_FAULTS, REPEATED_ID, TIME_COLUMNS, column_values, spelling
+
+Marks = Mapping[str, Sequence[str]]
+
+_MOST_HOURS = 1e6
 
 
-class Recorded(NamedTuple):
-    outages: Outages
-    start: float
-    """The day of the log at which the outages' clock starts."""
-    unusable: int
-    """Rows that tell of an outage but not of its length."""
-
-
-def from_column(log: DefectLog) -> Recorded | None:
+def from_column(log: DefectLog) -> OutageLog | None:
     """Each row with a `downtime` is an outage of so many hours from its opening."""
     if log.table["downtime"].isna().all():
         return None
-    rows = _credible_rows(log)
+    rows = _reports(log)
     rows = rows[rows["downtime"].notna()]
-    starts = log.days(rows["opened_at"])
-    ends = starts + rows["downtime"].to_numpy() / 24
-    ends[np.isinf(ends)] = np.nan
-    end = log.failure_times.end
-    if not log.synced and any((log.table[name] == log.as_of).any() for name in TIME_COLUMNS):
-        # The log stops with its last row, and that row's downtime shows that the outage ended.
-        end = float(np.fmax.reduce(ends, initial=end))
-    return _recorded(log, starts, ends, end)
+    hours = rows["downtime"].where(rows["downtime"].abs() < _MOST_HOURS)
+    ends = rows["opened_at"] + pd.to_timedelta(hours * 3600, unit="s").dt.round("us")
+    # A log that stops with its last row knows, by that row's downtime, that the outage ended.
+    stops = not log.synced and any((log.table[name] == log.as_of).any() for name in TIME_COLUMNS)
+    return _as_log(log, rows, ends, hours.isna(), runs_on=stops)
 
 
-def from_marked_rows(log: DefectLog, marks: Mapping[str, Sequence[str]]) -> Recorded | None:
-    """Each row that has one of the values in every named column is an outage until it is closed."""
-    rows = _credible_rows(log)
+def from_marked_rows(log: DefectLog, marks: Marks) -> OutageLog | None:
+    """Each marked row is an outage until it is closed."""
+    rows = _reports(log)
+    rows = rows[is_marked(rows, marks)]
+    is_open = rows["state"] == "open"
+    return _as_log(log, rows, rows["closed_at"].mask(is_open), ~is_open & rows["closed_at"].isna())
+
+
+def is_marked(rows: pd.DataFrame, marks: Marks) -> pd.Series:
+    """Which rows have one of the values in every named column."""
     marked = np.ones(len(rows), dtype=bool)
     for column, wanted in marks.items():
         values = column_values(rows, column, "downtime.outages")
         marked &= rows.index.isin(values.index[values.isin([spelling(value) for value in wanted])])
-    rows = rows[marked]
-    ends = np.where(rows["state"] == "open", np.inf, log.days(rows["closed_at"]))
-    return _recorded(log, log.days(rows["opened_at"]), ends, log.failure_times.end)
+    return pd.Series(marked, rows.index)
 
 
-def _credible_rows(log: DefectLog) -> pd.DataFrame:
+def _reports(log: DefectLog) -> pd.DataFrame:
     """Rows of every type, since trackers often file outages as incidents rather than as bugs."""
     rows = log.table
-    set_aside = rows["excluded_as"].isin([*NOT_FAULTS, "pull_request"]) | rows["quarantine"].notna()
-    return rows[~set_aside & (rows["opened_at"] <= log.as_of)]
+    is_void = rows["excluded_as"].isin([*NOT_FAULTS, "pull_request"]) | (rows["quarantine"] == REPEATED_ID)
+    return rows[~is_void & ~(rows["opened_at"] > log.as_of)]
 
 
-def _recorded(log: DefectLog, starts: Floats, ends: Floats, end: float) -> Recorded | None:
-    usable = ends >= starts
-    if not usable.any():
+def _as_log(
+    log: DefectLog, rows: pd.DataFrame, ends: pd.Series, is_unknown: pd.Series, *, runs_on: bool = False
+) -> OutageLog | None:
+    if rows["opened_at"].isna().all():
         return None
-    if log.doubt:
+    table = rows[["id", "title"]].assign(
+        monitor=rows["component"],
+        started_at=rows["opened_at"],
+        ended_at=ends,
+        quarantine=pd.Series(END_UNKNOWN, rows.index, "str").where(is_unknown),
+    )
+    last = ends.max().to_pydatetime() if ends.notna().any() else log.origin
+    as_of = max(log.as_of, last) if runs_on else log.as_of
+    if log.doubt and (is_unknown | ends.notna()).all():
         # No outage is known of a silence that may be a cut, beyond the end of those in the file.
-        end = min(end, ends[usable].max(initial=Calendar(log.origin).day(log.doubt.since)))
+        as_of = min(as_of, max(last, log.doubt.since))
+    outages = OutageLog(table, as_of, timezone=log.timezone, notes=log.notes)
     # A log of incidents alone has no faults to take an origin from.
-    start = float(starts.min()) if log.start is None and log.counted.empty else 0.0
-    if end <= start:
-        return None
-    outages = Outages.merged(starts[usable] - start, ends[usable] - start, end - start)
-    return Recorded(outages, start, int((~usable).sum()))
+    return outages if log.start is None and log.counted.empty else changed(outages, start=log.origin)

@@ -71,7 +71,7 @@ def conform(rows: pd.DataFrame) -> pd.DataFrame:
     if "opened_at" not in rows:
         raise InputError("A defect table needs an opened_at column. srgm.read finds it under other names.")
     rows = rows.reset_index(drop=True)
-    columns = {field.name: _column(rows, field.name, _DTYPES[field.type]) for field in SCHEMA}
+    columns = typed_columns(rows, SCHEMA)
     if "id" not in rows:
         columns["id"] = pd.Series(pa.array(np.arange(1, len(rows) + 1)).cast(pa.string()), dtype="str")
     if "state" not in rows:
@@ -88,6 +88,11 @@ def conform(rows: pd.DataFrame) -> pd.DataFrame:
                 )
     extras = {name: rows[name] for name in rows.columns if name not in columns}
     return pd.DataFrame(columns | extras, copy=False)
+
+
+def typed_columns(rows: pd.DataFrame, schema: pa.Schema) -> dict[str, pd.Series]:
+    """Every column of the schema, in its type, and empty if the rows lack it."""
+    return {field.name: _column(rows, field.name, _DTYPES[field.type]) for field in schema}
 
 
 def screen(table: pd.DataFrame) -> pd.DataFrame:
@@ -164,6 +169,6 @@ def _column(rows: pd.DataFrame, name: str, dtype: str) -> pd.Series:
     column = rows[name]
     if column.dtype == dtype:
         return column
-    if name in TIME_COLUMNS:
+    if dtype == _DTYPES[_TIME]:
         column = pd.to_datetime(column, utc=True, format="ISO8601")
     return column.astype(pd.api.types.pandas_dtype(dtype))

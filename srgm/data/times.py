@@ -30,7 +30,7 @@ def time_span(when: When | float, timezone: str, name: str) -> tuple[datetime, d
         first = datetime.combine(when, time(), zone(timezone))
         last = datetime.combine(when, time(23, 59, 59), zone(timezone))
     else:
-        raise InputError(f"For a defect log, {name} must be a date or a time such as 2026-03-31, not {when}.")
+        raise InputError(f"For a log, {name} must be a date or a time such as 2026-03-31, not {when}.")
     return EPOCH + (first - EPOCH), EPOCH + (last - EPOCH)
 
 
@@ -41,7 +41,7 @@ def parse_time(text: str, name: str) -> date:
         except ValueError:
             continue
     raise InputError(
-        f"For a defect log, {name} must be a date or a time such as 2026-03-31 or "
+        f"For a log, {name} must be a date or a time such as 2026-03-31 or "
         f"2026-03-31T18:00:00Z, not {text!r}."
     )
 
@@ -50,7 +50,7 @@ def refuse_future(first: datetime, as_of: object) -> datetime:
     """The present time, unless the `first` moment that `as_of` can mean lies after it."""
     now = datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=1)
     if first > now:
-        raise InputError(f"as_of ({as_of}) is in the future: nobody has seen those defects yet.")
+        raise InputError(f"as_of ({as_of}) is in the future: nobody has seen that time yet.")
     return now
 
 

@@ -11,10 +11,13 @@ import numpy as np
 import pandas as pd
 
 from srgm import words
-from srgm.data import Data, DefectLog, Series
+from srgm.data import AnyData, DefectLog, OutageLog, Series
 from srgm.data.ledger import Ledger
 from srgm.data.releases import Releases
+from srgm.data.spells import Spells
 from srgm.errors import InputError
+from srgm.forecasting.downtime import replay as downtime
+from srgm.forecasting.downtime.forecast import MONTH
 from srgm.forecasting.history import History
 from srgm.forecasting.releases.replay import ship_days
 from srgm.forecasting.replay import FEWEST_FAULTS, Period, periods
@@ -51,7 +54,7 @@ class Backtest:
 
 
 def backtest(
-    data: Data,
+    data: AnyData,
     *,
     horizon: float | str | None = None,
     models: Iterable[str] | None = None,
@@ -63,9 +66,14 @@ def backtest(
     each growth curve (or those in `models`), and the curve with the best AIC. `horizon` is a
     period's length, such as "30d"; by default about a sixteenth of the record.
 
-    With `releases`, it replays the product's ship days instead, over 90 days by default.
+    With `releases`, it replays the product's ship days instead, over 90 days by default. For an outage
+    log, it replays the hours down, over 30 days by default.
     """
     length = None if horizon is None else span_length(horizon, getattr(data, "unit", None))
+    if isinstance(data, OutageLog):
+        if releases is not None:
+            raise InputError("An outage log has no bugs to count after a release. Leave out the releases.")
+        return _of_downtime(Spells(data), length or MONTH)
     if releases is not None:
         return _of_ship_days(Ledger(data, releases), length or 90)
     history = History.of(data)
@@ -95,6 +103,15 @@ def _of_ship_days(ledger: Ledger, days: float) -> Backtest:
     return Backtest(days, _scores(compared, "version"), forecasts)
 
 
+def _of_downtime(spells: Spells, days: float) -> Backtest:
+    forecasts = pd.DataFrame(downtime.every_forecast(spells, days, _MOST_PERIODS))
+    if forecasts.empty:
+        raise InputError(
+            f"There is too little history to replay: that needs {words.span(days + max(days, MONTH))}."
+        )
+    return Backtest(days, _scores(forecasts, rival=downtime.LIKE_EARLIER), forecasts)
+
+
 def _rows(period: Period, series: Series, models: list[str] | None) -> Iterator[dict[str, Any]]:
     seen = period.seen
     horizons = np.array([period.length, series.end - period.made_at])
@@ -115,8 +132,8 @@ def _rows(period: Period, series: Series, models: list[str] | None) -> Iterator[
         }
 
 
-def _scores(forecasts: pd.DataFrame, occasion: str = "made_at") -> pd.DataFrame:
-    baseline = forecasts[forecasts["forecaster"] == RECENT_RATE].set_index(occasion)["score"]
+def _scores(forecasts: pd.DataFrame, occasion: str = "made_at", rival: str = RECENT_RATE) -> pd.DataFrame:
+    baseline = forecasts[forecasts["forecaster"] == rival].set_index(occasion)["score"]
     measures = pd.DataFrame(
         {
             "score": forecasts["score"],
@@ -131,8 +148,8 @@ def _scores(forecasts: pd.DataFrame, occasion: str = "made_at") -> pd.DataFrame:
         measures[f"{reach}_ab"] = forecasts[f"{reach}_error"]
     by_forecaster = measures.groupby(forecasts["forecaster"], sort=False)
     scores = by_forecaster.mean()
-    # A model that failed on the hardest dates is compared with the recent rate on its own dates alone.
-    scores["relative_score"] = scores["score"] / scores["relative_score"]
+    # A model that failed on the hardest dates is compared with the rival on its own dates alone.
+    scores["relative_score"] = scores["score"] / scores["relative_score"].replace(0, np.nan)
     scores.insert(0, "forecasts", by_forecaster.size())
     return scores.sort_values(["relative_score", "score"], kind="stable")
 

@@ -19,6 +19,7 @@ from srgm.forecasting.campaigns import PRIOR, RANKED_AT, CampaignPrior, Signs, b
 from srgm.forecasting.history import History
 from srgm.forecasting.paths import Paced
 from srgm.forecasting.planned import coming_pace
+from srgm.forecasting.scoring import drawn_quantiles
 from srgm.forecasting.tuning import TUNING, Tuning
 from srgm.forecasting.waves import wave_starts
 from srgm.models.parameters import require_evidence
@@ -72,11 +73,7 @@ class Forecast:
         horizons = _horizons(span_length(horizon, self.series.unit) if isinstance(horizon, str) else horizon)
         if len(horizons) != 1:
             raise InputError("quantiles takes one horizon at a time. `sample` takes many.")
-        levels = np.asarray(probabilities, dtype=float)
-        if not ((levels >= 0) & (levels <= 1)).all():
-            raise InputError(f"Probabilities must lie between 0 and 1, not {levels}.")
-        counts = np.sort(self.sample(horizons)[:, 0])
-        return np.asarray(counts[np.maximum(np.ceil(levels * len(counts) - 1e-9).astype(int) - 1, 0)])
+        return drawn_quantiles(self.sample(horizons)[:, 0], probabilities)
 
     def chance_remaining_at_most(self, count: float) -> float:
         """The chance that no more than this many faults are still to be found."""

@@ -50,6 +50,13 @@ def log_fields(name: str) -> dict[str, Rank]:
 
 
 @lru_cache(maxsize=4096)
+def outage_fields(name: str) -> dict[str, Rank]:
+    """The fields of an outage log that a column may hold."""
+    is_name = 0 < len(name) <= _LONGEST_NAME
+    return _ranked("outage_columns", Match.EXACT, name, *_plainer(name)) if is_name else {}
+
+
+@lru_cache(maxsize=4096)
 def series_role(name: str) -> str | None:
     """What a column holds if the table is a failure series."""
     if not 0 < len(name) <= _LONGEST_NAME:
@@ -83,6 +90,8 @@ def legend(name: str) -> dict[str, str]:
 
 def is_known(name: str) -> bool:
     """Whether a text reads as a heading."""
+    if outage_fields(name).keys() & {"started_at", "ended_at"} and not meaning("states", name):
+        return True
     return bool(log_fields(name) or series_role(name) or topics(name) >= {"faults", "found"})
 
 

@@ -6,12 +6,12 @@ from srgm.reading.vocabulary import key
 from srgm.settings import Settings
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
-Layout = Literal["log", "gaps", "times", "counts", "cumulative"]
+Layout = Literal["log", "gaps", "times", "counts", "cumulative", "outages"]
 
 # How messages name each setting: on the command line, then in srgm.toml.
 SHEET = "--sheet NAME (source.sheet in srgm.toml)"
 DATE_ORDER = "--date-order dmy, mdy or ymd (source.date_order in srgm.toml)"
-LAYOUT = "--layout log, gaps, times, counts or cumulative (source.layout in srgm.toml)"
+LAYOUT = "--layout log, gaps, times, counts, cumulative or outages (source.layout in srgm.toml)"
 ENCODING = "--encoding NAME (source.encoding in srgm.toml)"
 BUG_TYPE = "--bug-type NAME (rules.bug_types in srgm.toml)"
 SEVERITY_MAP = "--severity-map NAME=blocker (rules.severity_map in srgm.toml)"
@@ -36,7 +36,7 @@ class ReadOptions(Settings):
     date_order: DateOrder | None = None
     """How to read a date such as 01/02/2026."""
     layout: Layout | None = None
-    """What the table is: a row for each defect, or which kind of failure series."""
+    """What the table is: a row for each defect or each outage, or which kind of failure series."""
     encoding: str | None = None
     """The encoding of a text file, such as cp1250."""
 

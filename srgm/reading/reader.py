@@ -8,13 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from srgm.data import Data
+from srgm.data import AnyData
 from srgm.data.times import When, zone
 from srgm.errors import InputError
 from srgm.reading.files import about, find_files, load
 from srgm.reading.formats import read_frame, read_tables
 from srgm.reading.logs import read_log
 from srgm.reading.options import DateOrder, Layout, ReadOptions
+from srgm.reading.outages import read_outages
 from srgm.reading.rules import Rules
 from srgm.reading.series import read_series
 from srgm.reading.weighing import Reading, choose
@@ -33,8 +34,8 @@ def read(
     layout: Layout | None = None,
     encoding: str | None = None,
     rules: Rules | Mapping[str, Any] | None = None,
-) -> Data:
-    """Read a defect log or a failure series. Its `notes` say how it was understood, the first in sum.
+) -> AnyData:
+    """Read a defect log, a failure series or an outage log. Its `notes` say how it was understood.
 
     Args:
         source: A path, a glob, several of them that make one log, or a DataFrame.
@@ -44,7 +45,7 @@ def read(
         columns: The file's name for any of our columns, as in `{"opened_at": "Found on"}`.
             Other keys become extra text columns.
         date_order: "dmy", "mdy" or "ymd", for dates that could be read in two ways.
-        layout: "log", "gaps", "times", "counts" or "cumulative", where the table does not tell.
+        layout: "log", "gaps", "times", "counts", "cumulative" or "outages", where the table does not tell.
         encoding: The encoding of a text file, if the guess is wrong.
         rules: Which rows are faults and how severe, with the keys of `rules` in srgm.toml.
 
@@ -61,13 +62,18 @@ def read(
     }
     options = ReadOptions.checked(given)
     readings = _readings(source, options)
+    if outages := [(name, it.survey.table) for name, it in readings if it.layout == "outages"]:
+        if len(outages) < len(readings):
+            raise InputError(
+                f"{outages[0][0]} is an outage log, and not all of the others are. To assess it beside "
+                "defects, give it with --outages (`outages` in srgm.toml)."
+            )
+        return read_outages(outages, options, timezone, as_of)
     for name, reading in readings:
         if reading.layout != "log":
             with about(name, reading.survey.table.aside):
                 if len(readings) > 1:
-                    raise InputError(
-                        "It is a failure series, and only defect logs can be read from several files."
-                    )
+                    raise InputError("It is a failure series, and only logs can be read from several files.")
                 return read_series(reading, timezone, as_of)
     tables = [(name, reading.survey.table) for name, reading in readings]
     return read_log(tables, options, Rules.checked(rules or {}, "rules"), timezone, as_of)

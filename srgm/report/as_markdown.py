@@ -7,8 +7,9 @@ from urllib.parse import quote
 
 from srgm.assessment import Assessment
 from srgm.assessment.wording.readings import data_sentence
+from srgm.report.availability import monitors_panel
 from srgm.report.cards import Cell, Column, Table
-from srgm.report.portfolio import GROUPS, PortfolioRow, grouped
+from srgm.report.portfolio import PortfolioRow, grouped
 from srgm.report.risk import blockers_panel, risk_panels
 from srgm.report.sections import findings
 from srgm.report.summary import Summary
@@ -47,7 +48,8 @@ def markdown(assessment: Assessment) -> str:
         *_listed("Since the last run", summary.changes),
         *_listed("Worth knowing", [*summary.cautions, *findings(assessment)]),
     ]
-    for panel in (blockers_panel(assessment), *risk_panels(assessment)):
+    monitors = monitors_panel(assessment.availability) if assessment.availability else None
+    for panel in (blockers_panel(assessment), *risk_panels(assessment), monitors):
         if panel and panel.table:
             blocks += [f"### {panel.title}", _table(panel.table), markdown_text(panel.reading)]
     blocks.append(f"{markdown_text(data_sentence(assessment))} Every range is a 90% range.")
@@ -72,11 +74,11 @@ def artifact_table(assessment: Assessment) -> list[dict[str, str]]:
 
 def portfolio_markdown(rows: Iterable[PortfolioRow]) -> str:
     """A table of every project, those that need attention first."""
-    names = ("Project", "Status", "Likely ready", "Faults not yet found", "New faults", "Data up to")
+    names = ("Project", "Status", "Likely ready", "Still to come", "Trend", "Data up to")
     cells = [
         [
             Cell(row.name, row.version or ""),
-            Cell(GROUPS[group], _status_detail(group, row), state=group),
+            Cell(row.status(group), _status_detail(group, row), state=group),
             Cell(row.ready, f"({row.ready_range})" if row.ready_range else ""),
             Cell(row.remaining, f"({row.remaining_range})" if row.remaining_range else ""),
             Cell(row.trend),

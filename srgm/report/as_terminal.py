@@ -17,8 +17,9 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.wording.readings import data_sentence
 from srgm.assessment.wording.runs import Notice
+from srgm.report.availability import monitors_panel
 from srgm.report.panels import reliability_panel
-from srgm.report.portfolio import GROUPS, PortfolioRow, grouped
+from srgm.report.portfolio import PortfolioRow, grouped
 from srgm.report.risk import blockers_panel
 from srgm.report.sections import findings
 from srgm.report.summary import STALE_AFTER, Summary
@@ -28,7 +29,7 @@ _COLOURS = {
     "ready": "green", "pass": "green", "not_ready": "red", "fail": "red", "failed": "red",
     "too_early": "yellow", "unknown": "yellow", "stale": "yellow",
 }  # fmt: skip
-_MOST_BLOCKERS = 5
+_MOST_LISTED = 5
 _MOST_OUTLOOKS = 5
 
 
@@ -59,7 +60,8 @@ def terminal(assessment: Assessment) -> RenderableType:
         Panel(verdict, title=_text(summary.title, "bold"), title_align="left", border_style=colour),
         _grid((_text(item.label), _text(item.value, "bold"), _text(item.detail, "dim")) for item in figures),
         *_part("What drives the figure", _bullets(summary.drivers)),
-        *_part("Release criteria", checks),
+        *_part(summary.criteria_title, checks),
+        *_part("Monitors, the longest down first", _monitors(assessment)),
         *_part("Open blockers, oldest first", _blockers(assessment)),
         *_part("Since the last run", _bullets(summary.changes)),
         *_part("Worth knowing", _bullets([*summary.cautions, *findings(assessment)])),
@@ -71,11 +73,11 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
     """A table of every project, those that need attention first, and why any failed."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.add_column("Project", overflow="fold")
-    for name in ("Verdict", "Likely ready", "Faults left", "Data up to"):
+    for name in ("Verdict", "Likely ready", "Still to come", "Data up to"):
         table.add_column(name)
     problems, outlooks = [], []
     for group, row in grouped(rows, datetime.now(UTC)):
-        status = GROUPS[row.verdict or "failed"] if group != "failed" else GROUPS[group]
+        status = row.status(group if group == "failed" else row.verdict or "failed")
         table.add_row(
             _text(row.name, "bold"),
             _text(status, f"bold {_COLOURS[group]}"),
@@ -135,6 +137,13 @@ def _blockers(assessment: Assessment) -> list[tuple[Text, Text]]:
     defects = [row[0] for row in panel.table.rows] if panel and panel.table else []
     shown = [
         (Text("-", "dim"), _text(f"{defect.detail} {defect.text}".strip(), Style(link=defect.url)))
-        for defect in defects[:_MOST_BLOCKERS]
+        for defect in defects[:_MOST_LISTED]
     ]
     return shown + _bullets(["and more: see the HTML report"] if len(defects) > len(shown) else [])
+
+
+def _monitors(assessment: Assessment) -> list[tuple[Text, Text]]:
+    panel = monitors_panel(assessment.availability) if assessment.availability else None
+    rows = panel.table.rows if panel and panel.table else []
+    lines = [f"{name.text}: up {up.text}, down for {down.text}" for name, up, _, down in rows[:_MOST_LISTED]]
+    return _bullets([*lines, *["and more: see the HTML report"] * (len(rows) > len(lines))])

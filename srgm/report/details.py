@@ -6,8 +6,10 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.wording.campaigns import effort_unit
 from srgm.assessment.wording.phrases import NO_LIMIT, TRENDS, ClockFace, direction
+from srgm.assessment.wording.readings import counted
 from srgm.report import classical
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
+from srgm.report.charts.downtime import markov_chart
 from srgm.report.charts.growth import trend_test_chart
 from srgm.report.layout import Section
 from srgm.report.text import capitalised, plain
@@ -24,7 +26,8 @@ def folds(assessment: Assessment) -> list[Section]:
             *(() if classical.is_prominent(assessment) else classical.cards(assessment)),
             hint="parameters, fit, MTBF and intensity",
         ),
-        _tests(assessment),
+        None if assessment.data.kind == "outage_log" else _tests(assessment),
+        _markov(assessment),
         _data(assessment),
         _contracts(assessment),
         _sentences("Assumptions", "what the forecast takes for granted", assessment.assumptions),
@@ -90,6 +93,16 @@ def _models(assessment: Assessment) -> Section | None:
     )
 
 
+def _markov(assessment: Assessment) -> Section | None:
+    section = assessment.availability
+    if section is None or (chart := markov_chart(assessment, section)) is None:
+        return None
+    fitted = f"Its fit, with rates per day: {parameters(section.params)}."
+    return Section.of(
+        "The Markov model of availability", chart, Panel(reading=fitted), hint="its fit and curve"
+    )
+
+
 def _tests(assessment: Assessment) -> Section:
     trend, figures = assessment.trend, []
     if trend.laplace is not None:
@@ -137,20 +150,21 @@ def _data(assessment: Assessment) -> Section:
     if data.kind == "defect_log":
         closed = "" if data.closed is None else f"{data.closed:,} closed"
         figures.append(Figure("Of a bug type", f"{data.defects:,}", closed))
+    noun, latest = ("downtime", "outage") if data.kind == "outage_log" else ("faults", "defect")
     figures += [
-        Figure("Counted as faults", f"{data.counted:,}"),
+        Figure(f"Counted as {noun}", f"{data.counted:,}"),
         Figure("Clock starts", capitalised(clock.day(assessment.start))),
     ]
     if data.first_opened is not None and data.last_opened is not None:
         first = f"the first: {clock.day(data.first_opened)}"
-        figures.append(Figure("Latest defect", capitalised(clock.day(data.last_opened)), first))
+        figures.append(Figure(f"Latest {latest}", capitalised(clock.day(data.last_opened)), first))
     rows = [[Cell(capitalised(reason)), Cell(f"{rows:,}")] for reason, rows in data.left_out.items()]
     columns = [Column("Reason", "prose"), Column("Rows", "number")]
     return Section.of(
         "What was read and left out",
         Panel("Read", figures, sentences=data.notes[:_MOST_ROWS]),
         Panel("Left out", table=Table(columns, rows[:_MOST_ROWS])) if rows else None,
-        hint=f"{words.plural(data.counted, 'fault')} from {words.plural(data.rows, 'row')}",
+        hint=counted(data),
     )
 
 
@@ -170,6 +184,8 @@ def _contracts(assessment: Assessment) -> Section:
     hints = [f"{sum(check.passed for check in checks)} of {len(checks)} passed"] if checks else []
     hints += [f"{words.plural(data.quarantined, 'row')} quarantined"] if data.quarantined else []
     reading = "These rows were set aside and do not count."
+    if data.kind == "outage_log":
+        reading = "The times of these rows are not believed. Each with a start counts as an average outage."
     if data.quarantined > len(rows):
         reading += f" They are the first {len(rows)} of {data.quarantined:,}."
     columns = [Column("Rule", "prose"), Column("Result"), Column("Bad rows", "number")]

@@ -61,12 +61,6 @@ def allocation_panel(assessment: Assessment) -> Panel | None:
     )
 
 
-def availability_panel(assessment: Assessment) -> Panel | None:
-    """Stands in for the chart when there is nothing to draw."""
-    availability = assessment.availability
-    return Panel("Availability", reading=availability.summary) if availability else None
-
-
 def fixes_panel(assessment: Assessment) -> Panel | None:
     fixes, floor = assessment.fixes, assessment.failure_floor
     if fixes is None:

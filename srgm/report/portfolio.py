@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 from statistics import fmean
 
+from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
 from srgm.assessment.values import Value, Verdict
-from srgm.assessment.wording.phrases import TRENDS, VERDICTS, ClockFace, direction, version_beside
+from srgm.assessment.wording.phrases import TRENDS, ClockFace, direction, verdict_label, version_beside
+from srgm.report.availability import next_month
 from srgm.report.cards import Figure
 from srgm.report.summary import STALE_AFTER, further_figure, ready_figure, remaining_figure
 from srgm.report.text import plain
@@ -46,6 +50,8 @@ class PortfolioRow(Value):
     """What will follow the release, in a sentence or two."""
     problem: str | None = None
     """Why the latest run failed."""
+    of_service: bool = False
+    """Whether it is an outage log."""
 
     @classmethod
     def of(cls, name: str, assessment: Assessment | None, failure: Failure | None = None) -> PortfolioRow:
@@ -61,8 +67,22 @@ class PortfolioRow(Value):
             and (further := further_figure(assessment))
         ):
             remaining = Figure("", f"{further.value} if tested again", further.detail)
+        noun = "bug" if assessment.after_release else "fault"
+        counted = re.sub(
+            r"^([\d,]+)( more)?", lambda n: f"{n[0]} {noun}{'s' * (n[1] != '1')}", remaining.value
+        )
+        remaining = replace(remaining, value=counted)
+        of_service, trend = assessment.data.kind == "outage_log", TRENDS[direction(assessment)]
+        if of_service and (section := assessment.availability):
+            down, trend = (
+                next_month(section),
+                f"Up {words.uptime((section.last_year or section).observed, 2)}",
+            )
+            ready = Figure("", "")
+            remaining = Figure("", f"{down.value} down in 30 days", down.detail) if down else ready
         return cls(
             name=name,
+            of_service=of_service,
             version=version_beside(name, assessment.version),
             verdict=assessment.verdict,
             as_of=assessment.as_of if isinstance(assessment.as_of, datetime) else None,
@@ -71,7 +91,7 @@ class PortfolioRow(Value):
             ready_range="" if assessment.verdict == "ready" else ready.detail,
             remaining=remaining.value,
             remaining_range=remaining.detail,
-            trend=TRENDS[direction(assessment)],
+            trend=trend,
             rates=trend_line(assessment.timeline.rates, _TREND_POINTS),
             outlook=assessment.after_release.summary if assessment.after_release else "",
             problem=problem,
@@ -79,7 +99,10 @@ class PortfolioRow(Value):
 
     @property
     def verdict_label(self) -> str:
-        return VERDICTS[self.verdict] if self.verdict else "No verdict"
+        return verdict_label(self.verdict, of_service=self.of_service) if self.verdict else "No verdict"
+
+    def status(self, group: str) -> str:
+        return self.verdict_label if self.of_service and group == self.verdict else GROUPS[group]
 
 
 def trend_line(rates: list[float], points: int) -> list[int]:

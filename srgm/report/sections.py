@@ -2,10 +2,11 @@
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.wording.availability import track_record
 from srgm.assessment.wording.curves import summary
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.releases import CANNOT_KNOW, record_summary
-from srgm.report import classical, panels, risk
+from srgm.report import availability, classical, panels, risk
 from srgm.report.cards import Panel
 from srgm.report.charts import effort, growth, releases, service, trust
 from srgm.report.layout import Card, Section
@@ -13,6 +14,9 @@ from srgm.report.layout import Card, Section
 
 def sections(assessment: Assessment) -> list[Section]:
     """The sections that have something to show."""
+    uptime = Section.of("Availability", *availability.cards(assessment))
+    if assessment.data.kind == "outage_log":
+        return [uptime]
     after, beside = assessment.after_release, releases.releases_chart(assessment)
     own_growth: list[Card | None] = [growth.faults_chart(assessment), growth.rate_chart(assessment)]
     if after and not assessment.forecast:
@@ -60,11 +64,11 @@ def sections(assessment: Assessment) -> list[Section]:
         Section.of(
             "The growth curves", *(classical.cards(assessment) if classical.is_prominent(assessment) else ())
         ),
+        uptime,
         Section.of(
             "Beyond finding faults",
             service.backlog_chart(assessment),
             panels.backlog_panel(assessment),
-            service.availability_chart(assessment) or panels.availability_panel(assessment),
             panels.fixes_panel(assessment),
             panels.what_ifs_panel(assessment),
         ),
@@ -87,6 +91,8 @@ def findings(assessment: Assessment) -> list[str]:
         assessment.what_ifs,
     )
     found = [part.summary for part in parts if part and part.summary not in ("", *assessment.reasons)]
+    if assessment.availability and assessment.availability.track_record:
+        found.append(track_record(assessment.availability))
     if assessment.curves and (named := assessment.curves.named):
         has_target = (
             any(criterion.name == "reliability" for criterion in assessment.criteria) and not assessment.cost

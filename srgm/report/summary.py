@@ -13,9 +13,10 @@ from srgm.assessment.questions.after_release import AfterRelease, Expected
 from srgm.assessment.values import DateRange
 from srgm.assessment.verdict.criteria import Criterion
 from srgm.assessment.wording.campaigns import again, effort_unit
-from srgm.assessment.wording.phrases import VERDICTS, ClockFace, between, count, likely, version_beside
+from srgm.assessment.wording.phrases import ClockFace, between, count, likely, verdict_label, version_beside
 from srgm.assessment.wording.releases import ship_day
 from srgm.assessment.wording.runs import notices
+from srgm.report import availability
 from srgm.report.cards import Figure
 from srgm.report.text import capitalised
 
@@ -45,13 +46,16 @@ class Check:
 class Summary:
     def __init__(self, assessment: Assessment) -> None:
         clock, run = ClockFace.of(assessment), assessment.run
-        self.project = assessment.project or "This release"
+        self.of_service = assessment.data.kind == "outage_log"
+        self.topic = "Service availability" if self.of_service else "Release readiness"
+        self.criteria_title = "The target" if self.of_service else "Release criteria"
+        self.project = assessment.project or ("This service" if self.of_service else "This release")
         self.version = version_beside(self.project, assessment.version)
         self.version = ", ".join(filter(None, [self.version, assessment.component])) or None
         self.title = " ".join(filter(None, [self.project, self.version]))
         self.verdict = assessment.verdict
-        self.verdict_label = VERDICTS[assessment.verdict]
-        self.explanation = _explanation(assessment)
+        self.verdict_label = verdict_label(assessment.verdict, of_service=self.of_service)
+        self.explanation = _explanation(assessment, self.verdict_label)
         self.as_of = assessment.as_of if isinstance(assessment.as_of, datetime) else None
         self.as_of_day = clock.day(assessment.as_of)
         self.as_of_words = clock.minute(assessment.as_of)
@@ -64,7 +68,9 @@ class Summary:
         self.confidence = assessment.confidence
         self.needs = words.percent(assessment.confidence)
         self.rule = (
-            f"A release is ready when all pass. An estimate passes when its chance reaches {self.needs}."
+            f"It passes when the chance of meeting it reaches {self.needs}."
+            if self.of_service
+            else f"A release is ready when all pass. An estimate passes when its chance reaches {self.needs}."
         )
         self.checks = [_check(criterion, clock) for criterion in assessment.criteria]
         self.changes = run.changes if run else []
@@ -114,10 +120,10 @@ def understood(notes: Sequence[str]) -> str:
     return notes[0] if notes and notes[0].startswith(("Read as ", "Synced from ")) else ""
 
 
-def _explanation(assessment: Assessment) -> str:
+def _explanation(assessment: Assessment, verdict: str) -> str:
     """What stands under the verdict: why, and then when it should be ready or what data is missing."""
     opening, _, rest = assessment.headline.partition(": ")
-    repeats_verdict = rest and opening.startswith(VERDICTS[assessment.verdict])
+    repeats_verdict = rest and opening.startswith(verdict)
     why = capitalised(rest) if repeats_verdict else assessment.headline
     if after := assessment.after_release:
         said = assessment.verdict == "ready"
@@ -179,6 +185,8 @@ def _found_figure(assessment: Assessment) -> Figure:
 
 
 def _figures(assessment: Assessment, clock: ClockFace) -> list[Figure]:
+    if assessment.data.kind == "outage_log" and assessment.availability:
+        return availability.figures(assessment.availability)
     figures = [ready_figure(assessment)]
     if assessment.target_date is not None and assessment.target_chance is not None:
         target = f"the target is {clock.day(assessment.target_date)}"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from urllib.parse import SplitResult, parse_qs, unquote, urlsplit
 
 from srgm.errors import InputError
-from srgm.settings import suggestion
+from srgm.words import suggestion
 
 _KEY = r"[A-Z][A-Z0-9_]+"
 _AZURE_PAGE = r"_(?:workitems|boards|backlogs|queries|sprints|git|dashboards|build|wiki|testPlans|apis)"

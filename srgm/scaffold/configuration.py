@@ -34,6 +34,7 @@ _PROJECT = """
 # target_date = 2026-12-01    # when you mean to ship
 # rules.bug_types = ["Bug"]   # the types or labels that mark a defect, if the usual ones do not
 # policy.reliability = {{ over = "7d", at_least = 0.8 }}  # the chance of a week without a failure
+# policy.availability = {{ over = "30d", at_least = 0.999 }}  # the uptime to keep, where outages are known
 """
 _OWN_RELEASES = 'releases = { kind = "tracker" }  # follow the next release, and forecast the bugs after it'
 _NO_RELEASES = '# releases = { kind = "git" }  # forecast the bugs that follow each release; or a file'

@@ -9,10 +9,10 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.config import Project, load_config
+from srgm.config.fetch import fetch
 from srgm.files.folder import Folder
 from srgm.sources import FetchContext
 from srgm.sources.base import SYNCS_FOLDER
-from srgm.sources.releases import fetch_with_releases
 from srgm.sources.sync.client import probe
 from srgm.sources.tracker import TrackerSource
 
@@ -25,13 +25,14 @@ def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator
     if isinstance(source, TrackerSource):
         # A run would keep trying, but here someone is waiting.
         probe(source.api_url, source.ca_path(config.base))
-    context = FetchContext(
-        config.base, Folder(config.store) / SYNCS_FOLDER, project.rules, project.timezone, progress=progress
-    )
-    data, releases = fetch_with_releases(source, project.releases or (), context)
+    context = FetchContext(config.base, Folder(config.store) / SYNCS_FOLDER, progress=progress)
+    data, releases, outages = fetch(project, context)
     yield from data.notes if isinstance(source, TrackerSource) else data.notes[:1]
     yield from releases.notes if releases else ()
-    assessment = project.assess(data, name, releases=releases)
+    assessment = project.assess(data, name, releases=releases, outages=outages)
+    if assessment.data.kind == "outage_log":
+        yield from [] if assessment.criteria else [f"For a verdict, set policy.availability in {path.name}."]
+        return
     yield _counts(assessment, project)
     if releases and "max_remaining" in project.policy.model_fields_set:
         yield f"The max_remaining in {path.name} applies too. Remove it to judge by the forecast alone."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,7 +14,7 @@ from srgm.reading.rules import Rules
 from srgm.settings import Settings
 
 if TYPE_CHECKING:
-    from srgm.data import Data
+    from srgm.data import AnyData
     from srgm.files.folder import Folder
 
 SYNCS_FOLDER = "_syncs"
@@ -41,6 +41,8 @@ class FetchContext:
     block_token: Callable[[str], str] = _no_blocks
     """The token held by the Prefect block of this name."""
     progress: Callable[[str], None] = lambda message: None
+    outages: Mapping[str, Sequence[str]] | None = None
+    """The values, by column, that mark an issue as an outage."""
 
 
 class Source(Settings):
@@ -49,5 +51,5 @@ class Source(Settings):
     kind: str
 
     @abstractmethod
-    def fetch(self, context: FetchContext) -> Data:
+    def fetch(self, context: FetchContext) -> AnyData:
         """All of the data as it stands now. Raises InputError or SourceError rather than return part."""

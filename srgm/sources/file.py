@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from srgm.data import Data, DefectLog, FailureTimes
+from srgm.data import AnyData, DefectLog, FailureTimes, OutageLog
 from srgm.data.times import parse_time
 from srgm.errors import InputError
 from srgm.reading import read
@@ -38,7 +38,7 @@ class FileSource(Source, ReadOptions):
             else until
         )
 
-    def fetch(self, context: FetchContext) -> Data:
+    def fetch(self, context: FetchContext) -> AnyData:
         paths = find_files([self.path] if isinstance(self.path, str) else self.path, context.base)
         options = self.model_dump(include=set(ReadOptions.model_fields))
         data = read(paths, timezone=context.timezone, rules=context.rules, **options)
@@ -47,16 +47,16 @@ class FileSource(Source, ReadOptions):
         except InputError as error:
             raise InputError(str(error).replace("as_of", "source.observed_until")) from error
 
-    def _observed(self, data: Data, paths: list[Path]) -> Data:
+    def _observed(self, data: AnyData, paths: list[Path]) -> AnyData:
         until = self.observed_until
         if until is None:
             return data
         if isinstance(until, float):
-            if isinstance(data, DefectLog):
-                raise InputError(
-                    'For a defect log, source.observed_until must be a date, a time or "modified".'
-                )
+            if isinstance(data, DefectLog | OutageLog):
+                raise InputError('For a log, source.observed_until must be a date, a time or "modified".')
             return data.until(until)
+        if isinstance(data, OutageLog):
+            return data.until(until) if isinstance(until, date) else _outages_saved_at(data, paths)
         if isinstance(data, DefectLog):
             return data.until(until) if isinstance(until, date) else _log_saved_at(data, _modified(paths))
         if isinstance(data, FailureTimes) or data.calendar is None:
@@ -78,3 +78,8 @@ def _log_saved_at(log: DefectLog, modified: datetime) -> DefectLog:
     vouched = log.until(modified) if modified > log.as_of else log
     # A standing setting cannot vouch for the day on which the export outgrows its row limit.
     return vouched.replace(doubt=log.doubt if log.doubt and log.doubt.limit else None)
+
+
+def _outages_saved_at(log: OutageLog, paths: list[Path]) -> OutageLog:
+    modified = _modified(paths)
+    return log.until(modified) if modified > log.as_of else log

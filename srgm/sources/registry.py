@@ -7,8 +7,8 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from srgm.errors import InputError
-from srgm.settings import suggestion
 from srgm.sources.base import Source
+from srgm.words import suggestion
 
 ENTRY_POINT_GROUP = "srgm.sources"
 

@@ -9,15 +9,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from srgm.data import Data
+from srgm.data import AnyData
 from srgm.data.releases import Releases
 from srgm.data.versions import Matcher
 from srgm.reading.options import DateOrder
 from srgm.reading.releases import read_releases
 from srgm.reading.tags import read_tags
-from srgm.settings import Settings, suggestion
+from srgm.settings import Settings
 from srgm.sources.base import FetchContext, Source
 from srgm.sources.tracker import TrackerSource
+from srgm.words import suggestion
 
 
 def _quoted(version: Any) -> Any:
@@ -107,7 +108,7 @@ def has_releases(source: Source) -> bool:
 
 def fetch_with_releases(
     source: Source, sources: Sequence[ReleaseSource], context: FetchContext
-) -> tuple[Data, Releases | None]:
+) -> tuple[AnyData, Releases | None]:
     names = next((each.names for each in sources if isinstance(each, TrackerReleases)), None)
     data, synced = (
         source.synced(context, names)

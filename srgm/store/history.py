@@ -44,6 +44,9 @@ SCHEMA = pa.schema(
         # A series has no calendar, and a Parquet column has one type.
         *((f"series_{name}", pa.float64()) for name in _MOMENTS),
         *((f"after_release_{name}", pa.int64()) for name in _AFTER_RELEASE),
+        ("kind", pa.string()),
+        ("outages", pa.int64()),
+        ("hours_down", pa.float64()),
     ]
 )
 
@@ -53,6 +56,7 @@ def summarise(assessment: Assessment) -> Row:
     ready = assessment.ready_date or DateRange(low=None, median=None, high=None)
     moments = (assessment.as_of, ready.low, ready.median, ready.high, assessment.target_date)
     prefix = "" if isinstance(assessment.as_of, datetime) else "series_"
+    section = assessment.availability
     passed = [criterion.passed for criterion in assessment.criteria]
     return dict.fromkeys(SCHEMA.names) | {
         "project": assessment.project,
@@ -71,6 +75,8 @@ def summarise(assessment: Assessment) -> Row:
         "target_chance": assessment.target_chance,
         **{prefix + name: moment for name, moment in zip(_MOMENTS, moments, strict=True)},
         **{f"after_release_{name}": getattr(assessment.after_release, name, None) for name in _AFTER_RELEASE},
+        "kind": assessment.data.kind,
+        **(section.model_dump(include={"outages", "hours_down"}) if section and section.days else {}),
     }
 
 
@@ -86,6 +92,8 @@ def estimate(row: Row) -> PastEstimate:
         ready_date=row["ready_median"] or row["series_ready_median"],
         version=row["version"],
         after_release=None if after.median is None else after,
+        outages=row.get("outages"),
+        of_service=row.get("kind") == "outage_log",
     )
 
 

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from srgm.files.folder import Folder
 from srgm.files.formats import FORMAT_VERSION
 
-Stored = Literal["data", "releases", "result"]
+Stored = Literal["data", "releases", "outages", "result"]
 
 
 class Reading(BaseModel):

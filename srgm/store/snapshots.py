@@ -1,4 +1,4 @@
-"""A project's last good data, and its releases, each as one Parquet file that a run replaces."""
+"""A project's last good data, its releases and its outages, each as one Parquet file that a run replaces."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from srgm.data import Data, DefectLog, FailureCounts, Series, calendar_of
+from srgm.data import AnyData, DefectLog, FailureCounts, OutageLog, Series, calendar_of, outage_log
 from srgm.data.releases import Releases
 from srgm.files.folder import Folder
 from srgm.files.tables import encode, read_arrow, to_arrow
@@ -29,8 +29,15 @@ class Snapshot:
     description: dict[str, Any]
 
     @classmethod
-    def of(cls, data: Data) -> Snapshot:
+    def of(cls, data: AnyData) -> Snapshot:
         notes = list(data.notes)
+        if isinstance(data, OutageLog):
+            seen = {
+                "origin": data.origin.isoformat(),
+                "as_of": data.as_of.isoformat(),
+                "timezone": data.timezone,
+            }
+            return cls("outages.parquet", to_arrow(data.table, outage_log.SCHEMA), {**seen, "notes": notes})
         if isinstance(data, DefectLog):
             span = {"as_of": data.as_of.isoformat(), "timezone": data.timezone, "synced": data.synced}
             doubt = {"sure_until": data.doubt.since.isoformat()} if data.doubt else {}

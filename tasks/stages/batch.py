@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from functools import cache, cached_property
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
-from prefect_srgm.data_contracts.checks import check_data, check_releases, newest, size
+from prefect_srgm.data_contracts.checks import Checked, check_data, check_releases, newest, size
 from prefect_srgm.tasks.stages.job import Job
 from srgm import standing
 from srgm.assessment.run import ContractCheck
-from srgm.data import Data, calendar_of
+from srgm.config.fetch import fetch
+from srgm.data import AnyData, OutageLog, calendar_of
 from srgm.data.releases import Releases
 from srgm.errors import InputError
 from srgm.sources.base import SYNCS_FOLDER, FetchContext
-from srgm.sources.releases import fetch_with_releases
 from srgm.store.latest import read_latest
 from srgm.store.readings import Reading, Stored, last_reading
 from srgm.store.snapshots import Snapshot
@@ -30,16 +31,18 @@ class Batch:
     """A project's data on its way through the tasks."""
 
     job: Job
-    data: Data
+    data: AnyData
     """All that the source holds, whatever the run's as-of time."""
     checks: tuple[ContractCheck, ...] = ()
     """What the contracts found; empty until the batch is validated."""
     read_at: datetime = field(default_factory=lambda: datetime.now(UTC))
     """When reading began. Of two runs, the one that read later has the newer data."""
     releases: Releases | None = None
+    outages: OutageLog | None = None
+    """An outage log beside the defects."""
 
     @cached_property
-    def observed(self) -> Data:
+    def observed(self) -> AnyData:
         """The data as it stood at the run's as-of time."""
         if self.job.what_if and self.job.as_of is not None:
             return self.data.until(self.job.as_of)  # type: ignore[arg-type]
@@ -49,8 +52,17 @@ class Batch:
     def inputs(self) -> str:
         """A digest of all that the assessment depends on."""
         releases = Snapshot.of_releases(self.releases).digest if self.releases else ""
+        outages = [Snapshot.of(log).digest] if (log := observed_outages(self)) else []
         settings = json.dumps(self.job.project.as_applied())
-        return _digest(Snapshot.of(self.observed).digest, releases, self.job.name, settings)
+        return _digest(Snapshot.of(self.observed).digest, releases, self.job.name, settings, *outages)
+
+
+def observed_outages(batch: Batch) -> OutageLog | None:
+    """An as-of time cuts them, and vouches for them only in a what-if."""
+    log, as_of = batch.outages, batch.job.as_of
+    if log is None or not isinstance(as_of, date):
+        return log
+    return log.until(as_of) if batch.job.what_if else standing.as_observed(log, as_of)
 
 
 def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str], None]) -> Batch:
@@ -59,27 +71,26 @@ def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str]
     context = FetchContext(
         base=job.base,
         syncs=job.store / SYNCS_FOLDER,
-        rules=job.project.rules,
-        timezone=job.project.timezone,
         full=job.full,
         started=job.started,
         block_token=block_token,
         progress=progress,
     )
     read_at = datetime.now(UTC)
-    data, releases = fetch_with_releases(job.project.source, job.project.releases or (), context)
+    data, releases, outages = fetch(job.project, context)
     if isinstance(job.as_of, date) and calendar_of(data) is None:
         raise InputError(f"This data has no dates, so as_of must be a number, not {job.as_of}.")
     if why := standing.unobserved(data, job.as_of):
         job = replace(job, why_what_if=why) if job.what_if else job.as_what_if({}, why)
-    return Batch(job, data, read_at=read_at, releases=releases)
+    return Batch(job, data, read_at=read_at, releases=releases, outages=outages)
 
 
 def validate(batch: Batch) -> Batch:
     """Quarantine bad rows and store the data. A bad batch raises ContractError and is not stored."""
     of_releases = _validate_releases(batch, batch.releases) if batch.releases else []
-    batch = _validate_data(batch)
-    return replace(batch, checks=(*batch.checks, *of_releases))
+    outages, of_outages = _validate_data(batch, "outages", batch.outages) if batch.outages else (None, [])
+    data, checks = _validate_data(batch, "data", batch.data, batch.job.project.contracts)
+    return replace(batch, data=data, outages=outages, checks=(*checks, *of_releases, *of_outages))
 
 
 def _validate_releases(batch: Batch, releases: Releases) -> list[ContractCheck]:
@@ -93,27 +104,29 @@ def _validate_releases(batch: Batch, releases: Releases) -> list[ContractCheck]:
     return checks
 
 
-def _validate_data(batch: Batch) -> Batch:
-    job, project = batch.job, batch.job.project
-    snapshot = Snapshot.of(batch.data)
+def _validate_data(
+    batch: Batch, kind: Stored, data: Checked, suites: Sequence[Path] = ()
+) -> tuple[Checked, list[ContractCheck]]:
+    job, limit = batch.job, batch.job.project.max_quarantined
+    snapshot = Snapshot.of(data)
     stored = snapshot.stored_metadata(job.folder)
     # A project's own suites can be edited, and can depend on the time, so they always run.
-    checked = None if project.contracts else _digest(snapshot.digest, str(project.max_quarantined))
+    checked = None if suites else _digest(snapshot.digest, str(limit))
     if checked and checked == stored.get("checked") and not job.full:
-        return replace(batch, checks=tuple(map(ContractCheck.model_validate, stored["checks"])))
+        return data, [ContractCheck.model_validate(each) for each in stored["checks"]]
 
-    is_overtaken = standing.is_overtaken(batch.read_at, last_reading(job.folder, "data"))
+    is_overtaken = standing.is_overtaken(batch.read_at, last_reading(job.folder, kind))
     before = {} if job.full or is_overtaken else stored
     data, checks = check_data(
-        batch.data,
-        project.contracts,
+        data,
+        suites,
         rows_before=before.get("size"),
         newest_before=before.get("newest"),
-        max_quarantined=project.max_quarantined,
+        max_quarantined=limit,
     )
     record = {"size": size(data), "newest": newest(data), "checked": checked}
-    _store(batch, "data", snapshot.digest, Snapshot.of(data), record, checks)
-    return replace(batch, data=data, checks=tuple(checks))
+    _store(batch, kind, snapshot.digest, Snapshot.of(data), record, checks)
+    return data, checks
 
 
 def _store(

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from prefect_srgm.data_contracts import check_results
-from prefect_srgm.tasks.stages.batch import Batch, validate
+from prefect_srgm.tasks.stages.batch import Batch, observed_outages, validate
 from srgm.assessment import Assessment
 from srgm.assessment.basis import fit_models
 from srgm.assessment.run import RunContext
+from srgm.data import OutageLog
 from srgm.models import Fit
 from srgm.store.latest import read_latest
 from srgm.store.snapshots import Snapshot
@@ -16,12 +17,14 @@ from srgm.store.snapshots import Snapshot
 
 def refit(batch: Batch) -> dict[str, Fit]:
     """Fit every model. Each fit has its status, and none raises."""
-    return fit_models(batch.job.project.faults(batch.observed, batch.releases))
+    data = batch.observed
+    return {} if isinstance(data, OutageLog) else fit_models(batch.job.project.faults(data, batch.releases))
 
 
 def assess(batch: Batch, fits: dict[str, Fit] | None = None) -> Assessment:
     """Judge the release under the project's policy, and check the result against its contract."""
-    assessment = batch.job.project.assess(batch.observed, batch.job.name, fits, batch.releases)
+    job = batch.job
+    assessment = job.project.assess(batch.observed, job.name, fits, batch.releases, observed_outages(batch))
     return _with_checks(batch, assessment)
 
 

@@ -28,11 +28,11 @@ class QuarantinedRow(Value):
 class DataSummary(Value):
     """What was read, and what was left out."""
 
-    kind: Literal["defect_log", "failure_times", "failure_counts"]
+    kind: Literal["defect_log", "failure_times", "failure_counts", "outage_log"]
     rows: int
     """Rows read."""
     defects: int
-    """Rows of a bug type."""
+    """Rows of a bug type, or rows of outages."""
     counted: int
     """Defects after duplicates, invalid reports and quarantine."""
     closed: int | None

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from srgm.assessment.basis import Basis
-from srgm.assessment.case import Case
+from srgm.assessment.case import Answer, Case
+from srgm.assessment.questions.availability.section import Availability
 from srgm.assessment.values import DateRange, Value
 from srgm.assessment.verdict.facts import Facts
 from srgm.assessment.verdict.waiting import waits_from_chances, waits_until_under
@@ -67,10 +68,15 @@ def judge(case: Case, facts: Facts, basis: Basis | None) -> Iterator[Judged]:
     if policy.max_open and facts.open_defects is not None:
         yield _open(case, facts.open_defects, facts.backlog.chances)
     if policy.availability:
-        chances = facts.availability.chances
-        chance = None if chances is None else float(chances[0])
-        judged = Judged("availability", chance, None if chance is None else chance >= policy.confidence)
-        yield _dated(case, judged, chances, seed=2)
+        judged = availability_judged(facts.availability, policy.confidence)
+        yield _dated(case, judged, facts.availability.chances, seed=2)
+
+
+def availability_judged(answer: Answer[Availability], confidence: float) -> Judged:
+    if answer.section is None or answer.chances is None:
+        return Judged("availability")
+    chance = float(answer.chances[0])
+    return Judged("availability", chance, chance >= confidence and (None if answer.section.hold else True))
 
 
 def open_counts(rows: pd.DataFrame) -> Counter[str]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from srgm.assessment.case import Answer
 from srgm.assessment.questions.after_release import AfterRelease
-from srgm.assessment.questions.availability import Availability
+from srgm.assessment.questions.availability.section import Availability
 from srgm.assessment.questions.backlog import Backlog
 from srgm.assessment.questions.data_summary import DataSummary
 from srgm.assessment.questions.failure_floor import FailureFloor

@@ -9,10 +9,11 @@ from srgm.assessment.questions.observation import Observation
 from srgm.assessment.scope import has_states
 from srgm.assessment.verdict.decision import Decision
 from srgm.assessment.verdict.facts import Facts
+from srgm.assessment.wording import availability
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.release_cautions import release_cautions
 from srgm.assessment.wording.releases import CANNOT_KNOW
-from srgm.assessment.wording.summaries import FALLING_AVAILABILITY, worded
+from srgm.assessment.wording.summaries import worded
 from srgm.data import DefectLog
 
 VOUCH = "--as-of DATE (in srgm.toml, source.observed_until = DATE)"
@@ -46,8 +47,8 @@ def cautions(case: Case, facts: Facts, decision: Decision) -> Iterator[str]:
         yield floor.summary
         if _has_likely_date(decision):
             yield "The likely date counts on that floor giving way. If it does not, the date will not hold."
-    if facts.availability.section and facts.availability.section.falling:
-        yield FALLING_AVAILABILITY.format("failures")
+    if facts.availability.section:
+        yield from availability.cautions(facts.availability.section, ClockFace(True, case.clock.timezone))
     if (
         log
         and case.policy.max_open

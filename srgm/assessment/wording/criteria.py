@@ -9,7 +9,7 @@ from srgm.assessment.case import Case
 from srgm.assessment.verdict.criteria import Criterion, Judged, open_counts
 from srgm.assessment.verdict.facts import Facts
 from srgm.assessment.verdict.waiting import date_range
-from srgm.assessment.wording import releases
+from srgm.assessment.wording import availability, releases
 from srgm.assessment.wording.campaigns import more
 from srgm.assessment.wording.missing import missing
 from srgm.assessment.wording.phrases import ClockFace
@@ -71,12 +71,15 @@ def _failure_rate(judged: Judged, case: Case, _: Facts, clock: ClockFace) -> tup
 
 
 def _availability(judged: Judged, case: Case, facts: Facts, clock: ClockFace) -> tuple[str, str | None]:
-    assert case.policy.availability is not None
-    share = f"{words.percent(case.policy.availability.at_least)} of the time"
-    period = clock.span(case.clock.length(case.policy.availability.over))
-    why = missing(case, it=facts.availability).get("it", "There are too few outages to forecast from.")
-    odds = _odds(f"of being up {share} over the next {period}", judged, case)
-    return f"Up at least {share} over {period}", odds or f"Availability cannot be judged. {why}"
+    target, section = case.policy.availability, facts.availability.section
+    assert target is not None
+    period = clock.span(case.clock.length(target.over))
+    finding = (
+        availability.finding(section, judged.chance, case.policy.confidence, period)
+        if section
+        else f"Availability cannot be judged. {missing(case, it=facts.availability)['it']}"
+    )
+    return availability.goal(target, period), finding
 
 
 def _open_defects(_: Judged, case: Case, facts: Facts, __: ClockFace) -> tuple[str, str | None]:

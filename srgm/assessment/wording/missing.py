@@ -14,8 +14,11 @@ _LINES = {
     "marked_rows": "The log has no dated outage, that is, no row whose {marks}. Check "
     "`downtime.outages` in srgm.toml.",
     "defects_for_downtime": f"Availability from {_STATED} needs more defects to go on.",
-    "downtime": "For availability, add a `downtime` column with the hours that each defect kept the service "
-    f"down, or set `downtime.outages` (or {_STATED}) for the project in srgm.toml.",
+    "outages": "The outage log covers no time. Say how long it was kept, with --as-of (in srgm.toml, "
+    "`outages.observed_until`).",
+    "downtime": "For availability, give an outage log with --outages (`outages` in srgm.toml). Or add a "
+    "`downtime` column with the hours that each defect kept the service down, or set `downtime.outages` "
+    f"(or {_STATED}) for the project in srgm.toml.",
     "stated_downtime": f"For availability, set {_STATED} for the project in srgm.toml.",
     "reopenings": "To see whether fixes hold, add a `reopened` column with the times that each defect was "
     f"reopened, or {_FIX_CHANCE}",

@@ -15,8 +15,14 @@ from srgm.assessment.questions.trend import Direction
 from srgm.assessment.values import Moment
 
 VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "too_early": "Too early to tell"}
+_OF_A_SERVICE = {"ready": "On target", "not_ready": "Target at risk", "too_early": "No verdict"}
 TRENDS = {"falling": "Falling", "steady": "Steady", "rising": "Rising", "unknown": "Too few to tell"}
 NO_LIMIT = "no limit"
+
+
+def verdict_label(verdict: str, *, of_service: bool) -> str:
+    """An outage log is of a service that is already running."""
+    return (_OF_A_SERVICE if of_service else VERDICTS)[verdict]
 
 
 def direction(assessment: Assessment) -> Direction:

@@ -6,6 +6,7 @@ from statistics import fmean
 from srgm import words
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.questions.backlog import Backlog
+from srgm.assessment.questions.data_summary import DataSummary
 from srgm.assessment.questions.reliability import Reliability
 from srgm.assessment.run import PastEstimate
 from srgm.assessment.wording.phrases import NO_LIMIT, ClockFace, count, direction, likely
@@ -103,9 +104,15 @@ def ready_dates(places: list[float], clock: ClockFace) -> str:
     return f"Over {words.plural(len(places), 'run')} the likely date has {change}."
 
 
+def counted(data: DataSummary, verb: str = "") -> str:
+    if data.kind == "outage_log":
+        return f"{data.counted:,} of {words.plural(data.rows, 'row')} counted as downtime"
+    return f"{words.plural(data.counted, 'fault')}{verb} from {words.plural(data.rows, 'row')}"
+
+
 def data_sentence(assessment: Assessment) -> str:
     """What was read and left out, in one line."""
     data = assessment.data
-    sentence = f"{words.plural(data.counted, 'fault')} counted from {words.plural(data.rows, 'row')}"
+    sentence = counted(data, " counted")
     left_out = ", ".join(f"{reason} ({rows:,})" for reason, rows in data.left_out.items())
     return f"{sentence}. Left out: {left_out}." if left_out else f"{sentence}."

@@ -6,7 +6,7 @@ from typing import Literal
 from srgm import words
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.run import Failure, PastEstimate
-from srgm.assessment.wording.phrases import VERDICTS, ClockFace
+from srgm.assessment.wording.phrases import ClockFace, verdict_label
 from srgm.assessment.wording.releases import outran
 
 
@@ -28,9 +28,19 @@ def changes(
         return [f"This is the first result for {now.version}.{last}"]
     sentences = []
     if before.verdict != now.verdict:
+        old, label = (verdict_label(run.verdict, of_service=run.of_service).lower() for run in (before, now))
+        sentences.append(f"The verdict went from {old} to {label}.")
+    if (
+        now.outages is not None
+        and before.outages is not None
+        and (now.outages > before.outages or now.of_service)
+    ):
+        more = now.outages - before.outages
         sentences.append(
-            f"The verdict went from {VERDICTS[before.verdict].lower()} to {VERDICTS[now.verdict].lower()}."
+            f"The log has {words.plural(more, 'more outage') if more > 0 else 'no more outages'}."
         )
+    if now.of_service:
+        return sentences
     new = now.found - before.found
     if new > 0:
         sentences.append(f"{words.plural(new, 'new fault')} {'was' if new == 1 else 'were'} found.")

@@ -6,7 +6,6 @@ from typing import Any
 
 from srgm import words
 from srgm.assessment.case import Answer, Case, Section
-from srgm.assessment.questions.availability import Availability
 from srgm.assessment.questions.backlog import Backlog
 from srgm.assessment.questions.cost import Cost
 from srgm.assessment.questions.demonstration import Demonstration
@@ -15,13 +14,10 @@ from srgm.assessment.questions.fixes import Fixes
 from srgm.assessment.questions.track_record import TrackRecord
 from srgm.assessment.questions.what_ifs import WhatIf, WhatIfs
 from srgm.assessment.values import Range, Value
-from srgm.assessment.wording import campaigns, readings
+from srgm.assessment.wording import availability, campaigns, readings
 from srgm.assessment.wording.phrases import ClockFace, aside
-from srgm.models.markov.availability import FEWEST_OUTAGES
 
 Figures = Mapping[str, float]
-
-FALLING_AVAILABILITY = "Repairs are slowing down faster than {} thin out, so availability is falling."
 
 
 def worded(answer: Answer[Section], case: Case) -> Section | None:
@@ -37,6 +33,7 @@ def _sentences(section: Value, figures: Figures, case: Case, clock: ClockFace) -
     raise TypeError(f"{type(section).__name__} has no wording.")
 
 
+_sentences.register(availability.sentences)
 _sentences.register(campaigns.further_sentences)
 _sentences.register(campaigns.effort_sentences)
 _sentences.register(campaigns.allocation_sentences)
@@ -97,43 +94,6 @@ def _backlog(backlog: Backlog, *_: Any) -> Iterator[str]:
     yield f"{words.plural(now, 'defect') if now else 'No defect'} {'are' if now > 1 else 'is'} open."
     yield f"In 30 days, expect {median}{aside(low, high)}."
     yield readings.closing(backlog)
-
-
-@_sentences.register
-def _availability(section: Availability, figures: Figures, _: Case, clock: ClockFace) -> Iterator[str]:
-    if section.basis == "stated":
-        yield (
-            f"If {words.percent(figures['share'])} of defects cause an outage of "
-            f"{clock.span(figures['restore'])}, "
-            f"as stated, the service has been up about {words.uptime(section.observed)} of the time."
-        )
-    else:
-        yield (
-            f"The service was up {words.uptime(section.observed, 2)} of the last "
-            f"{words.span(figures['days'])}, "
-            f"with {words.plural(section.outages, 'outage') if section.outages else 'no outage'}."
-        )
-    if "down_for" in figures:
-        yield f"It has now been down for {words.span(figures['down_for'])}."
-    if unusable := figures.get("unusable"):
-        yield f"That leaves out {words.plural(int(unusable), 'outage')} of unknown length."
-    if section.downtime_hours_next_month:
-        yield _next_month([hours / 24 for hours in _ends(section.downtime_hours_next_month)], clock)
-    elif section.basis != "stated":
-        yield f"A forecast needs at least {FEWEST_OUTAGES} outages that are over."
-    if section.falling:
-        yield FALLING_AVAILABILITY.format("outages")
-
-
-def _next_month(days_down: list[float], clock: ClockFace) -> str:
-    if days_down[2] < 1 / 1440:
-        return "Over the next 30 days, expect less than a minute of downtime."
-    say = clock.rough_span if days_down[2] > 2 * days_down[0] else clock.span
-    least, usual, most = (say(days) if days >= 1 / 1440 else "0 minutes" for days in days_down)
-    return (
-        f"Over the next 30 days, expect about {usual} of downtime{aside(least, most)}. "
-        "That is an average: one long outage can exceed it."
-    )
 
 
 @_sentences.register

@@ -20,7 +20,7 @@ _OBSTACLES = {
     "reliability": "reliability is below target",
     "failure_rate": "the failure rate is too high",
     "open_defects": "too many defects are open",
-    "availability": "availability is below target",
+    "availability": "the availability target may be missed",
     "after_release": "too many bugs may follow the release",
 }
 _HOLDS = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import reduce
 
@@ -17,12 +18,12 @@ _MICROSECOND = timedelta(microseconds=1)
 _MISSING = np.iinfo(np.int64).min
 
 
-def latest_time(table: pd.DataFrame) -> datetime:
-    """The latest time in the rows that shows the tracker was in use."""
+def latest_time(table: pd.DataFrame, names: Sequence[str] = TIME_COLUMNS) -> datetime:
+    """The latest time in the rows that shows someone was looking. The first column is when each began."""
     horizon = (latest_credible_time() - EPOCH) // _MICROSECOND
     sound = table["quarantine"].isna().to_numpy()
     # As integers, times sort many times faster, and a missing one is the least.
-    columns = (table[name].to_numpy("datetime64[us]").view(np.int64) for name in TIME_COLUMNS)
+    columns = (table[name].to_numpy("datetime64[us]").view(np.int64) for name in names)
     opened, *later = (np.where(sound & (times <= horizon), times, _MISSING) for times in columns)
     # A row whose closing alone is a stray was still opened while someone was looking.
     end = max(_last_of(opened), _last_of(reduce(np.maximum, later, opened)))

@@ -10,7 +10,7 @@ import pyarrow as pa
 from srgm.data.table import LIST_SEPARATOR
 from srgm.reading import limits
 from srgm.reading.formats.workbook import cell_text
-from srgm.reading.names import Match, is_named, log_fields, series_role
+from srgm.reading.names import Match, is_named, log_fields, outage_fields, series_role
 from srgm.reading.table import Table, quoted
 from srgm.reading.vocabulary import contains, key
 
@@ -147,7 +147,9 @@ def _promise(records: list[Record], named: frozenset[str]) -> tuple[bool, int]:
     fields = {field for name in names for field, rank in log_fields(name).items() if rank[0] < Match.FALLBACK}
     own = sum(key(name) in named for name in names)
     # GraphQL's wrapper "data" is also the word for a date.
-    known = sum(bool(log_fields(name) or series_role(name)) for name in names - {"data"})
+    known = sum(
+        bool(log_fields(name) or series_role(name) or outage_fields(name)) for name in names - {"data"}
+    )
     return "opened_at" in fields or bool(own), known + own
 
 

@@ -11,6 +11,7 @@ from srgm.errors import InputError
 from srgm.reading.options import ReadOptions, column_option, layout_option
 from srgm.reading.table import Table, listed
 from srgm.reading.weighing.as_log import as_log, as_numbered_log, other_list
+from srgm.reading.weighing.as_outages import are_outages
 from srgm.reading.weighing.as_tally import as_tallies, named_counts
 from srgm.reading.weighing.as_timing import as_timings
 from srgm.reading.weighing.readings import Reading
@@ -31,6 +32,8 @@ _IN_WORDS = {
 def weigh(table: Table, options: ReadOptions) -> list[Reading]:
     """Every reading that the user's options leave, the heaviest first."""
     survey = Survey(table, options)
+    if are_outages(survey):
+        return [Reading(survey, "outages", 10)]
     log, series = as_log(survey), [*as_tallies(survey), *as_timings(survey)]
     is_counted = any(it.is_tally and it.weight > 2 + survey.regularity for it in series)
     logs = [log, *([] if is_counted and options.layout != "log" else as_numbered_log(survey))]

@@ -37,7 +37,7 @@ def choose(tables: list[Table], options: ReadOptions) -> list[Reading]:
     rivals = [each[0] for each in weighed if each and _promise(each)[0] == _promise(best)[0]]
     chosen = (
         [it for it in rivals if it.survey is first.survey or _is_alike(it, first)]
-        if first.layout == "log"
+        if first.layout in ("log", "outages")
         else []
     )
     chosen = chosen if len(chosen) > 1 else [first]
@@ -52,6 +52,8 @@ def _promise(readings: list[Reading]) -> tuple[int, bool, int]:
     best = readings[0]
     survey, is_sure = best.survey, best.weight >= _SURE
     is_wanted = not _is_set_apart(survey.table.sheet)
+    if best.layout == "outages":
+        return (3 if any(column.is_dated for column in survey.columns) else 1), is_wanted, 0
     if best.layout != "log":
         return (3 if is_sure else 2 if best.weight > 0 else 0), is_wanted, 0
     fields = {field for column in survey.columns for field in column.fields}
@@ -69,7 +71,7 @@ def _is_set_apart(sheet: str) -> bool:
 
 def _is_alike(other: Reading, log: Reading) -> bool:
     theirs, ours = ({key(name) for name in it.survey.table.header if name} for it in (other, log))
-    is_wanted = other.layout == "log" and not _is_set_apart(other.survey.table.sheet)
+    is_wanted = other.layout == log.layout and not _is_set_apart(other.survey.table.sheet)
     return is_wanted and len(theirs & ours) >= 0.7 * len(theirs | ours)
 
 

@@ -1,17 +1,16 @@
-"""Charts that apply where the policy or the data allows: cost, backlog, availability and demonstration."""
+"""Charts that apply where the policy or the data allows: cost, backlog and demonstration."""
 
 from __future__ import annotations
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.questions.availability import Availability
 from srgm.assessment.questions.cost import Cost
 from srgm.assessment.wording import readings
-from srgm.assessment.wording.phrases import ClockFace, between
+from srgm.assessment.wording.phrases import ClockFace
 from srgm.report.cards import Figure
 from srgm.report.charts.axes import Axis
-from srgm.report.charts.chart import Chart, Layer, Mark
-from srgm.report.charts.parts import AS_OF, count_axis, count_fan, fan, line, marks, time_axis
+from srgm.report.charts.chart import Chart, Layer
+from srgm.report.charts.parts import AS_OF, count_axis, count_fan, line, marks, time_axis
 from srgm.report.text import capitalised
 
 
@@ -59,42 +58,6 @@ def backlog_chart(assessment: Assessment) -> Chart | None:
         ],
         moments=marks(clock, {AS_OF: assessment.as_of}),
     )
-
-
-def availability_chart(assessment: Assessment) -> Chart | None:
-    clock, availability = ClockFace.of(assessment), assessment.availability
-    if availability is None:
-        return None
-    layers = [line(clock, "Observed", availability.observed_by_date)] if availability.observed_by_date else []
-    if availability.forecast:
-        layers.append(fan(clock, "Forecast", availability.forecast))
-    if not layers:
-        return None
-    target = availability.target
-    return Chart(
-        "availability",
-        "Availability",
-        availability.summary,
-        time_axis(clock),
-        Axis("Share of the time that the service is up", _uptime, percent=True),
-        layers,
-        figures=_availability_figures(availability),
-        moments=marks(clock, {AS_OF: assessment.as_of}),
-        level=Mark(f"Goal: {words.percent(target)}", target) if target else None,
-        from_zero=False,
-    )
-
-
-def _uptime(share: float) -> str:
-    return words.uptime(share, digits=2)
-
-
-def _availability_figures(availability: Availability) -> list[Figure]:
-    figures = [Figure("Outages so far", f"{availability.outages:,}")]
-    if (hours := availability.downtime_hours_next_month) and hours.median is not None:
-        detail = f"likely {between(hours.low, hours.high, words.number)}"
-        figures.append(Figure("Hours down next month", words.number(hours.median), detail))
-    return figures
 
 
 def demonstration_chart(assessment: Assessment) -> Chart | None:

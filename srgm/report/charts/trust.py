@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from srgm.assessment import Assessment
+from srgm.assessment.questions.availability.section import PastDowntime
+from srgm.assessment.questions.track_record import PastForecast
 from srgm.assessment.values import Band
 from srgm.assessment.wording import readings
 from srgm.assessment.wording.phrases import ClockFace
@@ -12,8 +15,8 @@ from srgm.report.charts.chart import Chart, Layer, Mark, Shape, Tone
 from srgm.report.charts.parts import count_axis, count_fan, places, time_axis
 
 _OUTCOMES: tuple[tuple[bool, Shape, Tone, str], ...] = (
-    (True, "dots", "seen", "Found"),
-    (False, "crosses", "bad", "Found, out of range"),
+    (True, "dots", "seen", ""),
+    (False, "crosses", "bad", ", out of range"),
 )
 
 
@@ -21,26 +24,33 @@ def track_record_chart(assessment: Assessment) -> Chart | None:
     clock, record = ClockFace.of(assessment), assessment.track_record
     if record is None or not record.forecasts:
         return None
-    ranges = [past.predicted for past in record.forecasts]
+    y = count_axis("New faults in the period up to each point, as forecast from earlier data alone")
+    layers = outcome_layers(clock, record.forecasts, "Found")
+    return Chart(
+        "track-record", "Past forecasts against what happened", record.summary, time_axis(clock), y, layers
+    )
+
+
+def outcome_layers(
+    clock: ClockFace, record: Sequence[PastForecast | PastDowntime], label: str
+) -> list[Layer]:
+    ranges = [past.predicted for past in record]
     layers = [
         Layer(
             "whiskers",
             "Forecast",
-            places(clock, [past.until for past in record.forecasts]),
+            places(clock, [past.until for past in record]),
             [predicted.median for predicted in ranges],
             "forecast",
             [predicted.low for predicted in ranges],
             [predicted.high for predicted in ranges],
         )
     ]
-    for inside, shape, tone, label in _OUTCOMES:
-        if these := [past for past in record.forecasts if past.inside == inside]:
+    for inside, shape, tone, remark in _OUTCOMES:
+        if these := [past for past in record if past.inside == inside]:
             ends = places(clock, [past.until for past in these])
-            layers.append(Layer(shape, label, ends, [past.actual for past in these], tone))
-    y = count_axis("New faults in the period up to each point, as forecast from earlier data alone")
-    return Chart(
-        "track-record", "Past forecasts against what happened", record.summary, time_axis(clock), y, layers
-    )
+            layers.append(Layer(shape, label + remark, ends, [past.actual for past in these], tone))
+    return layers
 
 
 def history_chart(assessment: Assessment) -> Chart | None:

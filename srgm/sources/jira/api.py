@@ -12,11 +12,11 @@ from urllib.parse import quote, urlsplit
 from srgm.errors import InputError
 from srgm.reading.names import is_named
 from srgm.reading.vocabulary import meaning
-from srgm.settings import suggestion
 from srgm.sources.sync.api import Api, Entry, Issue, Json, listed, text
 from srgm.sources.sync.failures import RejectedError, TokenRefusedError
 from srgm.sources.sync.forms import says_found_in, version_answers
 from srgm.sources.sync.settings import TrackerSettings
+from srgm.words import suggestion
 
 _FIELDS = (
     *("summary", "issuetype", "created", "updated", "resolutiondate", "status", "resolution", "priority"),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from srgm import words
 from srgm.data import DefectLog
+from srgm.data.recorded_outages import is_marked
 from srgm.data.table import LIST_SEPARATOR, NOT_DEFECTS
 from srgm.errors import InputError
 from srgm.reading.classify import ID_MARK, classify, outcome_of
@@ -29,11 +30,16 @@ _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 def defects_of(
-    issues: pd.DataFrame, source: TrackerSettings, rules: Rules, found_in: list[Place]
+    issues: pd.DataFrame, source: TrackerSettings, context: FetchContext, found_in: list[Place]
 ) -> pd.DataFrame:
-    """The rows of a bug type, under their index in `issues`."""
-    rows = _classified(issues, source, rules, found_in)
-    return rows[~rows["excluded_as"].isin(NOT_DEFECTS)].drop(columns=["key", "status", "history"])
+    """The rows of a bug type, and any other that records an outage, under their index in `issues`."""
+    rows = _classified(issues, source, context.rules, found_in).drop(columns=["key", "status", "history"])
+    kept = is_defect(rows) | rows.get("downtime", pd.Series(None, rows.index, "str")).notna()
+    return rows[kept | is_marked(rows, context.outages) if context.outages else kept]
+
+
+def is_defect(rows: pd.DataFrame) -> pd.Series:
+    return ~rows["excluded_as"].isin(NOT_DEFECTS)
 
 
 def version_note(defects: pd.DataFrame, source: TrackerSettings, found_in: list[Place]) -> str:
@@ -65,7 +71,9 @@ def defect_log(
         defects["downtime"] = _hours(defects, source)
     if not source.reopenings:
         defects = defects.drop(columns="reopened")
-    notes = [*_notes(copy, defects, source), *more_notes, *copy.state.notes]
+    notes = [*_notes(copy, defects[is_defect(defects)], source), *more_notes, *copy.state.notes]
+    if not context.outages and "downtime" not in defects:
+        notes += _unused_incidents(copy.issues)
     return DefectLog(defects, copy.state.as_of, synced=True, timezone=context.timezone, notes=notes)
 
 
@@ -145,3 +153,15 @@ def _notes(copy: Copy, defects: pd.DataFrame, source: TrackerSettings) -> Iterat
         yield "No token is set, so only public issues were read."
     elif address.scheme == "http" and address.hostname not in _LOOPBACK:
         yield "The token travels unencrypted, since the source's url starts with http://."
+
+
+def _unused_incidents(issues: pd.DataFrame) -> Iterator[str]:
+    """The time that a ticket stays open is downtime only where the user says so."""
+    for column in ("type", "labels"):
+        values = issues[column].dropna().str.split(LIST_SEPARATOR).explode().value_counts()
+        for value in values.index[values.index.str.fullmatch(r"(?i)(\w+\W+)?(incident|outage)")][:1]:
+            yield (
+                f"Issues marked {quoted(value)}: {values[value]:,}. If each is an outage until it is "
+                f"closed, set downtime.outages = {{ {column} = [{quoted(value)}] }} for availability."
+            )
+            return

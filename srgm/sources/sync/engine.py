@@ -20,7 +20,7 @@ from srgm.sources.sync.api import Api
 from srgm.sources.sync.client import Client, open_client
 from srgm.sources.sync.copy import DUE, Copy
 from srgm.sources.sync.credentials import Credentials
-from srgm.sources.sync.defects import defect_log, defects_of, version_note
+from srgm.sources.sync.defects import defect_log, defects_of, is_defect, version_note
 from srgm.sources.sync.failures import TokenRefusedError
 from srgm.sources.sync.found_in import places
 from srgm.sources.sync.history import with_histories
@@ -60,7 +60,8 @@ def sync(
             entries = _release_list(source, api, copy, folder, context).entries
             releases = as_releases(entries, source.label, names, copy.state.as_of, context.timezone)
         found_in = places(copy.issues, source, releases)
-        defects = defects_of(copy.issues, source, context.rules, found_in)
+        rows = defects_of(copy.issues, source, context, found_in)
+        defects = rows[is_defect(rows)]
         due = (copy.issues["history"] == DUE) & copy.issues.index.isin(defects.index)
         if source.reopenings and due.any():
             copy = with_histories(copy, due, api, context.progress)
@@ -68,7 +69,7 @@ def sync(
     notes = [] if names is None else [version_note(defects, source, found_in)]
     if names is not None and releases is None:
         notes.append(f"{source.label} lists no releases. Until it does, there is no forecast for a ship day.")
-    return defect_log(defects, copy, source, context, notes), releases
+    return defect_log(rows, copy, source, context, notes), releases
 
 
 def _release_list(

@@ -8,7 +8,7 @@ import pandas as pd
 
 import srgm
 from srgm.assessment.case import Case
-from srgm.assessment.questions.availability import availability
+from srgm.assessment.questions.availability.question import availability
 from srgm.assessment.questions.backlog import backlog
 from srgm.assessment.questions.failure_floor import failure_floor
 from srgm.assessment.questions.fixes import fixes

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pydantic import ValidationError
+from scipy import stats
 
 import srgm
 from srgm.dependability import Downtime
@@ -20,7 +21,7 @@ def test_downtime_column_merges_overlaps():
     section = service_of(log).availability
     assert (section.basis, section.outages, section.observed) == ("downtime_column", 2, 0.99)
     assert section.observed_by_date.values == pytest.approx([1 - 0.75 / 30, 1 - 0.25 / 30, 1])
-    assert section.summary.startswith("The service was up 99.0% of the last 100 days, with 2 outages.")
+    assert section.summary.startswith("The service was up 99.0% of the 100 days observed, with 2 outages.")
 
 
 def test_time_to_close_is_not_downtime():
@@ -45,8 +46,9 @@ def test_marked_rows_last_from_opening_to_closing():
         state=["closed"] * 6,
     )
     section = service_of(log, downtime=MARKED).availability
-    assert (section.basis, section.outages, section.observed) == ("outage_rows", 2, 0.97)
-    assert "leaves out 1 outage of unknown length" in section.summary
+    assert (section.basis, section.outages, section.observed) == ("outage_rows", 3, 0.955)
+    (undated,) = section.doubtful
+    assert (undated.name, undated.hours) == ("6", 36)
 
 
 def test_a_row_must_match_every_named_column():
@@ -104,8 +106,8 @@ def test_steady_outages_are_forecast_and_judged():
     assert section.next_month.median == pytest.approx(1 - hours.median / 720)
     assert (len(section.forecast.at), section.forecast.at[0]) == (12, at(430))
     assert not section.falling
-    assert service_of(log, target(0.98)).availability_chances[0] > 0.95
-    assert service_of(log, target(0.999)).availability_chances.max() == 0
+    assert service_of(log, target(0.98)).availability_chances[0] > 0.9
+    assert service_of(log, target(0.999)).availability_chances.max() < 0.1
 
 
 def test_slowing_repairs_are_called_out():
@@ -113,8 +115,7 @@ def test_slowing_repairs_are_called_out():
         log_of(np.arange(2.5, 400, 5), end=400, downtime=np.geomspace(0.2, 8, 80))
     ).availability
     assert section.falling
-    assert "availability is falling" in section.summary
-    assert section.forecast.median[-1] < section.forecast.median[0] < section.observed
+    assert section.markov_curve.median[-1] < section.markov_curve.median[0] < section.observed
 
 
 def test_the_fix_chance_enters_the_decay():
@@ -123,20 +124,42 @@ def test_the_fix_chance_enters_the_decay():
     assert half["failure_decay"] == pytest.approx(sure["failure_decay"] ** 2, rel=1e-5)
 
 
-@pytest.mark.parametrize(("hours", "chance"), [(0, 11 / 12), (0.5, 11 / 12), (5, 10 / 12)])
-def test_with_one_outage_at_most_the_criterion_rests_on_past_months(hours, chance):
-    service = service_of(log_of([10, 20, 30], end=300, downtime=[0, hours, 0]), target(0.999))
-    assert service.availability.observed == pytest.approx(1 - hours / 24 / 300)
-    assert service.availability.forecast is None
-    assert service.availability_chances == pytest.approx(chance)
+def test_a_clean_record_counts_for_more_as_it_grows():
+    chances = [
+        service_of(log_of([1, 2], end=end, downtime=0.0), target(0.999)).availability_chances[0]
+        for end in (10, 60, 300, 2000)
+    ]
+    assert chances == sorted(chances)
+    assert chances[0] < 0.5 < 0.95 < chances[-1] < 1
+
+
+def test_an_incident_that_names_no_version_counts_for_each():
+    log = log_of(
+        [10, 20, 30, 40],
+        [11, 22, 34, 48],
+        labels="outage",
+        versions=["1.0", "2.0", None, None],
+        excluded_as=[None, None, "other_type", None],
+    )
+    assert srgm.assess(log, version="2.0", downtime=MARKED).availability.hours_down == 24 * (2 + 4)
+
+
+def test_a_log_of_incidents_is_an_outage_log_once_no_faults_are_expected():
+    log = log_of([10, 20], [10.01, 20.01], labels="outage", excluded_as="other_type", end=300)
+    assert srgm.assess(log, target(0.99), downtime=MARKED).verdict == "too_early"
+    result = srgm.assess(log, target(0.99) | {"max_remaining": "off"}, downtime=MARKED)
+    assert (result.verdict, result.data.kind) == ("ready", "outage_log")
 
 
 def test_stated_downtime_follows_the_fault_forecast():
     service = service_at_rate(log_of(np.arange(1.0, 97)), 0.048, target(0.998), downtime=STATED)
     assert (service.availability.basis, service.availability.outages) == ("stated", 24)
     assert service.availability.observed == pytest.approx(np.exp(-0.02))
-    assert service.availability.next_month.median == pytest.approx(np.exp(-0.001))
-    assert service.availability_chances.tolist() == [1] * 6
+    # A Poisson number of outages, 0.36 a month, of exponential length against a budget of 1.44 hours.
+    counts = np.arange(1, 20)
+    within = np.exp(-0.36) + stats.poisson.pmf(counts, 0.36) @ stats.gamma.cdf(1.44, counts, scale=2)
+    assert service.availability_chances == pytest.approx(within, abs=0.02)
+    assert service.availability.downtime_hours_next_month.median == 0
 
 
 def test_stated_downtime_works_on_a_series_in_its_own_unit():

@@ -9,6 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from srgm import InputError, SourceError
+from srgm.config import Project
+from srgm.config.fetch import fetch as fetch_project
 from srgm.files.folder import Folder
 from srgm.reading.rules import Rules
 from srgm.sources import FetchContext
@@ -154,6 +156,24 @@ def test_fields_fill_columns_and_a_misspelt_one_is_pointed_out(start, fetch):
     assert "No issue has a value in the field 'Fond in'" in log.notes[1]
     with pytest.raises(InputError, match="such as '90 min', but 1 in Redmine shop has 'major'"):
         fetch(tracker.table(fields={"downtime": "Severity"}))
+
+
+def test_incidents_reach_availability_once_they_are_marked(start, tmp_path):
+    tracker = start(Redmine)
+    tracker.add(2)
+    tracker.add(type="Incident")
+    tracker.add(type="Feature")
+    tracker.flip(3, tracker.tickets[3].opened + timedelta(hours=2))
+
+    def assessed(**settings):
+        project = Project.checked({"source": tracker.table(), **settings})
+        log = fetch_project(project, FetchContext(tmp_path, Folder(tmp_path / "syncs")))[0]
+        return project.assess(log, "shop")
+
+    unmarked, marked = assessed(), assessed(downtime={"outages": {"type": ["incident"]}})
+    assert unmarked.availability is None
+    assert 'set downtime.outages = { type = ["Incident"] }' in " ".join(unmarked.data.notes)
+    assert (marked.availability.outages, marked.availability.hours_down, marked.data.defects) == (1, 2, 2)
 
 
 def test_label_prefixes_fill_columns(start, fetch):

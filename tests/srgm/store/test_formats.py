@@ -76,10 +76,11 @@ def test_its_configuration_gives_the_verdicts_that_it_gave():
         271,
         {"remaining": False, "failure_rate": False, **unblocked},
     )
+    # Corrected: its expected month meets the target, but too few single months do.
     assert answer("storage-service") == (
         "not_ready",
         357,
-        {"remaining": False, "availability": True, **unblocked},
+        {"remaining": False, "availability": False, **unblocked},
     )
     assert answer("mobile-app") == ("not_ready", 212, {"remaining": False, **unblocked})
     assert answer("search-beta") == ("too_early", 3, {"remaining": None, **unblocked})

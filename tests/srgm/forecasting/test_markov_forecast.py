@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from benchmarks.availability import MONTH_STARTS, SERVICES, trials
 from benchmarks.markov import simulate_service
 from srgm.data.outages import Outages
-from srgm.forecasting.uptime import UptimeForecast
+from srgm.forecasting.downtime.markov import Markov
 
 
 @given(st.lists(st.tuples(st.integers(-5, 35), st.integers(0, 8)), max_size=12))
@@ -23,7 +23,7 @@ def test_merged_outages_cover_the_days_that_any_outage_covers(spans):
 @pytest.mark.parametrize(("name", "down"), [("improving", False), ("steady", False), ("few outages", True)])
 def test_the_quick_solution_is_close_to_the_exact_one(name, down):
     starts, ends, _ = simulate_service(SERVICES[name], 365, np.random.default_rng(1))
-    outlook = UptimeForecast(Outages.merged(starts, ends, ends[-1] + (-1e-6 if down else 1e-6)), 0.9)
+    outlook = Markov(Outages.merged(starts, ends, ends[-1] + (-1e-6 if down else 1e-6)), 0.9)
     quick = 30 * (1 - outlook.average(MONTH_STARTS, 30))
 
     def downtime(days):
@@ -36,7 +36,7 @@ def test_the_quick_solution_is_close_to_the_exact_one(name, down):
 
 def test_outages_that_have_become_more_frequent_are_forecast_at_the_latest_rate():
     starts = np.cumsum(np.geomspace(20, 1, 60))
-    outlook = UptimeForecast(Outages.merged(starts, starts + 0.01, starts[-1] + 0.5), 1)
+    outlook = Markov(Outages.merged(starts, starts + 0.01, starts[-1] + 0.5), 1)
     assert 1 - np.median(outlook.average(np.zeros(1), 30)) == pytest.approx(0.01, rel=0.3)
     assert outlook.params["failure_decay"] == 1
 
@@ -44,7 +44,7 @@ def test_outages_that_have_become_more_frequent_are_forecast_at_the_latest_rate(
 def test_an_early_storm_of_outages_does_not_set_the_forecast():
     gaps = np.concatenate([np.full(20, 5.0), np.full(60, 0.2), np.full(20, 10.0)])
     starts = gaps.cumsum()
-    outlook = UptimeForecast(Outages.merged(starts, starts + 0.01, starts[-1] + 1), 1)
+    outlook = Markov(Outages.merged(starts, starts + 0.01, starts[-1] + 1), 1)
     low, high = np.quantile(1 - outlook.average(np.zeros(1), 30), [0.05, 0.95])
     assert low < 0.01 / 10 < high < 3 * 0.01 / 10
 
@@ -52,7 +52,7 @@ def test_an_early_storm_of_outages_does_not_set_the_forecast():
 def test_uneven_repairs_widen_the_range():
     def width(lengths):
         starts = 5.0 * np.arange(1, 61)
-        outlook = UptimeForecast(Outages.merged(starts, starts + lengths, 303), 1)
+        outlook = Markov(Outages.merged(starts, starts + lengths, 303), 1)
         low, high = np.quantile(1 - outlook.average(np.zeros(1), 30), [0.05, 0.95])
         return high / low
 

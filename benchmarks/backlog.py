@@ -1,7 +1,8 @@
 """Backtest the 30-day backlog forecast against "the backlog stays as it is".
 
 Every history with closing times is cut each 90 days from its 25th defect. The score is twice the mean
-pinball loss on ln(1 + count); lower is better.
+pinball loss on ln(1 + count); lower is better. Held out, the weight of "stays" is chosen without the
+project that it is scored on.
 """
 
 from __future__ import annotations
@@ -15,18 +16,15 @@ import pandas as pd
 
 import srgm
 from benchmarks import reference
-from srgm.data import DefectLog, Floats
-from srgm.forecasting.backlog import open_defects
+from benchmarks.tuning import project
+from srgm.data import DefectLog
+from srgm.forecasting.backlog import STAYS, as_it_is, open_defects
 from srgm.forecasting.closing import Lifetimes
+from srgm.forecasting.scoring import LEVELS, drawn_quantiles, quantile_score
 
-LEVELS = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
 HORIZON = timedelta(days=30)
+WEIGHTS = (0, 0.25, STAYS, 0.75, 1)
 _GRID = np.array([1, 3, 7, 15, 30.0])
-
-
-def score(quantiles: Floats, actual: float) -> float:
-    miss = np.log1p(actual) - np.log1p(quantiles)
-    return float(2 * np.mean(np.maximum(LEVELS * miss, (LEVELS - 1) * miss)))
 
 
 def open_now(log: DefectLog) -> int:
@@ -49,29 +47,32 @@ def cuts(step_days: int) -> Iterator[tuple[str, DefectLog, int]]:
 
 
 def case(name: str, log: DefectLog, actual: int) -> dict[str, Any]:
-    lifetimes, today = Lifetimes.of(log), open_now(log)
-    still = np.full(len(LEVELS), float(today))
+    lifetimes, forecast = Lifetimes.of(log), srgm.forecast(log)
+    still = np.full(len(LEVELS), float(open_now(log)))
     # Before the first closing the product makes no forecast, and takes the backlog to stay.
-    ours = still
-    if not lifetimes.is_open.all():
-        totals = open_defects(lifetimes, srgm.forecast(log), _GRID).sum(axis=0)[:, -1]
-        ours = np.quantile(totals, LEVELS, method="inverted_cdf")
-    changes = np.diff(lifetimes.open_at(np.arange(-360.0, 1, 30)))
-    wandering = np.maximum(today + np.quantile(np.append(changes, -changes), LEVELS), 0)
+    said = {
+        weight: still
+        if lifetimes.is_open.all()
+        else drawn_quantiles(open_defects(lifetimes, forecast, _GRID, weight).sum(axis=0)[:, -1])
+        for weight in WEIGHTS
+    }
     return {
         "history": name,
-        "forecast": score(ours, actual),
-        "stays": score(still, actual),
-        "stays, with a range": score(wandering, actual),
-        "median alone": score(np.full(len(LEVELS), ours[3]), actual),
-        "inside": ours[0] <= actual <= ours[-1],
-        "below": actual < ours[0],
-        "above": actual > ours[-1],
+        "forecast": quantile_score(said[STAYS], actual),
+        "stays": quantile_score(still, actual),
+        "stays, with a range": quantile_score(as_it_is(lifetimes, LEVELS, 30), actual),
+        "inside": said[STAYS][0] <= actual <= said[STAYS][-1],
+        "above": actual > said[STAYS][-1],
+        **{f"weight {weight}": quantile_score(quantiles, actual) for weight, quantiles in said.items()},
     }
 
 
 def backtest(step_days: int = 90) -> pd.DataFrame:
-    return pd.DataFrame(case(*cut) for cut in cuts(step_days))
+    cases = pd.DataFrame(case(*cut) for cut in cuts(step_days))
+    projects, tried = ("histories/" + cases["history"]).map(project), cases.filter(like="weight")
+    for name, own in tried.groupby(projects):
+        cases.loc[own.index, "held out"] = own[tried[projects != name].mean().idxmin()]
+    return cases
 
 
 def main() -> None:
@@ -82,7 +83,8 @@ def main() -> None:
     print(cases.drop(columns="history").mean().round(4).to_string())
     print("\nMeans without aspectj-all, most of whose closings have no date and so cannot be replayed")
     print(cases[cases["history"] != "aspectj-all"].drop(columns="history").mean().round(4).to_string())
-    print(f"\nBetter than 'stays' on {(by_history['forecast'] < by_history['stays']).sum()} histories")
+    wins = (by_history["held out"] < by_history["stays, with a range"]).sum()
+    print(f"\nBetter than 'stays, with a range' on {wins} histories")
 
 
 if __name__ == "__main__":

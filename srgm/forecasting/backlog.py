@@ -1,4 +1,7 @@
-"""The open defects to expect: those open today and those still to come, less the ones that get closed."""
+"""The open defects to expect: those open today and those still to come, less the ones that get closed.
+
+Real backlogs move less than that says, so it is averaged with "the backlog stays as it is".
+"""
 
 from __future__ import annotations
 
@@ -14,14 +17,41 @@ from srgm.forecasting.closing import AGES, ClosingRates, Lifetimes
 if TYPE_CHECKING:
     from srgm.forecasting import Forecast
 
+STAYS = 0.5  # the weight of "as it is", chosen by benchmarks/backlog.py
+_TESTED_DAYS = 90  # further ahead it fades, or no backlog would ever be cleared
 _PACES = 16
 _DRAWS_PER_PACE = 32
 _PACE_SPREAD = 0.45  # of the log of the team's pace, from one month to another
 _MIX_MEMORY = 50  # the latest reports that set the mix of severities
 
 
-def open_defects(lifetimes: Lifetimes, forecast: Forecast, horizons: Floats) -> Floats:
+def open_defects(lifetimes: Lifetimes, forecast: Forecast, horizons: Floats, stays: float = STAYS) -> Floats:
     """Seeded draws of the open defects, by severity, draw and horizon. Horizons rise from above 0."""
+    draws = _by_closing_rates(lifetimes, forecast, horizons)
+    totals = draws.sum(axis=0)
+    levels = (totals.argsort(axis=0, kind="stable").argsort(axis=0) + 0.5) / len(totals)
+    # The closing rates earn less trust where they rest on only some of the closings.
+    weight = (1 - (1 - stays) / lifetimes.weight.max()) * np.minimum(_TESTED_DAYS / horizons, 1)
+    wanted = np.round(weight * as_it_is(lifetimes, levels, horizons) + (1 - weight) * totals)
+    # Blockers are not left to lie. The other severities take up the difference, each keeping its share.
+    others = np.bincount(lifetimes.severity, minlength=len(SEVERITIES))[1:]
+    if others.any():
+        wanted = np.maximum(wanted - draws[0], 0)
+        running = np.round(np.cumsum(draws[1:], axis=0) * wanted / np.maximum(totals - draws[0], 1))
+        draws[1:] = np.diff(running, axis=0, prepend=0)
+        draws[1 + others.argmax()] += wanted - running[-1]
+    return draws
+
+
+def as_it_is(lifetimes: Lifetimes, levels: Floats, horizons: Floats | float) -> Floats:
+    """The quantiles of a backlog that wanders from today's as it did in the last twelve months."""
+    changes = np.diff(lifetimes.open_at(np.arange(-360.0, 1, 30)))
+    steps = np.sort(np.append(changes, -changes))
+    step = np.interp(levels, np.linspace(0, 1, len(steps)), steps)
+    return np.asarray(np.maximum(lifetimes.is_open.sum() + step * np.sqrt(horizons / 30), 0))
+
+
+def _by_closing_rates(lifetimes: Lifetimes, forecast: Forecast, horizons: Floats) -> Floats:
     closing = ClosingRates.fit(lifetimes)
     paces = _paces(lifetimes, closing)
     cumulative = forecast.sample(horizons)

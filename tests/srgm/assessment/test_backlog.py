@@ -24,16 +24,24 @@ def test_median_time_to_close_matches_scipys_kaplan_meier():
     assert lifetimes.median_days() > 1.4 * np.median(days[closed <= 430])
 
 
-def test_with_no_arrivals_the_backlog_drains_at_the_closing_rate():
+def test_with_no_arrivals_the_backlog_is_halfway_between_draining_and_staying():
     backlog = service_at_rate(log_of(*queue(1, rate=10, mean_days=60), end=400), 0).backlog
-    assert backlog.in_30_days.median == pytest.approx(backlog.open_now * np.exp(-0.5), rel=0.08)
+    assert backlog.in_30_days.median == pytest.approx(backlog.open_now * (1 + np.exp(-0.5)) / 2, rel=0.05)
     assert backlog.forecast.median == sorted(backlog.forecast.median, reverse=True)
     assert backlog.forecast.low[0] == backlog.forecast.high[0] == backlog.past.values[-1] == backlog.open_now
 
 
-def test_the_backlog_settles_where_littles_law_puts_it():
+def test_the_backlog_moves_halfway_to_where_littles_law_puts_it():
     backlog = service_at_rate(log_of(*queue(2, rate=5, mean_days=5), end=400), 20).backlog
-    assert backlog.forecast.median[-1] == pytest.approx(20 * 5, rel=0.2)
+    assert backlog.forecast.median[-1] == pytest.approx((20 * 5 + backlog.open_now) / 2, rel=0.2)
+
+
+def test_with_few_dated_closings_the_backlog_is_taken_to_stay():
+    opened, closed = queue(1, rate=10, mean_days=60)
+    state = np.where(closed <= 400, "closed", "open")
+    closed[np.arange(len(closed)) % 20 > 0] = np.nan
+    backlog = service_at_rate(log_of(opened, closed, end=400, state=state), 0).backlog
+    assert backlog.in_30_days.median == pytest.approx(backlog.open_now, rel=0.03)
 
 
 def test_each_severity_closes_at_its_own_pace():
@@ -116,5 +124,5 @@ def test_ranges_hold_a_simulated_backlog():
 @pytest.mark.slow
 def test_beats_the_backlog_staying_as_it_is_on_real_histories(reference_data):
     scores = backtest(step_days=720).mean(numeric_only=True)
-    assert scores["forecast"] < scores["stays"]
+    assert scores["forecast"] < scores["stays, with a range"]
     assert scores["inside"] >= 0.8

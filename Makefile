@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
-LINKS := $(addprefix build/typing/prefect_srgm/,cli data_contracts flows tasks)
+LINKS := $(addprefix build/typing/prefect_srgm/,cli data_contracts flows tasks __init__.py)
 # The tests start many processes, and each would compile everything anew.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -61,7 +61,7 @@ types: .venv/.tools $(LINKS)
 # mypy, import-linter and editors do not follow the package mapping in pyproject.toml, but they follow links.
 $(LINKS):
 	@mkdir -p $(@D)
-	@ln -sfn ../../../$(@F) $@
+	@ln -sfn ../../../$(@F:%.py=plugin/%.py) $@
 
 docs: .venv/.tools
 	$(BIN)/mkdocs build

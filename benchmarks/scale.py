@@ -13,18 +13,16 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 
 import psutil
 
-from prefect_srgm.cli.engine import NO_TELEMETRY
-from prefect_srgm.tasks.stages.batch import ingest
+from prefect_srgm.cli.reaching import NO_TELEMETRY
 from prefect_srgm.tasks.stages.job import Job, plan
-from prefect_srgm.tasks.stages.pipeline import Stages, run_stages
+from prefect_srgm.tasks.stages.pipeline import STAGES, Pipeline
 from srgm.config import load_config
 from srgm.examples import simulated_log
 
@@ -73,31 +71,22 @@ def measure(arguments: list[str], home: Path) -> Cost:
     return Cost(time.perf_counter() - began, peak / 2**20)
 
 
-class _Stopwatch:
-    """Adds up the processor time of each stage."""
-
-    def __init__(self) -> None:
-        self.seconds: defaultdict[str, float] = defaultdict(float)
-        self._stage, self._since = "", time.process_time()
-
-    def stage(self, name: str) -> None:
-        now = time.process_time()
-        self.seconds[self._stage] += now - self._since
-        self._stage, self._since = name, now
-
-    def run(self, job: Job) -> None:
-        run_stages(Stages(lambda: ingest(job, str, print)), self.stage, reuse=True)
-        self.stage("")
+def stage_seconds(job: Job) -> dict[str, float]:
+    """The processor time of each stage."""
+    pipeline, seconds = Pipeline(job, str, print, reuse=True), {}
+    for stage in STAGES:
+        began = time.process_time()
+        pipeline.run(stage)
+        seconds[stage] = time.process_time() - began
+    return seconds
 
 
 def print_stages(config: Path) -> None:
     warm_up, *jobs = plan(load_config(config))
-    _Stopwatch().run(warm_up)
+    stage_seconds(warm_up)
     for run in ("first", "unchanged"):
-        watch = _Stopwatch()
-        for job in jobs:
-            watch.run(job)
-        stages = [f"{name} {1000 * total / len(jobs):.0f}" for name, total in watch.seconds.items() if name]
+        times = [stage_seconds(job) for job in jobs]
+        stages = [f"{name} {1000 * fmean(each[name] for each in times):.0f}" for name in STAGES]
         print(f"Processor ms a project, {run} run: {', '.join(stages)}")
 
 

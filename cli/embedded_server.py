@@ -1,61 +1,60 @@
-"""Prefect's API as a child process on loopback. It prints its port once it answers.
+"""A Prefect server on loopback for one run, which nobody else can use.
 
-Prefect's own temporary server outlives a parent that is killed, and logs to the parent's terminal.
-This one ends with its standard input, and uses the same `create_app`, which Prefect does not document.
+Prefect's own temporary server has no login, outlives a parent that is killed, and logs to its terminal.
 """
 
 from __future__ import annotations
 
-import gc
 import os
+import secrets
 import socket
-import sys
-import threading
+import tempfile
 import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 
-_GRACE_SECONDS = 10
+from filelock import FileLock
+from prefect.settings import get_current_settings
+
+from prefect_srgm.cli.processes import child_process
+from prefect_srgm.cli.reaching import EngineError, has_started, without_proxy
+
+# It shares its database with any `srgm serve`, whose schedules and records are not its business.
+_IDLE_SERVICES = (
+    "SCHEDULER", "LATE_RUNS", "FOREMAN", "DB_VACUUM", "CANCELLATION_CLEANUP", "CLEANUP_RECONCILER",
+    "PAUSE_EXPIRATIONS", "REPOSSESSOR",
+)  # fmt: skip
 
 
-def main() -> None:
-    orphaned, migrating = threading.Event(), threading.Lock()
-    threading.Thread(target=_watch_parent, args=(orphaned, migrating), daemon=True).start()
-    # Loading takes seconds, so it comes after the watch on the parent. Collecting meanwhile finds nothing.
-    gc.disable()
-    import uvicorn
-    from filelock import FileLock
-    from prefect.server.api.server import create_app
-    from prefect.settings import get_current_settings
-
-    home = get_current_settings().home
+@contextmanager
+def embedded_server(meanwhile: Callable[[], object] = lambda: None) -> Iterator[tuple[str, str]]:
+    """Its address and its login. It has the database of the current Prefect profile."""
+    os.environ.update(without_proxy(os.environ, "127.0.0.1"))
+    home, login = get_current_settings().home, f"srgm:{secrets.token_urlsafe(32)}"
     home.mkdir(parents=True, exist_ok=True)
-    # Two servers that set up one database at once both fail.
-    starting = FileLock(home / "srgm-server.lock", thread_local=False)
-    listener = socket.create_server(("127.0.0.1", 0))
-
-    class Server(uvicorn.Server):
-        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-            with starting, migrating:
-                await super().startup(sockets)
-            gc.freeze()
-            gc.enable()
-            if self.started:
-                print(listener.getsockname()[1], flush=True)
-
-        async def on_tick(self, counter: int) -> bool:
-            return orphaned.is_set() or await super().on_tick(counter)
-
-    settings = uvicorn.Config(create_app(ephemeral=True, final=True), log_level="error", lifespan="on")
-    Server(settings).run([listener])
-    os._exit(0)  # the database is closed, and unloading the rest takes a second
-
-
-def _watch_parent(orphaned: threading.Event, migrating: threading.Lock) -> None:
-    os.read(sys.stdin.fileno(), 1)
-    orphaned.set()
-    time.sleep(_GRACE_SECONDS)
-    with migrating:
-        os._exit(1)
+    with tempfile.TemporaryFile() as log, ExitStack() as running:
+        # Two servers that set up one database at once both fail.
+        with FileLock(home / "srgm-server.lock"):
+            with socket.create_server(("127.0.0.1", 0)) as free:
+                port = free.getsockname()[1]
+            origin = f"http://127.0.0.1:{port}"
+            settings = {
+                "PREFECT_SERVER_API_AUTH_STRING": login,
+                "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": origin,
+                **{f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in _IDLE_SERVICES},
+            }
+            command = ["prefect", "server", "start", "--host", "127.0.0.1", "--port", str(port), "--no-ui"]
+            server = running.enter_context(child_process(command, os.environ | settings, log, log))
+            meanwhile()
+            began = time.monotonic()
+            while not has_started(f"{origin}/api", began):
+                if server.poll() is not None:
+                    log.seek(0)
+                    raise EngineError(f"Prefect's embedded server did not start: {_cause(log.read())}")
+                time.sleep(0.1)
+        yield f"{origin}/api", login
 
 
-if __name__ == "__main__":
-    main()
+def _cause(printed: bytes) -> str:
+    lines = [line.strip() for line in printed.decode(errors="replace").splitlines() if line.strip()]
+    return ([line for line in lines if "Error" in line] or lines or ["it gave no reason"])[-1]

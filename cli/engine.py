@@ -2,129 +2,58 @@
 
 from __future__ import annotations
 
+import atexit
 import logging
 import os
-import subprocess
-import sys
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
+from urllib.parse import urlsplit
 
-NO_TELEMETRY = {
-    "DO_NOT_TRACK": "1",
-    "GX_ANALYTICS_ENABLED": "false",
-    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-}
-_FLUSH_SECONDS = 15
-
-
-class EngineError(RuntimeError):
-    """There is no Prefect server to run with. The message names the cause."""
+from prefect_srgm.cli.reaching import NO_TELEMETRY, EngineError, require_access
+from prefect_srgm.cli.serving.network import is_loopback
 
 
 @contextmanager
 def prefect_session(meanwhile: Callable[[], object] = lambda: None) -> Iterator[None]:
-    """Use the configured Prefect server, or else an embedded one for as long as this lasts.
+    """Use the configured Prefect server, or else an embedded one that lasts as long as this process.
 
     `meanwhile` is called while the server starts.
     """
     for name, value in NO_TELEMETRY.items():
         os.environ.setdefault(name, value)
-    with _quiet(), _explained():
-        from prefect.settings import PREFECT_API_URL, temporary_settings
-
-        if url := PREFECT_API_URL.value():
-            meanwhile()
-            _require_answer(url)
-            yield
-            return
-        with embedded_server(meanwhile) as url, temporary_settings({PREFECT_API_URL: url}):
-            try:
-                yield
-            finally:
-                flush_logs()
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Keep the libraries off the terminal. The flow run's log still goes to the server."""
-    import prefect.main  # noqa: F401 (sets up its logging)
-
-    loggers = [logging.getLogger(), logging.getLogger("prefect._internal")]
-    handlers = [handler for logger in loggers for handler in logger.handlers]
-
-    def never(record: logging.LogRecord) -> bool:
-        return False
-
-    for handler in handlers:
-        handler.addFilter(never)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            yield
-        finally:
-            for handler in handlers:
-                handler.removeFilter(never)
-
-
-@contextmanager
-def _explained() -> Iterator[None]:
     import httpx
+    from prefect.settings import get_current_settings, temporary_settings
 
+    settings, login = get_current_settings(), None
+    if url := settings.api.url:
+        _prepare(meanwhile)
+        # The login of a server on this machine, such as that of `srgm serve`, is sent to no other.
+        own = settings.server.api.auth_string if is_loopback(urlsplit(url).hostname or "") else None
+        if secret := settings.api.auth_string or own:
+            login = secret.get_secret_value()
+    else:
+        from prefect_srgm.cli.embedded_server import embedded_server
+
+        # Prefect sends its last logs and task states as the process ends, just before this runs.
+        lasting = ExitStack()
+        atexit.register(lasting.close)
+        url, login = lasting.enter_context(embedded_server(lambda: _prepare(meanwhile)))
     try:
-        yield
+        with temporary_settings({"api.url": url, "api.auth_string": login}):
+            require_access(url)
+            yield
     except httpx.HTTPError as error:
         cause = str(error).partition("\n")[0] or type(error).__name__
         raise EngineError(f"The Prefect server could not record the run: {cause}") from error
 
 
-@contextmanager
-def embedded_server(meanwhile: Callable[[], object] = lambda: None) -> Iterator[str]:
-    """The address of a server on loopback, with the database of the current Prefect profile."""
-    for name in ("NO_PROXY", "no_proxy"):
-        os.environ[name] = ",".join(
-            filter(None, [os.environ.get(name, os.environ.get(name.swapcase())), "127.0.0.1"])
-        )
-    with tempfile.TemporaryFile() as log:
-        server = subprocess.Popen(
-            [sys.executable, "-P", "-m", "prefect_srgm.cli.embedded_server"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env={**os.environ, "PREFECT_UI_ENABLED": "0"},
-            # Ctrl-C must leave it running long enough to record that the flow was stopped.
-            start_new_session=True,
-        )
-        with server:
-            assert server.stdout is not None
-            meanwhile()
-            port = next((line.strip().decode() for line in server.stdout if line.strip().isdigit()), None)
-            if port is None:
-                log.seek(0)
-                lines = [line for line in log.read().decode(errors="replace").splitlines() if "Error" in line]
-                cause = lines[-1].strip() if lines else "it gave no reason"
-                raise EngineError(f"Prefect's embedded server did not start: {cause}")
-            yield f"http://127.0.0.1:{port}/api"
+def _prepare(meanwhile: Callable[[], object]) -> None:
+    """Keep the libraries off the terminal. The flow run's log still goes to the server."""
+    warnings.simplefilter("ignore")
+    meanwhile()
+    import prefect.main  # noqa: F401 (sets up its logging)
 
-
-def _require_answer(url: str) -> None:
-    from prefect import get_client
-
-    with get_client(sync_client=True) as client:
-        if error := client.api_healthcheck():
-            raise EngineError(
-                f"The Prefect server at {url} does not answer ({error}). "
-                "Start it, or unset PREFECT_API_URL to use an embedded one."
-            )
-
-
-def flush_logs() -> None:
-    """Logs and events are sent in the background, and Prefect would wait for a server that has gone."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
-
-    for worker in (APILogWorker, EventsWorker):
-        with suppress(Exception):
-            worker.drain_all(timeout=_FLUSH_SECONDS)
+    for logger in (logging.getLogger(), logging.getLogger("prefect._internal")):
+        for handler in logger.handlers:
+            handler.addFilter(lambda record: False)

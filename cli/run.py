@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from json import dumps
 from pathlib import Path
@@ -12,8 +13,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from prefect_srgm.cli.console import err, out
-from prefect_srgm.cli.engine import EngineError, prefect_session
+from prefect_srgm.cli.engine import prefect_session
 from prefect_srgm.cli.options import DEFAULT_CONFIG, AsOfOption, ConfigOption, JsonOption
+from prefect_srgm.cli.reaching import EngineError
+from srgm.errors import InputError
 
 if TYPE_CHECKING:
     from prefect_srgm.flows import RunResult
@@ -54,7 +57,11 @@ def run_nightly(
     from srgm.config import load_config
 
     # Wrong input is refused before anything slow starts.
-    config = load_config(config_path)
+    try:
+        config = load_config(config_path)
+    except InputError:
+        _alert_if_unattended(config_path)
+        raise
     jobs = plan(config, projects, as_of=as_of, full=full)
 
     def prepare() -> None:
@@ -76,6 +83,17 @@ def run_nightly(
         return 1
     _show(result, json)
     return 1 if result.problems else 0
+
+
+def _alert_if_unattended(broken: Path) -> None:
+    """Under cron or in CI, nobody may read the error. The flow fails on it too, and tells the blocks."""
+    from srgm.config.load import config_path, salvaged_blocks
+
+    if not sys.stderr.isatty() and salvaged_blocks(broken):
+        with suppress(InputError, EngineError, OSError), prefect_session():
+            from prefect_srgm.flows import nightly
+
+            nightly(str(config_path(broken)))
 
 
 @contextmanager

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from prefect_srgm.cli.console import err
-from prefect_srgm.cli.engine import EngineError
 from prefect_srgm.cli.options import DEFAULT_CONFIG, ConfigOption
+from prefect_srgm.cli.reaching import EngineError
 
 
 def serve(

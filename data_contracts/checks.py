@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TypeVar, cast
@@ -11,7 +12,7 @@ from typing import TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from prefect_srgm.data_contracts.rules import ContractError, Finding
+from prefect_srgm.data_contracts.rules import ContractError, Finding, enforce
 from srgm.assessment import Assessment
 from srgm.assessment.questions.after_release import Expected
 from srgm.assessment.questions.remaining import Estimate, Remaining
@@ -20,6 +21,7 @@ from srgm.assessment.values import Range
 from srgm.data import AnyData, DefectLog, OutageLog
 from srgm.data.outage_log import changed
 from srgm.data.releases import Releases
+from srgm.report.text import plain
 from srgm.store.snapshots import series_table
 
 Checked = TypeVar("Checked", bound=AnyData)
@@ -29,7 +31,15 @@ _SUITES = Path(__file__).parent
 # A few rows never stop a project, however small its table.
 _FEW_ROWS = 3
 _SHARP_LOSS = 0.2
+_EXAMPLES = 5
 _BUILT_IN_COLUMNS = ["id", "opened_at", "closed_at", "started_at", "ended_at"]
+_ROW_NAMES = {
+    "id": "{}",
+    "version": "{}",
+    "time": "time {:g}",
+    "opened_at": "opened {:%Y-%m-%d %H:%M} UTC",
+    "started_at": "started {:%Y-%m-%d %H:%M} UTC",
+}
 
 
 def check_data(
@@ -39,38 +49,38 @@ def check_data(
     rows_before: int | None = None,
     newest_before: float | None = None,
     max_quarantined: float = 0.2,
-) -> tuple[Checked, list[ContractCheck]]:
-    """The data with its bad rows quarantined, and each rule's result. Raises ContractError for a bad batch.
+) -> tuple[Checked, list[Finding]]:
+    """The data with its bad rows quarantined, and what each rule found.
 
     `suites` run after the built-in one. `rows_before` and `newest_before` are the `size` and the
     `newest` of the last good data.
     """
-    _check_newest(data, rows_before, newest_before)
     if not isinstance(data, DefectLog | OutageLog):
         rows = series_table(data).to_pandas()
         findings = [found for suite in (_SUITES / "series.yaml", *suites) for found in _run(suite, rows)]
-        checks = [finding.check(rows_can_go=False) for finding in findings]
-        return data, [*checks, _check_size("series", size(data), rows_before)]
+        return data, [*_of_batch(findings), _check_size("series", size(data), rows_before)]
 
     name, rows = "defects" if isinstance(data, DefectLog) else "outages", _subject(data)
     # The time that a suite takes grows with the columns that it is given.
     findings = _run(_SUITES / f"{name}.yaml", rows.filter(_BUILT_IN_COLUMNS))
     findings += [found for suite in suites for found in _run(suite, rows)]
-    checks = [finding.check(rows_can_go=True) for finding in findings]
     log = _quarantined(data, findings)
-    checks += [_check_size(name, size(log), rows_before), _check_bad_share(name, log, max_quarantined)]
-    return cast("Checked", log), checks
+    latest = newest(data)
+    lost_newest = bool(latest and newest_before and latest < newest_before)
+    findings += [
+        _check_size(name, size(log), rows_before, lost_newest),
+        _check_bad_share(name, log, max_quarantined),
+    ]
+    return cast("Checked", log), findings
 
 
-def check_releases(releases: Releases, rows_before: int | None = None) -> list[ContractCheck]:
-    """Each rule's result. Raises ContractError for a bad list."""
+def check_releases(releases: Releases, rows_before: int | None = None) -> list[Finding]:
     today = datetime.now(UTC).date()
     ahead = [None if day is None else (day - today).days / 365.25 for _, day in releases]
     findings = _run(
         _SUITES / "releases.yaml", releases.table.assign(years_ahead=pd.Series(ahead, dtype=float))
     )
-    checks = [finding.check(rows_can_go=False) for finding in findings]
-    return [*checks, _check_size("releases", len(releases), rows_before)]
+    return [*_of_batch(findings), _check_size("releases", len(releases), rows_before)]
 
 
 def check_results(assessment: Assessment) -> list[ContractCheck]:
@@ -81,7 +91,8 @@ def check_results(assessment: Assessment) -> list[ContractCheck]:
     if bad_rows := sorted({row for finding in findings for row in finding.bad_rows}):
         named = ", ".join(figures["figure"].iloc[bad_rows])
         raise ContractError(f"The result contradicts itself ({named}). This is a fault in prefect-srgm.")
-    return [finding.check(rows_can_go=False) for finding in findings]
+    enforce(findings := _of_batch(findings))
+    return [finding.check for finding in findings]
 
 
 def size(data: AnyData) -> int:
@@ -126,47 +137,59 @@ def _figures(assessment: Assessment) -> Iterator[tuple[str, float | None, float 
 def _run(suite: Path, rows: pd.DataFrame) -> list[Finding]:
     from prefect_srgm.data_contracts.suites import run_suite  # slow to import
 
-    return run_suite(suite, rows)
+    return [replace(found, examples=_examples(rows, found.bad_rows)) for found in run_suite(suite, rows)]
+
+
+def _examples(rows: pd.DataFrame, positions: Sequence[int]) -> list[str]:
+    """What a reader can find the first of these rows by."""
+
+    def name(position: int) -> str:
+        for column, form in _ROW_NAMES.items():
+            if column in rows and pd.notna(value := rows[column].iloc[position]):
+                return plain(form.format(value), 60)
+        return "a row with no id"
+
+    return [name(position) for position in positions[:_EXAMPLES]]
+
+
+def _of_batch(findings: list[Finding]) -> list[Finding]:
+    """For a table that cannot lose a row."""
+    return [replace(finding, quarantines=False) for finding in findings]
 
 
 def _quarantined(log: DefectLog | OutageLog, findings: list[Finding]) -> DefectLog | OutageLog:
     reasons = log.table["quarantine"].copy()
     for finding in findings:
-        if finding.enforced and finding.bad_rows:
+        if finding.enforced and finding.quarantines and finding.bad_rows:
             bad = np.isin(log.table.index, _subject(log).index[finding.bad_rows])
             reasons = reasons.mask(bad & reasons.isna(), finding.reason)
     table = log.table.assign(quarantine=reasons)
     return log.replace(table=table) if isinstance(log, DefectLog) else changed(log, table=table)
 
 
-def _check_size(suite: str, rows: int, before: int | None) -> ContractCheck:
-    if before is not None and before - rows > max(_FEW_ROWS, _SHARP_LOSS * before):
-        raise ContractError(
+def _check_size(suite: str, rows: int, before: int | None, lost_newest: bool = False) -> Finding:
+    lost, problem = (before or 0) - rows, None
+    # However few they are, the newest rows decide whether faults are thinning out.
+    if before and lost > max(_FEW_ROWS, 0 if lost_newest else _SHARP_LOSS * before):
+        cause = ", which a cut-off export or lost access would explain"
+        problem = (
             f"The {'list of releases' if suite == 'releases' else 'data'} shrank from {before:,} rows to "
-            f"{rows:,}, which a cut-off export or lost access would explain. If the rows are rightly gone, "
-            "accept that with `srgm run --full`."
+            f"{rows:,}{' and lost its newest defects, as an old copy would' if lost_newest else cause}. "
+            "If the rows are rightly gone, accept that with `srgm run --full`."
         )
-    return ContractCheck(suite=suite, rule="The table has not shrunk sharply", level="batch", passed=True)
+    return Finding(suite, "The table has not shrunk sharply", problem is None, problem=problem)
 
 
-def _check_newest(data: AnyData, rows_before: int | None, newest_before: float | None) -> None:
-    """However few they are, the newest rows decide whether faults are thinning out."""
-    lost, latest = (rows_before or 0) - size(data), newest(data)
-    if latest and newest_before and latest < newest_before and lost > _FEW_ROWS:
-        raise ContractError(
-            f"The data shrank from {rows_before:,} rows to {size(data):,} and lost its newest defects, as an "
-            "old copy would. If the rows are rightly gone, accept that with `srgm run --full`."
-        )
-
-
-def _check_bad_share(suite: str, log: DefectLog | OutageLog, limit: float) -> ContractCheck:
-    reasons = _subject(log)["quarantine"].value_counts()
-    bad, rows = int(reasons.sum()), size(log)
-    if bad > max(_FEW_ROWS, limit * rows):
-        commonest = "; ".join(f"{reason}: {count:,}" for reason, count in reasons.head(3).items())
-        raise ContractError(
-            f"{bad:,} of {rows:,} rows are bad ({commonest}), and the limit is {100 * limit:g}%. "
+def _check_bad_share(suite: str, log: DefectLog | OutageLog, limit: float) -> Finding:
+    rows, problem = _subject(log), None
+    bad = np.flatnonzero(rows["quarantine"].notna()).tolist()
+    if len(bad) > max(_FEW_ROWS, limit * len(rows)):
+        reasons = rows["quarantine"].value_counts().head(3)
+        commonest = "; ".join(f"{reason}: {count:,}" for reason, count in reasons.items())
+        problem = (
+            f"{len(bad):,} of {len(rows):,} rows are bad ({commonest}), such as "
+            f"{', '.join(_examples(rows, bad))}, and the limit is {100 * limit:g}%. "
             "Mend the source, or raise the project's max_quarantined."
         )
     rule = f"At most {100 * limit:g}% of the rows are quarantined"
-    return ContractCheck(suite=suite, rule=rule, level="batch", passed=True)
+    return Finding(suite, rule, problem is None, problem=problem)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
+from srgm import words
 from srgm.assessment.run import ContractCheck
 from srgm.errors import InputError
 
@@ -12,48 +14,71 @@ from srgm.errors import InputError
 class ContractError(InputError):
     """A batch of data, or a result, broke its contract and must not be published."""
 
+    def __init__(self, message: str, checks: Sequence[ContractCheck] = ()) -> None:
+        super().__init__(message)
+        self.checks = list(checks)
+
 
 @dataclass(frozen=True)
 class Finding:
-    """How the rows fared under one expectation."""
+    """How the rows fared under one rule."""
 
     suite: str
     rule: str
-    reason: str
-    """Why a row that breaks the rule is set aside."""
     passed: bool
-    enforced: bool
+    reason: str = ""
+    """Why a row that breaks the rule is set aside."""
+    enforced: bool = True
     """False for a rule that is only reported."""
-    bad_rows: list[int]
+    bad_rows: list[int] = field(default_factory=list)
     """Positions in the table."""
-    quarantines: bool
+    examples: list[str] = field(default_factory=list)
+    """What the first of those rows are called."""
+    quarantines: bool = False
     """Whether it faults single rows rather than the batch."""
     observed: Any = None
+    problem: str | None = None
+    """What is wrong, where there is more to say than that the rule does not hold."""
 
-    def check(self, *, rows_can_go: bool) -> ContractCheck:
-        """The finding as the report shows it. Raises ContractError when it faults the batch."""
-        by_row = self.quarantines and rows_can_go
-        if self.enforced and not self.passed and not by_row:
-            raise ContractError(f'The contract {self.suite!r} is broken: "{self.rule}"{self._evidence}.')
+    @property
+    def stops(self) -> bool:
+        return self.enforced and not self.passed and not self.quarantines
+
+    @property
+    def check(self) -> ContractCheck:
+        """The finding as the report shows it."""
         return ContractCheck(
             suite=self.suite,
             rule=self.rule,
-            level="row" if by_row else "batch",
+            level="row" if self.quarantines else "batch",
             passed=self.passed,
             bad_rows=len(self.bad_rows),
+            finding="" if self.passed else self.problem or self._sentence,
         )
 
     @property
-    def _evidence(self) -> str:
-        if self.bad_rows:
-            count = len(self.bad_rows)
-            return f" does not hold for {count:,} row{'' if count == 1 else 's'}"
-        return " does not hold" + ("" if self.observed is None else f" (found {str(self.observed)[:200]})")
+    def _sentence(self) -> str:
+        broken = f'"{self.rule}" does not hold'
+        if count := len(self.bad_rows):
+            named = f"{'such as ' * (count > len(self.examples))}{', '.join(self.examples)}"
+            broken += f" for {words.plural(count, 'row')} ({named})"
+        elif self.observed is not None:
+            broken += f" (found {str(self.observed)[:200]})"
+        if self.stops:
+            return f"The contract {self.suite!r} is broken: {broken}."
+        return f"{broken}. {'Such rows are set aside' if self.enforced else 'This is only a warning'}."
+
+
+def enforce(findings: Sequence[Finding], checks: Sequence[ContractCheck] = ()) -> None:
+    """If any finding faults the batch, raise ContractError with every rule that failed, those first."""
+    if any(finding.stops for finding in findings):
+        failed = sorted((each for each in findings if not each.passed), key=lambda each: not each.stops)
+        raise ContractError(" ".join(each.check.finding for each in failed), checks)
 
 
 def describe(kind: str, settings: dict[str, Any]) -> str:
     """Words for an expectation whose author gave it no description."""
-    words = kind.removeprefix("expect_").replace("_to_", "_must_", 1)
+    claim = kind.removeprefix("expect_").replace("_to_", "_must_", 1)
     details = ", ".join(f"{name} = {value}" for name, value in settings.items() if name != "column")
     subject = f"{settings['column']}: " if "column" in settings else ""
-    return subject + words.removeprefix("column_").replace("_", " ") + (f" ({details})" if details else "")
+    return subject + claim.removeprefix("column_").replace("_", " ") + (f" ({details})" if details else "")

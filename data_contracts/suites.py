@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import threading
 import warnings
@@ -35,7 +36,9 @@ from great_expectations.expectations.expectation import (
     Expectation,
     MulticolumnMapExpectation,
 )
-from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+
+# Its traceback for an unknown expectation says no more than our message.
+logging.getLogger("great_expectations.core.expectation_suite").setLevel(logging.CRITICAL)
 
 # Threads that share a batch definition silently validate each other's rows.
 _ONE_AT_A_TIME = threading.Lock()
@@ -54,24 +57,30 @@ class _Suite:
 
 
 def run_suite(path: Path, rows: pd.DataFrame) -> list[Finding]:
-    """What each expectation of the YAML suite finds, in the file's order."""
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeDecodeError) as error:
-        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8"
-        raise ContractError(f"Cannot read the contract {path}: {cause}.") from None
+    """What each expectation of the YAML suite finds, in the file's order. A faulty suite is a failed rule."""
     rows = rows.reset_index(drop=True)
     with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # about its own use of pandas
         batch = _batches(next(_runs) // _RUNS_PER_CONTEXT).get_batch({"dataframe": rows})
-        suite = _parse(text, path)
-        for written in suite.written:
-            _require_columns(suite.name, written["kwargs"], rows)
-        results = _validate(batch, suite.runnable, "BOOLEAN_ONLY")
+        try:
+            suite = _parse(_read(path), path)
+        except ContractError as error:
+            return [Finding(path.stem, "The contract can be read", passed=False, problem=str(error))]
+        lacking = [_missing_column(written["kwargs"], rows) for written in suite.written]
+        possible = [each for each, column in zip(suite.runnable, lacking, strict=True) if column is None]
+        results = _validate(batch, possible, "BOOLEAN_ONLY") if possible else {}
         # Finding the rows at fault doubles the time, and most data has none.
         if failed := [suite.runnable[position] for position in results if not results[position].success]:
             results |= _validate(batch, failed, "COMPLETE")
-    return [_finding(suite, position, results[position], rows) for position in range(len(suite.written))]
+    return [_finding(suite, position, results.get(position), rows) for position in range(len(suite.written))]
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeDecodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8"
+        raise ContractError(f"Cannot read the contract {path}: {cause}.") from None
 
 
 def _validate(batch: Batch, expectations: list[Expectation], detail: Any) -> dict[int, Any]:
@@ -106,15 +115,18 @@ def _parse(text: str, path: Path) -> _Suite:
             raise ValueError("it needs a list called expectations")
         written = [_checked(expectation) for expectation in document["expectations"]]
         name = str(document.get("name", path.stem))
-        # Handed the settings themselves, a suite would drop an expectation that it does not know.
-        numbered = [
-            ExpectationConfiguration(**{**each, "meta": {"position": place}}).to_domain_obj()
-            for place, each in enumerate(written)
-        ]
-        return _Suite(name, written, numbered)
+        return _Suite(name, written, [_expectation(each, place) for place, each in enumerate(written)])
     except (yaml.YAMLError, ValueError, TypeError, GreatExpectationsError) as error:
         cause = " ".join(str(error.__cause__ or error).split())
         raise ContractError(f"The contract {path} has a mistake: {cause}") from None
+
+
+def _expectation(written: dict[str, Any], position: int) -> Expectation:
+    """Through a suite of its own, since a suite only logs what it cannot take, and leaves that out."""
+    built = gx.ExpectationSuite(name="srgm", expectations=[{**written, "meta": {"position": position}}])
+    if not built.expectations:
+        raise ValueError(f"Great Expectations has no expectation {written['type']!r}")
+    return built.expectations[0]
 
 
 def _checked(expectation: Any) -> dict[str, Any]:
@@ -126,21 +138,23 @@ def _checked(expectation: Any) -> dict[str, Any]:
     return {**expectation, "kwargs": kwargs, "meta": meta}
 
 
-def _require_columns(suite: str, settings: dict[str, Any], rows: pd.DataFrame) -> None:
-    for setting in _COLUMN_SETTINGS:
-        named = settings.get(setting, [])
-        for column in [named] if isinstance(named, str) else named:
-            if column not in rows:
-                present = ", ".join(rows.columns)
-                raise ContractError(f"The contract {suite!r} needs a column {column!r}, not among {present}.")
+def _missing_column(settings: dict[str, Any], rows: pd.DataFrame) -> str | None:
+    given = [settings.get(setting, []) for setting in _COLUMN_SETTINGS]
+    columns = [column for named in given for column in ([named] if isinstance(named, str) else named)]
+    return next((column for column in columns if column not in rows), None)
 
 
 def _finding(suite: _Suite, position: int, result: Any, rows: pd.DataFrame) -> Finding:
     written = suite.written[position]
     settings, meta = written["kwargs"], written["meta"]
     rule = written.get("description") or describe(written["type"], settings)
+    if result is None:
+        wanted, present = _missing_column(settings, rows), ", ".join(rows.columns)
+        problem = f"The contract {suite.name!r} needs a column {wanted!r}, not among {present}."
+        return Finding(suite.name, rule, passed=False, problem=problem)
     if cause := _exception(result.exception_info):
-        raise ContractError(f'The contract {suite.name!r} cannot check "{rule}": {cause}')
+        problem = f'The contract {suite.name!r} cannot check "{rule}": {cause.rstrip(".")}.'
+        return Finding(suite.name, rule, passed=False, problem=problem)
     bad_rows = list(result.result.get("unexpected_index_list") or [])
     by_row = isinstance(suite.runnable[position], _ROW_BY_ROW) and bool(result.success or bad_rows)
     if written["type"] in ("expect_column_values_to_be_unique", "expect_compound_columns_to_be_unique"):

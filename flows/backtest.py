@@ -7,6 +7,7 @@ from prefect import flow
 from prefect.artifacts import create_table_artifact
 
 import srgm
+from prefect_srgm.flows.names import run_name
 from prefect_srgm.flows.parameters import Moment
 from prefect_srgm.tasks.artifacts import artifact_key
 from prefect_srgm.tasks.steps import ingest, validate
@@ -14,7 +15,7 @@ from srgm.assessment.scope import of_severities, watched
 from srgm.data import AnyData, OutageLog
 
 
-@flow(name="backtest", persist_result=False)
+@flow(name="backtest", flow_run_name=run_name, persist_result=False)
 def backtest(
     project: str, config: str = "srgm.toml", as_of: Moment = None, horizon: str | float | None = None
 ) -> dict[str, Any]:

@@ -1,26 +1,30 @@
-"""Running projects side by side, in chunks, on local processes or on a Dask cluster."""
+"""Running projects side by side: on the flow's task runner, or on the Dask cluster of srgm.toml."""
 
 from __future__ import annotations
 
 import threading
+from collections import deque
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
+from queue import SimpleQueue
 from typing import Any
 
-from prefect.futures import as_completed
+from prefect.context import FlowRunContext
+from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import opaque
 
-from prefect_srgm.tasks.isolation import StageError, stopping, worker_count
-from prefect_srgm.tasks.projects import report_failure, run_chunk, tell
+from prefect_srgm.tasks.isolation import stopping, worker_count
+from prefect_srgm.tasks.logs import logger
+from prefect_srgm.tasks.projects import ProjectFailed, never_ran, run_project, tell
+from prefect_srgm.tasks.stages.failure import StageError, explain
 from prefect_srgm.tasks.stages.job import Job
-from prefect_srgm.tasks.stages.publish import Outcome, explain
+from prefect_srgm.tasks.stages.outcome import Outcome
 from srgm.config.config import Run
 from srgm.errors import InputError
-from srgm.settings import span_length
 
-_LARGEST_CHUNK = 10
-# Several chunks each keep the workers busy to the end, when some projects are slower than others.
-_CHUNKS_PER_WORKER = 8
+# Prefect takes longer to record five task runs than a small project takes to run.
+MOST_WITH_EVERY_STAGE = 30
 
 
 def run_projects(jobs: list[Job], settings: Run) -> list[Outcome]:
@@ -37,47 +41,65 @@ def run_projects(jobs: list[Job], settings: Run) -> list[Outcome]:
     return list(outcomes.values())
 
 
-def chunks(jobs: list[Job], workers: int) -> list[list[Job]]:
-    """The jobs in order. A release shows the ones before it, so it stays in their chunk."""
-    size = min(_LARGEST_CHUNK, max(1, len(jobs) // (workers * _CHUNKS_PER_WORKER)))
-    grouped: list[list[Job]] = []
+def product_lines(jobs: list[Job]) -> deque[deque[Job]]:
+    """The jobs in order. A release shows the ones before it, so it waits for them in their line."""
+    lines: deque[deque[Job]] = deque()
     for job in jobs:
-        if not grouped or (len(grouped[-1]) >= size and grouped[-1][-1].name not in job.earlier):
-            grouped.append([])
-        grouped[-1].append(job)
-    return grouped
+        if not lines or lines[-1][-1].name not in job.earlier:
+            lines.append(deque())
+        lines[-1].append(job)
+    return lines
 
 
 def _as_they_end(jobs: list[Job], settings: Run) -> Generator[Outcome, None, None]:
-    workers = worker_count(len(jobs), settings.workers)
-    seconds = span_length(settings.timeout) * 86400
-    stop = threading.Event()
-    with _runner(settings.scheduler, workers) as runner:
+    every_stage = len(jobs) <= MOST_WITH_EVERY_STAGE
+    if not every_stage:
+        logger().info("With over %d projects, only stages that fail are shown.", MOST_WITH_EVERY_STAGE)
+    waiting, stop = product_lines(jobs), threading.Event()
+    running: dict[Any, tuple[PrefectFuture[Any], deque[Job]]] = {}
+    ended: SimpleQueue[PrefectFuture[Any]] = SimpleQueue()
+    with _runner(settings.scheduler) as runner:
+        # Threads with no limit would each start a worker process. Any other runner knows its own size.
+        room = worker_count(len(jobs), settings.workers) if runner == ThreadPoolTaskRunner() else len(jobs)
         token = stopping.set(stop)
         try:
-            pending = {
-                runner.submit(run_chunk, {"jobs": chunk, "seconds": seconds}): chunk
-                for chunk in chunks(jobs, workers)
-            }
-            for future in as_completed(list(pending)):
-                try:
-                    outcomes = future.result()
-                except Exception as error:
-                    outcomes = [_lost(job, error) for job in pending[future]]
-                yield from outcomes
+            while waiting or running:
+                while waiting and len(running) < room:
+                    line = waiting.popleft()
+                    given = {"project": line[0].name, "job": opaque(line[0]), "every_stage": every_stage}
+                    future = runner.submit(run_project, given)
+                    running[future.task_run_id] = future, line
+                    future.add_done_callback(ended.put)
+                future, line = running.pop(ended.get().task_run_id)
+                yield _outcome(line.popleft(), future)
+                if line:
+                    waiting.appendleft(line)
         finally:
             stop.set()
             stopping.reset(token)
 
 
-def _lost(job: Job, error: Exception) -> Outcome:
-    return report_failure(job, StageError("run", f"Its task could not be run. {explain(error)}")).outcome
+def _outcome(job: Job, future: PrefectFuture[Any]) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except ProjectFailed as failed:
+        return failed.outcome
+    except Exception as error:
+        return _lost(job, error)
+    return outcome
 
 
-def _runner(scheduler: str | None, workers: int) -> TaskRunner[Any]:
-    if scheduler is None:
-        # Each thread only waits on its worker process.
-        return ThreadPoolTaskRunner(max_workers=workers)
+def _lost(job: Job, cause: Exception) -> Outcome:
+    return never_ran(job, StageError("run", f"Its task could not be run. {explain(cause)}"))
+
+
+def _runner(scheduler: str | None) -> AbstractContextManager[TaskRunner[Any]]:
+    """A runner that was given with `with_options` comes before `run.scheduler`."""
+    context = FlowRunContext.get()
+    assert context is not None
+    own = context.task_runner
+    if scheduler is None or type(own) is not ThreadPoolTaskRunner or own != ThreadPoolTaskRunner():
+        return nullcontext(own)
     try:
         from prefect_dask.task_runners import DaskTaskRunner
     except ImportError as error:

@@ -1,22 +1,19 @@
 """The flow for one project, on demand."""
 
-from functools import partial
-
 from prefect import flow
 
+from prefect_srgm.flows.names import run_name
 from prefect_srgm.flows.parameters import Moment, PolicyOverrides
 from prefect_srgm.flows.result import conclude
-from prefect_srgm.tasks.isolation import StageError
-from prefect_srgm.tasks.projects import report_failure
+from prefect_srgm.tasks.credentials import block_token
+from prefect_srgm.tasks.projects import progress_of, run_stages
 from prefect_srgm.tasks.stages.job import plan
-from prefect_srgm.tasks.stages.pipeline import Stages, run_stages
-from prefect_srgm.tasks.stages.publish import explain
-from prefect_srgm.tasks.steps import assess, ingest, publish, refit, validate
+from prefect_srgm.tasks.stages.pipeline import Pipeline
 from srgm.assessment import Assessment
 from srgm.config import load_config
 
 
-@flow(name="release-readiness", persist_result=False)
+@flow(name="release-readiness", flow_run_name=run_name, persist_result=False)
 def release_readiness(
     project: str,
     config: str = "srgm.toml",
@@ -39,14 +36,7 @@ def release_readiness(
     changes = policy.changes() if policy else None
     overrides = {"version": version, "target_date": target_date, "policy": changes}
     (job,) = plan(loaded, [project], as_of=as_of, overrides=overrides)
-    read = partial(
-        ingest, project, config, as_of=as_of, version=version, target_date=target_date, policy=changes
-    )
-    entered: list[str] = []
-    try:
-        publication = run_stages(Stages(read, validate, refit, assess, publish), entered.append)
-    except Exception as error:
-        publication = report_failure(job, StageError(entered[-1], explain(error)))
+    publication = run_stages(job, Pipeline(job, block_token, progress_of(project)).run)
     conclude(loaded, [publication.outcome])
     assert publication.assessment is not None  # or the run has failed
     return publication.assessment

@@ -5,12 +5,12 @@ from __future__ import annotations
 import logging
 from dataclasses import dataclass
 
-from prefect import get_run_logger
-
 from prefect_srgm.tasks.alerts import announce
 from prefect_srgm.tasks.artifacts import create_portfolio_artifact
-from prefect_srgm.tasks.isolation import Stopped
-from prefect_srgm.tasks.stages.publish import Outcome, explain, publish_index
+from prefect_srgm.tasks.logs import Explained, logger, say
+from prefect_srgm.tasks.stages.failure import explain
+from prefect_srgm.tasks.stages.outcome import Outcome
+from prefect_srgm.tasks.stages.publish import prune_what_ifs, publish_index
 from srgm.config import Config
 
 _NAMED_FAILURES = 10
@@ -32,11 +32,7 @@ class RunResult:
     @property
     def problems(self) -> list[str]:
         """A sentence for each thing that failed."""
-        failed = [
-            f"{outcome.project} failed at the {outcome.failure.stage} stage: {outcome.failure.message}"
-            for outcome in self.outcomes
-            if outcome.failure
-        ]
+        failed = [outcome.problem for outcome in self.outcomes if outcome.problem]
         return (
             [*failed, f"The portfolio page was not written: {self.index_problem}"]
             if self.index_problem
@@ -44,7 +40,7 @@ class RunResult:
         )
 
 
-class RunFailed(Exception):
+class RunFailed(Explained):
     """Part of a run failed. The other projects were published, as `result` shows."""
 
     def __init__(self, result: RunResult) -> None:
@@ -60,18 +56,6 @@ class RunFailed(Exception):
         return f"RunFailed({str(self)!r})"
 
 
-def _without_traceback(record: logging.LogRecord) -> bool:
-    """A failed project has been explained and a stop was asked for; a traceback would read as a crash."""
-    if not record.exc_info or not isinstance(record.exc_info[1], RunFailed | Stopped | None):
-        return True
-    record.exc_info = None
-    return "unexpected exception" not in str(record.msg)
-
-
-logging.getLogger("prefect.flow_runs").addFilter(_without_traceback)
-logging.getLogger("prefect.task_runs").addFilter(_without_traceback)
-
-
 def conclude(config: Config, outcomes: list[Outcome]) -> RunResult:
     """Publish what concerns the whole run. Raises RunFailed."""
     order = {name: place for place, name in enumerate(config.projects)}
@@ -85,13 +69,18 @@ def conclude(config: Config, outcomes: list[Outcome]) -> RunResult:
             publish_index(config, group[0].job.reports, group)
         except OSError as error:
             index_problem = explain(error)
+            logger().error("The portfolio page was not written: %s", index_problem)
         if len(group) > 1:
             create_portfolio_artifact(group, what_if=group is what_ifs)
     for outcome in what_ifs:
         if outcome.job.why_what_if:
-            get_run_logger().warning("%s is a what-if. %s", outcome.project, outcome.job.why_what_if)
+            say(outcome.project, f"This is a what-if. {outcome.job.why_what_if}", logging.WARNING)
     if standing:
         announce(config, standing)
+    try:
+        prune_what_ifs(config)
+    except OSError as error:
+        logger().warning("Old what-ifs were not deleted: %s", explain(error))
     index = (standing or what_ifs)[0].job.reports.path("index.html")
     result = RunResult(outcomes, index, not standing, index_problem)
     if result.problems:

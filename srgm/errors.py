@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class SourceError(RuntimeError):
     """A tracker could not be read whole, so nothing from it may be assessed."""
+
+
+class UnreachableError(SourceError):
+    """A tracker did not answer, or was out of order. A later try may do better."""

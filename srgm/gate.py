@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from srgm import report, standing, words
+from srgm import standing, words
 from srgm.assessment import Assessment
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.releases import shipping
 from srgm.assessment.wording.runs import failure_words
 from srgm.config import Config, Project
 from srgm.files.folder import Folder
+from srgm.report.as_markdown import markdown_at
 from srgm.report.summary import Summary, understood
 from srgm.report.text import markdown_text, plain
 from srgm.sources.file import FileSource
@@ -81,7 +82,8 @@ class Gate:
         blocks = [
             f"# {'✅' if self.is_open else '⛔'} {markdown_text(self.title)}\n",
             "".join(f"- {markdown_text(reason)}\n" for reason in self.reasons),
-            *([report.markdown(self.assessment)] if self.assessment else []),
+            # The gate has an age limit of its own.
+            *([markdown_at(self.assessment, None)] if self.assessment else []),
         ]
         return "\n".join(blocks)
 

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import hashlib
+import logging
 import os
 import re
-from pathlib import Path
+import socket
 from urllib.parse import quote
 
-from prefect import get_run_logger
 from prefect.artifacts import create_link_artifact, create_markdown_artifact, create_table_artifact
 
-from prefect_srgm.tasks.stages.job import Job
-from prefect_srgm.tasks.stages.publish import Outcome, Publication
+from prefect_srgm.tasks.logs import say
+from prefect_srgm.tasks.stages.job import WHAT_IFS, Job
+from prefect_srgm.tasks.stages.outcome import Outcome, Publication
 from srgm import report
-from srgm.report.as_markdown import artifact_table, portfolio_markdown
+from srgm.report.as_markdown import artifact_table, failure_markdown, portfolio_markdown
+from srgm.report.text import markdown_text
 
 
 def artifact_key(project: str, kind: str, *, what_if: bool = False) -> str:
@@ -25,12 +27,11 @@ def artifact_key(project: str, kind: str, *, what_if: bool = False) -> str:
     return f"{'what-if' if what_if else 'srgm'}-{slug}-{kind}"
 
 
-def report_url(job: Job) -> str:
-    """The address of the project's page: where the reports are served, or else where it is stored."""
-    served = job.reports_url or os.environ.get("SRGM_REPORTS_URL")
-    if not served:
-        return Path(job.page).as_uri() if job.reports.is_local else job.page
-    parts = ["_what-if", job.what_if, job.name] if job.what_if else [job.name]
+def report_url(job: Job) -> str | None:
+    """The address of the project's page, if the reports are served."""
+    if not (served := job.reports_url or os.environ.get("SRGM_REPORTS_URL")):
+        return None
+    parts = [WHAT_IFS, job.what_if, job.name] if job.what_if else [job.name]
     return "/".join([served.rstrip("/"), *(quote(part, safe="") for part in parts), "index.html"])
 
 
@@ -40,15 +41,28 @@ def create_project_artifacts(publication: Publication) -> None:
     def key(kind: str) -> str:
         return artifact_key(job.name, kind, what_if=bool(job.what_if))
 
-    assessment = publication.assessment
+    assessment, failure = publication.assessment, publication.outcome.failure
     try:
         if assessment:
             create_table_artifact(artifact_table(assessment), key("table"), "The headline figures")
-        text = report.markdown(assessment) if assessment else portfolio_markdown([publication.outcome.row])
-        create_markdown_artifact(text, key("summary"), "Release readiness")
-        create_link_artifact(report_url(job), "Open the report", key("link"), "The whole report")
+            create_markdown_artifact(report.markdown(assessment), key("summary"), "Release readiness")
+        elif failure:
+            create_markdown_artifact(failure_markdown(job.name, failure), key("summary"), "Release readiness")
+        if url := report_url(job):
+            create_link_artifact(url, "Open the report", key("link"), "The whole report")
+        else:
+            create_markdown_artifact(_unserved(job), key("link"), "Where the whole report is")
     except Exception as error:
-        _warn(error)
+        _warn(job.name, error)
+
+
+def _unserved(job: Job) -> str:
+    """A browser follows no link from a web page to a file or a bucket."""
+    machine = f" on {socket.gethostname()}" if job.reports.is_local else ""
+    return (
+        f"The report is {markdown_text(job.page + machine)}.\n\n"
+        "For a link here, use `srgm serve`, or publish the reports and set `reports_url` in srgm.toml.\n"
+    )
 
 
 def create_portfolio_artifact(outcomes: list[Outcome], *, what_if: bool) -> None:
@@ -58,8 +72,8 @@ def create_portfolio_artifact(outcomes: list[Outcome], *, what_if: bool) -> None
             summary, f"{'what-if' if what_if else 'srgm'}-portfolio", "This run's projects"
         )
     except Exception as error:
-        _warn(error)
+        _warn("The portfolio", error)
 
 
-def _warn(error: Exception) -> None:
-    get_run_logger().warning("The report is published, but Prefect did not take its artifacts: %s", error)
+def _warn(subject: str, error: Exception) -> None:
+    say(subject, f"The report is published, but Prefect did not take its artifacts: {error}", logging.WARNING)

@@ -27,7 +27,7 @@ def block_token(name: str) -> str:
     for block_type in (TrackerCredentials, Secret):
         if wanted_type in ("", block_type.get_block_type_slug()):
             with suppress(ValueError):  # how Prefect says that there is no such block
-                block: Any = block_type.load(block_name, _sync=True)  # type: ignore[call-arg]
+                block: Any = block_type.load(block_name)
                 return str(block.get() if isinstance(block, Secret) else block.token.get_secret_value())
     raise InputError(
         f"The Prefect server has no SRGM Tracker Credentials or Secret block named {name!r}. "

@@ -14,17 +14,18 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from queue import Empty, SimpleQueue
 from typing import IO, TYPE_CHECKING, Any
 
+from prefect_srgm.tasks.stages.failure import StageError, Stopped
 from srgm.errors import InputError
 
 if TYPE_CHECKING:
     from prefect_srgm.tasks.stages.job import Job
-    from prefect_srgm.tasks.stages.publish import Publication
+    from prefect_srgm.tasks.stages.pipeline import Step
 
 _START_SECONDS = 600
 _IDLE_SECONDS = 30
@@ -34,18 +35,6 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THR
 
 stopping: ContextVar[threading.Event | None] = ContextVar("stopping", default=None)
 """Set by a flow, whose threads then give up their projects when the event is set."""
-
-
-class StageError(Exception):
-    """A project's run ended early."""
-
-    def __init__(self, stage: str, message: str, details: str = "") -> None:
-        super().__init__(stage, message, details)
-        self.stage, self.message, self.details = stage, message, details
-
-
-class Stopped(Exception):
-    """The whole run was stopped, which is no failure of the project."""
 
 
 def worker_count(projects: int, configured: int | None) -> int:
@@ -62,13 +51,15 @@ def start_workers(count: int) -> None:
         _idle.append(_Worker())
 
 
-def run_isolated(
-    job: Job, seconds: float, block_token: Callable[[str], str], progress: Callable[[str], None]
-) -> Publication:
-    """Run the job's stages in a worker, within a time limit. Raises StageError."""
+@contextmanager
+def isolated(
+    job: Job, block_token: Callable[[str], str], progress: Callable[[str], None]
+) -> Iterator[Callable[[str], Step]]:
+    """What runs one of the job's stages in a worker, within the job's time limit, or raises StageError."""
     worker = _take()
     try:
-        return worker.run(job, seconds, block_token, progress)
+        worker.begin(job)
+        yield lambda stage: worker.run(stage, block_token, progress)
     finally:
         if worker.busy:
             worker.kill()
@@ -88,33 +79,35 @@ class _Worker:
         self.busy = False
         self.retirement: threading.Timer | None = None
         self._ready = False
-        self._stage = "ingest"
+        self._stage, self._deadline = "ingest", 0.0
         self._inbox: SimpleQueue[tuple[str, Any]] = SimpleQueue()
         self._last_words: deque[bytes] = deque(maxlen=30)
         threading.Thread(target=self._listen, args=(self.process.stdout,), daemon=True).start()
         threading.Thread(target=self._overhear, args=(self.process.stderr,), daemon=True).start()
 
-    def run(
-        self, job: Job, seconds: float, block_token: Callable[[str], str], progress: Callable[[str], None]
-    ) -> Publication:
+    def begin(self, job: Job) -> None:
+        """Wait until the worker has loaded, which is no part of any stage's time."""
         self.busy, self._stage = True, "ingest"
         if not self._ready:
             self._receive(time.monotonic() + _START_SECONDS)
             self._ready = True
-        deadline = time.monotonic() + seconds
+        self._deadline = time.monotonic() + job.seconds
         # The worker may be older than this run, and needs the path before it can unpickle a plugin's source.
         self._send((dict(os.environ), sys.path, pickle.dumps(job)))
+        self.busy = False
+
+    def run(self, stage: str, block_token: Callable[[str], str], progress: Callable[[str], None]) -> Step:
+        self.busy, self._stage = True, stage
+        self._send(stage)
         while True:
-            kind, value = self._receive(deadline)
+            kind, value = self._receive(self._deadline)
             self.busy = kind not in ("done", "failed")
             if kind == "done":
-                publication: Publication = value
-                return publication
+                step: Step = value
+                return step
             if kind == "failed":
-                raise StageError(self._stage, *value)
-            if kind == "stage":
-                self._stage = value
-            elif kind == "progress":
+                raise value
+            if kind == "progress":
                 progress(value)
             else:
                 self._send(_answer(block_token, value))

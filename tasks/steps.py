@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from prefect import get_run_logger, task
+from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from prefect_srgm.tasks.artifacts import create_project_artifacts
 from prefect_srgm.tasks.credentials import block_token
+from prefect_srgm.tasks.logs import say
 from prefect_srgm.tasks.stages import batch as batches
 from prefect_srgm.tasks.stages import judge
 from prefect_srgm.tasks.stages import publish as publishing
 from prefect_srgm.tasks.stages.batch import Batch
 from prefect_srgm.tasks.stages.job import plan
-from prefect_srgm.tasks.stages.publish import Publication
+from prefect_srgm.tasks.stages.outcome import Publication
 from srgm.assessment import Assessment
 from srgm.config import load_config
 from srgm.files.folder import Folder
@@ -47,8 +49,7 @@ def ingest(
     """
     overrides = {"version": version, "target_date": target_date, "policy": policy}
     (job,) = plan(load_config(config), [project], as_of=as_of, full=full, overrides=overrides)
-    logger = get_run_logger()
-    return batches.ingest(job, block_token, lambda message: logger.info("%s", message))
+    return batches.ingest(job, block_token, partial(say, project))
 
 
 validate = uncached_task(batches.validate)

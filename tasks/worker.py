@@ -1,6 +1,7 @@
 """A worker process: runs the jobs that its parent sends, and ends when its parent does.
 
-Messages are pickles on standard input and output. Each one to the parent is a kind and a value.
+Messages are pickles on standard input and output. The parent sends a job, and then the name of each
+stage in turn. Each message to the parent is a kind and a value.
 """
 
 from __future__ import annotations
@@ -11,13 +12,12 @@ import pickle
 import signal
 import sys
 import threading
-import traceback
 from functools import partial
 from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any
 
-from srgm.errors import InputError, SourceError
+from prefect_srgm.tasks.stages.failure import StageError
 
 
 class _Parent:
@@ -61,27 +61,26 @@ def main() -> None:
     parent = _Parent()
     # These take seconds, so they come after the watch on the parent. Collecting meanwhile finds nothing.
     gc.disable()
-    from prefect_srgm.tasks.stages.batch import ingest
-    from prefect_srgm.tasks.stages.pipeline import Stages, run_stages
-    from prefect_srgm.tasks.stages.publish import explain
+    from prefect_srgm.tasks.stages.pipeline import Pipeline
 
     import_module("prefect_srgm.data_contracts.suites")
     gc.freeze()
     gc.enable()
     parent.send("ready")
+    job, pipeline = b"", None
     while True:
-        request = parent.receive()
-        try:
-            environment, sys.path[:], job = pickle.loads(request)
+        request = pickle.loads(parent.receive())
+        if not isinstance(request, str):
+            (environment, sys.path[:], job), pipeline = request, None
             os.environ.clear()
             os.environ.update(environment)
-            stages = Stages(
-                partial(ingest, pickle.loads(job), parent.block_token, partial(parent.send, "progress"))
-            )
-            parent.send("done", run_stages(stages, partial(parent.send, "stage"), reuse=True))
+            continue
+        try:
+            progress = partial(parent.send, "progress")
+            pipeline = pipeline or Pipeline(pickle.loads(job), parent.block_token, progress, reuse=True)
+            parent.send("done", pipeline.run(request))
         except Exception as error:
-            foreseen = isinstance(error, InputError | SourceError)
-            parent.send("failed", (explain(error), "" if foreseen else traceback.format_exc()))
+            parent.send("failed", error if isinstance(error, StageError) else StageError.of(request, error))
 
 
 if __name__ == "__main__":

@@ -1,3 +1,4 @@
+import atexit
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -34,12 +35,22 @@ def reference_data():
 
 
 @pytest.fixture(scope="session")
-def embedded_api(tmp_path_factory):
-    """The address of one real Prefect server for all tests, since it takes seconds to start."""
-    from prefect_srgm.cli.engine import embedded_server
+def server(tmp_path_factory):
+    """One real Prefect server for all tests, since it takes seconds to start."""
+    from prefect_srgm.cli.embedded_server import embedded_server
+    from tests.prefect_api import PrefectApi
 
-    with ExitStack() as running:
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect")))
-            url = running.enter_context(embedded_server())
-        yield url
+    # Prefect sends its last logs as the process ends.
+    atexit.register((running := ExitStack()).close)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect")))
+        return PrefectApi(*running.enter_context(embedded_server()))
+
+
+@pytest.fixture
+def api(server):
+    """The same, as the server of the flows that this process runs."""
+    from prefect.settings import temporary_settings
+
+    with temporary_settings(server.environment):
+        yield server

@@ -30,6 +30,7 @@ MODULES = [
     "prefect_srgm.flows",
     "prefect_srgm.tasks",
     "prefect_srgm.tasks.credentials",
+    "prefect_srgm",
 ]
 # Users get these from our functions, and do not build them.
 RESULTS = {

@@ -41,8 +41,9 @@ def test_python_examples_run(code, tmp_path, monkeypatch, request):
     (tmp_path / "srgm.toml").write_text(CONFIG)
     (tmp_path / "example.py").write_text(code, encoding="utf-8")
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
-    if "@flow" in code:
-        monkeypatch.setenv("PREFECT_API_URL", request.getfixturevalue("embedded_api"))
+    if "prefect_srgm" in code:
+        for name, value in request.getfixturevalue("server").environment.items():
+            monkeypatch.setenv(name, value)
     # A process of its own, since an example may register a model or a source.
     done = subprocess.run([sys.executable, "example.py"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -57,8 +57,11 @@ def wheel(checkout):
 
 
 def test_the_wheel_holds_every_file_of_the_packages(checkout, wheel):
-    tracked = run("git", "ls-files", "srgm", *PLUGIN, cwd=checkout).splitlines()
-    expected = {name if name.startswith("srgm/") else f"prefect_srgm/{name}" for name in tracked}
+    tracked = run("git", "ls-files", "srgm", "plugin", *PLUGIN, cwd=checkout).splitlines()
+    expected = {
+        name if name.startswith("srgm/") else f"prefect_srgm/{name.removeprefix('plugin/')}"
+        for name in tracked
+    }
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
 
 

@@ -55,7 +55,7 @@ def required_login(host: str, login: str | None) -> str | None:
     # Prefect's server cannot compare other characters, and would refuse everyone.
     if login and not re.fullmatch(r"[!-9;-~]+:[ -~]+", login):
         raise InputError("PREFECT_SERVER_API_AUTH_STRING must be USER:PASSWORD, in ASCII characters.")
-    if not login and not _is_loopback(host):
+    if not login and not is_loopback(host):
         raise InputError(
             f"Listening on {host!r} would let other machines read your defects and run code here. "
             "Set PREFECT_SERVER_API_AUTH_STRING to USER:PASSWORD first."
@@ -63,7 +63,7 @@ def required_login(host: str, login: str | None) -> str | None:
     return login or None
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

@@ -6,13 +6,11 @@ import os
 import re
 from dataclasses import dataclass, field
 
-from prefect.client.schemas.schedules import CronSchedule
-from prefect.server.schemas.schedules import CronSchedule as ServerSchedule
 from prefect.settings import Settings
-from prefect.utilities.asyncutils import run_coro_as_sync
 
-from prefect_srgm.cli.engine import NO_TELEMETRY
+from prefect_srgm.cli.reaching import NO_TELEMETRY, without_proxy
 from prefect_srgm.cli.serving.network import Address, required_login
+from prefect_srgm.cli.serving.schedules import schedules_of
 from srgm.config import Config
 from srgm.errors import InputError
 
@@ -30,20 +28,14 @@ class Plan:
 
 
 def make_plan(config: Config, prefect: Settings, ui: Address, reports: Address, name: str) -> Plan:
-    schedule = nightly_schedule(config)
+    schedules_of(config)  # refuses a wrong one
     if not re.fullmatch(r"\w[\w-]*", name):
         raise InputError(f"--name takes letters, digits, dashes and underscores, not {name!r}.")
     secret = prefect.server.api.auth_string or prefect.api.auth_string
     login = required_login(ui.host, secret.get_secret_value() if secret else None)
     reports_url = config.reports_url or os.environ.get("SRGM_REPORTS_URL") or reports.url
     environment = NO_TELEMETRY | dict(os.environ) | {"SRGM_REPORTS_URL": reports_url}
-    runner = [
-        "prefect_srgm.cli.serving.runner",
-        str(config.path),
-        name,
-        schedule.cron,
-        str(schedule.timezone),
-    ]
+    runner = ["prefect_srgm.cli.serving.runner", str(config.path), name]
     if prefect.api.url:
         return Plan(None, runner, prefect.api.url, str(prefect.ui_url), reports_url, login, environment)
 
@@ -52,28 +44,6 @@ def make_plan(config: Config, prefect: Settings, ui: Address, reports: Address, 
     server = ["prefect", "server", "start", "--host", ui.host, "--port", str(ui.port)]
     environment = _own_server_settings(environment, ui, login)
     return Plan(server, runner, environment["PREFECT_API_URL"], ui.url, reports_url, login, environment)
-
-
-def nightly_schedule(config: Config) -> CronSchedule:
-    cron, timezone = config.schedule.cron, config.schedule.timezone or config.timezone
-    try:
-        CronSchedule(cron=cron)
-    except ValueError:
-        raise InputError(
-            f"schedule.cron in {config.path} is no cron expression: {cron!r}. "
-            'It has five fields, from the minute to the weekday: "30 2 * * *" is 02:30 every day.'
-        ) from None
-    try:
-        # Prefect accepts 31 February, and then never runs.
-        run_coro_as_sync(ServerSchedule(cron=cron).get_dates(1))
-    except ValueError:
-        raise InputError(f"schedule.cron in {config.path} names a day that never comes: {cron!r}.") from None
-    try:
-        return CronSchedule(cron=cron, timezone=timezone)
-    except ValueError:
-        raise InputError(
-            f"Prefect cannot schedule in {timezone!r}. Set schedule.timezone to a name such as Europe/Berlin."
-        ) from None
 
 
 def _own_server_settings(environment: dict[str, str], ui: Address, login: str | None) -> dict[str, str]:
@@ -85,10 +55,7 @@ def _own_server_settings(environment: dict[str, str], ui: Address, login: str | 
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": ui.url,
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     }
-    fixed = {"PREFECT_API_URL": f"{ui.local_url}/api"}
-    for proxy_setting in ("NO_PROXY", "no_proxy"):
-        direct = environment.get(proxy_setting, environment.get(proxy_setting.swapcase()))
-        fixed[proxy_setting] = ",".join(filter(None, [direct, ui.local_host]))
+    fixed = {"PREFECT_API_URL": f"{ui.local_url}/api", **without_proxy(environment, ui.local_host)}
     if login:
         fixed |= {"PREFECT_SERVER_API_AUTH_STRING": login, "PREFECT_API_AUTH_STRING": login}
     return defaults | environment | fixed

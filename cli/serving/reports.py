@@ -9,7 +9,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 import uvicorn
 from starlette.applications import Starlette
@@ -18,6 +18,7 @@ from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from prefect_srgm.cli.console import err
+from prefect_srgm.cli.serving.network import is_loopback
 from srgm.files.folder import Folder
 
 # Nothing else is served, in case the reports share a folder with srgm.toml or an export.
@@ -27,13 +28,21 @@ _NO_REPORT = (
     "There is no report here.\n"
     "Reports appear after a run: wait for the schedule, start one in Prefect's UI, or use `srgm run`.\n"
 )
+_WRONG_HOST = "The reports are not served under this name. Use localhost, or name it in reports_url.\n"
 
 
 @contextmanager
-def serving_reports(reports: Folder, listener: socket.socket, login: str | None) -> Iterator[None]:
+def serving_reports(
+    reports: Folder, listener: socket.socket, login: str | None, public_url: str = ""
+) -> Iterator[None]:
     """Answer on the socket from a thread, until the block ends."""
+    on_loopback, public_host = is_loopback(listener.getsockname()[0]), _host_of(public_url)
 
     def answer(request: Request) -> Response:
+        # Any web page can point its own name at loopback, and then read what answers to that name.
+        host = _host_of(f"//{request.headers.get('Host', '')}")
+        if on_loopback and not (host and (is_loopback(host) or host == public_host)):
+            return PlainTextResponse(_WRONG_HOST, 421)
         if login and not _is_signed_in(request, login):
             challenge = {"WWW-Authenticate": 'Basic realm="srgm reports"'}
             return PlainTextResponse("Sign in to read the reports.\n", 401, challenge)
@@ -53,6 +62,13 @@ def serving_reports(reports: Folder, listener: socket.socket, login: str | None)
     finally:
         server.should_exit = True
         thread.join(5)
+
+
+def _host_of(url: str) -> str:
+    try:
+        return (urlsplit(url).hostname or "").removesuffix(".")
+    except ValueError:
+        return ""
 
 
 def _page(reports: Folder, path: str) -> Response:

@@ -7,22 +7,18 @@ import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from subprocess import Popen
+from subprocess import DEVNULL, Popen
 
-import httpx
-from prefect import get_client
 from prefect.settings import get_current_settings
 
 from prefect_srgm.cli.console import err, out
-from prefect_srgm.cli.engine import EngineError
+from prefect_srgm.cli.processes import child_process
+from prefect_srgm.cli.reaching import EngineError, has_started, require_access
 from prefect_srgm.cli.serving.network import Address
 from prefect_srgm.cli.serving.plan import Plan, make_plan
-from prefect_srgm.cli.serving.processes import child_process
 from prefect_srgm.cli.serving.reports import serving_reports
 from srgm.config import Config
 from srgm.files.folder import Folder
-
-_START_SECONDS = 600
 
 
 def supervise(config: Config, ui: Address, reports: Address, name: str) -> None:
@@ -33,15 +29,15 @@ def supervise(config: Config, ui: Address, reports: Address, name: str) -> None:
         if plan.server:
             ui.listen("--port").close()
         else:
-            _require_access(plan.api_url)
+            require_access(plan.api_url)
         listener = running.enter_context(reports.listen("--reports-port"))
-        running.enter_context(serving_reports(folder, listener, plan.login))
+        running.enter_context(serving_reports(folder, listener, plan.login, plan.reports_url))
         if plan.server:
             err.print("Starting Prefect's server. The first start can take a minute.", style="dim")
-            server = child_process(plan.server, plan.environment, quiet=True)
+            server = child_process(plan.server, plan.environment, output=DEVNULL)
             children["Prefect's server"] = running.enter_context(server)
-            deadline = time.monotonic() + _START_SECONDS
-            _watch(children, until=lambda: stopping() or _has_started(plan.api_url, deadline))
+            began = time.monotonic()
+            _watch(children, until=lambda: stopping() or has_started(plan.api_url, began))
         if not stopping():
             children["The runner"] = running.enter_context(child_process(plan.runner, plan.environment))
             _print_addresses(plan)
@@ -74,32 +70,6 @@ def _watch(children: dict[str, Popen[bytes]], until: Callable[[], bool]) -> None
             how = f"was ended by signal {-code}" if code < 0 else f"ended with exit code {code}"
             raise EngineError(f"{name} {how}, so srgm serve has stopped. Any cause it gave is above.")
         time.sleep(0.5)
-
-
-def _has_started(api_url: str, deadline: float) -> bool:
-    if time.monotonic() > deadline:
-        raise EngineError(f"Prefect's server did not answer within {_START_SECONDS} seconds.")
-    try:
-        # Making a client that verifies certificates is slow, and this address has none.
-        return httpx.get(f"{api_url}/health", trust_env=False, verify=False, timeout=2).is_success
-    except httpx.TransportError:
-        return False
-
-
-def _require_access(api_url: str) -> None:
-    try:
-        with get_client(sync_client=True) as client:
-            client.hello()
-    except httpx.HTTPStatusError as error:
-        status = error.response.status_code
-        refused = status in (401, 403)
-        advice = "Set PREFECT_API_AUTH_STRING or PREFECT_API_KEY." if refused else "Check PREFECT_API_URL."
-        raise EngineError(f"The Prefect server at {api_url} answered HTTP {status}. {advice}") from None
-    except (httpx.TransportError, RuntimeError):
-        raise EngineError(
-            f"The Prefect server at {api_url} does not answer. "
-            "Start it, or unset PREFECT_API_URL to have srgm serve start its own."
-        ) from None
 
 
 def _print_addresses(plan: Plan) -> None:

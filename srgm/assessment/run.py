@@ -13,6 +13,8 @@ class ContractCheck(Value):
     level: Literal["row", "batch"]
     passed: bool
     bad_rows: int = 0
+    finding: str = ""
+    """For a rule that failed: what was found, with the ids of some rows at fault."""
 
 
 class PastEstimate(Value):
@@ -44,6 +46,8 @@ class Failure(Value):
     at: datetime
     stage: str
     message: str
+    checks: list[ContractCheck] = []
+    """Every rule's result, if the data broke its contract."""
 
 
 class RunContext(Value):
@@ -60,3 +64,8 @@ class RunContext(Value):
     """Set where it is a what-if for another reason than a past date or other settings."""
     failure: Failure | None = None
     """Set when a later run failed: this assessment is stale."""
+
+    @property
+    def latest_checks(self) -> list[ContractCheck]:
+        """Those of the latest run, and none if it failed for another reason."""
+        return self.failure.checks if self.failure else self.contracts

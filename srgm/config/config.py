@@ -5,21 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field, PositiveInt, PrivateAttr, field_validator, model_validator
+from pydantic import Field, NonNegativeInt, PositiveInt, PrivateAttr, field_validator, model_validator
 
-from srgm.config.project import Project, TimeZone, check_project_name
+from srgm.config.project import Project, Schedule, TimeZone, check_project_name
 from srgm.errors import InputError
 from srgm.policy import Policy
 from srgm.settings import Settings, Span
 from srgm.words import suggestion
-
-
-class Schedule(Settings):
-    """When `srgm serve` runs the nightly flow."""
-
-    cron: str = "0 2 * * *"
-    timezone: TimeZone | None = None
-    """By default the configuration's."""
 
 
 class Alerts(Settings):
@@ -40,6 +32,8 @@ class Run(Settings):
     """The address of a Dask scheduler, to use in place of local processes."""
     timeout: Span = "1h"
     """How long one project may take."""
+    retries: NonNegativeInt = 1
+    """How often the ingest stage is tried again when the tracker cannot be reached."""
 
 
 class Config(Settings):
@@ -51,7 +45,7 @@ class Config(Settings):
     """Where the reports are served, for links in artifacts and alerts."""
     timezone: TimeZone = "UTC"
     retention: Span | None = None
-    """How long whole assessments of old runs are kept."""
+    """How long whole assessments of old runs are kept, and what-if pages (by default for 30 days)."""
     policy: Policy = Policy()
     schedule: Schedule = Schedule()
     alerts: Alerts = Alerts()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -19,9 +20,7 @@ _UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
 def load_config(path: str | Path = "srgm.toml") -> Config:
     """Read and check a configuration. A folder stands for the srgm.toml in it."""
-    path = Path(os.path.normpath(Path(path).expanduser().absolute()))
-    if path.is_dir():
-        path /= "srgm.toml"
+    path = config_path(path)
     try:
         config = Config.model_validate(_parse(path))
     except ValidationError as error:
@@ -36,6 +35,28 @@ def load_config(path: str | Path = "srgm.toml") -> Config:
     config = config.model_copy(update={"store": store, "reports": reports})
     config._path = path
     return config
+
+
+def config_path(given: str | Path) -> Path:
+    path = Path(os.path.normpath(Path(given).expanduser().absolute()))
+    return path / "srgm.toml" if path.is_dir() else path
+
+
+def salvaged_blocks(given: str | Path) -> list[str]:
+    """The blocks under `[alerts]`, as far as they can be read from a file with a mistake in it."""
+    try:
+        lines = read_config_text(config_path(given)).splitlines()
+    except InputError:
+        return []
+    while True:
+        try:
+            alerts = tomllib.loads("\n".join(lines)).get("alerts")
+            break
+        except tomllib.TOMLDecodeError as error:
+            at_fault = re.search(r"at line (\d+)", str(error))
+            del lines[min(int(at_fault[1]), len(lines)) - 1 if at_fault else -1]
+    blocks = alerts.get("blocks", []) if isinstance(alerts, dict) else []
+    return [block for block in (blocks if isinstance(blocks, list) else [blocks]) if isinstance(block, str)]
 
 
 def read_config_text(path: Path) -> str:

@@ -49,6 +49,14 @@ def check_project_name(name: str) -> str:
     return name
 
 
+class Schedule(Settings):
+    """When `srgm serve` runs the nightly flow."""
+
+    cron: str = "0 2 * * *"
+    timezone: TimeZone | None = None
+    """By default the configuration's."""
+
+
 class Project(Settings):
     """A `[projects.NAME]` table."""
 
@@ -85,6 +93,8 @@ class Project(Settings):
     """An outage log beside the defects, given like `source`."""
     monitor: str | None = None
     """Judge availability by this monitor of the outage log alone."""
+    schedule: Schedule | None = None
+    """In place of the configuration's."""
 
     @field_validator("source", "outages", mode="before")
     @classmethod
@@ -134,9 +144,9 @@ class Project(Settings):
         return self.model_copy(update={key: value for key, value in changes.items() if value is not None})
 
     def as_applied(self) -> dict[str, Any]:
-        """The settings that differ from their defaults, with the policy as it applies."""
+        """What bears on a result and differs from its default, with the policy as it applies."""
         project = self.model_copy(update={"policy": with_releases(self.policy)}) if self.releases else self
-        return project.model_dump(mode="json", exclude_defaults=True)
+        return project.model_dump(mode="json", exclude_defaults=True, exclude={"schedule"})
 
     def faults(self, data: Data, releases: Releases | None = None) -> Data:
         """The part of the data that this project is about."""

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+import shutil
 import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -49,6 +51,12 @@ def names(location: str) -> list[str]:
 
 def remove(location: str) -> None:
     Path(location).unlink(missing_ok=True)
+
+
+def remove_if_untouched(location: str, since: datetime) -> None:
+    written = [path.stat().st_mtime for path in Path(location).rglob("[!.]*") if path.is_file()]
+    if written and max(written) < since.timestamp():
+        shutil.rmtree(location)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import AbstractContextManager
+from datetime import datetime
 from pathlib import Path
 from typing import Protocol
 
@@ -14,6 +15,7 @@ class _Storage(Protocol):
     def write(self, location: str, content: bytes) -> None: ...
     def names(self, location: str) -> list[str]: ...
     def remove(self, location: str) -> None: ...
+    def remove_if_untouched(self, location: str, since: datetime) -> None: ...
     def lock(self, location: str, timeout: float) -> AbstractContextManager[None]: ...
 
 
@@ -59,6 +61,10 @@ class Folder:
     def remove(self, name: str) -> None:
         """Delete the file, if it is there."""
         self._storage.remove(self.path(name))
+
+    def remove_if_untouched(self, since: datetime) -> None:
+        """Delete the folder with all in it, if no file but hidden ones was written since then."""
+        self._storage.remove_if_untouched(self.location, since)
 
     def lock(self, timeout: float = 600) -> AbstractContextManager[None]:
         """Keep other holders out, or raise TimeoutError. A holder that died does not block."""

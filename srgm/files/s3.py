@@ -9,6 +9,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -49,6 +50,19 @@ def names(location: str) -> list[str]:
 def remove(location: str) -> None:
     with _request(location) as (client, address):
         client.delete_object(**address)
+
+
+def remove_if_untouched(location: str, since: datetime) -> None:
+    with _request(f"{location}/") as (client, address):
+        pages = client.get_paginator("list_objects_v2").paginate(
+            Bucket=address["Bucket"], Prefix=address["Key"]
+        )
+        files = list(filter(None, pages.search("Contents[]")))
+        written = [
+            file["LastModified"] for file in files if not file["Key"].rpartition("/")[2].startswith(".")
+        ]
+        for file in files if written and max(written) < since else ():
+            client.delete_object(Bucket=address["Bucket"], Key=file["Key"])
 
 
 @contextmanager

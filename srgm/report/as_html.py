@@ -9,7 +9,7 @@ from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
 from srgm.assessment.wording.phrases import ClockFace
-from srgm.assessment.wording.runs import Notice, failure_words
+from srgm.assessment.wording.runs import failure_notice
 from srgm.report.details import folds
 from srgm.report.portfolio import GROUPS, PortfolioRow, grouped
 from srgm.report.sections import sections
@@ -31,7 +31,7 @@ def project_page(assessment: Assessment) -> str:
 
 def failure_page(name: str, failure: Failure) -> str:
     """What stands in for the report of a project that has no assessment yet."""
-    notice = Notice("failed", "The latest run failed.", failure_words(failure, ClockFace(dated=True)))
+    notice = failure_notice("The latest run failed.", failure, ClockFace(dated=True))
     return page("failure.html", styles=[], scripts=[], name=name, notice=notice)
 
 

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
 from urllib.parse import quote
 
 from srgm.assessment import Assessment
+from srgm.assessment.run import Failure
+from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.readings import data_sentence
+from srgm.assessment.wording.runs import Notice, failure_notice
 from srgm.report.availability import monitors_panel
 from srgm.report.cards import Cell, Column, Table
 from srgm.report.portfolio import PortfolioRow, grouped
 from srgm.report.risk import blockers_panel, risk_panels
 from srgm.report.sections import findings
-from srgm.report.summary import Summary
+from srgm.report.summary import STALE_AFTER, Summary
 from srgm.report.text import markdown_text
 
 _SIGNS = {
@@ -23,10 +27,16 @@ _SIGNS = {
 
 def markdown(assessment: Assessment) -> str:
     """The verdict, its figures and criteria, and where the risk is, in GitHub's flavour of Markdown."""
-    summary = Summary(assessment)
-    sign, verdict = _SIGNS[summary.verdict], summary.verdict_label
-    if summary.failed:
-        sign, verdict = _SIGNS["stale"], f"Stale (was: {verdict})"
+    return markdown_at(assessment, datetime.now(UTC))
+
+
+def markdown_at(assessment: Assessment, now: datetime | None) -> str:
+    """Without `now`, the age of the data is left to the caller."""
+    summary = Summary(assessment, now)
+    sign = _SIGNS["stale" if summary.stale else summary.verdict]
+    expiry = ""
+    if now and summary.as_of and not summary.notices:
+        expiry = f" It is stale after {ClockFace.of(assessment).minute(summary.as_of + STALE_AFTER)}."
     figures = Table(
         [Column(figure.label) for figure in summary.figures],
         [[Cell(figure.value, f"({figure.detail})" if figure.detail else "") for figure in summary.figures]],
@@ -38,15 +48,16 @@ def markdown(assessment: Assessment) -> str:
         for check in summary.checks
     )
     blocks = [
-        f"## {sign} {markdown_text(summary.title)}: {verdict}",
-        *(f"> **{markdown_text(notice.title)}** {markdown_text(notice.text)}" for notice in summary.notices),
+        f"## {sign} {markdown_text(summary.title)}: {_verdict(summary)}",
+        *map(_notice, summary.notices),
         markdown_text(summary.understood),
-        f"{markdown_text(summary.explanation)} **Data up to {markdown_text(summary.as_of_words)}.**",
+        f"{markdown_text(summary.explanation)} **Data up to {markdown_text(summary.as_of_words)}.**{expiry}",
         _table(figures),
         checks,
         *_listed("What drives the figure", summary.drivers),
         *_listed("Since the last run", summary.changes),
         *_listed("Worth knowing", [*summary.cautions, *findings(assessment)]),
+        *_listed("Data checks that failed", [] if summary.failed else _failed_checks(assessment)),
     ]
     monitors = monitors_panel(assessment.availability) if assessment.availability else None
     for panel in (blockers_panel(assessment), *risk_panels(assessment), monitors):
@@ -56,14 +67,21 @@ def markdown(assessment: Assessment) -> str:
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
+def failure_markdown(name: str, failure: Failure) -> str:
+    """What stands in for the summary of a project that has no assessment yet."""
+    notice = failure_notice("The latest run failed.", failure, ClockFace(dated=True))
+    return f"## {_SIGNS['failed']} {markdown_text(name)}: No verdict yet\n\n{_notice(notice)}\n"
+
+
 def artifact_table(assessment: Assessment) -> list[dict[str, str]]:
     """The verdict, figures and criteria as the rows of a Prefect table artifact.
 
     Prefect shows each cell as Markdown, so the cells are escaped.
     """
-    summary = Summary(assessment)
+    summary = Summary(assessment, datetime.now(UTC))
     rows = [
         *(("Warning", notice.title, notice.text) for notice in summary.notices),
+        *(("Data check", "Fail", finding) for finding in _failed_checks(assessment)),
         ("Verdict", summary.verdict_label, summary.explanation),
         ("Data up to", summary.as_of_words, summary.understood),
         *((figure.label, figure.value, figure.detail) for figure in summary.figures),
@@ -84,9 +102,23 @@ def portfolio_markdown(rows: Iterable[PortfolioRow]) -> str:
             Cell(row.trend),
             Cell(row.as_of_day),
         ]
-        for group, row in grouped(rows)
+        for group, row in grouped(rows, datetime.now(UTC))
     ]
     return f"## Release readiness\n\n{_table(Table([Column(name) for name in names], cells))}\n"
+
+
+def _verdict(summary: Summary) -> str:
+    return f"Stale (was: {summary.verdict_label})" if summary.stale else summary.verdict_label
+
+
+def _notice(notice: Notice) -> str:
+    lead = f"> **{markdown_text(notice.title)}** {markdown_text(notice.text)}"
+    return "\n".join([lead, *(f"> - {markdown_text(item)}" for item in notice.items)])
+
+
+def _failed_checks(assessment: Assessment) -> list[str]:
+    checks = assessment.run.latest_checks if assessment.run else []
+    return [check.finding or check.rule for check in checks if not check.passed]
 
 
 def _status_detail(group: str, row: PortfolioRow) -> str:

@@ -1,4 +1,4 @@
-"""The terminal's form. It is read as it is made, so it alone looks at the clock to tell stale data."""
+"""The terminal's form."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 
-from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.wording.readings import data_sentence
 from srgm.assessment.wording.runs import Notice
@@ -22,7 +21,7 @@ from srgm.report.panels import reliability_panel
 from srgm.report.portfolio import PortfolioRow, grouped
 from srgm.report.risk import blockers_panel
 from srgm.report.sections import findings
-from srgm.report.summary import STALE_AFTER, Summary
+from srgm.report.summary import Summary
 from srgm.report.text import plain
 
 _COLOURS = {
@@ -35,9 +34,8 @@ _MOST_OUTLOOKS = 5
 
 def terminal(assessment: Assessment) -> RenderableType:
     """The verdict, its figures and criteria, and what was read, for a Rich console."""
-    summary = Summary(assessment)
-    notices = summary.notices or _old_data(summary)
-    colour = "yellow" if notices else _COLOURS[summary.verdict]
+    summary = Summary(assessment, datetime.now(UTC))
+    colour = "yellow" if summary.notices else _COLOURS[summary.verdict]
     verdict = Text.assemble(
         _text(summary.verdict_label.upper(), f"bold {colour}"), "\n", _text(summary.explanation)
     )
@@ -55,7 +53,7 @@ def terminal(assessment: Assessment) -> RenderableType:
     lead = [_text(summary.understood)] if summary.understood else []
     notes = [data_sentence(assessment), *assessment.data.notes[len(lead) :]]
     return Group(
-        *(_warning(notice) for notice in notices),
+        *(_warning(notice) for notice in summary.notices),
         *lead,
         Panel(verdict, title=_text(summary.title, "bold"), title_align="left", border_style=colour),
         _grid((_text(item.label), _text(item.value, "bold"), _text(item.detail, "dim")) for item in figures),
@@ -104,16 +102,11 @@ def _text(text: str, style: str | Style = "") -> Text:
     return Text(plain(text), style, overflow="fold")
 
 
-def _old_data(summary: Summary) -> list[Notice]:
-    if summary.as_of is None or (age := datetime.now(UTC) - summary.as_of) <= STALE_AFTER:
-        return []
-    title = f"Stale: this data is {words.span(age.days)} old."
-    return [Notice("stale", title, f"Nothing after {summary.as_of_words} is in this report.")]
-
-
 def _warning(notice: Notice) -> Panel:
     colour = _COLOURS[notice.state]
-    text = Text.assemble(_text(notice.title, f"bold {colour}"), " ", _text(notice.text))
+    text = Text.assemble(
+        _text(notice.title, f"bold {colour}"), " ", _text(" ".join([notice.text, *notice.items]))
+    )
     return Panel(text, box=box.HEAVY, border_style=colour)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.run import RunContext
 from srgm.assessment.wording.campaigns import effort_unit
 from srgm.assessment.wording.phrases import NO_LIMIT, TRENDS, ClockFace, direction
 from srgm.assessment.wording.readings import counted
@@ -169,12 +170,13 @@ def _data(assessment: Assessment) -> Section:
 
 
 def _contracts(assessment: Assessment) -> Section:
-    data, checks = assessment.data, assessment.run.contracts if assessment.run else []
+    data, run = assessment.data, assessment.run or RunContext()
+    checks = run.latest_checks
     results = [
         [
             Cell(check.rule, f"({check.suite})"),
             Cell("Pass", state="pass") if check.passed else Cell("Fail", state="fail"),
-            Cell(f"{check.bad_rows:,}" if check.level == "row" else ""),
+            Cell(check.finding or (words.plural(check.bad_rows, "bad row") if check.bad_rows else "")),
         ]
         for check in sorted(checks, key=lambda check: check.passed)[:_MOST_ROWS]
     ]
@@ -183,12 +185,15 @@ def _contracts(assessment: Assessment) -> Section:
     ]
     hints = [f"{sum(check.passed for check in checks)} of {len(checks)} passed"] if checks else []
     hints += [f"{words.plural(data.quarantined, 'row')} quarantined"] if data.quarantined else []
+    if run.failure:
+        failed = sum(not check.passed for check in checks)
+        hints = [f"{failed} of {len(checks)} failed in the latest run" if checks else "of the last good run"]
     reading = "These rows were set aside and do not count."
     if data.kind == "outage_log":
         reading = "The times of these rows are not believed. Each with a start counts as an average outage."
     if data.quarantined > len(rows):
         reading += f" They are the first {len(rows)} of {data.quarantined:,}."
-    columns = [Column("Rule", "prose"), Column("Result"), Column("Bad rows", "number")]
+    columns = [Column("Rule", "prose"), Column("Result"), Column("Found", "prose")]
     quarantine = Table([Column("ID"), Column("Reason", "prose")], rows)
     return Section.of(
         "Data checks",

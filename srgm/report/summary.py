@@ -15,7 +15,7 @@ from srgm.assessment.verdict.criteria import Criterion
 from srgm.assessment.wording.campaigns import again, effort_unit
 from srgm.assessment.wording.phrases import ClockFace, between, count, likely, verdict_label, version_beside
 from srgm.assessment.wording.releases import ship_day
-from srgm.assessment.wording.runs import notices
+from srgm.assessment.wording.runs import Notice, notices
 from srgm.report import availability
 from srgm.report.cards import Figure
 from srgm.report.text import capitalised
@@ -44,7 +44,9 @@ class Check:
 
 
 class Summary:
-    def __init__(self, assessment: Assessment) -> None:
+    """With `now`, old data is called stale. A page has none: it asks the reader's clock."""
+
+    def __init__(self, assessment: Assessment, now: datetime | None = None) -> None:
         clock, run = ClockFace.of(assessment), assessment.run
         self.of_service = assessment.data.kind == "outage_log"
         self.topic = "Service availability" if self.of_service else "Release readiness"
@@ -62,6 +64,10 @@ class Summary:
         self.understood = understood(assessment.data.notes)
         self.failed = bool(run and run.failure)
         self.notices = notices(assessment, clock)
+        if now and self.as_of and now - self.as_of > STALE_AFTER and not self.notices:
+            title = f"Stale: this data is {words.span((now - self.as_of).days)} old."
+            self.notices = [Notice("stale", title, f"Nothing after {self.as_of_words} is in this report.")]
+        self.stale = any(notice.state in ("failed", "stale") for notice in self.notices)
         after = assessment.after_release
         self.figures = _release_figures(assessment, after) if after else _figures(assessment, clock)
         self.drivers = after.drivers if after else []

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from prefect_srgm.data_contracts.checks import Checked, check_data, check_releases, newest, size
+from prefect_srgm.data_contracts.rules import Finding, enforce
 from prefect_srgm.tasks.stages.job import Job
 from srgm import standing
 from srgm.assessment.run import ContractCheck
@@ -86,38 +87,64 @@ def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str]
 
 
 def validate(batch: Batch) -> Batch:
-    """Quarantine bad rows and store the data. A bad batch raises ContractError and is not stored."""
-    of_releases = _validate_releases(batch, batch.releases) if batch.releases else []
-    outages, of_outages = _validate_data(batch, "outages", batch.outages) if batch.outages else (None, [])
-    data, checks = _validate_data(batch, "data", batch.data, batch.job.project.contracts)
-    return replace(batch, data=data, outages=outages, checks=(*checks, *of_releases, *of_outages))
+    """Quarantine bad rows and store the data. A bad batch raises ContractError, and none of it is stored."""
+    data, of_data = _check_data(batch, "data", batch.data, batch.job.project.contracts)
+    outages, of_outages = _check_data(batch, "outages", batch.outages) if batch.outages else (None, None)
+    of_releases = _check_releases(batch, batch.releases) if batch.releases else None
+    tables = [table for table in (of_data, of_releases, of_outages) if table]
+    checks = tuple(check for table in tables for check in table.checks)
+    enforce([finding for table in tables for finding in table.findings], checks)
+    for table in () if batch.job.what_if else tables:
+        if table.snapshot:
+            _store(batch, table, table.snapshot)
+    return replace(batch, data=data, outages=outages, checks=checks)
 
 
-def _validate_releases(batch: Batch, releases: Releases) -> list[ContractCheck]:
+@dataclass(frozen=True)
+class _Table:
+    """One of a batch's tables, once it is checked."""
+
+    kind: Stored
+    as_read: str
+    """Its digest before any row was set aside."""
+    record: dict[str, Any]
+    """What is stored with it."""
+    findings: Sequence[Finding] = ()
+    snapshot: Snapshot | None = None
+    """None when it is in the store already."""
+
+    @property
+    def checks(self) -> list[ContractCheck]:
+        stored = [ContractCheck.model_validate(each) for each in self.record.get("checks", ())]
+        return stored or [finding.check for finding in self.findings]
+
+
+def _check_releases(batch: Batch, releases: Releases) -> _Table:
     job, snapshot = batch.job, Snapshot.of_releases(releases)
     stored, checked = snapshot.stored_metadata(job.folder), _digest(snapshot.digest)
     if checked == stored.get("checked") and not job.full:
-        return [ContractCheck.model_validate(each) for each in stored["checks"]]
+        return _Table("releases", snapshot.digest, stored)
     is_overtaken = standing.is_overtaken(batch.read_at, last_reading(job.folder, "releases"))
-    checks = check_releases(releases, None if job.full or is_overtaken else stored.get("size"))
-    _store(batch, "releases", snapshot.digest, snapshot, {"size": len(releases), "checked": checked}, checks)
-    return checks
+    findings = check_releases(releases, None if job.full or is_overtaken else stored.get("size"))
+    return _Table(
+        "releases", snapshot.digest, {"size": len(releases), "checked": checked}, findings, snapshot
+    )
 
 
-def _validate_data(
+def _check_data(
     batch: Batch, kind: Stored, data: Checked, suites: Sequence[Path] = ()
-) -> tuple[Checked, list[ContractCheck]]:
+) -> tuple[Checked, _Table]:
     job, limit = batch.job, batch.job.project.max_quarantined
     snapshot = Snapshot.of(data)
     stored = snapshot.stored_metadata(job.folder)
     # A project's own suites can be edited, and can depend on the time, so they always run.
     checked = None if suites else _digest(snapshot.digest, str(limit))
     if checked and checked == stored.get("checked") and not job.full:
-        return data, [ContractCheck.model_validate(each) for each in stored["checks"]]
+        return data, _Table(kind, snapshot.digest, stored)
 
     is_overtaken = standing.is_overtaken(batch.read_at, last_reading(job.folder, kind))
     before = {} if job.full or is_overtaken else stored
-    data, checks = check_data(
+    data, findings = check_data(
         data,
         suites,
         rows_before=before.get("size"),
@@ -125,23 +152,14 @@ def _validate_data(
         max_quarantined=limit,
     )
     record = {"size": size(data), "newest": newest(data), "checked": checked}
-    _store(batch, kind, snapshot.digest, Snapshot.of(data), record, checks)
-    return data, checks
+    return data, _Table(kind, snapshot.digest, record, findings, Snapshot.of(data))
 
 
-def _store(
-    batch: Batch,
-    kind: Stored,
-    as_read: str,
-    snapshot: Snapshot,
-    record: dict[str, Any],
-    checks: list[ContractCheck],
-) -> None:
-    if batch.job.what_if:
-        return
-    with batch.job.folder.lock():
-        if standing.may_replace(batch.job.folder, kind, Reading(digest=as_read, at=batch.read_at)):
-            snapshot.write(batch.job.folder, record | {"checks": [each.model_dump() for each in checks]})
+def _store(batch: Batch, table: _Table, snapshot: Snapshot) -> None:
+    folder = batch.job.folder
+    with folder.lock():
+        if standing.may_replace(folder, table.kind, Reading(digest=table.as_read, at=batch.read_at)):
+            snapshot.write(folder, table.record | {"checks": [each.model_dump() for each in table.checks]})
 
 
 def _digest(*parts: str) -> str:

@@ -19,6 +19,7 @@ from srgm.files.folder import Folder
 from srgm.settings import span_length
 from srgm.standing import AsOf, is_past
 
+WHAT_IFS = "_what-if"
 _EARLIER_RELEASES = 3
 
 
@@ -35,6 +36,11 @@ class Job:
     reports_url: str | None
     """Where the nightly reports are served, if srgm.toml says."""
     started: datetime
+    seconds: float
+    """How long it may take."""
+    retries: int
+    slip: float
+    """The delay of its likely date that is news."""
     as_of: AsOf | None = None
     full: bool = False
     what_if: str | None = None
@@ -57,7 +63,7 @@ class Job:
 
     def as_what_if(self, overrides: Mapping[str, Any], why: str | None = None) -> Job:
         name = _what_if_name(self.as_of, overrides)
-        return replace(self, reports=self.reports / "_what-if" / name, what_if=name, why_what_if=why)
+        return replace(self, reports=self.reports / WHAT_IFS / name, what_if=name, why_what_if=why)
 
 
 def plan(
@@ -84,6 +90,9 @@ def plan(
         reports=Folder(config.reports),
         reports_url=config.reports_url,
         started=started,
+        seconds=span_length(config.run.timeout) * 86400,
+        retries=config.run.retries,
+        slip=span_length(config.alerts.slip),
         as_of=as_of,
         full=full,
         keep_days=None if config.retention is None else span_length(config.retention),

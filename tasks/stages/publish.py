@@ -4,60 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 from prefect_srgm.tasks.stages.batch import Batch
 from prefect_srgm.tasks.stages.context import in_context
-from prefect_srgm.tasks.stages.job import Job
+from prefect_srgm.tasks.stages.failure import StageError, explain
+from prefect_srgm.tasks.stages.job import WHAT_IFS, Job
+from prefect_srgm.tasks.stages.news import news_of
+from prefect_srgm.tasks.stages.outcome import Outcome, Publication
 from srgm import report, standing
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.assessment.wording.runs import new_breakouts
 from srgm.config import Config
-from srgm.errors import InputError, SourceError
+from srgm.errors import InputError
 from srgm.files.folder import Folder
 from srgm.report.as_html import failure_page, portfolio_page
 from srgm.report.portfolio import PortfolioRow
-from srgm.store import history
+from srgm.settings import span_length
+from srgm.store import history, outbox
 from srgm.store.latest import Latest, read_latest, write_latest
 from srgm.store.readings import Reading
 
-
-@dataclass(frozen=True)
-class Outcome:
-    """How one project's run ended: small, so that thousands are cheap to keep."""
-
-    job: Job
-    row: PortfolioRow
-    headline: str
-    previous: PastEstimate | None = None
-    """The result that stood before this run."""
-    current: PastEstimate | None = None
-    """None when the run failed."""
-    failure: Failure | None = None
-    failed_before: bool = False
-    refitted: bool = False
-    breakouts: tuple[str, ...] = ()
-    """A sentence for each release that has run above its forecast range since the result before."""
-
-    @property
-    def project(self) -> str:
-        return self.job.name
-
-    @property
-    def report(self) -> str:
-        """Where its page is."""
-        return self.job.page
-
-
-@dataclass(frozen=True)
-class Publication:
-    """What a project's run left for its readers."""
-
-    outcome: Outcome
-    assessment: Assessment | None
-    """As published, with its history. After a failure, the last good one, if any."""
+_WHAT_IF_RETENTION = "30d"
 
 
 def publish(batch: Batch, assessment: Assessment) -> Publication:
@@ -76,17 +46,7 @@ def publish(batch: Batch, assessment: Assessment) -> Publication:
         _write(job, _report_files(shown))
         if not job.what_if and job.keep_days:
             history.prune(job.folder, job.started, job.keep_days)
-    outcome = Outcome(
-        job=job,
-        row=PortfolioRow.of(job.name, shown, latest.failure),
-        headline=shown.headline,
-        previous=_estimate(before.assessment),
-        current=_estimate(shown),
-        failed_before=before.failure is not None and latest.failure is None,
-        refitted=True,
-        breakouts=new_breakouts(before.assessment, shown),
-    )
-    return Publication(outcome, shown)
+    return Publication(_success(job, before, latest), shown)
 
 
 def _store(batch: Batch, assessment: Assessment, before: Latest, rows: list[history.Row]) -> Latest:
@@ -99,40 +59,59 @@ def _store(batch: Batch, assessment: Assessment, before: Latest, rows: list[hist
         failure=failure if standing.is_overtaken(batch.read_at, failure) else None,
     )
     history.append(job.folder, rows, assessment, job.started)
+    # Once the result is stored, no later run can tell that it was news.
+    outbox.record(job.store, news_of(_success(job, before, latest)))
     write_latest(job.folder, latest)
     return latest
 
 
-def publish_failure(job: Job, stage: str, message: str) -> Publication:
+def _success(job: Job, before: Latest, latest: Latest) -> Outcome:
+    shown = latest.shown
+    assert shown is not None
+    return Outcome(
+        job=job,
+        row=PortfolioRow.of(job.name, shown, latest.failure),
+        headline=shown.headline,
+        previous=_estimate(before.assessment),
+        current=_estimate(shown),
+        failed_before=before.failure is not None and latest.failure is None,
+        refitted=True,
+        breakouts=new_breakouts(before.assessment, shown),
+    )
+
+
+def publish_failure(job: Job, error: StageError) -> Publication:
     """Mark the last good result as stale, as far as the store and the reports can be written."""
-    failure = Failure(at=datetime.now(UTC), stage=stage, message=message)
+    failure = Failure(at=datetime.now(UTC), stage=error.stage, message=error.message, checks=[*error.checks])
     before = Latest()
     with suppress(InputError, OSError):
-        if job.what_if:
-            _write_failure_page(job, failure)
-        else:
-            before = read_latest(job.folder)
-            _mark_stale(job, failure)
+        before = before if job.what_if else read_latest(job.folder)
     stale = before.model_copy(update={"failure": failure}).shown
-    row = PortfolioRow.of(job.name, stale, failure)
     outcome = Outcome(
         job=job,
-        row=row,
-        headline=message,
+        row=PortfolioRow.of(job.name, stale, failure),
+        headline=error.message,
         previous=_estimate(before.assessment),
         failure=failure,
         failed_before=before.failure is not None,
     )
-    return Publication(outcome, stale)
+    news = [] if job.what_if else news_of(outcome)
+    with suppress(InputError, OSError):
+        if not outcome.failed_before:
+            outbox.record(job.store, news)
+            news = []
+    with suppress(InputError, OSError):
+        (_write_failure_page if job.what_if else _mark_stale)(job, failure)
+    return Publication(replace(outcome, unrecorded=tuple(news)), stale)
 
 
-def explain(error: BaseException) -> str:
-    """The cause of a failure, for someone who will not read a traceback."""
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.strerror}: {error.filename}" if error.filename else error.strerror
-    if isinstance(error, InputError | SourceError | OSError):
-        return str(error)
-    return f"Unexpected {type(error).__name__}: {error}"
+def prune_what_ifs(config: Config) -> None:
+    """Delete the what-ifs that were last published longer ago than `retention`."""
+    days = min(span_length(config.retention or _WHAT_IF_RETENTION), 36_500)
+    folder, since = Folder(config.reports) / WHAT_IFS, datetime.now(UTC) - timedelta(days)
+    for name in folder.names():
+        if name.startswith(("as-of-", "settings-")):
+            (folder / name).remove_if_untouched(since)
 
 
 def publish_index(config: Config, reports: Folder, outcomes: Sequence[Outcome] = ()) -> str:
@@ -181,8 +160,10 @@ def _report_files(assessment: Assessment) -> dict[str, str]:
 
 
 def _write(job: Job, files: dict[str, str]) -> None:
+    folder = job.reports / job.name
     for name, text in files.items():
-        (job.reports / job.name).update(name, text.encode())
+        # A what-if is kept for a time after it was last asked for, whether or not it changed.
+        (folder.write if job.what_if else folder.update)(name, text.encode())
 
 
 def _estimate(assessment: Assessment | None) -> PastEstimate | None:

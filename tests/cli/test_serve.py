@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import signal
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import httpx
@@ -155,7 +156,10 @@ def test_a_worker_runs_our_deployments_and_a_changed_verdict_reaches_the_webhook
 
     wait_for(lambda: len(warnings()) == 2)
     assert "no such block" in warnings()[0]
-    assert warnings()[1] == "The alert to custom-webhook/down was not sent: the answer was HTTP 500."
+    assert (
+        warnings()[1]
+        == "The alert to custom-webhook/down was not sent: the answer was HTTP 500. The next run tries again."
+    )
 
 
 def test_a_failed_project_is_logged_with_its_cause_and_not_as_a_crash(site):
@@ -176,11 +180,30 @@ def test_a_teams_server_that_refuses_is_named(site):
     assert "answered HTTP 401" in site.command(*SRGM, "serve", code=1, PREFECT_API_AUTH_STRING="qa:wrong")
 
 
-def test_on_a_teams_server_ctrl_c_pauses_the_schedule_and_leaves_the_server(site):
-    (site.folder / "other.toml").write_text(CONFIG.replace("* * * * *", "0 0 29 2 *"))
+def test_on_a_teams_server_one_of_the_missed_nights_runs_and_ctrl_c_pauses_the_schedule(site):
+    own = '[projects.own]\nsource = { kind = "file", path = "bugs.csv" }\nschedule.cron = "0 0 1 1 *"\n'
+    (site.folder / "other.toml").write_text(CONFIG.replace("* * * * *", "0 0 29 2 *") + own)
     serve = [*SRGM, "serve", "-c", "other.toml", "--name", "other", "--reports-port", *free_ports(1)]
     with site.running(serve, site.as_client, until="Serving") as process:
-        wait_for(lambda: site.deployment("nightly/other")["status"] == "READY")
+        assert "0 0 1 1 * (Asia/Kolkata) for own" in process.printed()
+    # It was killed, so its runs are still scheduled. They become those of the last nights.
+    deployment = site.deployment("nightly/other")
+
+    def runs_of_own():
+        runs = site.post("/flow_runs/filter", deployments={"id": {"any_": [deployment["id"]]}})
+        return [run for run in runs if run["parameters"].get("projects") == ["own"]]
+
+    wait_for(lambda: len(runs_of_own()) >= 3)
+    missed = runs_of_own()[:3]
+    for nights, run in enumerate(missed, 1):
+        due = {"scheduled_time": (datetime.now(UTC) - timedelta(nights)).isoformat()}
+        site.post(
+            f"/flow_runs/{run['id']}/set_state", state={"type": "SCHEDULED", "state_details": due}, force=True
+        )
+
+    with site.running(serve, site.as_client, until="Serving") as process:
+        assert site.completed(missed[0])["name"].startswith("own, ")
+        assert [site.get(f"/flow_runs/{run['id']}")["state_name"] for run in missed[1:]] == ["Skipped"] * 2
         children = process.children(recursive=True)
         os.killpg(process.pid, signal.SIGINT)
         assert (process.wait(120), survivors(children)) == (0, [])

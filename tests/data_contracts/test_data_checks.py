@@ -7,9 +7,15 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from prefect_srgm import data_contracts
-from prefect_srgm.data_contracts import ContractError, check_data
+from prefect_srgm.data_contracts import ContractError
 from prefect_srgm.data_contracts.suites import run_suite
 from srgm import DefectLog, FailureCounts, FailureTimes
+
+
+def check_data(*arguments, **options):
+    data, findings = data_contracts.check_data(*arguments, **options)
+    data_contracts.enforce(findings)
+    return data, [finding.check for finding in findings]
 
 
 def log_of(count=20, **columns):
@@ -127,6 +133,24 @@ def test_a_batch_rule_or_a_faulty_suite_stops_the_batch(suite, expectation, mess
         check_data(FailureTimes([1]) if "mistake" in message else log_of(), suite(expectation))
 
 
+def test_every_failed_rule_is_named_with_its_rows_and_those_that_stop_the_batch_first(suite):
+    log = log_of(closed_at=["2020-01-01"] + [None] * 19)
+    own = suite(
+        "{type: expect_column_values_to_not_be_null, kwargs: {column: team}}",
+        "{type: expect_column_values_to_not_be_null, description: URL, kwargs: {column: url, mostly: 0.5}}",
+    )
+    with pytest.raises(ContractError) as caught:
+        check_data(log, own, rows_before=99)
+    parts = [
+        "needs a column 'team'",
+        '"URL" does not hold for 20 rows (such as B0, B1, B2, B3, B4).',
+        "shrank from 99 rows to 20",
+        '"No defect was closed before it was opened" does not hold for 1 row (B0). Such rows are set aside.',
+    ]
+    assert sorted(parts, key=str(caught.value).index) == parts
+    assert "rows are bad" not in str(caught.value)
+
+
 def test_a_missing_suite_is_named(tmp_path):
     with pytest.raises(ContractError, match=r"Cannot read the contract .*gone\.yaml"):
         check_data(FailureTimes([1]), [tmp_path / "gone.yaml"])
@@ -135,7 +159,7 @@ def test_a_missing_suite_is_named(tmp_path):
 def test_a_series_loses_no_rows_so_any_broken_rule_stops_it(suite):
     series = FailureCounts([1, 2, 3], [4, 900, 1])
     assert all(check.passed and check.level == "batch" for check in check_data(series)[1])
-    with pytest.raises(ContractError, match="does not hold for 1 row"):
+    with pytest.raises(ContractError, match=r"does not hold for 1 row \(time 2\)"):
         check_data(
             series,
             suite("{type: expect_column_values_to_be_between, kwargs: {column: count, max_value: 99}}"),

@@ -2,49 +2,23 @@ import json
 import socket
 from datetime import UTC, datetime
 
-import httpx
 import pytest
 from prefect import flow
 from prefect.blocks.system import Secret
-from prefect.settings import PREFECT_API_URL, temporary_settings
 
 import srgm
 from prefect_srgm import tasks
-from prefect_srgm.cli.engine import flush_logs
 from prefect_srgm.data_contracts import ContractError
 from prefect_srgm.flows import RunFailed, backtest, nightly, release_readiness, result
 from srgm import report
 from srgm.examples import simulated_log
 from srgm.examples.product import simulated_product
 from srgm.files.folder import Folder
-from srgm.sources.registry import BUILT_IN
 from srgm.store import latest_assessment
 from tests.srgm.files.s3_server import s3_bucket
-from tests.tasks.workspace import Workspace, simulated_rows
+from tests.tasks.workspace import Workspace, simulated_rows, troubled
 
-pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(scope="module", autouse=True)
-def api(embedded_api):
-    with temporary_settings({PREFECT_API_URL: embedded_api}), httpx.Client(base_url=embedded_api) as client:
-        yield client
-        flush_logs()
-
-
-@pytest.fixture(autouse=True)
-def troubled_source(monkeypatch):
-    monkeypatch.setitem(BUILT_IN, "troubled", "tests.tasks.workspace:TroubledSource")
-
-
-def troubled(trouble):
-    return f'{{ kind = "troubled", trouble = "{trouble}" }}'
-
-
-def artifacts(api, state):
-    run = {"flow_run_id": {"any_": [str(state.state_details.flow_run_id)]}}
-    found = api.post("/artifacts/filter", json={"artifacts": run}).json()
-    return {artifact["key"]: artifact for artifact in found if artifact["key"]}
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("api")]
 
 
 def test_nightly_publishes_the_others_when_a_project_kills_its_worker(tmp_path, api):
@@ -68,15 +42,13 @@ def test_nightly_publishes_the_others_when_a_project_kills_its_worker(tmp_path, 
     assert outcomes[3].failure.message == "The token has 5 characters."
     assert all(name in space.page() for name in ("pay", "crash", "Web Shop"))
 
-    found = artifacts(api, state)
-    assert found["srgm-pay-summary"]["data"] == report.markdown(latest_assessment(tmp_path / "data", "pay"))
-    assert json.loads(found["srgm-pay-table"]["data"])[0]["Item"] == "Verdict"
-    (link,) = (
-        found[key]["data"] for key in found if key.startswith("srgm-web-shop-") and key.endswith("link")
-    )
+    found = api.artifacts(state)
+    assert found["srgm-pay-summary"] == report.markdown(latest_assessment(tmp_path / "data", "pay"))
+    assert json.loads(found["srgm-pay-table"])[0]["Item"] == "Verdict"
+    (link,) = (found[key] for key in found if key.startswith("srgm-web-shop-") and key.endswith("link"))
     assert "(https://reports.example/Web%20Shop/index.html)" in link
-    assert "worker process was killed" in found["srgm-crash-summary"]["data"]
-    assert "Web Shop" in found["srgm-portfolio"]["data"]
+    assert "worker process was killed" in found["srgm-crash-summary"]
+    assert "Web Shop" in found["srgm-portfolio"]
 
     (again,) = nightly(str(space.config), ["pay"]).outcomes
     assert not again.refitted and "Web Shop" in space.page()
@@ -95,7 +67,7 @@ def test_release_readiness_updates_the_nightly_result_only_without_overrides(tmp
     assert (f"{what_if.as_of:%F}", f"{what_if.target_date:%F}") == ("2024-03-01", "2024-09-01")
     assert "1%" in what_if.criteria[0].goal
     assert before.items() <= space.files().items()
-    assert sorted(artifacts(api, state)) == [f"what-if-pay-{kind}" for kind in ("link", "summary", "table")]
+    assert sorted(api.artifacts(state)) == [f"what-if-pay-{kind}" for kind in ("link", "summary", "table")]
 
     (tmp_path / "pay.csv").unlink()
     with pytest.raises(RunFailed, match=r"pay failed at the ingest stage: .*pay\.csv"):
@@ -121,7 +93,7 @@ def test_the_tasks_in_a_users_own_flow_give_what_nightly_gives(tmp_path):
 def test_backtest_scores_the_forecasters_and_stores_nothing(tmp_path, api):
     space = Workspace(tmp_path).add("pay", simulated_rows(150))
     state = backtest("pay", str(space.config), horizon="2w", return_state=True)
-    table = json.loads(artifacts(api, state)["srgm-pay-backtest"]["data"])
+    table = json.loads(api.artifacts(state)["srgm-pay-backtest"])
     assert len(table) == len(state.result()["scores"]) > 2
     assert space.files() == {}
 

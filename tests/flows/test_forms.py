@@ -3,7 +3,7 @@ from datetime import date, datetime
 import pytest
 
 from prefect_srgm.flows import PolicyOverrides, backtest, nightly, release_readiness
-from prefect_srgm.flows.fan_out import chunks
+from prefect_srgm.flows.fan_out import product_lines
 from prefect_srgm.tasks.artifacts import artifact_key
 from prefect_srgm.tasks.stages.job import plan
 from srgm import Policy
@@ -42,10 +42,10 @@ def test_artifact_keys_are_valid_and_distinct():
     assert all(set(key) <= set("abcdefghijklmnopqrstuvwxyz0123456789-") for key in keys)
 
 
-def test_chunks_hold_every_project_once_and_keep_a_product_together(tmp_path):
+def test_the_lines_hold_every_project_once_and_keep_a_product_together(tmp_path):
     space = Workspace(tmp_path)
-    for number in range(40):
+    for number in range(12):
         space.add(f"p{number}", settings='product = "app"' if 3 <= number < 10 else "")
-    grouped = [[job.name for job in chunk] for chunk in chunks(plan(load_config(space.config)), workers=2)]
-    assert [name for chunk in grouped for name in chunk] == [f"p{number}" for number in range(40)]
-    assert [len(chunk) for chunk in grouped[:3]] == [2, 8, 2]
+    lines = [[job.name for job in line] for line in product_lines(plan(load_config(space.config)))]
+    assert [name for line in lines for name in line] == [f"p{number}" for number in range(12)]
+    assert [len(line) for line in lines] == [1, 1, 1, 7, 1, 1]

@@ -3,12 +3,13 @@ import logging
 import pytest
 
 from prefect_srgm.flows import RunFailed, RunResult
-from prefect_srgm.tasks.isolation import Stopped
+from prefect_srgm.tasks.stages.failure import Stopped
+from srgm import InputError
 
 FAILED = RunFailed(RunResult([], "index.html", False, index_problem="No space left on device"))
 
 
-@pytest.mark.parametrize(("error", "has_traceback"), [(FAILED, False), (KeyError("ours"), True)])
+@pytest.mark.parametrize(("error", "has_traceback"), [(InputError("wrong"), False), (KeyError("ours"), True)])
 def test_only_an_unforeseen_error_is_logged_with_a_traceback(error, has_traceback):
     record = logging.makeLogRecord({"exc_info": (type(error), error, None)})
     assert logging.getLogger("prefect.flow_runs").filter(record)

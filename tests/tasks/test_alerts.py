@@ -1,5 +1,6 @@
-"""What is news, and how it is worded. Delivery by a real server is in tests/cli/test_serve.py."""
+"""What is news, and how it is worded. Delivery by a real server is in tests/flows/test_being_told.py."""
 
+import sys
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
@@ -9,15 +10,17 @@ from hypothesis import strategies as st
 from prefect.blocks.abstract import NotificationBlock
 
 import srgm
-from prefect_srgm.tasks import alerts
-from prefect_srgm.tasks.alerts import announce
-from prefect_srgm.tasks.news import news_of, slipped_from
-from prefect_srgm.tasks.stages.publish import Outcome
+from prefect_srgm.tasks import alerts, delivery
+from prefect_srgm.tasks.stages import publish
+from prefect_srgm.tasks.stages.news import news_of, slipped_from
+from prefect_srgm.tasks.stages.outcome import Outcome
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.assessment.values import DateRange, Range
-from srgm.config import Config
+from srgm.config import Config, load_config
+from srgm.config.load import salvaged_blocks
 from srgm.files.folder import Folder
-from srgm.store import history
+from srgm.store import history, outbox
+from tests.tasks.workspace import Workspace, simulated_rows
 
 TODAY = datetime(2026, 3, 1, tzinfo=UTC)
 FAILURE = Failure(at=TODAY, stage="ingest", message="The token has expired.")
@@ -28,8 +31,17 @@ def result(verdict="not_ready", ready_in=None):
     return PastEstimate(as_of=TODAY, verdict=verdict, found=9, remaining=Range.of([1, 2, 3]), ready_date=date)
 
 
-def notice(project, previous, current, headline, failure=None, failed_before=False):
-    return Outcome(SimpleNamespace(name=project), None, headline, previous, current, failure, failed_before)
+def notice(project, previous, current, headline, failure=None, failed_before=False, folder=None):
+    folder = folder or Folder("absent")
+    job = SimpleNamespace(name=project, slip=7, folder=folder, project=SimpleNamespace(timezone="UTC"))
+    return Outcome(job, None, headline, previous, current, failure, failed_before)
+
+
+def announce(config, outcomes):
+    """As a run does: a failure that goes on is not recorded."""
+    news = [item for outcome in outcomes for item in news_of(outcome)]
+    outbox.record(Folder(config.store), [item for item in news if not item.is_repeat])
+    alerts.announce(config, [SimpleNamespace(unrecorded=[item for item in news if item.is_repeat])])
 
 
 def failed(project, *, before=False, message=FAILURE.message):
@@ -61,14 +73,18 @@ class Broken(NotificationBlock):
 @pytest.fixture
 def events(monkeypatch):
     emitted = []
-    monkeypatch.setattr(alerts, "emit_event", lambda name, **details: emitted.append(name))
+    monkeypatch.setattr(alerts, "emit", lambda sent: emitted.extend(each.event for each in sent) or True)
     return emitted
 
 
 @pytest.fixture
-def inbox(monkeypatch, events):
-    blocks = {"inbox": Inbox(), "broken": Broken()}
-    monkeypatch.setattr(alerts.Block, "load", blocks.get)
+def blocks():
+    return {"inbox": Inbox(), "broken": Broken()}
+
+
+@pytest.fixture
+def inbox(monkeypatch, events, blocks):
+    monkeypatch.setattr(delivery.Block, "load", blocks.get)
     return blocks["inbox"].messages
 
 
@@ -87,7 +103,7 @@ def inbox(monkeypatch, events):
     ],
 )
 def test_what_is_news(config, before, now, kinds):
-    assert [item.kind for item in news_of(notice("pay", before, now, ""), config)] == kinds
+    assert [item.kind for item in news_of(notice("pay", before, now, ""))] == kinds
 
 
 def test_a_day_lost_every_night_adds_up_and_is_told_once(config):
@@ -99,8 +115,8 @@ def test_a_day_lost_every_night_adds_up_and_is_told_once(config):
         tonight = base.model_copy(update={"as_of": when, "ready_date": date})
         history.append(folder, history.read_history(folder), tonight, when)
         now = history.estimate(history.summarise(tonight))
-        told += [(night, item.sentence) for item in news_of(notice("pay", before, now, ""), config)]
-        assert news_of(notice("pay", now, now, ""), config) == []
+        told += [(night, item.sentence) for item in news_of(notice("pay", before, now, "", folder=folder))]
+        assert news_of(notice("pay", now, now, "", folder=folder)) == []
         before = now
     assert dict(told) == {
         7: "The likely date slipped from 11 Mar 2026 to 18 Mar 2026.",
@@ -125,6 +141,61 @@ def test_a_broken_block_stops_neither_the_run_nor_the_next_block(config, inbox, 
     assert inbox == [("Release readiness: news of pay", body)]
     assert "The alert to broken was not sent: OSError" in caplog.text
     assert "secret" not in caplog.text
+
+
+def test_news_stays_owed_to_the_block_that_missed_it_and_to_no_other(config, inbox, blocks, events):
+    (news,) = news_of(failed("pay"))
+    outbox.record(Folder(config.store), [news.model_copy(update={"at": TODAY})])
+    announce(config, [])
+    blocks["broken"] = Inbox()
+    for _ in range(2):
+        announce(config, [])
+    assert blocks["broken"].messages == inbox and events == ["srgm.project.failed"]
+    assert [body.partition(" (")[0] for _, body in inbox] == ["pay, on 1 Mar 2026: The run failed"]
+    assert (Folder(config.store) / "_alerts").names() == []
+
+
+def test_events_that_prefect_did_not_take_stay_owed(config, inbox, events, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(alerts, "emit", lambda _: False)
+        announce(config, [failed("pay")])
+    announce(config, [])
+    assert (len(inbox), events) == (1, ["srgm.project.failed"])
+
+
+def test_a_failure_is_told_though_the_store_cannot_be_written(tmp_path, inbox):
+    space = Workspace(tmp_path, 'alerts.blocks = ["inbox"]').add("pay", simulated_rows())
+    (tmp_path / "data").write_text("a file in the way")
+    alerts.announce(load_config(space.config), [space.run("pay").outcome])
+    assert inbox[0][1].startswith("pay: The run failed")
+
+
+def test_news_is_owed_before_its_result_is_stored_and_is_not_doubled(tmp_path, monkeypatch):
+    space = Workspace(tmp_path).add("pay")
+    space.run("pay")
+    space.write("pay", simulated_rows())
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(publish, "write_latest", lambda *_: sys.exit())
+        space.run("pay")
+    for _ in range(2):
+        with outbox.owed(Folder(tmp_path / "data")) as owed:
+            assert [item.kind for item in owed] == ["project.failed", "project.recovered"]
+        space.run("pay")
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ('oops\n[alerts]\nblocks = [\n  "a/b",\n]\n[projects.x\nversion = "1', ["a/b"]),
+        ('alerts.blocks = "a/b"', ["a/b"]),
+        ("alerts = 3", []),
+        ('x = """', []),
+        ("", []),
+    ],
+)
+def test_the_blocks_are_read_from_a_broken_configuration(tmp_path, text, found):
+    (tmp_path / "srgm.toml").write_text(text)
+    assert salvaged_blocks(tmp_path) == found
 
 
 def test_a_failure_is_told_when_it_starts_and_when_it_ends(config, inbox, events):

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -6,12 +7,10 @@ from importlib import import_module
 from pathlib import Path
 from urllib.parse import quote_plus
 
-import httpx
 import pandas as pd
 import pytest
 import tomlkit
 from prefect.blocks.system import Secret
-from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from prefect_srgm.tasks.credentials import TrackerCredentials, block_token
 from srgm import InputError
@@ -20,17 +19,18 @@ from tests.srgm.sources.standins.every import Bugzilla
 from tests.srgm.sources.standins.server import TOKEN, Reply
 
 
-@pytest.fixture
-def api(embedded_api):
-    with temporary_settings({PREFECT_API_URL: embedded_api}), httpx.Client(base_url=embedded_api) as client:
-        yield client
-
-
 def test_prefect_is_pointed_to_a_block_that_hides_its_token():
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
     module = import_module(project["entry-points"]["prefect.collections"]["srgm"])
     block = module.TrackerCredentials(token=TOKEN)
     assert TOKEN not in repr(block) + block.model_dump_json()
+
+
+@pytest.mark.slow
+def test_the_block_is_registered_from_the_package(server):
+    command = [sys.executable, "-m", "prefect", "block", "register", "-m", "prefect_srgm"]
+    done = subprocess.run(command, env=os.environ | server.environment, capture_output=True, text=True)
+    assert done.returncode == 0 and "SRGM Tracker Credentials" in done.stdout
 
 
 @pytest.mark.slow
@@ -48,7 +48,7 @@ def test_a_token_is_read_from_either_type_of_block(api):
 
 
 @pytest.mark.slow
-def test_a_planted_token_is_in_no_log_error_parameter_report_or_file(api, embedded_api, tmp_path):
+def test_a_planted_token_is_in_no_log_error_parameter_report_or_file(api, tmp_path):
     """Bugzilla is the hard case, since its key travels in the address."""
     TrackerCredentials(token=TOKEN).save("planted", overwrite=True)
     with Bugzilla() as sound, Bugzilla() as echoing:
@@ -59,7 +59,7 @@ def test_a_planted_token_is_in_no_log_error_parameter_report_or_file(api, embedd
             "echoing": {"source": echoing.table()},
         }
         (tmp_path / "srgm.toml").write_text(tomlkit.dumps({"run": {"workers": 1}, "projects": projects}))
-        environment = {"TRACKER_TOKEN": TOKEN, "PREFECT_API_URL": embedded_api, "no_proxy": "*"}
+        environment = {"TRACKER_TOKEN": TOKEN, "no_proxy": "*", **api.environment}
         environment |= {"PREFECT_LOGGING_LEVEL": "DEBUG"}
         command = [Path(sys.executable).with_name("srgm"), "run"]
         run = subprocess.run(
@@ -75,10 +75,8 @@ def test_a_planted_token_is_in_no_log_error_parameter_report_or_file(api, embedd
         "tables": "".join(pd.read_parquet(path).to_csv() for path in files if path.suffix == ".parquet"),
     }
     for records, order in {"flow_runs": "START_TIME", "task_runs": "END_TIME", "logs": "TIMESTAMP"}.items():
-        places[records] = (
-            api.post(f"/{records}/filter", json={"sort": f"{order}_DESC"}).raise_for_status().text
-        )
-    places["artifacts"] = api.post("/artifacts/filter", json={"sort": "CREATED_DESC"}).raise_for_status().text
+        places[records] = json.dumps(api.post(f"/{records}/filter", sort=f"{order}_DESC"))
+    places["artifacts"] = json.dumps(api.post("/artifacts/filter", sort="CREATED_DESC"))
 
     assert all("***" in places[name] for name in ("terminal", "files", "logs"))
     assert [name for name, text in places.items() if TOKEN in text or quote_plus(TOKEN) in text] == []

@@ -1,10 +1,12 @@
 import os
 import threading
+from dataclasses import replace
 
 import psutil
 import pytest
 
-from prefect_srgm.tasks.isolation import StageError, Stopped, run_isolated, stopping, worker_count
+from prefect_srgm.tasks.isolation import isolated, stopping, worker_count
+from prefect_srgm.tasks.stages.failure import StageError, Stopped
 from srgm import InputError
 from srgm.sources.registry import BUILT_IN
 from tests.tasks.workspace import Workspace, simulated_rows
@@ -17,6 +19,11 @@ def space(tmp_path, monkeypatch):
     for trouble in ("hang", "crash", "bug", "token"):
         space.add(trouble, source=f'{{ kind = "troubled", trouble = "{trouble}" }}')
     return space
+
+
+def run_isolated(job, seconds, block_token, progress):
+    with isolated(replace(job, seconds=seconds), block_token, progress) as run:
+        run("ingest")
 
 
 def failure_of(job, seconds=120, block_token=str):

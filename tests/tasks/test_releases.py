@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from prefect_srgm.tasks.news import news_of
+from prefect_srgm.tasks.stages.news import news_of
 from srgm import InputError
 from srgm.config import load_config
 from srgm.gate import check_gate
@@ -89,7 +89,7 @@ def test_a_breakout_is_news_once(space):
     flood, told = [(on, "1.8") for on in np.linspace(905, 930, 200)], []
     for as_of in (899, 903, 925, 926, 999):
         export(space, as_of, BUGS + flood)
-        news = news_of(space.run("pay").outcome, load_config(space.config))
+        news = news_of(space.run("pay").outcome)
         told.append([item.sentence[:4] for item in news if item.kind == "release.broke_out"])
     assert told == [[], [], ["1.8,"], [], []]
 

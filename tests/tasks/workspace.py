@@ -10,13 +10,24 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from prefect_srgm.tasks.stages.batch import ingest
+from prefect_srgm.tasks.stages.failure import StageError
 from prefect_srgm.tasks.stages.job import plan
-from prefect_srgm.tasks.stages.pipeline import Stages, run_stages
-from prefect_srgm.tasks.stages.publish import explain, publish_failure
+from prefect_srgm.tasks.stages.pipeline import STAGES, Pipeline
+from prefect_srgm.tasks.stages.publish import publish_failure
 from srgm.config import load_config
-from srgm.errors import InputError
+from srgm.errors import InputError, UnreachableError
 from srgm.sources import Source
+
+TWO_BROKEN_RULES = """
+expectations:
+  - type: expect_column_value_lengths_to_be_between
+    description: Ids are short
+    kwargs: {column: id, max_value: 3, mostly: 0.9}
+  - type: expect_column_values_to_not_be_in_set
+    description: No sevens
+    kwargs: {column: id, value_set: [B-7]}
+    meta: {level: batch}
+"""
 
 
 def simulated_rows(count=60, seed=0, start="2024-01-01"):
@@ -27,7 +38,7 @@ def simulated_rows(count=60, seed=0, start="2024-01-01"):
 
 class TroubledSource(Source):
     kind: Literal["troubled"] = "troubled"
-    trouble: Literal["hang", "crash", "bug", "token"]
+    trouble: Literal["hang", "crash", "bug", "token", "unreachable"]
 
     def fetch(self, context):
         print("noise on standard output")
@@ -38,7 +49,13 @@ class TroubledSource(Source):
             os.kill(os.getpid(), signal.SIGKILL)
         if self.trouble == "token":
             raise InputError(f"The token has {len(context.block_token('tracker'))} characters.")
+        if self.trouble == "unreachable":
+            raise UnreachableError("The tracker does not answer.")
         raise KeyError("oops")
+
+
+def troubled(trouble):
+    return f'{{ kind = "troubled", trouble = "{trouble}" }}'
 
 
 class Workspace:
@@ -65,11 +82,13 @@ class Workspace:
         return plan(load_config(self.config), [name], **options)[0]
 
     def run(self, name, **options):
-        job, entered = self.job(name, **options), []
+        job = self.job(name, **options)
+        pipeline = Pipeline(job, None, print, reuse=True)
         try:
-            return run_stages(Stages(lambda: ingest(job, None, print)), entered.append, reuse=True)
-        except (InputError, OSError) as error:
-            return publish_failure(job, entered[-1], explain(error))
+            return [pipeline.run(stage) for stage in STAGES][-1].publication
+        except StageError as error:
+            assert "Unexpected" not in error.message, error.details
+            return publish_failure(job, error)
 
     def published(self, name):
         return json.loads((self.folder / "reports" / name / "assessment.json").read_text(encoding="utf-8"))
@@ -81,8 +100,9 @@ class Workspace:
         return pd.read_parquet(self.folder / "data" / name / file)
 
     def files(self):
-        """The content of all that the runs wrote."""
+        """The content of all that the runs wrote, but for the news that these leave unsent."""
         paths = [path for top in ("data", "reports") for path in (self.folder / top).rglob("[!.]*")]
+        paths = [path for path in paths if path.parent.name != "_alerts"]
         return {
             path.relative_to(self.folder).as_posix(): path.read_bytes() for path in paths if path.is_file()
         }

@@ -1,5 +1,6 @@
 """What the flows add: how a result differs from the one before, and why it is stale or a what-if."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,6 +18,7 @@ class Notice:
     state: Literal["failed", "stale", "unknown"]
     title: str
     text: str
+    items: Sequence[str] = ()
 
 
 def changes(
@@ -95,11 +97,18 @@ def failure_words(failure: Failure, clock: ClockFace) -> str:
     return f"On {clock.minute(failure.at)} it stopped at the {failure.stage} step: {message}."
 
 
+def failure_notice(title: str, failure: Failure, clock: ClockFace) -> Notice:
+    broken = [check.finding for check in failure.checks if not check.passed]
+    if len(broken) > 1:
+        failure = failure.model_copy(update={"message": f"{len(broken)} data checks failed"})
+    return Notice("failed", title, failure_words(failure, clock), broken if len(broken) > 1 else ())
+
+
 def notices(assessment: Assessment, clock: ClockFace) -> list[Notice]:
     run, found = assessment.run, []
     if run and run.failure:
         title = f"Stale: the latest run failed, so this report is as of {clock.day(assessment.as_of)}."
-        found.append(Notice("failed", title, failure_words(run.failure, clock)))
+        found.append(failure_notice(title, run.failure, clock))
     if run and run.what_if:
         text = f"It uses a past date or other settings, with data up to {clock.day(assessment.as_of)}."
         found.append(

@@ -12,7 +12,7 @@ from typing import Any
 
 from srgm.data import DefectLog
 from srgm.data.releases import Releases
-from srgm.errors import SourceError
+from srgm.errors import SourceError, UnreachableError
 from srgm.files.folder import Folder
 from srgm.files.formats import FORMAT_VERSION, readable_json
 from srgm.sources.base import FetchContext
@@ -117,5 +117,5 @@ def _failing_once(
         message = f"Cannot sync {source.label}. {error}{advice}"
         failure = {"format_version": FORMAT_VERSION, "at": datetime.now(UTC).isoformat(), "message": message}
         folder.write(file, json.dumps(failure).encode())
-        raise SourceError(message) from None
+        raise (UnreachableError if isinstance(error, UnreachableError) else SourceError)(message) from None
     folder.remove(file)

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from tenacity import RetryCallState, Retrying, retry_if_exception_type
 
-from srgm.errors import SourceError
+from srgm.errors import SourceError, UnreachableError
 
 ATTEMPTS = 6
 FIRST_BACKOFF = 0.5
@@ -96,7 +96,6 @@ def _out_of_patience(state: RetryCallState) -> bool:
 
 def _give_up(state: RetryCallState) -> None:
     if _out_of_patience(state):
-        why = f"and it asks for a wait of {state.upcoming_sleep / 60:.0f} minutes. Run again after that."
-    else:
-        why = f"on each of {state.attempt_number} attempts."
-    raise SourceError(f"{_failure(state)}, {why}")
+        wait = f"{state.upcoming_sleep / 60:.0f} minutes"
+        raise SourceError(f"{_failure(state)}, and it asks for a wait of {wait}. Run again after that.")
+    raise UnreachableError(f"{_failure(state)}, on each of {state.attempt_number} attempts.")

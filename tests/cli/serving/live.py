@@ -9,11 +9,10 @@ import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import httpx
 import psutil
-from tenacity import retry, retry_if_exception_message, stop_after_attempt, wait_fixed
 
 from tests.cli.serving.waiting import wait_for
+from tests.prefect_api import PrefectApi
 
 LOGIN = ("qa", "sesame")
 SRGM = ["-c", "from prefect_srgm.cli.main import main; main()"]
@@ -28,24 +27,18 @@ def free_ports(count):
     return ports
 
 
-class Site:
+class Site(PrefectApi):
     def __init__(self, folder):
         self.folder = folder
         self.port, self.reports_port = free_ports(2)
         self.url, self.reports_url = (f"http://127.0.0.1:{port}" for port in (self.port, self.reports_port))
-        self.api = httpx.Client(
-            base_url=f"{self.url}/api",
-            auth=LOGIN,
-            timeout=120,
-            trust_env=False,
-            headers={"Connection": "close"},
-        )
+        super().__init__(f"{self.url}/api", ":".join(LOGIN))
+        self.as_client = self.environment
         self.environment = os.environ | {
             "PREFECT_HOME": str(folder / "prefect"),
             "PREFECT_RUNNER_POLL_FREQUENCY": "2",
             "PREFECT_WORKER_QUERY_SECONDS": "2",
         }
-        self.as_client = {"PREFECT_API_URL": f"{self.url}/api", "PREFECT_API_AUTH_STRING": ":".join(LOGIN)}
 
     @contextmanager
     def running(self, arguments, settings, until):
@@ -83,22 +76,6 @@ class Site:
         assert done.returncode == code, done.stdout + done.stderr
         return done.stdout + done.stderr
 
-    def get(self, path):
-        return self._ask("GET", path)
-
-    def post(self, path, **body):
-        return self._ask("POST", path, body)
-
-    # As Prefect's own client does: 503 is how the server says that its database is busy.
-    @retry(
-        retry=retry_if_exception_message(match=".*503 Service"),
-        stop=stop_after_attempt(30),
-        wait=wait_fixed(1),
-    )
-    def _ask(self, method, path, body=None):
-        answer = self.api.request(method, path, json=body).raise_for_status()
-        return answer.json() if answer.content else None
-
     def deployment(self, name):
         return self.get(f"/deployments/name/{name}")
 
@@ -115,14 +92,6 @@ class Site:
         run = self.get(path)
         assert run["state_type"] == "COMPLETED", run["state"]["message"]
         return run
-
-    def save_webhook_block(self, name, url):
-        kind = self.get("/block_types/slug/custom-webhook")["id"]
-        schema = self.post("/block_schemas/filter", block_schemas={"block_type_id": {"any_": [kind]}})[0][
-            "id"
-        ]
-        data = {"name": name, "url": url, "json_data": {"subject": "{{subject}}", "body": "{{body}}"}}
-        self.post("/block_documents/", name=name, data=data, block_type_id=kind, block_schema_id=schema)
 
 
 @contextmanager

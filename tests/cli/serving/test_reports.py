@@ -14,7 +14,7 @@ from tests.srgm.files.s3_server import s3_bucket
 def visitor(reports, login=None):
     with (
         Address("127.0.0.1", 0).listen("--reports-port") as listener,
-        serving_reports(reports, listener, login),
+        serving_reports(reports, listener, login, "https://Reports.example.org:8443/qa"),
     ):
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         with httpx.Client(base_url=url, trust_env=False, verify=False, timeout=60) as client:
@@ -81,6 +81,21 @@ def test_nothing_else_is(client, path):
     answer = connection.getresponse()
     assert (answer.status, answer.read()[:23]) == (404, b"There is no report here")
     connection.close()
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [
+        *((host, 200) for host in ("localhost", "LOCALHOST.:9000", "[::1]:4201", "reports.example.org")),
+        *(
+            (host, 421)
+            for host in ("example.org", "localhost.example.org:4201", "127.0.0.1.example.org", "[", "")
+        ),
+    ],
+)
+def test_only_loopback_names_and_the_public_one_are_answered(client, host, status):
+    answer = client.get("/", headers={"Host": host})
+    assert (answer.status_code, "portfolio" in answer.text) == (status, status == 200)
 
 
 def test_nothing_can_be_written(client):

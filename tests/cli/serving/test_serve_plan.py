@@ -8,8 +8,15 @@ from prefect.settings import Settings
 
 from prefect_srgm.cli.serving.network import Address
 from prefect_srgm.cli.serving.plan import make_plan
+from prefect_srgm.cli.serving.schedules import schedules_of
 from srgm.config import Config
 from srgm.errors import InputError
+
+FILE = {"source": {"kind": "file", "path": "bugs.csv"}}
+
+
+def schedules(**config):
+    return [(each.cron, each.timezone, each.parameters) for each in schedules_of(Config(**config))]
 
 
 @pytest.fixture
@@ -60,12 +67,24 @@ def test_a_teams_server_is_used_as_it_is(plan):
 
 
 @pytest.mark.parametrize(("schedule", "zone"), [({}, "Asia/Tokyo"), ({"timezone": "Etc/GMT+5"}, "Etc/GMT+5")])
-def test_the_schedule_has_its_own_zone_or_the_configurations(plan, schedule, zone):
-    assert plan(timezone="Asia/Tokyo", schedule=schedule).runner[-2:] == ["0 2 * * *", zone]
+def test_the_schedule_has_its_own_zone_or_the_configurations(schedule, zone):
+    assert schedules(timezone="Asia/Tokyo", schedule=schedule) == [("0 2 * * *", zone, {})]
 
 
-def test_a_rare_day_can_be_scheduled(plan):
-    assert plan(schedule={"cron": "0 2 29 2 *"}).runner[-2] == "0 2 29 2 *"
+def test_projects_with_a_schedule_of_their_own_leave_the_common_one():
+    own = {"a": {"cron": "0 * * * *"}, "b": None, "c": {"cron": "0 * * * *"}, "d": {"timezone": "Asia/Tokyo"}}
+    projects = {name: {**FILE, "schedule": schedule} for name, schedule in (own | {"e": {}}).items()}
+    assert schedules(schedule={"cron": "0 5 * * *"}, projects=projects) == [
+        ("0 5 * * *", "UTC", {"exclude": ["a", "c", "d"]}),
+        ("0 * * * *", "UTC", {"projects": ["a", "c"]}),
+        ("0 5 * * *", "Asia/Tokyo", {"projects": ["d"]}),
+    ]
+    loaded = Config(projects=projects).projects
+    assert loaded["a"].as_applied() == loaded["b"].as_applied()
+
+
+def test_a_rare_day_can_be_scheduled():
+    assert schedules(schedule={"cron": "0 2 29 2 *"})[0][0] == "0 2 29 2 *"
 
 
 @pytest.mark.parametrize(
@@ -73,6 +92,7 @@ def test_a_rare_day_can_be_scheduled(plan):
     [
         ({"schedule": {"cron": "every night"}}, "schedule.cron"),
         ({"schedule": {"cron": "0 2 31 4,6 *"}}, "never comes"),
+        ({"projects": {"pay": {**FILE, "schedule": {"cron": "hourly"}}}}, "projects.pay.schedule.cron"),
         ({"ports": (80, 80)}, "must differ"),
         ({"name": "a/b"}, "--name"),
         *(({"login": login}, "USER:PASSWORD") for login in ("sesame", "qa:", ":sesame", "qa:sésame")),

@@ -5,6 +5,7 @@ import sys
 import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -24,6 +25,14 @@ def bucket():
 def folder(request, tmp_path):
     root = tmp_path if request.param == "disk" else request.getfixturevalue("bucket")
     return Folder(root) / uuid.uuid4().hex
+
+
+def test_a_folder_is_removed_only_if_nothing_in_it_is_newer(folder):
+    for name in ("a", "ab"):
+        (folder / name / "inner").write("page", b"")
+    for hours, left in ((-1, ["a", "ab"]), (1, ["ab"]), (1, ["ab"])):
+        (folder / "a").remove_if_untouched(datetime.now(UTC) + timedelta(hours=hours))
+        assert folder.names() == left
 
 
 def test_files_are_written_listed_replaced_and_removed(folder):

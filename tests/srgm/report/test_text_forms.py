@@ -150,14 +150,18 @@ def test_a_failed_run_is_the_first_thing_in_every_form():
 
 
 @pytest.mark.parametrize(("hours", "stale"), [(47, False), (73, True)])
-def test_the_terminal_warns_of_old_data(hours, stale):
+def test_every_text_form_warns_of_old_data(hours, stale):
     assessment = projects.ready().model_copy(update={"as_of": datetime.now(UTC) - timedelta(hours=hours)})
     assert ("Stale: this data is 3 days old." in printed(report.terminal(assessment))) == stale
     assert ("(stale)" in printed(portfolio_table([PortfolioRow.of("a", assessment)]))) == stale
+    text = report.markdown(assessment)
+    assert ("Stale (was: Ready)" in text, "It is stale after" in text) == (stale, not stale)
+    assert ("Stale" in artifact_table(assessment)[0]["Result"]) == stale
+    assert ("Stale" in portfolio_markdown([PortfolioRow.of("a", assessment)])) == stale
 
 
-def test_without_a_clock_a_project_is_stale_when_it_lags_the_newest():
-    fresh = PortfolioRow.of("a", projects.not_ready())
+def test_the_portfolio_puts_failed_and_stale_projects_first():
+    fresh = PortfolioRow.of("a", projects.not_ready().model_copy(update={"as_of": datetime.now(UTC)}))
     old = PortfolioRow.of("b", projects.ready().model_copy(update={"as_of": AS_OF - timedelta(days=3)}))
     lines = portfolio_markdown([fresh, old, PortfolioRow.of("c", None)]).splitlines()[4:]
     assert [line.split(" | ")[:2] for line in lines] == [

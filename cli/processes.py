@@ -1,4 +1,4 @@
-"""Child processes that never outlive `srgm serve`. Run as a module, this is the child's side."""
+"""Child processes that never outlive the command. Run as a module, this is the child's side."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from typing import IO
 
 import psutil
 
@@ -19,15 +20,19 @@ GRACE_SECONDS = 30
 
 @contextmanager
 def child_process(
-    module_and_arguments: Sequence[str], environment: Mapping[str, str], *, quiet: bool = False
+    module_and_arguments: Sequence[str],
+    environment: Mapping[str, str],
+    output: IO[bytes] | int | None = None,
+    errors: IO[bytes] | None = None,
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """Run `python -m` until the block ends. `quiet` drops standard output, and keeps errors."""
+    """Run `python -m` until the block ends."""
     process = subprocess.Popen(
         [sys.executable, "-P", "-u", "-m", __name__, *module_and_arguments],
         env=environment,
         stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL if quiet else None,
-        # Ctrl-C must not reach all at once: the runner needs the server in order to wind up.
+        stdout=output,
+        stderr=errors,
+        # Ctrl-C must not reach all at once: a run needs the server in order to wind up.
         start_new_session=True,
     )
     with process:

@@ -2,60 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import Literal
 
-from prefect_srgm.tasks.stages.publish import Outcome
+from prefect_srgm.tasks.stages.job import Job
+from prefect_srgm.tasks.stages.outcome import Outcome
 from srgm import words
 from srgm.assessment.run import PastEstimate
 from srgm.assessment.values import Moment
 from srgm.assessment.wording.phrases import verdict_label
-from srgm.config import Config
-from srgm.files.folder import Folder
-from srgm.settings import span_length
 from srgm.store.history import estimate, read_history
-
-Kind = Literal["project.failed", "project.recovered", "verdict.changed", "date.slipped", "release.broke_out"]
-
-
-@dataclass(frozen=True)
-class News:
-    outcome: Outcome
-    kind: Kind
-    sentence: str
-
-    @property
-    def is_repeat(self) -> bool:
-        return self.kind == "project.failed" and self.outcome.failed_before
+from srgm.store.outbox import Kind, News
 
 
-def news_of(outcome: Outcome, config: Config) -> list[News]:
+def news_of(outcome: Outcome) -> list[News]:
     """Nothing for a result much like the last, nor for a first one unless a release has broken out."""
+    return [
+        News(
+            project=outcome.project,
+            kind=kind,
+            sentence=sentence,
+            previous=outcome.previous,
+            current=outcome.current,
+            failed_before=outcome.failed_before,
+        )
+        for kind, sentence in _sentences(outcome)
+    ]
+
+
+def _sentences(outcome: Outcome) -> Iterator[tuple[Kind, str]]:
     if failure := outcome.failure:
-        return [News(outcome, "project.failed", f"The run failed ({failure.stage}). {failure.message}")]
-    news = [News(outcome, "project.recovered", "The run works again.")] if outcome.failed_before else []
-    news += [News(outcome, "release.broke_out", sentence) for sentence in outcome.breakouts]
-    before, now = outcome.previous, outcome.current
+        yield "project.failed", f"The run failed ({failure.stage}). {failure.message}"
+        return
+    if outcome.failed_before:
+        yield "project.recovered", "The run works again."
+    for sentence in outcome.breakouts:
+        yield "release.broke_out", sentence
+    job, before, now = outcome.job, outcome.previous, outcome.current
     if before is None or now is None:
-        return news
+        return
     if before.verdict != now.verdict:
         was, became = (
             verdict_label(each.verdict, of_service=each.of_service)
             + (f" ({each.version})" if now.after_release and each.version else "")
             for each in (before, now)
         )
-        change = f"{was} → {became}. {outcome.headline}"
-        news.append(News(outcome, "verdict.changed", change))
+        yield "verdict.changed", f"{was} → {became}. {outcome.headline}"
     elif _delay(before.ready_date, now.ready_date) > 0:
-        dates = _ready_dates(config, outcome.project, before, now)
-        if (promised := slipped_from(dates, span_length(config.alerts.slip))) is not None:
-            zone = config.project(outcome.project).timezone
+        promised, zone = slipped_from(_ready_dates(job, before, now), job.slip), job.project.timezone
+        if promised is not None:
             latest = "out of sight" if now.ready_date is None else words.moment(now.ready_date, zone)
-            slip = f"The likely date slipped from {words.moment(promised, zone)} to {latest}."
-            news.append(News(outcome, "date.slipped", slip))
-    return news
+            yield "date.slipped", f"The likely date slipped from {words.moment(promised, zone)} to {latest}."
 
 
 def slipped_from(dates: Sequence[Moment | None], slip: float) -> Moment | None:
@@ -71,11 +68,9 @@ def slipped_from(dates: Sequence[Moment | None], slip: float) -> Moment | None:
     return broken
 
 
-def _ready_dates(
-    config: Config, project: str, before: PastEstimate, now: PastEstimate
-) -> list[Moment | None]:
+def _ready_dates(job: Job, before: PastEstimate, now: PastEstimate) -> list[Moment | None]:
     try:
-        history = [estimate(row) for row in read_history(Folder(config.store) / project)]
+        history = [estimate(row) for row in read_history(job.folder)]
     except (OSError, ValueError):
         history = []
     return [past.ready_date for past in (history if history[-2:] == [before, now] else [before, now])]

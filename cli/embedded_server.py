@@ -40,6 +40,8 @@ def embedded_server(meanwhile: Callable[[], object] = lambda: None) -> Iterator[
             origin = f"http://127.0.0.1:{port}"
             settings = {
                 "PREFECT_SERVER_API_AUTH_STRING": login,
+                # No UI is watching, so task runs need not be written one by one.
+                "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
                 "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": origin,
                 **{f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in _IDLE_SERVICES},
             }

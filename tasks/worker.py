@@ -65,6 +65,7 @@ def main() -> None:
 
     import_module("prefect_srgm.data_contracts.suites")
     gc.freeze()
+    gc.set_threshold(20_000)
     gc.enable()
     parent.send("ready")
     job, pipeline = b"", None

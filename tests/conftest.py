@@ -1,4 +1,5 @@
 import atexit
+import gc
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -19,6 +20,9 @@ os.environ.update(
 )
 # Tests never reach the developer's own Prefect server.
 os.environ.pop("PREFECT_API_URL", None)
+
+# The libraries leave so many objects that collecting at the usual pace slows every test.
+gc.set_threshold(50_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")

@@ -75,13 +75,13 @@ def unwrapped(numbers: Floats, heading: str) -> Floats:
 
 
 def _months(labels: Sequence[str], heading: str) -> list[int | None]:
-    names = [words(re.sub(r"\d", " ", label[:40])) for label in labels]
-    distinct = set(filter(None, names))
+    names = {label: words(re.sub(r"\d", " ", label[:40])) for label in set(labels)}
+    distinct = set(filter(None, names.values()))
     # Trying every language takes longer than reading a small file, so it needs a reason.
     is_likely = 1 < len(distinct) <= 15 and all(len(name) <= 3 for name in distinct)
     is_likely &= len(set(labels)) == len(labels) or any(map(_YEAR.search, labels))
     months = months_in(language_of(distinct) if is_likely or "month" in topics(heading) else "en")
-    return [next((months[word] for word in name if word in months), None) for name in names]
+    return [next((months[word] for word in names[label] if word in months), None) for label in labels]
 
 
 def _kind(label: str, heading: str) -> str | None:

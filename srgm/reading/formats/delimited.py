@@ -65,7 +65,12 @@ def _separator(head: str, named: frozenset[str]) -> str:
         trials[_SPACES] = _split_at_spaces(lines)
         if min(widths) > 1 and "\t" not in present:
             del trials["\t"]
-    return max(trials, key=lambda separator: _fitness(trials[separator], named))
+    fitness: dict[str, tuple[int, bool, bool, float]] = {}
+    for separator, rows in trials.items():
+        # One column has at most one known name, and to learn that, every line is looked up as a heading.
+        if separator in (*present, _SPACES) or all(known < 2 for known, *_ in fitness.values()):
+            fitness[separator] = _fitness(rows, named)
+    return max(fitness, key=fitness.__getitem__)
 
 
 def _fitness(rows: Sequence[Row], named: frozenset[str]) -> tuple[int, bool, bool, float]:

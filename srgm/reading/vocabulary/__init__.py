@@ -69,17 +69,27 @@ def yes_or_no(text: str) -> str | None:
 
 def contains(text: str, table: str, entry: str) -> bool:
     """Whether a term of the entry is among the words of a text."""
-    known, parts = terms(table, entry), words(text)[:12]
+    whole, stems = _whole_and_stems(table, entry)
+    runs, tails = _runs_of_words(text)
+    return not whole.isdisjoint(runs) or any(tail.startswith(stems) for tail in tails)
+
+
+@cache
+def _whole_and_stems(table: str, entry: str) -> tuple[frozenset[str], tuple[str, ...]]:
+    stems = {term for term in terms(table, entry) if term.endswith("*")}
+    return terms(table, entry) - stems, tuple(stem[:-1] for stem in stems)
+
+
+@lru_cache(maxsize=256)
+def _runs_of_words(text: str) -> tuple[frozenset[str], list[str]]:
+    """Every run of neighbouring words as a key, and the runs that reach the end."""
+    parts = words(text)[:12]
     if _UNSPACED.search(text):
         parts = tuple(re.findall(rf"{_UNSPACED.pattern}|[a-z0-9]+", " ".join(parts)))[:24]
-    joined = "".join(parts)
-    edges = {0, *accumulate(map(len, parts))}
-    return any(
-        joined.startswith(stem, at) and (stem != term or at + len(term) in edges)
-        for term in known
-        if (stem := term.removesuffix("*")) in joined
-        for at in edges
-    )
+    starts = range(len(parts))
+    return frozenset(run for at in starts for run in accumulate(parts[at:])), [
+        "".join(parts[at:]) for at in starts
+    ]
 
 
 @cache

@@ -12,7 +12,6 @@ from typing import Any
 from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import opaque
 
 from prefect_srgm.tasks.isolation import stopping, worker_count
 from prefect_srgm.tasks.logs import logger
@@ -66,7 +65,7 @@ def _as_they_end(jobs: list[Job], settings: Run) -> Generator[Outcome, None, Non
             while waiting or running:
                 while waiting and len(running) < room:
                     line = waiting.popleft()
-                    given = {"project": line[0].name, "job": opaque(line[0]), "every_stage": every_stage}
+                    given = {"project": line[0].name, "job": line[0], "every_stage": every_stage}
                     future = runner.submit(run_project, given)
                     running[future.task_run_id] = future, line
                     future.add_done_callback(ended.put)

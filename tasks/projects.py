@@ -14,7 +14,6 @@ from prefect.client.schemas.objects import State
 from prefect.context import TaskRunContext
 from prefect.states import Completed, Failed
 from prefect.transactions import CommitMode, transaction
-from prefect.utilities.annotations import opaque
 
 from prefect_srgm.tasks.artifacts import create_project_artifacts
 from prefect_srgm.tasks.credentials import block_token
@@ -135,7 +134,7 @@ class _Stage:
             retry_delay_seconds=RETRY_SECONDS,
             retry_condition_fn=lambda *_, **__: bool(self.error and self.error.may_pass),
         )
-        state = retried(self._job.name, self._name, opaque(self._state), wait_for=before, return_state=True)
+        state = retried(self._job.name, self._name, self._state, wait_for=before, return_state=True)
         if not (self.step or self.error):
             state.result()  # raises what stopped it
         return state

@@ -3,6 +3,7 @@
 import asyncio
 import sys
 from datetime import UTC, datetime
+from operator import attrgetter
 from uuid import UUID
 
 from prefect import get_client
@@ -39,9 +40,11 @@ async def skip_missed_runs(deployment: UUID) -> int:
     """Of the runs that a schedule left overdue, keep the latest: it reads all that the others would."""
     skipped, why = 0, "It fell due while srgm serve was down. A later run covers it."
     async with get_client() as client:
-        while True:  # the server gives them a page at a time, oldest first
+        while True:  # the server gives them a page at a time
             due = await client.get_scheduled_flow_runs_for_deployments([deployment], datetime.now(UTC))
-            missed = [run for run in due if run.auto_scheduled]
+            missed = sorted(
+                (run for run in due if run.auto_scheduled), key=attrgetter("next_scheduled_start_time")
+            )
             latest = {repr(run.parameters): run.id for run in missed}
             earlier = [run.id for run in missed if run.id not in latest.values()]
             if not earlier:

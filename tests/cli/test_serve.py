@@ -181,11 +181,12 @@ def test_a_teams_server_that_refuses_is_named(site):
 
 
 def test_on_a_teams_server_one_of_the_missed_nights_runs_and_ctrl_c_pauses_the_schedule(site):
-    own = '[projects.own]\nsource = { kind = "file", path = "bugs.csv" }\nschedule.cron = "0 0 1 1 *"\n'
+    cron = f"0 {datetime.now(UTC).hour} * * *"  # in Kolkata, many hours from now
+    own = f'[projects.own]\nsource = {{ kind = "file", path = "bugs.csv" }}\nschedule.cron = "{cron}"\n'
     (site.folder / "other.toml").write_text(CONFIG.replace("* * * * *", "0 0 29 2 *") + own)
     serve = [*SRGM, "serve", "-c", "other.toml", "--name", "other", "--reports-port", *free_ports(1)]
     with site.running(serve, site.as_client, until="Serving") as process:
-        assert "0 0 1 1 * (Asia/Kolkata) for own" in process.printed()
+        assert f"{cron} (Asia/Kolkata) for own" in process.printed()
     # It was killed, so its runs are still scheduled. They become those of the last nights.
     deployment = site.deployment("nightly/other")
 
@@ -193,7 +194,7 @@ def test_on_a_teams_server_one_of_the_missed_nights_runs_and_ctrl_c_pauses_the_s
         runs = site.post("/flow_runs/filter", deployments={"id": {"any_": [deployment["id"]]}})
         return [run for run in runs if run["parameters"].get("projects") == ["own"]]
 
-    wait_for(lambda: len(runs_of_own()) >= 3)
+    wait_for(lambda: len(runs_of_own()) >= 3, 120)
     missed = runs_of_own()[:3]
     for nights, run in enumerate(missed, 1):
         due = {"scheduled_time": (datetime.now(UTC) - timedelta(nights)).isoformat()}

@@ -44,7 +44,7 @@ def test_nightly_publishes_the_others_when_a_project_kills_its_worker(tmp_path, 
 
     found = api.artifacts(state)
     assert found["srgm-pay-summary"] == report.markdown(latest_assessment(tmp_path / "data", "pay"))
-    assert json.loads(found["srgm-pay-table"])[0]["Item"] == "Verdict"
+    assert [row["Item"] for row in json.loads(found["srgm-pay-table"])[:2]] == ["Warning", "Verdict"]
     (link,) = (found[key] for key in found if key.startswith("srgm-web-shop-") and key.endswith("link"))
     assert "(https://reports.example/Web%20Shop/index.html)" in link
     assert "worker process was killed" in found["srgm-crash-summary"]

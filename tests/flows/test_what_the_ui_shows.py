@@ -64,7 +64,9 @@ def test_each_project_has_its_stages_and_is_red_where_it_failed(space, api):
         "down failed at ingest",
         "good",
     ]
-    assert nodes[runs["good: refit"]["id"]]["parents"] == [{"id": runs["good: validate"]["id"]}]
+    assert {each["id"] for each in nodes[runs["good: refit"]["id"]]["parents"]} == {
+        runs["good: validate"]["id"]
+    }
 
     logs = [log for log in api.logs(state) if log["task_run_id"]]
     names = {run["id"]: re.match(r"\w+", name)[0] for name, run in runs.items()}

@@ -5,7 +5,7 @@ LINKS := $(addprefix build/typing/prefect_srgm/,cli data_contracts flows tasks _
 # The tests start many processes, and each would compile everything anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow test-redmine test-gitea test-github-schema test-lowest lint types docs lock chromium schema screenshot
+.PHONY: demo test test-slow test-redmine test-gitea test-github-schema test-lowest test-newest lint types docs lock chromium schema screenshot
 
 demo: .venv/.product
 	$(BIN)/srgm demo
@@ -14,7 +14,7 @@ test: .venv/.tools chromium
 	$(BIN)/pytest -n 2 -m "not slow and not redmine and not gitea"
 
 test-slow: .venv/.tools chromium
-	$(BIN)/pytest -n 2 --dist loadfile -m slow
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m slow
 
 test-redmine: .venv/.tools
 	tests/redmine/with-redmine.sh $(BIN)/pytest -m redmine tests/redmine
@@ -33,12 +33,16 @@ test-github-schema: .venv/.tools
 	SRGM_GITHUB_SCHEMA=build/github/node_modules/@octokit/graphql-schema/schema.graphql \
 		$(BIN)/pytest tests/srgm/sources -k published_schema
 
-test-lowest: chromium
-	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
-	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e ".[dask,plot,s3]"
-	$(BIN)/uv pip install --quiet --python build/lowest --group dev
-	build/lowest/bin/pytest -n 2 -m "not slow and not redmine and not gitea"
-	cd build/lowest && bin/srgm demo
+test-lowest: RESOLUTION = lowest-direct
+test-newest: RESOLUTION = highest
+test-lowest test-newest: test-%: chromium
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/$*
+	$(BIN)/uv pip install --quiet --python build/$* --compile-bytecode --resolution $(RESOLUTION) -e ".[dask,plot,s3]"
+	$(BIN)/uv pip install --quiet --python build/$* --group dev
+	$(BIN)/uv pip list --quiet --python build/$* | grep -E '^(prefect|great-expectations) '
+	build/$*/bin/pytest -n 2 -m "not slow and not redmine and not gitea"
+	build/$*/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder -m slow tests/cli tests/flows tests/tasks
+	cd build/$* && bin/srgm demo
 
 chromium: .venv/.tools
 	$(BIN)/python -m tests.chromium
@@ -49,6 +53,7 @@ schema: .venv/.product
 
 screenshot: chromium
 	$(BIN)/python -m docs.images.screenshot
+	$(BIN)/python -m docs.images.night
 
 lint: .venv/.tools $(LINKS)
 	$(BIN)/ruff check .

@@ -91,7 +91,7 @@ def print_stages(config: Path) -> None:
 
 
 def main() -> None:
-    counts = [int(count) for count in sys.argv[1:]] or [1, 200, 2000]
+    counts = [int(count) for count in sys.argv[1:]] or [1, 30, 200, 1000]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "empty.py").write_text(_EMPTY_FLOW)

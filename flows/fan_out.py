@@ -6,6 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Generator
 from contextlib import AbstractContextManager, closing, nullcontext
+from functools import partial
 from queue import SimpleQueue
 from typing import Any
 
@@ -15,7 +16,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from prefect_srgm.tasks.isolation import stopping, worker_count
 from prefect_srgm.tasks.logs import logger
-from prefect_srgm.tasks.projects import ProjectFailed, never_ran, run_project, tell
+from prefect_srgm.tasks.projects import ProjectFailed, never_ran, project_task, run_isolated, tell
 from prefect_srgm.tasks.stages.failure import StageError, explain
 from prefect_srgm.tasks.stages.job import Job
 from prefect_srgm.tasks.stages.outcome import Outcome
@@ -65,8 +66,8 @@ def _as_they_end(jobs: list[Job], settings: Run) -> Generator[Outcome, None, Non
             while waiting or running:
                 while waiting and len(running) < room:
                     line = waiting.popleft()
-                    given = {"project": line[0].name, "job": line[0], "every_stage": every_stage}
-                    future = runner.submit(run_project, given)
+                    work = partial(run_isolated, line[0], every_stage)
+                    future = runner.submit(project_task, {"project": line[0].name, "work": work})
                     running[future.task_run_id] = future, line
                     future.add_done_callback(ended.put)
                 future, line = running.pop(ended.get().task_run_id)

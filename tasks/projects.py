@@ -53,8 +53,14 @@ def progress_of(project: str) -> Callable[[str], None]:
 
 
 @task(name=PROJECT_TASK, task_run_name="{project}", cache_policy=NO_CACHE, persist_result=False)
-def run_project(project: str, job: Job, every_stage: bool) -> Outcome | State[Any]:
+def project_task(project: str, work: Callable[[], Outcome | State[Any]]) -> Outcome | State[Any]:
+    """Given the job itself, Prefect would look through it, and link projects that share some value."""
+    return work()
+
+
+def run_isolated(job: Job, every_stage: bool) -> Outcome | State[Any]:
     """Run the project's stages in a worker process."""
+    project = job.name
     tell(project, "")
     try:
         # Or a failure would mark the stages before it as rolled back, though their work stands.

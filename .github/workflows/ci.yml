@@ -4,6 +4,8 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "0 4 * * 1"
 
 permissions:
   contents: read
@@ -25,3 +27,16 @@ jobs:
       - uses: mamba-org/setup-micromamba@v2
       - run: make test-gitea
       - run: make test-github-schema
+
+  bounds:
+    if: github.event_name == 'schedule'
+    runs-on: ubuntu-latest
+    container: python:3.11-bookworm
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        versions: [lowest, newest]
+    steps:
+      - uses: actions/checkout@v4
+      - run: make test-${{ matrix.versions }}

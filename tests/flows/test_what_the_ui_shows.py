@@ -64,6 +64,7 @@ def test_each_project_has_its_stages_and_is_red_where_it_failed(space, api):
         "down failed at ingest",
         "good",
     ]
+    assert not any(node["parents"] for node in nodes.values() if not node["encapsulating"])
     assert {each["id"] for each in nodes[runs["good: refit"]["id"]]["parents"]} == {
         runs["good: validate"]["id"]
     }

@@ -129,6 +129,7 @@ class _Region:
 def _stretch(cost: Floats, way: int) -> Floats:
     """The s below or above 1 for which s − 1 − ln s is the cost."""
     # Lambert's function is slow at the branch point, and loses its digits there.
-    stretch, is_far = 1 + way * np.sqrt(2 * cost) + 2 * cost / 3, cost >= 1e-6
+    stretch: Floats = 1 + way * np.sqrt(2 * cost) + 2 * cost / 3
+    is_far = cost >= 1e-6
     stretch[is_far] = -lambertw(-np.exp(-1 - cost[is_far]), 0 if way < 0 else -1).real
     return stretch

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import sys
 import time
+import timeit
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import cache
@@ -124,12 +125,8 @@ def other_periods() -> pd.DataFrame:
 
 
 def cpu_time(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(15):
-        began = time.process_time()
-        work()
-        times.append(time.process_time() - began)
-    return float(np.median(times))
+    """This thread's alone, since the idle threads of the linear algebra library spin."""
+    return min(timeit.repeat(work, timer=time.thread_time, number=1, repeat=40))
 
 
 def cost_ratios() -> dict[str, float]:

@@ -23,7 +23,7 @@ from prefect_srgm.tasks.stages.outcome import Outcome
 from srgm.config.config import Run
 from srgm.errors import InputError
 
-# Prefect takes longer to record five task runs than a small project takes to run.
+# Recording five task runs adds about half to the time of a small project.
 MOST_WITH_EVERY_STAGE = 30
 
 

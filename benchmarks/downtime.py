@@ -20,7 +20,8 @@ import srgm
 from benchmarks import reference
 from srgm.data.outages import Outages
 from srgm.data.spells import Spells
-from srgm.forecasting.downtime.forecast import MONTH, Mixture
+from srgm.data.times import MONTH
+from srgm.forecasting.downtime.forecast import DRAWS, Mixture
 from srgm.forecasting.downtime.recent import TUNING, Tuning
 from srgm.forecasting.downtime.replay import like_earlier, periods
 from srgm.forecasting.scoring import LEVELS, drawn_quantiles, quantile_score
@@ -74,7 +75,7 @@ def forecasts(tunings: dict[str, Tuning] | None = None, member: str | None = Non
     rows = []
     for case in reference.outage_cases().itertuples():
         mixture = Mixture(known_at(case), tuning=(tunings or {}).get(str(case.vendor), TUNING))
-        rows.append(judged((getattr(mixture, member) if member else mixture).hours(MONTH, 0, 2000), case))
+        rows.append(judged((getattr(mixture, member) if member else mixture).hours(MONTH, 0, DRAWS), case))
     return rows
 
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from urllib.parse import quote
 
 from prefect.events import Event, Resource
 
+from prefect_srgm.tasks.artifacts import page_url
 from prefect_srgm.tasks.delivery import emit, send
 from prefect_srgm.tasks.stages.outcome import Outcome
 from srgm import words
@@ -61,7 +60,7 @@ def message(news: Sequence[News], config: Config) -> tuple[str, str]:
     projects = {item.project for item in fresh}
     only = next(iter(projects)) if len(projects) == 1 else None
     subject = f"Release readiness: news of {only or words.plural(len(projects), 'project')}"
-    return subject, "\n".join(filter(None, [*lines, _report_url(config, only)]))
+    return subject, "\n".join(filter(None, [*lines, page_url(config.reports_url, only)]))
 
 
 def _line(item: News, config: Config) -> str:
@@ -79,12 +78,6 @@ def _event(item: News, config: Config) -> Event:
         payload={
             **item.model_dump(mode="json", include={"project", "previous", "current", "failed_before"}),
             "message": plain(item.sentence),
-            "report": _report_url(config, item.project),
+            "report": page_url(config.reports_url, item.project),
         },
     )
-
-
-def _report_url(config: Config, project: str | None) -> str | None:
-    base = config.reports_url or os.environ.get("SRGM_REPORTS_URL")
-    page = f"{quote(project)}/index.html" if project else "index.html"
-    return f"{base.rstrip('/')}/{page}" if base else None

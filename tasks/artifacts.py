@@ -27,12 +27,11 @@ def artifact_key(project: str, kind: str, *, what_if: bool = False) -> str:
     return f"{'what-if' if what_if else 'srgm'}-{slug}-{kind}"
 
 
-def report_url(job: Job) -> str | None:
-    """The address of the project's page, if the reports are served."""
-    if not (served := job.reports_url or os.environ.get("SRGM_REPORTS_URL")):
+def page_url(reports_url: str | None, *folders: str | None) -> str | None:
+    """The address of the page in these folders of the reports, if they are served."""
+    if not (served := reports_url or os.environ.get("SRGM_REPORTS_URL")):
         return None
-    parts = [WHAT_IFS, job.what_if, job.name] if job.what_if else [job.name]
-    return "/".join([served.rstrip("/"), *(quote(part, safe="") for part in parts), "index.html"])
+    return "/".join([served.rstrip("/"), *(quote(name, safe="") for name in folders if name), "index.html"])
 
 
 def create_project_artifacts(publication: Publication) -> None:
@@ -48,7 +47,8 @@ def create_project_artifacts(publication: Publication) -> None:
             create_markdown_artifact(report.markdown(assessment), key("summary"), "Release readiness")
         elif failure:
             create_markdown_artifact(failure_markdown(job.name, failure), key("summary"), "Release readiness")
-        if url := report_url(job):
+        what_if = (WHAT_IFS, job.what_if) if job.what_if else ()
+        if url := page_url(job.reports_url, *what_if, job.name):
             create_link_artifact(url, "Open the report", key("link"), "The whole report")
         else:
             create_markdown_artifact(_unserved(job), key("link"), "Where the whole report is")

@@ -10,12 +10,11 @@ import numpy as np
 from srgm.assessment.values import Moment
 from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Floats, as_series, calendar_of
 from srgm.data.observation import worked
-from srgm.data.times import When, time_span
+from srgm.data.times import MONTH, When, time_span
 from srgm.errors import InputError
 from srgm.models import Fit
 from srgm.settings import span_length
 
-MONTH = 30.0
 _STEPS = 40
 # Dates are looked for this many times as far ahead as the data reaches back.
 _REACH = 3

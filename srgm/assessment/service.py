@@ -8,7 +8,6 @@ import numpy as np
 
 from srgm import words
 from srgm.assessment.assessment import Assessment
-from srgm.assessment.clock import MONTH
 from srgm.assessment.questions.availability import record
 from srgm.assessment.questions.availability.question import measured
 from srgm.assessment.questions.availability.section import Availability
@@ -24,6 +23,7 @@ from srgm.assessment.wording.phrases import ClockFace
 from srgm.data import AnyData, DefectLog, OutageLog
 from srgm.data.recorded_outages import from_marked_rows
 from srgm.data.spells import Spells
+from srgm.data.times import MONTH
 from srgm.policy import Policy
 from srgm.settings import span_length
 
@@ -45,7 +45,7 @@ def incidents_alone(
 def assess_service(log: OutageLog, policy: Policy, project: str | None, monitor: str | None) -> Assessment:
     """Only `availability` and `confidence` of the policy apply."""
     target, clock, spells = policy.availability, ClockFace(True, log.timezone), Spells(log)
-    answer = measured(log, target, np.zeros(1))
+    answer = measured(spells, target, np.zeros(1))
     assert answer.section is not None
     summary = " ".join(wording.sentences(answer.section, {}, None, clock))
     section = answer.section.model_copy(update={"summary": summary})
@@ -76,7 +76,7 @@ def assess_service(log: OutageLog, policy: Policy, project: str | None, monitor:
         confidence=policy.confidence,
         criteria=criteria,
         remaining=Remaining(median=None, low=None, high=None, found=0, unbounded_chance=None),
-        data=_data(log, spells),
+        data=_data(spells),
         timeline=_timeline(spells),
         trend=Trend(direction="unknown", laplace=None, p_value=None),
         models=[],
@@ -97,8 +97,8 @@ def _headline(section: Availability, passed: bool | None) -> str:
     return f"Target at risk: the service {'will probably' if is_likely else 'may well'} fall short of {goal}."
 
 
-def _data(log: OutageLog, spells: Spells) -> DataSummary:
-    rows, problems = log.table, record.problems(log, spells)
+def _data(spells: Spells) -> DataSummary:
+    rows, problems = spells.log.table, record.problems(spells)
     is_counted = (
         spells.is_outage & (spells.ends > np.maximum(spells.starts, 0)) & (spells.starts <= spells.end)
     )
@@ -123,7 +123,7 @@ def _data(log: OutageLog, spells: Spells) -> DataSummary:
             QuarantinedRow(id=text(row["id"]), reason=row["quarantine"])
             for _, row in bad.head(100).iterrows()
         ],
-        notes=list(log.notes),
+        notes=list(spells.log.notes),
     )
 
 

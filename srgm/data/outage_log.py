@@ -33,6 +33,8 @@ STARTS_IN_FUTURE = "starts in the future"
 ENDS_BEFORE_START = "ends before it starts"
 END_UNKNOWN = "is over, but has no usable end"
 
+_MOST_HOURS = 1e6
+
 
 class OutageLog:
     """Rows with `started_at` and `ended_at`, and perhaps `id`, `title` and `monitor`. They may overlap.
@@ -112,6 +114,11 @@ def changed(log: OutageLog, **changes: Any) -> OutageLog:
     other = copy.copy(log)
     vars(other).update(changes)
     return other
+
+
+def as_lengths(hours: pd.Series) -> pd.Series:
+    """Time spans, missing where a number is too large to be one."""
+    return pd.to_timedelta(hours.where(hours.abs() < _MOST_HOURS) * 3600, unit="s").dt.round("us")
 
 
 def _screened(table: pd.DataFrame) -> pd.DataFrame:

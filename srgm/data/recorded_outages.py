@@ -8,12 +8,10 @@ import numpy as np
 import pandas as pd
 
 from srgm.data import DefectLog, OutageLog
-from srgm.data.outage_log import END_UNKNOWN, changed
+from srgm.data.outage_log import END_UNKNOWN, as_lengths, changed
 from srgm.data.table import NOT_FAULTS, REPEATED_ID, TIME_COLUMNS, column_values, spelling
 
 Marks = Mapping[str, Sequence[str]]
-
-_MOST_HOURS = 1e6
 
 
 def from_column(log: DefectLog) -> OutageLog | None:
@@ -22,11 +20,10 @@ def from_column(log: DefectLog) -> OutageLog | None:
         return None
     rows = _reports(log)
     rows = rows[rows["downtime"].notna()]
-    hours = rows["downtime"].where(rows["downtime"].abs() < _MOST_HOURS)
-    ends = rows["opened_at"] + pd.to_timedelta(hours * 3600, unit="s").dt.round("us")
+    lengths = as_lengths(rows["downtime"])
     # A log that stops with its last row knows, by that row's downtime, that the outage ended.
     stops = not log.synced and any((log.table[name] == log.as_of).any() for name in TIME_COLUMNS)
-    return _as_log(log, rows, ends, hours.isna(), runs_on=stops)
+    return _as_log(log, rows, rows["opened_at"] + lengths, lengths.isna(), runs_on=stops)
 
 
 def from_marked_rows(log: DefectLog, marks: Marks) -> OutageLog | None:

@@ -20,7 +20,7 @@ _ANY_LENGTH = 1 / 24
 
 class Spells:
     def __init__(self, log: OutageLog) -> None:
-        table, origin = log.table, log.origin
+        self.log, table, origin = log, log.table, log.origin
         self.calendar = Calendar(origin, log.timezone)
         self.end = (log.as_of - origin) / timedelta(days=1)
         self.starts = days_since(table["started_at"], origin)
@@ -28,11 +28,11 @@ class Spells:
         ends = np.fmin(days_since(table["ended_at"], origin), np.inf)
         self.is_outage, is_sound = (table[name].array.isna() for name in ("excluded_as", "quarantine"))
         lengths = (ends - self.starts)[self.is_outage & is_sound & (ends > self.starts) & (ends <= self.end)]
-        self.assumed_length = float(lengths.mean()) if len(lengths) else _ANY_LENGTH
-        """What an outage of unknown length counts as, since leaving it out would make it uptime."""
+        # An outage of unknown length counts as this, since leaving it out would make it uptime.
+        assumed = float(lengths.mean()) if len(lengths) else _ANY_LENGTH
         is_assumed = ~is_sound & (self.starts <= self.end)
-        self.ends = np.where(is_assumed, np.minimum(self.starts + self.assumed_length, self.end), ends)
-        self.starts = np.where(is_assumed, self.ends - self.assumed_length, self.starts)
+        self.ends = np.where(is_assumed, np.minimum(self.starts + assumed, self.end), ends)
+        self.starts = np.where(is_assumed, self.ends - assumed, self.starts)
         self.outages = self._merged(self.is_outage)
         self._pauses = None
         if not self.is_outage.all() and (is_paused := (table["excluded_as"] == "paused").to_numpy()).any():

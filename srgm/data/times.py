@@ -11,6 +11,7 @@ from srgm.errors import InputError
 When = datetime | date | str
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+MONTH = 30.0
 
 
 def zone(name: str) -> ZoneInfo:

@@ -15,9 +15,9 @@ from srgm.data import AnyData, DefectLog, OutageLog, Series
 from srgm.data.ledger import Ledger
 from srgm.data.releases import Releases
 from srgm.data.spells import Spells
+from srgm.data.times import MONTH
 from srgm.errors import InputError
 from srgm.forecasting.downtime import replay as downtime
-from srgm.forecasting.downtime.forecast import MONTH
 from srgm.forecasting.history import History
 from srgm.forecasting.releases.replay import ship_days
 from srgm.forecasting.replay import FEWEST_FAULTS, Period, periods

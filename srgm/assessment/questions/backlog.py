@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from srgm.assessment.case import Answer, Case
-from srgm.assessment.clock import MONTH
 from srgm.assessment.values import LEVELS, Band, Line, Range, Value, finite
 from srgm.data import DefectLog, Floats
 from srgm.data.table import SEVERITIES, Severity
+from srgm.data.times import MONTH
 from srgm.forecasting.backlog import open_defects
 from srgm.forecasting.closing import Lifetimes
 

@@ -6,7 +6,7 @@ from typing import Any
 from srgm import words
 from srgm.assessment.questions.availability.question import FEWEST_DAYS
 from srgm.assessment.questions.availability.record import NEVER_ENDS
-from srgm.assessment.questions.availability.section import Availability, Budget, Incident
+from srgm.assessment.questions.availability.section import Availability, Incident
 from srgm.assessment.values import Range
 from srgm.assessment.wording.phrases import ClockFace, aside, unit_once
 from srgm.policy import Target
@@ -29,6 +29,7 @@ _HOLDS = {
     "short_record": "the log covers less than 30 days",
     "old_record": "nothing is known of much of the last 30 days",
 }
+_TOO_SHORT = f"A forecast needs a log of {FEWEST_DAYS} days or more."
 _MOST_NAMED = 5
 
 
@@ -44,10 +45,11 @@ def duration(hours: float | None) -> str:
 
 
 def spread(hours: Range) -> str:
-    least = duration(hours.low if (hours.low or 0) >= 1 / 60 else 0)
-    return (
-        "very likely none" if not hours.high else f"likely {unit_once(f'{least} to {duration(hours.high)}')}"
-    )
+    return f"likely {unit_once(' to '.join(_ends(hours)))}" if hours.high else "very likely none"
+
+
+def _ends(hours: Range) -> tuple[str, str]:
+    return duration(hours.low if (hours.low or 0) >= 1 / 60 else 0), duration(hours.high)
 
 
 def goal(target: Target, period: str) -> str:
@@ -56,7 +58,7 @@ def goal(target: Target, period: str) -> str:
 
 def finding(section: Availability, chance: float | None, confidence: float, period: str) -> str:
     if chance is None:
-        return f"A forecast needs a log of {FEWEST_DAYS} days or more."
+        return _TOO_SHORT
     allows = f"That allows {duration(section.budget.hours)} of downtime. " if section.budget else ""
     odds = (
         f"The chance that the next {period} meet{'s' * period.startswith('1 ')} it is {words.chance(chance)}"
@@ -88,7 +90,7 @@ def sentences(section: Availability, figures: Mapping[str, float], _: Any, clock
     if hours := section.downtime_hours_next_month:
         yield _next_month(hours)
     elif section.days is not None:
-        yield f"A forecast needs a log of {FEWEST_DAYS} days or more."
+        yield _TOO_SHORT
 
 
 def _next_month(hours: Range) -> str:
@@ -96,11 +98,7 @@ def _next_month(hours: Range) -> str:
         return "The next 30 days will very likely have no downtime."
     if (hours.median or 0) < 1 / 60:
         return f"The next 30 days will probably have no downtime, but may have up to {duration(hours.high)}."
-    least = duration(hours.low if (hours.low or 0) >= 1 / 60 else 0)
-    return (
-        f"Over the next 30 days, expect about {duration(hours.median)} of downtime"
-        f"{aside(least, duration(hours.high))}."
-    )
+    return f"Over the next 30 days, expect about {duration(hours.median)} of downtime{aside(*_ends(hours))}."
 
 
 def cautions(section: Availability, clock: ClockFace) -> Iterator[str]:
@@ -135,11 +133,8 @@ def track_record(section: Availability) -> str:
     inside = sum(past.inside for past in record)
     periods = words.plural(len(record), "period")
     held = f"The range for downtime held the outcome in {inside} of the last {periods}."
-    return f"{held} {_met(section, budget)}" if budget else held
-
-
-def _met(section: Availability, budget: Budget) -> str:
-    record = section.track_record
+    if budget is None:
+        return held
     met = sum(past.actual <= budget.hours for past in record)
     foreseen = round(sum(past.chance_within_budget or 0 for past in record))
-    return f"The target was met in {met}; the forecasts had expected about {foreseen}."
+    return f"{held} The target was met in {met}; the forecasts had expected about {foreseen}."

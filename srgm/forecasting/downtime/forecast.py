@@ -8,16 +8,15 @@ from numpy.typing import ArrayLike
 from srgm.data import Floats, OutageLog
 from srgm.data.outages import Outages
 from srgm.data.spells import Spells
+from srgm.data.times import MONTH
 from srgm.errors import InputError
 from srgm.forecasting.downtime.markov import Markov
 from srgm.forecasting.downtime.recent import TUNING, Recent, Tuning
 from srgm.forecasting.scoring import drawn_quantiles
 from srgm.settings import span_length
 
-MONTH = 30.0
 RECENT, MARKOV = "recent_outages", "markov"
-
-_DRAWS = 2000
+DRAWS = 2000
 
 
 class Mixture:
@@ -28,7 +27,7 @@ class Mixture:
         self.markov = Markov(outages, fix_chance) if Markov.fits(outages) else None
         self.markov_weight = tuning.markov if self.markov else 0.0
 
-    def hours(self, days: float, after: float = 0, draws: int = _DRAWS) -> Floats:
+    def hours(self, days: float, after: float = 0, draws: int = DRAWS) -> Floats:
         """Equally likely draws of the hours down in a period that begins so long after today."""
         share = round(self.markov_weight * draws)
         hours = self.recent.hours(days, after, draws - share)

@@ -10,12 +10,12 @@ import numpy as np
 from srgm.data import Floats
 from srgm.data.outages import Outages
 from srgm.data.spells import Spells
-from srgm.forecasting.downtime.forecast import MARKOV, MONTH, RECENT, Mixture
+from srgm.data.times import MONTH
+from srgm.forecasting.downtime.forecast import DRAWS, MARKOV, RECENT, Mixture
 from srgm.forecasting.scoring import LEVELS, drawn_quantiles, quantile_score
 
 OURS, LIKE_EARLIER = "downtime", "like_earlier"
 _EARLIER_PERIODS = 12
-_DRAWS = 2000
 
 
 class Period(NamedTuple):
@@ -47,7 +47,7 @@ def every_forecast(spells: Spells, length: float, most: int) -> Iterator[dict[st
     for period in periods(spells, length, most):
         mixture = Mixture(period.known)
         members: dict[str, Any] = {OURS: mixture, RECENT: mixture.recent, MARKOV: mixture.markov}
-        said = {name: drawn_quantiles(it.hours(length, 0, _DRAWS)) for name, it in members.items() if it}
+        said = {name: drawn_quantiles(it.hours(length, 0, DRAWS)) for name, it in members.items() if it}
         for name, hours in (said | {LIKE_EARLIER: like_earlier(period.known, length)}).items():
             yield {
                 "forecaster": name,

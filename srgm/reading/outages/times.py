@@ -8,6 +8,7 @@ from datetime import timedelta, tzinfo
 import numpy as np
 import pandas as pd
 
+from srgm.data.outage_log import as_lengths
 from srgm.errors import InputError
 from srgm.reading.dates import DateColumn, describe, possible_orders, require_one
 from srgm.reading.numbers import decimal_mark, hours_per_unit, is_number, to_hours
@@ -18,7 +19,6 @@ from srgm.reading.vocabulary import is_blank, meaning, words
 
 _CLOCK = re.compile(r"(?i)\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]\.?m\.?)?( ?[a-z]{1,4})?")
 _DAY = timedelta(days=1)
-_MOST_HOURS = 1e6
 
 
 def spans(columns: Columns, order: DateOrder | None, zone: tzinfo) -> tuple[pd.DataFrame, list[str]]:
@@ -47,7 +47,7 @@ def spans(columns: Columns, order: DateOrder | None, zone: tzinfo) -> tuple[pd.D
         ends = ends.mask(ends < starts, ends + _DAY)
     are_days = _are_days(starts, zone) and _are_days(ends, zone)
     if hours is not None:
-        lengths = pd.to_timedelta(hours.where(hours.abs() < _MOST_HOURS) * 3600, unit="s").dt.round("us")
+        lengths = as_lengths(hours)
         if are_days:
             # One day's outages did not all begin at midnight, and must not be merged into the longest.
             same = [starts, columns.table.column(at[0])] if (at := columns.filled("monitor")) else [starts]

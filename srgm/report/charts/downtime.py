@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.clock import MONTH
 from srgm.assessment.questions.availability.section import Availability
 from srgm.assessment.wording import availability as wording
 from srgm.assessment.wording.phrases import ClockFace
+from srgm.data.times import MONTH
 from srgm.report.charts.axes import DAY, Axis
 from srgm.report.charts.chart import Chart, Layer, Mark, Values
 from srgm.report.charts.parts import AS_OF, fan, marks, places, time_axis

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from srgm.assessment.clock import MONTH
 from srgm.assessment.questions.availability.section import Budget
 from srgm.assessment.values import LEVELS, Band, Range, quantiles
 from srgm.data import Floats
+from srgm.data.times import MONTH
 from srgm.policy import Target
 from srgm.settings import span_length
 

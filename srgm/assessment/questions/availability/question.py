@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from srgm.assessment.case import Answer, Case
-from srgm.assessment.clock import MONTH
 from srgm.assessment.questions.availability import outlook, record
 from srgm.assessment.questions.availability.section import Availability, Basis, Hold, PastDowntime
 from srgm.assessment.questions.fixes import Fixes
 from srgm.assessment.values import LEVELS, Range, finite, quantiles
-from srgm.data import DefectLog, Floats, OutageLog, as_series
+from srgm.data import Data, DefectLog, Floats, OutageLog, as_series
 from srgm.data.recorded_outages import from_column, from_marked_rows
 from srgm.data.spells import Spells
+from srgm.data.times import MONTH
 from srgm.forecasting import Forecast
 from srgm.forecasting.downtime.draws import counts, exponential_lengths
 from srgm.forecasting.downtime.forecast import Mixture
@@ -31,17 +31,12 @@ _TRACK_RECORD_LENGTH = 12
 
 def availability(case: Case, fixes: Fixes | None) -> Answer[Availability]:
     log, downtime = case.service or case.whole, case.downtime
-    found: tuple[OutageLog | None, Basis] = (case.outages, "outage_log")
-    if case.outages is None and isinstance(log, DefectLog):
-        marks = downtime.outages
-        found = (
-            (from_marked_rows(log, marks), "outage_rows") if marks else (from_column(log), "downtime_column")
-        )
-    if found[0] is not None and Spells(found[0]).end > 0:
+    outages, basis = _recorded(case, log)
+    if outages is not None and (spells := Spells(outages)).end > 0:
         fix_chance = (fixes.fix_chance.median if fixes else None) or 1.0
         today = log.as_of if isinstance(log, DefectLog) else None
-        return measured(found[0], case.policy.availability, case.horizons, found[1], fix_chance, today)
-    if found[1] == "outage_rows" or case.outages is not None:
+        return measured(spells, case.policy.availability, case.horizons, basis, fix_chance, today)
+    if basis == "outage_rows" or case.outages is not None:
         return Answer(lacks="marked_rows" if case.outages is None else "outages")
     if not (downtime.mean_time_to_restore and downtime.outage_share):
         return Answer(lacks="downtime" if case.clock.log else "stated_downtime")
@@ -50,8 +45,16 @@ def availability(case: Case, fixes: Fixes | None) -> Answer[Availability]:
     return _stated(case, case.forecast, span_length(downtime.mean_time_to_restore), downtime.outage_share)
 
 
+def _recorded(case: Case, log: Data) -> tuple[OutageLog | None, Basis]:
+    if case.outages is not None or not isinstance(log, DefectLog):
+        return case.outages, "outage_log"
+    if marks := case.downtime.outages:
+        return from_marked_rows(log, marks), "outage_rows"
+    return from_column(log), "downtime_column"
+
+
 def measured(
-    log: OutageLog,
+    spells: Spells,
     target: Target | None,
     horizons: Floats,
     basis: Basis = "outage_log",
@@ -59,8 +62,7 @@ def measured(
     today: datetime | None = None,
 ) -> Answer[Availability]:
     """`today` is the as-of time of the defects beside the log."""
-    spells = Spells(log)
-    seen, fields, chances = spells.evidence, record.past(log, spells), None
+    log, seen, fields, chances = spells.log, spells.evidence, record.past(spells), None
     mixture = Mixture(seen, fix_chance) if seen.end >= FEWEST_DAYS else None
     if mixture:
         fields |= outlook.year_ahead(mixture.hours, log.as_of) | _forecasters(mixture, log.as_of)
@@ -69,7 +71,7 @@ def measured(
         days = span_length(target.over)
         spent = round(float(spells.outages.hours(spells.end - days, spells.end)), 6)
         fields["budget"] = outlook.budget(mixture.hours if mixture else None, target, spent)
-        fields |= {"target": target.at_least, "hold": _hold(log, spells, days, today)}
+        fields |= {"target": target.at_least, "hold": _hold(spells, days, today)}
         chances = outlook.chances(mixture.hours, target, days, horizons) if mixture else None
     monitors = record.by_monitor(log) if basis == "outage_log" else {}
     return Answer(Availability(basis=basis, monitors=monitors, **fields), chances=chances)
@@ -100,17 +102,17 @@ def _track_record(spells: Spells, target: Target | None, fix_chance: float) -> I
         )
 
 
-def _hold(log: OutageLog, spells: Spells, days: float, today: datetime | None) -> Hold | None:
+def _hold(spells: Spells, days: float, today: datetime | None) -> Hold | None:
     if spells.outages.down_now:
         return "down_now"
     is_past = spells.starts < spells.end - max(days, DOUBT_LASTS)
-    if (record.problems(log, spells).notna() & ~is_past).any():
+    if (record.problems(spells).notna() & ~is_past).any():
         return "unknown_length"
     if spells.evidence.end < MONTH:
         return "short_record"
     # A silence is no evidence while every monitor is paused, nor after the log ends.
     unseen = MONTH - float(np.diff(spells.watched([spells.end - MONTH, spells.end]))[0])
-    unseen += max((today - log.as_of) / timedelta(days=1), 0) if today else 0
+    unseen += max((today - spells.log.as_of) / timedelta(days=1), 0) if today else 0
     return "old_record" if unseen > MONTH / 2 else None
 
 

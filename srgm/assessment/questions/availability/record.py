@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srgm.assessment.clock import MONTH
 from srgm.assessment.questions.availability.outlook import shares
 from srgm.assessment.questions.availability.section import Incident, Uptime
 from srgm.assessment.values import Line
 from srgm.data import OutageLog
 from srgm.data.outages import Outages
 from srgm.data.spells import Spells
+from srgm.data.times import MONTH
 
 NEVER_ENDS = "has no end"
 STRAY = "lies far from every other row"
@@ -21,17 +21,17 @@ _MOST_MONTHS = 120
 _LONGEST, _MOST_DOUBTFUL = 5, 100
 
 
-def past(log: OutageLog, spells: Spells) -> dict[str, Any]:
+def past(spells: Spells) -> dict[str, Any]:
     """The section's fields."""
     seen, whole = spells.outages, uptime(spells.evidence)
     down_since = spells.calendar.moment(seen.starts[-1]) if seen.down_now else None
     return {
         **whole.model_dump(include={"days", "outages", "hours_down", "observed"}),
-        "as_of": log.as_of,
+        "as_of": spells.log.as_of,
         "down_since": down_since,
         "last_year": uptime(spells.evidence, YEAR),
         "observed_by_date": _monthly(spells),
-        **_incidents(log, spells),
+        **_incidents(spells),
     }
 
 
@@ -58,8 +58,9 @@ def by_monitor(log: OutageLog) -> dict[str, Uptime]:
     return dict(sorted(each.items(), key=lambda entry: -entry[1].hours_down))
 
 
-def problems(log: OutageLog, spells: Spells) -> pd.Series:
+def problems(spells: Spells) -> pd.Series:
     """What is wrong with each outage that is in doubt."""
+    log = spells.log
     is_stray = (spells.starts > spells.end) | ((spells.starts < 0) & (log.start is None))
     found = log.table["quarantine"].astype(object)
     for problem, rows in ((STRAY, is_stray), (NEVER_ENDS, spells.ends > spells.end)):
@@ -76,12 +77,12 @@ def _monthly(spells: Spells) -> Line:
     return Line(at=[spells.calendar.moment(day) for day in ends[is_seen]], values=[*values])
 
 
-def _incidents(log: OutageLog, spells: Spells) -> dict[str, list[Incident]]:
+def _incidents(spells: Spells) -> dict[str, list[Incident]]:
     hours = 24 * (np.minimum(spells.ends, spells.end) - np.maximum(spells.starts, 0))
-    wrong = problems(log, spells)
+    wrong = problems(spells)
 
     def incident(at: int) -> Incident:
-        row = log.table.iloc[at]
+        row = spells.log.table.iloc[at]
         name = ": ".join(text[:80] for text in (row["id"], row["title"]) if isinstance(text, str))
         return Incident(
             name=name or f"row {at + 1}",

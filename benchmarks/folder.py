@@ -59,10 +59,7 @@ class Source:
         log = self.data
         assert isinstance(log, DefectLog)
         rows = log.defects[log.defects["quarantine"].isna()]
-        columns = ["opened_at"]
-        if self.kind == "product":
-            columns += ["severity"] if log.has_fix_versions else ["severity", "versions"]
-        return DefectLog(rows[columns])
+        return DefectLog(rows[["opened_at", *(["severity", "versions"] if self.kind == "product" else [])]])
 
 
 def read(folder: Path, complain: Complain) -> list[Source]:

@@ -49,7 +49,11 @@ def assess(
     ] = None,
     max_open: Annotated[
         list[str] | None,
-        typer.Option(metavar="SEVERITY=N", help="Open defects allowed; blocker=0 by default. Repeatable."),
+        typer.Option(
+            metavar="SEVERITY=N",
+            help="Open bugs allowed of one severity, or 'off'. By default no blocker, and no more criticals "
+            "than you have shipped with. Repeatable.",
+        ),
     ] = None,
     reliability: Annotated[
         float | None, typer.Option(metavar="CHANCE", help="Ask for this chance of no failure within --over.")

@@ -27,7 +27,7 @@ def gate(
     """For CI: pass only if the release is ready.
 
     Reads the latest result of `srgm run` or the nightly flow. Exits 0 if it is ready and fresh. Exits 1
-    if it is not ready, too old or missing, or if the latest run failed.
+    if it is not ready, too old or missing, if blockers could not be checked, or if the latest run failed.
     """
     from srgm.config import load_config
     from srgm.gate import check_gate
@@ -43,10 +43,11 @@ def gate(
             out.print(result.understood, soft_wrap=True)
         for reason in result.reasons:
             out.print(f"  - {reason}", soft_wrap=True)
-        if result.criteria:
-            out.print("Criteria", style="bold")
-        for criterion in result.criteria:
-            out.print(f"  {criterion}", soft_wrap=True)
+        for title, lines in {"Criteria": result.criteria, "Worth knowing": result.cautions}.items():
+            if lines:
+                out.print(title, style="bold")
+            for line in lines:
+                out.print(f"  - {line}", soft_wrap=True)
     raise typer.Exit(0 if result.is_open else 1)
 
 

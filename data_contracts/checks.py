@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from prefect_srgm.data_contracts.rules import ContractError, Finding, enforce
+from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.questions.after_release import Expected
 from srgm.assessment.questions.remaining import Estimate, Remaining
 from srgm.assessment.run import ContractCheck
 from srgm.assessment.values import Range
-from srgm.data import AnyData, DefectLog, OutageLog
+from srgm.data import AnyData, DefectLog, FailureCounts, OutageLog
 from srgm.data.outage_log import changed
 from srgm.data.releases import Releases
 from srgm.report.text import plain
@@ -33,6 +34,13 @@ _FEW_ROWS = 3
 _SHARP_LOSS = 0.2
 _EXAMPLES = 5
 _BUILT_IN_COLUMNS = ["id", "opened_at", "closed_at", "started_at", "ended_at"]
+_COLUMN_NAMES = {
+    "state": "the status",
+    "closed_at": "the closing date",
+    "versions": "the version found in",
+    "fix_versions": "the fix version",
+    **{name: f"the {name}" for name in ("severity", "priority", "labels", "type")},
+}
 _ROW_NAMES = {
     "id": "{}",
     "version": "{}",
@@ -46,31 +54,25 @@ def check_data(
     data: Checked,
     suites: Sequence[Path] = (),
     *,
-    rows_before: int | None = None,
-    newest_before: float | None = None,
+    before: Mapping[str, Any] | None = None,
     max_quarantined: float = 0.2,
 ) -> tuple[Checked, list[Finding]]:
     """The data with its bad rows quarantined, and what each rule found.
 
-    `suites` run after the built-in one. `rows_before` and `newest_before` are the `size` and the
-    `newest` of the last good data.
+    `suites` run after the built-in one. `before` is the `outline` of the last good data.
     """
+    before, now = before or {}, outline(data)
     if not isinstance(data, DefectLog | OutageLog):
         rows = series_table(data).to_pandas()
         findings = [found for suite in (_SUITES / "series.yaml", *suites) for found in _run(suite, rows)]
-        return data, [*_of_batch(findings), _check_size("series", size(data), rows_before)]
+        return data, [*_of_batch(findings), *_check_losses("series", now, before)]
 
     name, rows = "defects" if isinstance(data, DefectLog) else "outages", _subject(data)
     # The time that a suite takes grows with the columns that it is given.
     findings = _run(_SUITES / f"{name}.yaml", rows.filter(_BUILT_IN_COLUMNS))
     findings += [found for suite in suites for found in _run(suite, rows)]
     log = _quarantined(data, findings)
-    latest = newest(data)
-    lost_newest = bool(latest and newest_before and latest < newest_before)
-    findings += [
-        _check_size(name, size(log), rows_before, lost_newest),
-        _check_bad_share(name, log, max_quarantined),
-    ]
+    findings += [*_check_losses(name, now, before), _check_bad_share(name, log, max_quarantined)]
     return cast("Checked", log), findings
 
 
@@ -95,16 +97,19 @@ def check_results(assessment: Assessment) -> list[ContractCheck]:
     return [finding.check for finding in findings]
 
 
-def size(data: AnyData) -> int:
-    """The rows that must not dwindle: a log's defects or outages, or a series' failures or intervals."""
-    return len(_subject(data)) if isinstance(data, DefectLog | OutageLog) else len(data.times)
-
-
-def newest(data: AnyData) -> float | None:
-    """The time of a file's newest defect, in seconds."""
-    if not isinstance(data, DefectLog) or data.synced or data.counted.empty:
-        return None
-    return float(data.counted["opened_at"].iloc[-1].timestamp())
+def outline(data: AnyData) -> dict[str, Any]:
+    """What must not dwindle from one run to the next."""
+    if isinstance(data, OutageLog):
+        return {"size": len(_subject(data))}
+    if not isinstance(data, DefectLog):
+        kinds = data.kinds if isinstance(data, FailureCounts) else {}
+        filled = {"the effort": max(int(np.count_nonzero(each)) for each in kinds.values())} if kinds else {}
+        return {"size": len(data.times), "filled": filled}
+    found: dict[str, Any] = {"size": len(data.defects), "filled": data.filled}
+    if not data.synced and len(data.counted):
+        found["newest"] = float(data.counted["opened_at"].iloc[-1].timestamp())
+        found["open"] = int((data.defects["state"] != "closed").sum())
+    return found
 
 
 def _subject(log: DefectLog | OutageLog) -> pd.DataFrame:
@@ -167,14 +172,38 @@ def _quarantined(log: DefectLog | OutageLog, findings: list[Finding]) -> DefectL
     return log.replace(table=table) if isinstance(log, DefectLog) else changed(log, table=table)
 
 
-def _check_size(suite: str, rows: int, before: int | None, lost_newest: bool = False) -> Finding:
+def _check_losses(suite: str, now: Mapping[str, Any], before: Mapping[str, Any]) -> Iterator[Finding]:
+    # However few they are, these rows decide the verdict.
+    telling = None
+    if now.get("newest") and now["newest"] < (before.get("newest") or 0):
+        telling = "its newest defects, as an old copy would"
+    elif before.get("open") and now.get("open") == 0:
+        telling = "all its open defects, as a filtered export would"
+    yield _check_size(suite, now["size"], before.get("size"), telling)
+    if "filled" not in now:
+        return
+    lost = [
+        f"{_COLUMN_NAMES.get(name, name)} had {words.plural(had, 'value')} and "
+        + (f"now has {now['filled'][name]:,}" if name in now["filled"] else "is gone")
+        for name, had in before.get("filled", {}).items()
+        if had and (name not in now["filled"] or had - now["filled"][name] > max(_FEW_ROWS, had / 2))
+    ]
+    problem = (
+        f"The data has lost a column that the verdict rests on: {words.listing(lost)}. Export it again with "
+        "that column. If it is rightly gone, accept that with `srgm run --full`."
+    )
+    yield Finding(
+        suite, "No column that the verdict rests on is lost", not lost, problem=problem if lost else None
+    )
+
+
+def _check_size(suite: str, rows: int, before: int | None, telling: str | None = None) -> Finding:
     lost, problem = (before or 0) - rows, None
-    # However few they are, the newest rows decide whether faults are thinning out.
-    if before and lost > max(_FEW_ROWS, 0 if lost_newest else _SHARP_LOSS * before):
+    if before and lost > max(_FEW_ROWS, 0 if telling else _SHARP_LOSS * before):
         cause = ", which a cut-off export or lost access would explain"
         problem = (
             f"The {'list of releases' if suite == 'releases' else 'data'} shrank from {before:,} rows to "
-            f"{rows:,}{' and lost its newest defects, as an old copy would' if lost_newest else cause}. "
+            f"{rows:,}{f' and lost {telling}' if telling else cause}. "
             "If the rows are rightly gone, accept that with `srgm run --full`."
         )
     return Finding(suite, "The table has not shrunk sharply", problem is None, problem=problem)

@@ -21,7 +21,7 @@ class PolicyOverrides(Settings):
     """How sure each criterion must be, such as 0.9."""
     max_remaining: str | NonNegativeInt | None = None
     """The faults that may be left to find: a count, a share such as 5%, or off."""
-    max_open: dict[Severity | Literal["total"], NonNegativeInt] | None = None
+    max_open: dict[Severity | Literal["total"], NonNegativeInt | Literal["off"]] | None = None
     """The open defects allowed, by severity, such as {"blocker": 0, "critical": 2}."""
     # Without a title, Prefect's form calls a nested model "Field".
     reliability: Target | None = Field(default=None, title="Reliability")

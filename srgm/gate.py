@@ -17,11 +17,11 @@ from srgm.report.as_markdown import markdown_at
 from srgm.report.summary import Summary, understood
 from srgm.report.text import markdown_text, plain
 from srgm.sources.file import FileSource
-from srgm.store.latest import Latest, read_latest
+from srgm.store.latest import Latest
 
 FORMAT_VERSION = 1
 
-Cause = standing.Lapse | Literal["unreachable", "not_ready"]
+Cause = standing.Lapse | Literal["unreachable", "not_ready", "unchecked"]
 
 _FILE_ADVICE = " A file ends at the latest time in it, unless source.observed_until vouches for more."
 
@@ -64,6 +64,11 @@ class Gate:
         checks = Summary(self.assessment).checks if self.assessment else []
         return [plain(f"{check.result.upper()} {check.goal}. {check.finding}") for check in checks]
 
+    @property
+    def cautions(self) -> list[str]:
+        cautions = self.assessment.cautions if self.assessment else []
+        return [plain(each) for each in cautions if each not in self.obstacles.get("unchecked", "")]
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format_version": FORMAT_VERSION,
@@ -72,6 +77,7 @@ class Gate:
             "open": self.is_open,
             "causes": list(self.obstacles),
             "reasons": self.reasons,
+            "cautions": self.cautions,
             "verdict": self.assessment.verdict if self.assessment else None,
             "age_hours": _hours(self.age),
             "max_age_hours": _hours(self.max_age),
@@ -92,7 +98,7 @@ def check_gate(config: Config, name: str, max_age: float | None, now: datetime) 
     """Where the project stands in the store. `max_age` is in days, and None accepts any age."""
     project, folder = config.project(name), Folder(config.store) / name
     try:
-        latest = read_latest(folder)
+        latest = standing.latest_known(Folder(config.store), Folder(config.reports), name)
         age = standing.age_in_days(latest.assessment, folder, now) if latest.assessment else None
     except OSError as error:
         return Gate(name, {"unreachable": f"The store cannot be read: {error}"}, max_age=max_age)
@@ -101,7 +107,10 @@ def check_gate(config: Config, name: str, max_age: float | None, now: datetime) 
         for lapse in standing.lapses(latest, project, age, max_age)
     }
     if latest.assessment and latest.assessment.verdict != "ready":
-        obstacles["not_ready"] = latest.assessment.headline
+        prospect = latest.assessment.prospect if latest.assessment.verdict == "too_early" else None
+        obstacles["not_ready"] = " ".join(filter(None, [latest.assessment.headline, prospect]))
+    if latest.assessment and latest.assessment.unchecked:
+        obstacles["unchecked"] = " ".join(latest.assessment.unchecked)
     return Gate(name, obstacles, latest.shown, age, max_age, bool(project.releases))
 
 
@@ -121,9 +130,11 @@ def _explain(
         why = (
             f"Since the assessment, {words.listing(changed)} changed in {file}."
             if changed
-            else "An earlier release of prefect-srgm made the assessment, and did not record its settings."
+            else "An earlier release of prefect-srgm made the assessment, under another rule."
         )
         return f"{why} `srgm run` makes a new one."
+    if age is not None and age < 0:
+        return _age_words(assessment, age)
     advice = _FILE_ADVICE if _ends_with_its_rows(project, assessment) else ""
     return f"{_age_words(assessment, age)} The limit is {_span(max_age)}.{advice}"
 
@@ -141,6 +152,8 @@ def _age_words(assessment: Assessment, age: float | None) -> str:
     clock = ClockFace.of(assessment)
     if age is None:
         return "The store has no history, so the age of this series is unknown."
+    if age < 0:
+        return f"The data ends {_span(-age)} in the future, so its age is unknown. Correct the clock."
     if until := assessment.data.sure_until:
         ends = "it may have been cut short" if clock.dated else "it ends"
         return f"The data is {_span(age)} old: {ends} on {clock.minute(until)}."

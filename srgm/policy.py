@@ -72,8 +72,8 @@ class Policy(Settings):
 
     With releases, it applies only if it is written out.
     """
-    max_open: dict[Severity | Literal["total"], NonNegativeInt] = {"blocker": 0}
-    """Open defects by severity, where the log has severities and states."""
+    max_open: dict[Severity | Literal["total"], NonNegativeInt | Literal["off"]] = {"blocker": 0}
+    """The release's open bugs by severity. Each replaces that severity's default, and {} drops them all."""
     reliability: Target | None = None
     """The chance of no failure over a period after release."""
     failure_rate: RateObjective | None = None

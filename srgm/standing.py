@@ -14,9 +14,11 @@ from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
 from srgm.config import Project
 from srgm.data import AnyData, DefectLog, OutageLog, calendar_of
+from srgm.data.table import CLOCK_ALLOWANCE
 from srgm.data.times import refuse_future, time_span
 from srgm.files.folder import Folder
-from srgm.store.latest import Latest
+from srgm.store.failures import left_failure
+from srgm.store.latest import Latest, read_latest
 from srgm.store.readings import Reading, Stored, last_reading, write_reading
 
 Observed = TypeVar("Observed", bound=AnyData)
@@ -27,6 +29,8 @@ Lapse = Literal["run_failed", "never_assessed", "other_version", "other_settings
 _STILL_NOW = timedelta(minutes=15)
 # The assessment records the version, unless it was chosen from releases. The others cannot change a verdict.
 _UNRECORDED = {"version", "product", "target_date", "execution", "plan", "budget"}
+# Stands among the settings for what "ready" means, so that a result of an earlier rule opens no gate.
+RULE = "verdict rule"
 
 
 def is_past(as_of: AsOf | None, timezone: str, now: datetime) -> bool:
@@ -80,11 +84,20 @@ def may_replace(folder: Folder, stored: Stored, reading: Reading) -> bool:
     return True
 
 
+def latest_known(store: Folder, reports: Folder, name: str) -> Latest:
+    """The stored result, with any later failure that could not be stored beside it."""
+    latest, failure = read_latest(store / name), left_failure(store, reports, name)
+    reading = last_reading(store / name, "result") if failure else None
+    is_later = failure and not latest.failure and (reading is None or reading.at < failure.at)
+    return latest.model_copy(update={"failure": failure}) if is_later else latest
+
+
 def settings_of(project: Project) -> dict[str, str]:
     """A digest of each setting that a verdict depends on, equal on any machine and in later releases."""
     unrecorded = _UNRECORDED - {"version"} if project.releases else _UNRECORDED
     given = {key: value for key, value in project.as_applied().items() if key not in unrecorded}
     given |= {f"policy.{key}": value for key, value in given.pop("policy", {}).items()}
+    given[RULE] = "earned"
     given["source"] = {**given["source"], "kind": project.source.kind}
     if project.contracts:
         given["contracts"] = [suite.name for suite in project.contracts]
@@ -95,14 +108,17 @@ def settings_of(project: Project) -> dict[str, str]:
 
 
 def changed_settings(latest: Latest, project: Project) -> list[str] | None:
-    """The settings that are not as they were for the stored result. None if it did not record them."""
-    if latest.settings is None:
+    """The settings that are not as they were for the stored result. None for one of an earlier rule."""
+    if latest.settings is None or RULE not in latest.settings:
         return None
     return sorted({key for key, _ in latest.settings.items() ^ settings_of(project).items()})
 
 
 def age_in_days(assessment: Assessment, folder: Folder, now: datetime) -> float | None:
-    """Of the data. A series with no calendar dates from the run that first saw it reach its end."""
+    """Of the data. A series with no calendar dates from the run that first saw it reach its end.
+
+    It is negative where the data lies in the future.
+    """
     fresh_at = assessment.data.sure_until or assessment.as_of
     if not isinstance(fresh_at, datetime):
         from srgm.store.history import read_history
@@ -111,7 +127,8 @@ def age_in_days(assessment: Assessment, folder: Folder, now: datetime) -> float 
         if not runs:
             return None
         fresh_at = runs[-1]["run_at"]
-    return max((now - fresh_at) / timedelta(days=1), 0)
+    age = (now - fresh_at) / timedelta(days=1)
+    return max(age, 0) if fresh_at <= now + CLOCK_ALLOWANCE else age
 
 
 def lapses(latest: Latest, project: Project, age: float | None, max_age: float | None) -> Iterator[Lapse]:
@@ -126,5 +143,5 @@ def lapses(latest: Latest, project: Project, age: float | None, max_age: float |
         yield "other_version"
     if changed_settings(latest, project) != []:
         yield "other_settings"
-    if max_age is not None and (age is None or age > max_age):
+    if max_age is not None and (age is None or not 0 <= age <= max_age):
         yield "too_old"

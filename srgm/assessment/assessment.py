@@ -64,6 +64,8 @@ class Assessment(Value):
     """When it should be ready, or what is missing for a verdict."""
     cautions: list[str] = []
     """Sentences that qualify the verdict."""
+    unchecked: list[str] = []
+    """Those of them on a criterion in force that the log has no column for. Any of these shuts the gate."""
     confidence: float
     """A criterion passes when its probability reaches this."""
     criteria: list[Criterion]

@@ -13,6 +13,7 @@ import numpy as np
 from srgm.assessment import scope
 from srgm.assessment.basis import Basis, fit_models, named_fit
 from srgm.assessment.clock import Clock
+from srgm.assessment.open_bugs import OpenBugs
 from srgm.assessment.settings import Downtime, Execution
 from srgm.assessment.shipping import Shipping
 from srgm.assessment.values import Value
@@ -54,6 +55,8 @@ class Case:
     service: Data | None = None
     """The rows that may record an outage, where they are more than `whole`."""
     outages: OutageLog | None = None
+    open_bugs: OpenBugs | None = None
+    """None for a series."""
 
     @classmethod
     def of(
@@ -69,6 +72,7 @@ class Case:
         is_one_version: bool = False,
         service: Data | None = None,
         outages: OutageLog | None = None,
+        open_bugs: OpenBugs | None = None,
     ) -> Case:
         data = scope.of_severities(whole, policy.severities, shipping)
         clock, shortfall = Clock(data), scope.shortfall(data)
@@ -92,6 +96,7 @@ class Case:
             named=named_fit(policy, data, fits),
             service=service,
             outages=outages,
+            open_bugs=open_bugs,
         )
 
     @property

@@ -103,7 +103,7 @@ def with_incidents(data: Data, narrowed: Data, shipping: Shipping | None) -> Dat
     rows = data.table
     if len(rows) == len(narrowed.table):
         return narrowed
-    is_incident = rows["versions"].isna() & (rows["excluded_as"] == "other_type")
+    is_incident = rows[data.version_column].isna() & (rows["excluded_as"] == "other_type")
     return narrowed.replace(table=rows[is_incident | rows.index.isin(narrowed.table.index)])
 
 
@@ -122,7 +122,7 @@ def is_continuous(log: DefectLog) -> bool:
     """Whether a log is of a product that keeps gaining features, and not of one release's testing."""
     if (days := log.failure_times.end) <= _LONG_TEST_DAYS:
         return False
-    named = log.counted["versions"].value_counts()
+    named = log.counted[log.version_column].value_counts()
     if named.sum() < TELLING_RUN:
         return days > 2 * _LONG_TEST_DAYS
     lines = Counter[object]()

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from srgm.data import Data, DefectLog
 from srgm.data.ledger import CALENDAR, Ledger
@@ -26,6 +25,10 @@ class Shipping:
     def version(self) -> str:
         return self.ledger.releases[self.place].version
 
+    def in_question(self) -> list[Shipping]:
+        """Every release that may be meant when none is named."""
+        return [Shipping(self.ledger, place) for place in self.ledger.calendar.in_question]
+
     def own_log(self) -> DefectLog:
         """Its own testing: the rows that name it, or else the time since the release before it."""
         ledger, log = self.ledger, self.ledger.log
@@ -39,10 +42,3 @@ class Shipping:
         if log.start or not len(earlier) or ledger.ships[earlier[-1]] < ledger.in_use:
             return log
         return log.starting(CALENDAR.moment(ledger.ships[earlier[-1]]))
-
-    def can_block(self) -> pd.Series:
-        """Which rows of the product's log name it, or no version at all."""
-        ledger = self.ledger
-        mine = ~ledger.is_named | (ledger.by == "time")
-        mine[ledger.rows[self.place]] = True
-        return pd.Series(mine, ledger.log.table.index)

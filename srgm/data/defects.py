@@ -20,6 +20,7 @@ from srgm.data.table import (
     OPENED_IN_FUTURE,
     conform,
     days_since,
+    filled_cells,
     screen,
     spelling,
 )
@@ -53,8 +54,8 @@ class DefectLog:
         self.as_of = latest_time(self.table) if as_of is None else time_span(as_of, timezone, "as_of")[1]
         self.doubt = doubt_about(self.table, self.as_of) if as_of is None and not synced else None
         self.start: datetime | None = None
-        self.has_fix_versions = False
-        """Whether `versions` says where each bug is to be fixed, for want of where it was found."""
+        self.filled = filled_cells(table)
+        """For each deciding column that the source has, the rows with a value in it."""
 
     @cached_property
     def defects(self) -> pd.DataFrame:
@@ -105,7 +106,7 @@ class DefectLog:
     def until(self, as_of: When | float) -> DefectLog:
         """The log as it stood at a time, or at the end of a day: nothing later leaks in.
 
-        For a file, this vouches that it holds every defect up to then.
+        For a file, this says that it was exported no earlier.
         """
         first, last = time_span(as_of, self.timezone, "as_of")
         now = refuse_future(first, as_of)
@@ -114,8 +115,8 @@ class DefectLog:
         end = min(last, self.as_of if self.synced else now)
         if self.start is not None and end < self.start:
             raise InputError(f"as_of ({as_of}) is before the start ({self.start:%Y-%m-%d}).")
-        # Nobody can vouch for a file that says itself that rows are missing.
-        doubt = self.doubt if self.doubt and self.doubt.limit and self.doubt.limit.total else None
+        # A time says nothing of the older rows that a file may lack.
+        doubt = self.doubt if self.doubt and self.doubt.anywhere else None
         return self.replace(table=_rewind(self.table, end), as_of=end, doubt=doubt)
 
     def starting(self, start: When | float) -> DefectLog:
@@ -127,15 +128,19 @@ class DefectLog:
 
     def of_version(self, version: str) -> DefectLog:
         """The log of one release, observed for as long as the whole log was."""
-        return self._naming("versions", version)
+        return self._naming(self.version_column, "version", version)
+
+    @property
+    def version_column(self) -> str:
+        """Where bugs were found, or in a file that does not say, where they are to be fixed."""
+        return "versions" if self.synced or self.table["versions"].notna().any() else "fix_versions"
 
     def of_component(self, component: str) -> DefectLog:
         """The log of one component, observed for as long as the whole log was."""
-        return self._naming("component", component)
+        return self._naming("component", "component", component)
 
-    def _naming(self, column: str, name: str) -> DefectLog:
-        cells, noun = self.table[column].fillna(""), column.removesuffix("s")
-        form = parse_version if column == "versions" else spelling
+    def _naming(self, column: str, noun: str, name: str) -> DefectLog:
+        cells, form = self.table[column].fillna(""), parse_version if noun == "version" else spelling
         wanted = form(name)
         naming = [cell for cell in cells.unique() if wanted in map(form, [cell, *cell.split(LIST_SEPARATOR)])]
         matches = cells.isin(naming) & (cells != "")

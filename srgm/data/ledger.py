@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from srgm import words
 from srgm.data import Data
 from srgm.data.defects import DefectLog
-from srgm.data.observation.versioning import TELLING_RUN, has_gone_quiet, versioning
+from srgm.data.observation.versioning import TELLING_RUN, versioning
+from srgm.data.release_calendar import ReleaseCalendar
 from srgm.data.releases import Releases
 from srgm.data.series import Floats
 from srgm.data.table import LIST_SEPARATOR, days_since
@@ -64,12 +65,13 @@ class Ledger:
         self.matcher = Matcher([version for version, _ in self.releases], self._rows_by_name)
         self.versions = self.matcher.versions
         self.is_patch = np.array([version.is_patch for version in self.versions])
+        self.calendar = ReleaseCalendar(releases, self.versions, self.ships, self.now)
         self.counts = log.table.index.isin(log.counted.index)
         """Which rows are faults."""
         self.is_named = np.zeros(len(self.opened), bool)
         """Which rows name a version. A word such as "trunk" or "unspecified" is none."""
         for name, rows in self._rows_by_name.items():
-            self.is_named[rows] |= bool(self.matcher.version(name).numbers or self.matcher.same(name))
+            self.is_named[rows] |= self.matcher.is_version(name)
 
         faults = np.flatnonzero(self.counts)
         faults = faults[np.argsort(self.opened[faults], kind="stable")]
@@ -115,12 +117,13 @@ class Ledger:
         names = [name for name in self._rows_by_name if not self.matcher.meant_by(name)]
         return +Counter({name: int(self.counts[self._rows_by_name[name]].sum()) for name in names})
 
-    def unmatched_share(self) -> float:
-        """Of the last year's faults that name a version, those that count toward no release."""
-        lately = self.counts & self.is_named & (self.opened > self.end - 365)
-        unbooked = lately.copy()
-        unbooked[np.concatenate(self.rows)] = False
-        return float(unbooked.sum() / max(lately.sum(), 1))
+    @cached_property
+    def is_placed(self) -> NDArray[np.bool_]:
+        """Which rows count toward a listed release, or name one that is yet to be listed."""
+        placed, last = np.zeros(len(self.opened), bool), self.releases[self.calendar.default].version
+        for name, rows in self._rows_by_name.items():
+            placed[rows] |= bool(self.matcher.meant_by(name)) or self.matcher.is_after(name, last)
+        return placed
 
     def out_by(self, time: float) -> int:
         """How many releases had reached their ship day."""
@@ -131,15 +134,16 @@ class Ledger:
         ships = self.ships[: min(place, self.dated)]
         return np.arange(ships.searchsorted(self.in_use), ships.searchsorted(time - window + 1e-6))
 
-    def comparable(self, place: int, time: float, window: float) -> Places:
-        """The releases that "usual" rests on. Empty if there are too few."""
+    def alike(self, place: int, time: float, window: float) -> Places:
+        """The closed releases of its kind, or of any kind where those are too few. Else none."""
         closed = self.closed_before(place, time, window)
         alike = closed[self.is_patch[closed] == self.is_patch[place]]
         chosen = alike if len(alike) >= FEWEST_FOR_USUAL else closed
-        return chosen[-USUAL_FROM:] if len(chosen) >= FEWEST_FOR_USUAL else chosen[:0]
+        return chosen if len(chosen) >= FEWEST_FOR_USUAL else chosen[:0]
 
-    def is_quiet(self, time: float) -> bool:
-        return has_gone_quiet(np.sort(self.opened[self.counts]), time)
+    def comparable(self, place: int, time: float, window: float) -> Places:
+        """The releases that "usual" rests on."""
+        return self.alike(place, time, window)[-USUAL_FROM:]
 
     def is_out(self, place: int) -> bool:
         """Whether its ship day had ended before the as-of time."""
@@ -160,7 +164,7 @@ class Ledger:
     def find(self, version: str | None) -> int:
         """The release of this name; by default the next planned one, or else the newest."""
         if version is None:
-            return self._next()
+            return self.calendar.default
         if not isinstance(version, str):
             raise InputError('The version must be text, such as "2.10": as a number, 2.10 would be 2.1.')
         places = self.matcher.same(version)
@@ -169,7 +173,7 @@ class Ledger:
         if places:
             names = words.listing([self.releases[place].version for place in places], "or")
             raise InputError(f"The version {version!r} could be {names}. Write it as it is listed.")
-        near = self.releases[max(self._next() - 4, 0) :][:8]
+        near = self.releases[max(self.calendar.default - 4, 0) :][:8]
         raise InputError(
             f"The list of releases has no version {version!r}. Its latest are "
             f"{words.listing([name for name, _ in near])}. Add it, with no day if none is set."
@@ -177,9 +181,7 @@ class Ledger:
 
     def _why_by_time(self) -> ByTime | None:
         if self.versioning is None:
-            return "no_versions"
-        if self.log.has_fix_versions:
-            return "fix_versions"
+            return "fix_versions" if self.log.table["fix_versions"].notna().any() else "no_versions"
         if self.end - self.versioning.unbroken_since < _SETTLING_DAYS:
             return "lapsed" if self.versioning.unbroken_since == np.inf else "just_begun"
         closed = self.closed_before(self.dated, self.end, _SETTLING_DAYS)
@@ -188,15 +190,6 @@ class Ledger:
         named = np.count_nonzero(self.counts & self.is_named & (self.opened > self.ships[closed[0]]))
         in_field = np.count_nonzero(self.counts[self.from_field])
         return "none_shipped" if named >= TELLING_RUN and in_field < _LEAST_FROM_FIELD * named else None
-
-    def _next(self) -> int:
-        shipped = int(self.ships[: self.dated].searchsorted(self.now - _SECOND))
-        highest = max((each.numbers for each in self.versions[:shipped] if not each.stem), default=())
-        # Trackers keep undated versions such as "Backlog", and old ones that never shipped.
-        undated = range(self.dated, len(self.releases))
-        ahead = [place for place in undated if self.versions[place].numbers > highest]
-        ahead += [shipped] if shipped < self.dated else []
-        return min(ahead, key=lambda place: self.versions[place].numbers) if ahead else max(shipped - 1, 0)
 
     def _newest_at(self, times: Floats, places: list[int]) -> Places:
         """Of a series' releases, the newest that was out at each time; before any was, the first."""

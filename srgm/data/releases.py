@@ -19,9 +19,17 @@ class Release(NamedTuple):
 
 
 class Releases:
-    """Releases in the order of their days, with the undated last. `notes` say how they were read."""
+    """Releases in the order of their days, with the undated last. `notes` say how they were read.
 
-    def __init__(self, releases: Iterable[tuple[str, date | None]], notes: Iterable[str] = ()) -> None:
+    `confirmed` names those that a tag, a released flag or an actual day shows to have shipped.
+    """
+
+    def __init__(
+        self,
+        releases: Iterable[tuple[str, date | None]],
+        notes: Iterable[str] = (),
+        confirmed: Iterable[str] = (),
+    ) -> None:
         days: dict[str, date | None] = {}
         for name, when in releases:
             version, day = name.strip(), when.date() if isinstance(when, datetime) else when
@@ -39,6 +47,7 @@ class Releases:
         order = sorted(days, key=lambda version: (days[version] or date.max, parse_version(version), version))
         self._releases = [Release(version, days[version]) for version in order]
         self.notes = tuple(notes)
+        self.confirmed = frozenset(name.strip() for name in confirmed)
 
     @property
     def table(self) -> pd.DataFrame:

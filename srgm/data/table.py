@@ -16,13 +16,14 @@ from srgm.errors import InputError
 
 Severity = Literal["blocker", "critical", "major", "minor", "trivial", "unknown"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+SERIOUS = SEVERITIES[:2]
 STATES = ("open", "closed", "unknown")
 
 # Values of `excluded_as`. The first two are no defects; the others are defect reports but no faults.
 NOT_DEFECTS = ("other_type", "pull_request")
 NOT_FAULTS = ("duplicate", "invalid")
 
-# Joins the values of `versions` and `labels`, so that every column is flat text for BI tools.
+# Joins the values of the versions and of `labels`, so that every column is flat text for BI tools.
 LIST_SEPARATOR = ";"
 
 _TIME = pa.timestamp("us", tz="UTC")
@@ -39,7 +40,8 @@ SCHEMA = pa.schema(
         ("severity", pa.string()),
         ("severity_original", pa.string()),
         ("component", pa.string()),
-        ("versions", pa.string()),
+        ("versions", pa.string()),  # found in
+        ("fix_versions", pa.string()),
         ("labels", pa.string()),
         ("resolution", pa.string()),
         ("reopened", pa.int64()),
@@ -49,6 +51,8 @@ SCHEMA = pa.schema(
     ]
 )
 TIME_COLUMNS = ["opened_at", "updated_at", "closed_at"]
+# Without one of these, a blocker or a release's bugs can drop out of sight.
+DECIDING = ["state", "closed_at", "severity", "priority", "labels", "type", "versions", "fix_versions"]
 _DTYPES = {pa.string(): "str", _TIME: "datetime64[us, UTC]", pa.int64(): "Int64", pa.float64(): "float64"}
 
 NO_OPENING_TIME = "no usable opening time"
@@ -74,9 +78,11 @@ def conform(rows: pd.DataFrame) -> pd.DataFrame:
     columns = typed_columns(rows, SCHEMA)
     if "id" not in rows:
         columns["id"] = pd.Series(pa.array(np.arange(1, len(rows) + 1)).cast(pa.string()), dtype="str")
-    if "state" not in rows:
-        implied = "open" if "closed_at" in rows else "unknown"
-        columns["state"] = columns["state"].fillna(implied).mask(columns["closed_at"].notna(), "closed")
+    if (is_blank := columns["state"].isna()).any():
+        implied = "open" if "closed_at" in rows and "state" not in rows else "unknown"
+        columns["state"] = (
+            columns["state"].fillna(implied).mask(is_blank & columns["closed_at"].notna(), "closed")
+        )
     for name, known in (("state", STATES), ("severity", SEVERITIES)):
         given = columns[name] = columns[name].fillna("unknown")
         if not given.isin(known).all():
@@ -88,6 +94,12 @@ def conform(rows: pd.DataFrame) -> pd.DataFrame:
                 )
     extras = {name: rows[name] for name in rows.columns if name not in columns}
     return pd.DataFrame(columns | extras, copy=False)
+
+
+def filled_cells(rows: pd.DataFrame) -> dict[str, int]:
+    """How many rows have a value, for each of the deciding columns that is there."""
+    present = rows.columns.intersection(DECIDING)
+    return {name: int((rows[name].notna() & ~rows[name].isin(["unknown"])).sum()) for name in present}
 
 
 def typed_columns(rows: pd.DataFrame, schema: pa.Schema) -> dict[str, pd.Series]:

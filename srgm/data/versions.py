@@ -36,6 +36,11 @@ class Version(NamedTuple):
         """What a feature release shares with its patches."""
         return self.stem, (*self.numbers, 0, 0)[:2]
 
+    @property
+    def release(self) -> tuple[int, ...]:
+        """What a release shares with its builds and prereleases."""
+        return (*self.numbers, 0, 0, 0)[:3] if self.numbers else ()
+
     def covers(self, other: Version) -> bool:
         """Whether this series holds the other version."""
         return (*other.numbers, 0, 0, 0)[: len(self.numbers)] == self.numbers and other.stem == self.stem
@@ -82,6 +87,16 @@ class Matcher:
         if (place := self._exact.get(name.strip())) is not None:
             return [place]
         return self._alike.get(self.version(name), [])
+
+    def is_version(self, name: str) -> bool:
+        """A word such as "trunk" or "unspecified" is none, unless it is listed."""
+        return bool(self.version(name).numbers or self.same(name))
+
+    def is_after(self, name: str, release: str) -> bool:
+        """Whether it is a higher version of the same product, and not the number of a sprint or a build."""
+        one, other = self.version(name), self.version(release)
+        is_alike = one.stem == other.stem and ("." in name) == ("." in release)
+        return is_alike and bool(other.numbers) and one.release > other.release
 
     def meant_by(self, name: str) -> list[int]:
         """The release that a bug with this version counts toward, or all those of a series."""

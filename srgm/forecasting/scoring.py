@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,3 +30,9 @@ def drawn_quantiles(draws: Floats, probabilities: ArrayLike = LEVELS) -> Floats:
 def percent_error(predicted: ArrayLike, actual: ArrayLike) -> Floats:
     """The relative error of a cumulative count. AE is its mean size, and AB its mean."""
     return np.asarray(100 * (np.divide(predicted, actual) - 1))
+
+
+def is_often_exceeded(outcomes: Sequence[tuple[float, float | None]]) -> bool:
+    """From each past forecast's outcome and the top of its range. Too high a forecast flatters nothing."""
+    above = sum(high is not None and actual > high for actual, high in outcomes)
+    return len(outcomes) >= 5 and above > 0.4 * len(outcomes)

@@ -18,7 +18,7 @@ from srgm.reading.vocabulary import contains, is_blank, key, meaning, meanings, 
 # Marks a tracker's id for an option whose name is not known. Its number is no rank.
 ID_MARK = "#"
 
-_READS = ("type", "labels", "severity_original", "resolution", "state", "excluded_as")
+_READS = ("type", "labels", "severity_original", "priority", "resolution", "state", "excluded_as")
 # "[Bug] It breaks" and "Bug: it breaks", as issue templates write titles.
 _TITLE_TAG = r"^[^\pL\pN\[【(]{0,4}(?:[\[【(](?P<inside>[^\]】)]{1,24})[\]】)]|(?P<before>[^:：]{1,12})[:：])"
 
@@ -26,7 +26,7 @@ _TITLE_TAG = r"^[^\pL\pN\[【(]{0,4}(?:[\[【(](?P<inside>[^\]】)]{1,24})[\]】
 def classify(rows: pd.DataFrame, rules: Rules, *, every_row_is_bug: bool = False) -> pd.DataFrame:
     """The rows with `excluded_as` and `severity` filled in. Exclusions already there are kept.
 
-    It reads `type`, `labels`, `title`, `severity_original`, `resolution` and `state`, where present.
+    It reads `title` and the columns in `_READS`, where present.
     With `every_row_is_bug`, a row needs no mark as a bug, and only one marked as something else is left out.
     """
     nothing = Coded.empty(len(rows))
@@ -64,12 +64,13 @@ def severities(rows: Mapping[str, Coded], rules: Rules) -> dict[str, Coded]:
     original = rows["severity_original"].map(
         lambda text: text if key(text) in own or not is_blank(text) else None
     )
-    unrated = ~original.test(lambda text: of_value(text) != "unknown")
-    if unrated.any():
-        labels = rows["labels"].map(worst_label).where(unrated)
-        # A mild label must not hide a severity that cannot be placed.
-        stands = ~original.filled | labels.test(lambda label: of_value(label) == "blocker")
-        original = labels.where(stands).otherwise(original)
+    labels = rows["labels"].map(worst_label)
+    # Whatever says "blocker" stands. A priority's bare number is not on the severity's scale.
+    for other in (labels, rows["priority"].map(lambda text: None if text.isdecimal() else text)):
+        blocking = other.map(lambda text: text if of_value(text) == "blocker" else None)
+        is_milder = ~original.test(lambda text: of_value(text) == "blocker")
+        original = blocking.where(is_milder).otherwise(original)
+    original = original.otherwise(labels)
     return {"severity_original": original, "severity": original.map(of_value).otherwise("unknown")}
 
 
@@ -163,7 +164,11 @@ def _is_severity_label(label: str) -> bool:
     first = "".join(words(label)[:1])
     if re.fullmatch(r"(p|s|sev)\d", first):
         return severity_of(label) is not None
-    return key(label) in (*SEVERITIES[:-1], "releaseblocker", "showstopper", "urgent")
+    # "release-blocker" and "blocks 2.1" are about the release; "ad-blocker" and "blocking" are not.
+    parts = {word for word in words(label) if not re.fullmatch(r"v?\d+", word)}
+    rest = parts - terms("values", "blocked_thing")
+    blocks_it = len(words(label)) > 1 and bool(rest) and rest <= terms("values", "blocks")
+    return blocks_it or key(label) in (*SEVERITIES[:-1], "releaseblocker", "showstopper", "urgent")
 
 
 def _listed(chosen: Iterable[str]) -> Callable[[str], bool]:

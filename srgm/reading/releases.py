@@ -18,7 +18,7 @@ from srgm.reading.names import is_named, split_brackets
 from srgm.reading.options import DATE_ORDER, SHEET, DateOrder, ReadOptions
 from srgm.reading.table import Table, listed, quoted
 from srgm.reading.tags import read_tags
-from srgm.reading.vocabulary import key, meanings
+from srgm.reading.vocabulary import contains, key, meanings, terms
 
 # The options of a command name the defect log's sheet and columns, and not these.
 _SETTINGS = {
@@ -98,6 +98,7 @@ def _of_table(table: Table, options: ReadOptions, timezone: str) -> Releases:
     orders = possible_orders(dates, options.date_order, table.first_row)
     require_one(dates, orders, table.first_row)
     days = pd.Series(None, index=range(table.height()), dtype=object)
+    is_out = _marked_as_out(table, columns)
     for column in dates:
         times = column.times(orders[0], zone(timezone)).dt.tz_convert(zone(timezone))
         unread = column.texts[times.isna() & days.isna() & column.texts.str.contains(r"\d")]
@@ -106,6 +107,8 @@ def _of_table(table: Table, options: ReadOptions, timezone: str) -> Releases:
                 f"{quoted(unread.iloc[0])} in row {table.first_row + unread.index[0]:,} is no date. "
                 "Write a day, or leave the cell empty if none is set."
             )
+        if contains(column.name, "values", "actual"):
+            is_out |= times.notna()
         days = days.fillna(times.dt.date.where(times.notna()))
     rows = pd.DataFrame({"version": table.column(names[0]), "day": days}).dropna(how="all")
     rows = rows[rows["version"] != table.header[names[0]]]
@@ -114,7 +117,19 @@ def _of_table(table: Table, options: ReadOptions, timezone: str) -> Releases:
     used = words.listing([table.label(index) for index in (names[0], *at)])
     note = f"Releases: {rows['version'].nunique():,}, from the columns {used}."
     listing = zip(rows["version"].fillna(""), rows["day"], strict=True)
-    return Releases(((version, None if pd.isna(day) else day) for version, day in listing), [note])
+    releases = ((version, None if pd.isna(day) else day) for version, day in listing)
+    return Releases(releases, [note], rows["version"][is_out].dropna())
+
+
+def _marked_as_out(table: Table, columns: dict[int, DateColumn]) -> pd.Series:
+    """The rows with a yes under "Released", or a status that says so."""
+    is_out = pd.Series(False, index=range(table.height()))
+    for index, column in columns.items():
+        is_flag = key(column.name) in terms("values", "released")
+        if is_flag or is_named(column.name, "state"):
+            yes = terms("values", "yes" if is_flag else "released")
+            is_out |= table.column(index).map(key, na_action="ignore").isin(yes)
+    return is_out
 
 
 def _promise(table: Table, options: ReadOptions) -> tuple[int, int]:

@@ -39,7 +39,7 @@ def read_tags(folder: Path, timezone: str, pattern: str = "*") -> Releases:
         )
     notes = [f"Releases: {sum(day is not None for _, day in rows):,}, from git tags."]
     notes += [f"Tags that are not taken as releases: {listed(left_out[::-1], 5)}."] if left_out else []
-    return Releases(rows, notes)
+    return Releases(rows, notes, (name for name, day in rows if day))
 
 
 def among_tags(days: Mapping[str, date], early: Container[str] = ()) -> tuple[list[Release], list[str]]:

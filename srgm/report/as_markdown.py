@@ -14,7 +14,7 @@ from srgm.assessment.wording.runs import Notice, failure_notice
 from srgm.report.availability import monitors_panel
 from srgm.report.cards import Cell, Column, Table
 from srgm.report.portfolio import PortfolioRow, grouped
-from srgm.report.risk import blockers_panel, risk_panels
+from srgm.report.risk import open_bug_panels, risk_panels
 from srgm.report.sections import findings
 from srgm.report.summary import STALE_AFTER, Summary
 from srgm.report.text import markdown_text
@@ -60,7 +60,7 @@ def markdown_at(assessment: Assessment, now: datetime | None) -> str:
         *_listed("Data checks that failed", [] if summary.failed else _failed_checks(assessment)),
     ]
     monitors = monitors_panel(assessment.availability) if assessment.availability else None
-    for panel in (blockers_panel(assessment), *risk_panels(assessment), monitors):
+    for panel in (*open_bug_panels(assessment), *risk_panels(assessment), monitors):
         if panel and panel.table:
             blocks += [f"### {panel.title}", _table(panel.table), markdown_text(panel.reading)]
     blocks.append(f"{markdown_text(data_sentence(assessment))} Every range is a 90% range.")

@@ -16,10 +16,11 @@ from rich.text import Text
 from srgm.assessment import Assessment
 from srgm.assessment.wording.readings import data_sentence
 from srgm.assessment.wording.runs import Notice
+from srgm.report import cards
 from srgm.report.availability import monitors_panel
 from srgm.report.panels import reliability_panel
 from srgm.report.portfolio import PortfolioRow, grouped
-from srgm.report.risk import blockers_panel
+from srgm.report.risk import open_bug_panels
 from srgm.report.sections import findings
 from srgm.report.summary import Summary
 from srgm.report.text import plain
@@ -58,7 +59,7 @@ def terminal(assessment: Assessment) -> RenderableType:
         *_part("What drives the figure", _bullets(summary.drivers)),
         *_part(summary.criteria_title, checks),
         *_part("Monitors, the longest down first", _monitors(assessment)),
-        *_part("Open blockers, oldest first", _blockers(assessment)),
+        *(line for panel in open_bug_panels(assessment) for line in _part(panel.title, _bugs(panel))),
         *_part("Since the last run", _bullets(summary.changes)),
         *_part("Worth knowing", _bullets([*summary.cautions, *findings(assessment)])),
         *_part(f"Data up to {summary.as_of_words}", _bullets(notes)),
@@ -127,9 +128,8 @@ def _bullets(sentences: Iterable[str]) -> list[tuple[Text, Text]]:
     return [(Text("-", "dim"), _text(sentence)) for sentence in sentences]
 
 
-def _blockers(assessment: Assessment) -> list[tuple[Text, Text]]:
-    panel = blockers_panel(assessment)
-    defects = [row[0] for row in panel.table.rows] if panel and panel.table else []
+def _bugs(panel: cards.Panel) -> list[tuple[Text, Text]]:
+    defects = [row[0] for row in panel.table.rows] if panel.table else []
     shown = [
         (Text("-", "dim"), _text(f"{defect.detail} {defect.text}".strip(), Style(link=defect.url)))
         for defect in defects[:_MOST_LISTED]

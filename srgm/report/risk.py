@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.questions.risk_areas import RiskRow
+from srgm.assessment.questions.risk_areas import OpenDefect, Risk, RiskRow
 from srgm.assessment.values import Range
 from srgm.assessment.wording.phrases import TRENDS, ClockFace, between, count
 from srgm.report.cards import Cell, Column, Panel, Table
@@ -27,10 +27,16 @@ def risk_panels(assessment: Assessment) -> list[Panel]:
     return [_risk_panel(name, rows, period) for name, rows in groups.items() if rows]
 
 
-def blockers_panel(assessment: Assessment) -> Panel | None:
-    if assessment.risk is None or not assessment.risk.open_blockers:
-        return None
-    clock, defects = ClockFace.of(assessment), assessment.risk.open_blockers[:_MOST_BLOCKERS]
+def open_bug_panels(assessment: Assessment) -> list[Panel]:
+    risk, clock = assessment.risk or Risk(), ClockFace.of(assessment)
+    lists = {
+        "Open blockers, oldest first": risk.open_blockers,
+        "Known issues, not counted": risk.known_issues,
+    }
+    return [_bugs_panel(title, bugs[:_MOST_BLOCKERS], clock) for title, bugs in lists.items() if bugs]
+
+
+def _bugs_panel(title: str, defects: Sequence[OpenDefect], clock: ClockFace) -> Panel:
     rows = [
         [
             Cell(
@@ -45,7 +51,7 @@ def blockers_panel(assessment: Assessment) -> Panel | None:
     ]
     columns = [Column("Defect", "prose"), Column("Severity"), Column("Opened")]
     reading = f"The list stops at {_MOST_BLOCKERS}." if len(rows) == _MOST_BLOCKERS else ""
-    return Panel("Open blockers, oldest first", table=Table(columns, rows), reading=reading, wide=True)
+    return Panel(title, table=Table(columns, rows), reading=reading, wide=True)
 
 
 def _risk_panel(name: str, rows: Sequence[RiskRow], period: str | None) -> Panel:

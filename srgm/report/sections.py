@@ -66,7 +66,7 @@ def _placed(assessment: Assessment) -> Iterator[tuple[Section, bool]]:
     yield _growth(assessment), by_growth
     work = [effort.effort_chart(assessment), effort.progress_chart(assessment)]
     yield Section.of("The testing effort", *work, panels.allocation_panel(assessment)), True
-    areas = [risk.blockers_panel(assessment), *risk.risk_panels(assessment), None if after else beside]
+    areas = [*risk.open_bug_panels(assessment), *risk.risk_panels(assessment), None if after else beside]
     yield Section.of("Where the risk is", *areas), True
     in_use = [growth.reliability_chart(assessment), panels.reliability_panel(assessment)]
     hint = "the chance of no failure, and the time between failures"

@@ -23,7 +23,7 @@ _OR_VOUCH = {
     True: " If the file is complete to a later day, add --as-of with that day.",
     False: ' If the file is complete when saved, set source.observed_until = "modified".',
 }
-_RESULTS = {True: ("pass", "Pass"), False: ("fail", "Fail"), None: ("unknown", "Unknown")}
+_RESULTS = {True: ("pass", "Pass"), False: ("fail", "Fail"), None: ("unknown", "Not shown")}
 
 
 @dataclass(frozen=True)
@@ -102,8 +102,8 @@ def _explanation(assessment: Assessment, verdict: str) -> str:
     if section and not section.budget and (hours := section.downtime_hours_next_month):
         return f"{outlook(hours)} {why} {assessment.prospect}"
     if after := assessment.after_release:
-        said = assessment.verdict == "ready"
-        sentences = [after.summary, "" if said else why][:: 1 if after.measurable else -1]
+        said = assessment.verdict == "ready" and not assessment.unchecked
+        sentences = [after.summary if after.measurable else "", "" if said else why]
         return " ".join(filter(None, [*sentences, assessment.prospect]))
     # A log has its own figure for the next month, and needs this one only to stand in for no limit.
     is_needed = assessment.data.kind != "defect_log" or assessment.remaining.median is None

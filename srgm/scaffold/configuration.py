@@ -22,7 +22,7 @@ reports = "reports"  # index.html, and a page for each project
 confidence = 0.8            # how sure each criterion must be
 # max_remaining = "10%"       # faults not yet found, for a project with no releases
 # max_after_release = "usual" # bugs in the 90 days after it ships, for a project with releases
-# max_open = { blocker = 0 }  # open defects by severity, where the log has severities and states
+# max_open = { blocker = 0 }  # open bugs by severity; criticals are held to what you shipped with before
 """
 
 Holds = Literal["defects", "series", "outages"]
@@ -32,6 +32,7 @@ _HINTS: dict[Holds, str] = {
 # start = 2026-09-01          # when its testing began
 # target_date = 2026-12-01    # when you mean to ship
 # rules.bug_types = ["Bug"]   # the types or labels that mark a defect, if the usual ones do not
+# policy.max_open = {}        # do not check blockers: for a log with no states or no severities
 # policy.reliability = { over = "7d", at_least = 0.8 }  # the chance of a week without a failure
 """,
     "series": """\
@@ -46,7 +47,9 @@ _HINTS: dict[Holds, str] = {
 }
 _IF_RENEWED = '# If a job renews the file, add observed_until = "modified" above, so that quiet days count.'
 _OWN_RELEASES = 'releases = { kind = "tracker" }  # follow the next release, and forecast the bugs after it'
-_NO_RELEASES = '# releases = { kind = "git" }  # forecast the bugs that follow each release; or a file'
+_NO_RELEASES = (
+    '# releases = { kind = "file", path = "releases.csv" }  # forecast the bugs after each; or kind = "git"'
+)
 
 
 def configured_sources(path: Path) -> dict[str, Any]:

@@ -34,6 +34,8 @@ def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator
         yield from [] if assessment.criteria else [f"For a verdict, set policy.availability in {path.name}."]
         return
     yield _counts(assessment, project)
+    yield from (f"Criterion: {each.goal}." for each in assessment.criteria)
+    yield from (f"{sentence} Until then, `srgm gate` stays shut." for sentence in assessment.unchecked)
     if releases and "max_remaining" in project.policy.model_fields_set:
         yield f"The max_remaining in {path.name} applies too. Remove it to judge by the forecast alone."
 

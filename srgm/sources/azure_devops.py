@@ -39,11 +39,13 @@ if TYPE_CHECKING:
 
 _COMMON = "Microsoft.VSTS.Common."
 _FOUND_IN = "Microsoft.VSTS.Build.FoundIn"
+_FIXED_IN = "Microsoft.VSTS.Build.IntegrationBuild"
 _FIELDS = (
     *(f"System.{name}" for name in ("Title", "WorkItemType", "CreatedDate", "ChangedDate", "State")),
-    *(f"System.{name}" for name in ("Reason", "AreaPath", "Tags")),
+    *(f"System.{name}" for name in ("Reason", "AreaPath", "IterationPath", "Tags")),
     *(f"{_COMMON}{name}" for name in ("Severity", "ClosedDate", "ResolvedDate", "ResolvedReason")),
     _FOUND_IN,
+    _FIXED_IN,
 )
 _USUALLY_OPEN = ("New", "Proposed", "To Do", "Approved", "Committed", "Active", "Doing")
 _USUAL_CATEGORIES = dict.fromkeys(_USUALLY_OPEN, "InProgress")
@@ -66,7 +68,7 @@ class AzureDevOpsSource(TrackerSource):
     token_needed = 'a personal access token with the scope "Work Items (Read)"'
     releases_need = 'the scope "Work Items (Read)"'
     found_in = "Found In"
-    revision = 2
+    revision = 3
 
     kind: Literal["azure_devops"] = "azure_devops"
     api_version: str = "7.1"
@@ -238,6 +240,8 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
         # A resolved bug waits for its fix to be verified, and a dismissed one has none.
         is_closed = category in _CLOSED or (category == "Resolved" and dismissal is not None)
         closings = (fields.get(f"{_COMMON}{name}") for name in ("ClosedDate", "ResolvedDate"))
+        # The path begins with the project, and a release's sprints lie under it.
+        iterations = fields.get("System.IterationPath", "").split("\\")[1:]
         return Issue(
             key=str(item["id"]),
             id=str(item["id"]),
@@ -252,6 +256,7 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
             severity_original=text(fields.get(f"{_COMMON}Severity")),
             component=text(fields.get("System.AreaPath")),
             versions=text(fields.get(_FOUND_IN)),
+            fix_versions=text(fields.get(_FIXED_IN)) or text(iterations),
             labels=text(fields.get("System.Tags", "").split(";")),
             resolution=resolution if is_closed or category == "Resolved" else None,
             answers=version_answers((name, fields.get(own)) for own, name in self._found_in_names.items()),

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 _FIELDS = (
     *("id", "summary", "type", "creation_time", "last_change_time", "is_open", "status", "resolution"),
-    *("severity", "component", "version", "keywords"),
+    *("severity", "priority", "component", "version", "target_milestone", "keywords"),
 )
 _NO_VERSION = ("unspecified", "---")
 _CLAUSE = re.compile(r"([fovnj])(\d+)")
@@ -55,7 +55,7 @@ class BugzillaSource(TrackerSource):
 
     tracker = "Bugzilla"
     token_needed = "an API key (Preferences, API Keys) of an account that can see all of the product's bugs"
-    revision = 2
+    revision = 3
     found_in = "Version"
     releases_need = None
     holds_only_bugs = True
@@ -161,7 +161,7 @@ class BugzillaApi(Api[BugzillaSource]):
 
     def _issue(self, bug: Json) -> Issue:
         closed = not bug["is_open"]
-        wish = bug.get("severity") == "enhancement"
+        wish, milestone = bug.get("severity") == "enhancement", bug.get("target_milestone")
         return Issue(
             key=str(bug["id"]),
             id=str(bug["id"]),
@@ -174,8 +174,10 @@ class BugzillaApi(Api[BugzillaSource]):
             state="closed" if closed else "open",
             status=text(bug.get("status")),
             severity_original=text(bug.get("severity")),
+            priority=text(bug.get("priority")),
             component=text(bug.get("component")),
             versions=None if bug.get("version") in _NO_VERSION else text(bug.get("version")),
+            fix_versions=None if milestone in _NO_VERSION else text(milestone),
             labels=text(bug.get("keywords")),
             resolution=text(bug.get("resolution")),
             reopened=0 if not closed and bug["last_change_time"] == bug["creation_time"] else None,

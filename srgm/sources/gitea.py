@@ -25,6 +25,7 @@ class GiteaSource(TrackerSource):
     """The issues of the repository that `project` names as OWNER/REPOSITORY."""
 
     tracker = "Gitea"
+    revision = 2
     token_needed = "an access token with the scopes read:issue and, for the releases, read:repository"
     releases_need = "the scope read:repository, in a repository that has Releases switched on"
     own_parameters = ("state", "type", "since", "before", "page", "limit", "sort", "token", "access_token")
@@ -94,6 +95,7 @@ class GiteaApi(ForgeApi[GiteaSource]):
             closed_at=item.get("closed_at"),
             state="closed" if item["state"] == "closed" else "open",
             status=item["state"],
+            fix_versions=text(item.get("milestone")),
             labels=text(item.get("labels")),
             answers=version_answers(form=form),
             reopened=0 if item["updated_at"] == item["created_at"] else None,

@@ -24,7 +24,7 @@ class GitHubSource(TrackerSource):
     """The issues of the repository that `project` names as OWNER/REPOSITORY."""
 
     tracker = "GitHub"
-    revision = 2
+    revision = 3
     token_needed = (
         'a fine-grained personal access token with "Issues: read-only" on the repository, and for its '
         'releases "Contents: read-only"'
@@ -81,6 +81,7 @@ class GitHubApi(ForgeApi[GitHubSource]):
         }
         own, form = {name.lower(): value for name, value in named.items()}, form_answers(item.get("body"))
         closed = item["state"] == "closed"
+        priority = values_named(own.items(), "priority")
         return Issue(
             key=str(item["number"]),
             id=str(item["number"]),
@@ -92,7 +93,9 @@ class GitHubApi(ForgeApi[GitHubSource]):
             closed_at=item.get("closed_at"),
             state="closed" if closed else "open",
             status=item["state"],
-            severity_original=values_named(own.items(), "severity") or values_named(own.items(), "priority"),
+            severity_original=values_named(own.items(), "severity") or priority,
+            priority=priority,
+            fix_versions=text(item.get("milestone")),
             labels=text(item.get("labels")),
             resolution=item.get("state_reason") if closed else None,
             answers=version_answers(named.items(), form),

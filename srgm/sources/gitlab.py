@@ -36,7 +36,7 @@ class GitLabSource(TrackerSource):
 
     tracker = "GitLab"
     token_needed = "an access token with the read_api scope and the Reporter role"
-    revision = 2
+    revision = 3
     releases_need = "the read_api scope and the Reporter role, in a project that has Releases switched on"
     own_parameters = ("state", "scope", "updated_after", "order_by", "sort", "page", "per_page", "pagination")
 
@@ -115,6 +115,7 @@ class GitLabApi(ForgeApi[GitLabSource]):
             state="closed" if closed else "open",
             status=item["state"],
             severity_original=None if item.get("severity") == "UNKNOWN" else item.get("severity"),
+            fix_versions=text(item.get("milestone")),
             labels=text(item.get("labels")),
             resolution=DUPLICATE if duplicate else None,
             answers=version_answers(form=form),

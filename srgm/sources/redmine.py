@@ -43,7 +43,7 @@ class RedmineSource(TrackerSource):
     """The issues of the project that `project` names by its identifier."""
 
     tracker = "Redmine"
-    revision = 3
+    revision = 4
     releases_need = 'to be that of a member who may "View issues"'
     token_needed = 'the API access key (under My account) of a member who may "View issues"'
     # With `f[]` or `query_id`, Redmine ignores the filters that page the list.
@@ -81,7 +81,7 @@ class RedmineApi(Api[RedmineSource]):
         return one_by_one(issues["key"], self._history)
 
     def releases(self) -> list[Entry]:
-        """Many teams never close a version, so one has also shipped once a later one is due."""
+        """Many teams never close a version, so its date must tell once a later one is due."""
         today = f"{self.client.began:%Y-%m-%d}"
         last_due = max(
             (due for each in self._versions if "" < (due := each.get("due_date") or "") < today), default=""
@@ -91,7 +91,7 @@ class RedmineApi(Api[RedmineSource]):
                 "version",
                 it["name"],
                 it.get("due_date"),
-                it["status"] == "closed" or (it.get("due_date") or today) < last_due,
+                it["status"] == "closed" or (None if (it.get("due_date") or today) < last_due else False),
             )
             for it in self._versions
         ]
@@ -206,7 +206,9 @@ class RedmineApi(Api[RedmineSource]):
             state="closed" if closed else "open",
             status=text(status),
             severity_original=values_named(named, "severity") or text(item.get("priority")),
+            priority=text(item.get("priority")),
             component=text(item.get("category")),
+            fix_versions=text(item.get("fixed_version")),
             answers=version_answers(named),
             resolution=DUPLICATE if _is_duplicate(item) else resolution,
             # The closing time outlives a reopening, so an issue without one was never closed.

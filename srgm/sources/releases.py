@@ -132,7 +132,7 @@ def fetch_releases(
         lists.append(Releases(written))
     if not lists:
         return None
-    rows = list(lists[0])
+    rows, confirmed = list(lists[0]), set(lists[0].confirmed)
     for later in lists[1:]:
         known = Matcher([version for version, _ in rows], [version for version, _ in later])
         for release in later:
@@ -140,7 +140,9 @@ def fetch_releases(
                 rows.append(release)
             elif rows[places[0]].shipped_at is None:
                 rows[places[0]] = release
-    return Releases(rows, [note for each in lists for note in each.notes])
+            if release.version in later.confirmed:
+                confirmed.add((rows[places[0]] if places else release).version)
+    return Releases(rows, [note for each in lists for note in each.notes], confirmed)
 
 
 def _parse(table: Any) -> ReleaseSource:

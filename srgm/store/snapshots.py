@@ -56,7 +56,8 @@ class Snapshot:
     @classmethod
     def of_releases(cls, releases: Releases) -> Snapshot:
         rows = pa.Table.from_pylist([release._asdict() for release in releases], _RELEASES)
-        return cls("releases.parquet", rows, {"notes": list(releases.notes)})
+        description = {"notes": list(releases.notes), "confirmed": sorted(releases.confirmed)}
+        return cls("releases.parquet", rows, description)
 
     @cached_property
     def digest(self) -> str:

@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from prefect_srgm.data_contracts.checks import Checked, check_data, check_releases, newest, size
+from prefect_srgm.data_contracts.checks import Checked, check_data, check_releases, outline
 from prefect_srgm.data_contracts.rules import Finding, enforce
 from prefect_srgm.tasks.stages.job import Job
 from srgm import standing
@@ -144,14 +144,8 @@ def _check_data(
 
     is_overtaken = standing.is_overtaken(batch.read_at, last_reading(job.folder, kind))
     before = {} if job.full or is_overtaken else stored
-    data, findings = check_data(
-        data,
-        suites,
-        rows_before=before.get("size"),
-        newest_before=before.get("newest"),
-        max_quarantined=limit,
-    )
-    record = {"size": size(data), "newest": newest(data), "checked": checked}
+    record = outline(data) | {"checked": checked}
+    data, findings = check_data(data, suites, before=before, max_quarantined=limit)
     return data, _Table(kind, snapshot.digest, record, findings, Snapshot.of(data))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -24,6 +24,7 @@ from srgm.report.as_html import failure_page, portfolio_page
 from srgm.report.portfolio import PortfolioRow
 from srgm.settings import span_length
 from srgm.store import history, outbox
+from srgm.store.failures import clear_failure, leave_failure
 from srgm.store.latest import Latest, read_latest, write_latest
 from srgm.store.readings import Reading
 
@@ -34,7 +35,10 @@ def publish(batch: Batch, assessment: Assessment) -> Publication:
     """Store and show the assessment. Each write is whole, and a rerun completes those that were cut off."""
     job, reading = batch.job, Reading(digest=batch.inputs, at=batch.read_at)
     with (job.reports / job.name if job.what_if else job.folder).lock():
-        before, rows = read_latest(job.folder), history.read_history(job.folder)
+        before, rows = (
+            standing.latest_known(job.store, job.reports, job.name),
+            history.read_history(job.folder),
+        )
         if job.what_if:
             latest = Latest(assessment=in_context(assessment, job, rows))
         elif standing.may_replace(job.folder, "result", reading) or before.assessment is None:
@@ -62,6 +66,7 @@ def _store(batch: Batch, assessment: Assessment, before: Latest, rows: list[hist
     # Once the result is stored, no later run can tell that it was news.
     outbox.record(job.store, news_of(_success(job, before, latest)))
     write_latest(job.folder, latest)
+    clear_failure(job.store, job.reports, job.name)
     return latest
 
 
@@ -85,7 +90,7 @@ def publish_failure(job: Job, error: StageError) -> Publication:
     failure = Failure(at=datetime.now(UTC), stage=error.stage, message=error.message, checks=[*error.checks])
     before = Latest()
     with suppress(InputError, OSError):
-        before = before if job.what_if else read_latest(job.folder)
+        before = before if job.what_if else standing.latest_known(job.store, job.reports, job.name)
     stale = before.model_copy(update={"failure": failure}).shown
     outcome = Outcome(
         job=job,
@@ -101,7 +106,10 @@ def publish_failure(job: Job, error: StageError) -> Publication:
             outbox.record(job.store, news)
             news = []
     with suppress(InputError, OSError):
-        (_write_failure_page if job.what_if else _mark_stale)(job, failure)
+        if job.what_if:
+            _write_failure_page(job, failure)
+        else:
+            _mark_stale(job, before, failure)
     return Publication(replace(outcome, unrecorded=tuple(news)), stale)
 
 
@@ -122,18 +130,22 @@ def publish_index(config: Config, reports: Folder, outcomes: Sequence[Outcome] =
     with reports.lock():
         if reports == Folder(config.reports):
             for name in config.projects.keys() - failed:
-                if row := _stored_row(Folder(config.store), name):
+                if row := _stored_row(Folder(config.store), reports, name):
                     rows[name] = row
         reports.update("index.html", portfolio_page(list(rows.values())).encode())
     return reports.path("index.html")
 
 
-def _mark_stale(job: Job, failure: Failure) -> None:
-    with job.folder.lock(timeout=60):
-        latest = read_latest(job.folder).model_copy(update={"failure": failure})
-        # The reports may be on a disk that has room when the store's has none.
-        with suppress(OSError):
+def _mark_stale(job: Job, before: Latest, failure: Failure) -> None:
+    """The reports may be on a disk that can be written when the store's cannot."""
+    latest = before.model_copy(update={"failure": failure})
+    with ExitStack() as holding:
+        try:
+            holding.enter_context(job.folder.lock(timeout=60))
+            latest = read_latest(job.folder).model_copy(update={"failure": failure})
             write_latest(job.folder, latest)
+        except OSError:
+            leave_failure(job.store, job.reports, job.name, failure)
         if latest.shown:
             _write(job, _report_files(latest.shown))
         else:
@@ -145,9 +157,9 @@ def _write_failure_page(job: Job, failure: Failure) -> None:
     (job.reports / job.name).remove("assessment.json")
 
 
-def _stored_row(store: Folder, name: str) -> PortfolioRow | None:
+def _stored_row(store: Folder, reports: Folder, name: str) -> PortfolioRow | None:
     try:
-        latest = read_latest(store / name)
+        latest = standing.latest_known(store, reports, name)
     except (InputError, OSError) as error:
         latest = Latest(failure=Failure(at=datetime.now(UTC), stage="publish", message=explain(error)))
     if latest.assessment is None and latest.failure is None:

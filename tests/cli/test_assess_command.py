@@ -51,7 +51,7 @@ def test_each_option_reaches_the_assessment():
         "At most 25% of all faults still to be found",
         "At least 50% chance of no failure in 12 hours after release",
         "At most 2 failures per day",
-        "At most 2 open critical defects",
+        "No open blockers and at most 2 open critical defects",
     ]
 
 

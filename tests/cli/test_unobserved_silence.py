@@ -71,21 +71,21 @@ def test_a_last_row_that_is_exactly_a_year_late_does_not_end_the_doubt():
         assert abs(log.doubt.since - opened[-2]) < timedelta(seconds=1)
 
 
-def test_the_user_can_vouch_for_the_silence(assess):
+def test_an_as_of_time_fixes_the_end_and_does_not_explain_the_silence(assess):
     vouched = assess(STEADY[:1000], "--as-of", "2022-01-01")
-    assert (vouched["verdict"], vouched["data"]["sure_until"]) == ("ready", None)
-    assert "stopped abruptly" in vouched["cautions"][0]
+    assert (vouched["verdict"], vouched["data"]["sure_until"]) == ("too_early", None)
+    assert "stopped abruptly" in vouched["headline"] and "file their bugs here" in vouched["prospect"]
 
 
-@pytest.mark.parametrize("rows", [1000, 999])
-def test_a_release_that_tailed_off_is_ready(assess, rows):
-    assert assess(TAILED_OFF.tail(rows))["verdict"] == "ready"
+def test_a_release_that_tailed_off_is_ready_unless_its_file_may_end_at_a_row_limit(assess):
+    assert [assess(TAILED_OFF.tail(rows))["verdict"] for rows in (999, 1000)] == ["ready", "too_early"]
+    assert assess(TAILED_OFF, "--as-of", "2022-06-01")["verdict"] == "ready"
 
 
 def test_a_cut_export_that_lists_the_newest_first_may_have_lost_open_blockers(assess):
     cut = assess(TAILED_OFF[::-1])
     assert (cut["verdict"], "exactly 1,000 rows" in cut["prospect"]) == ("too_early", True)
-    assert assess(TAILED_OFF[::-1], "--as-of", "2022-06-01")["verdict"] == "ready"
+    assert assess(TAILED_OFF[::-1], "--as-of", "2022-06-01")["verdict"] == "too_early"
 
 
 @pytest.mark.parametrize("as_of", [None, END])

@@ -87,9 +87,9 @@ def test_too_many_bad_rows_stop_the_batch():
 def test_only_a_sharp_loss_of_rows_stops_the_batch(before, now, sharp):
     if sharp:
         with pytest.raises(ContractError, match=f"shrank from {before} rows to {now}.*--full"):
-            check_data(log_of(now), rows_before=before)
+            check_data(log_of(now), before={"size": before})
     else:
-        assert all(check.passed for check in check_data(log_of(now), rows_before=before)[1])
+        assert all(check.passed for check in check_data(log_of(now), before={"size": before})[1])
 
 
 def test_own_suite_quarantines_the_right_rows_among_other_issue_types(suite):
@@ -140,7 +140,7 @@ def test_every_failed_rule_is_named_with_its_rows_and_those_that_stop_the_batch_
         "{type: expect_column_values_to_not_be_null, description: URL, kwargs: {column: url, mostly: 0.5}}",
     )
     with pytest.raises(ContractError) as caught:
-        check_data(log, own, rows_before=99)
+        check_data(log, own, before={"size": 99})
     parts = [
         "needs a column 'team'",
         '"URL" does not hold for 20 rows (such as B0, B1, B2, B3, B4).',

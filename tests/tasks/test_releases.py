@@ -27,7 +27,9 @@ def export(space, as_of, bugs=BUGS):
 
 @pytest.fixture
 def space(tmp_path):
-    space = Workspace(tmp_path).add("pay", settings=f"{FROM_FILE}policy.max_after_release = 90")
+    space = Workspace(tmp_path).add(
+        "pay", settings=f"{FROM_FILE}policy.max_after_release = 90\npolicy.max_open = {{}}"
+    )
     space.write("releases", releases_on(DAYS).table)
     export(space, 899)
     return space

@@ -99,7 +99,7 @@ def test_a_files_own_time_does_not_vouch_for_an_export_at_its_row_limit(tmp_path
     rows = simulated_log(3000, 1500, None)[:1000].drop(columns="severity")
     space = Workspace(tmp_path).add("pay", rows, source=SOURCE)
     space.run("pay")
-    assert gate(space)["causes"] == ["too_old", "not_ready"]
+    assert gate(space)["causes"] == ["too_old", "not_ready", "unchecked"]
 
 
 def test_an_old_copy_does_not_replace_the_newest_defects(space):

@@ -12,14 +12,12 @@ from srgm.assessment.questions.release_record import PastRelease, release_record
 from srgm.assessment.run import EarlierRelease
 from srgm.assessment.scope import has_severities
 from srgm.assessment.values import LEVELS, Band, Range, Value
-from srgm.data.ledger import Basis, Ledger
-from srgm.data.observation import latest_time
-from srgm.data.observation.versioning import TELLING_RUN
+from srgm.data.ledger import Basis
+from srgm.data.table import SERIOUS
 from srgm.forecasting.releases.forecast import Forecaster
 from srgm.forecasting.releases.inputs import Reports, within
 from srgm.settings import span_length
 
-SERIOUS = ("blocker", "critical")
 LATELY = 30
 _MOST_CURVES = 5
 _MOST_UNMATCHED = 20
@@ -32,7 +30,9 @@ class Expected(Value):
     low: int
     high: int
     usual: int | None
-    """The 75th percentile over the releases in `usual_from`. Null when there are too few."""
+    """The 75th percentile over the releases in `usual_from`, unless it is held back. Null with too few."""
+    usual_held_from: int | None = None
+    """That percentile, where `usual` is held below it."""
     seen: int
     """Since the ship day."""
     record: list[PastRelease] = []
@@ -55,7 +55,7 @@ class AfterRelease(Expected):
     usual_kind: Literal["feature", "patch", "any"]
     usual_from: list[str]
     measurable: bool
-    """False where reports cannot show how this release fares: `summary` says why."""
+    """False where reports cannot show how this release fares: the criterion says why."""
     chance_within_limit: float | None
     """Against `policy.max_after_release`. Null when there is no limit, or the data cannot tell."""
     serious: Expected | None = None
@@ -68,6 +68,8 @@ class AfterRelease(Expected):
     """The commonest versions in the log that are no listed release, with their bugs."""
     drivers: list[str] = []
     """Sentences on what the figure rests on."""
+    in_question: list[str] = []
+    """Where no version was named and several may be meant: all of them. This one has the worst verdict."""
 
 
 def after_release(case: Case) -> Answer[AfterRelease]:
@@ -81,8 +83,7 @@ def after_release(case: Case) -> Answer[AfterRelease]:
     of_its_kind = is_alike and bool(comparable)
     expected = _expected(forecaster, days, of_its_kind)
     limit = expected.usual if policy.max_after_release == "usual" else policy.max_after_release
-    lacks = _blind_spot(ledger, place, comparable, days)
-    chance = None if lacks or not isinstance(limit, int) else round(forecaster.chance_at_most(limit, days), 4)
+    chance = round(forecaster.chance_at_most(limit, days), 4) if isinstance(limit, int) else None
     serious = None
     if policy.severities is None and has_severities(ledger.log):
         serious = _expected(Forecaster(Reports(ledger, SERIOUS), place, ledger.end), days, of_its_kind)
@@ -103,7 +104,7 @@ def after_release(case: Case) -> Answer[AfterRelease]:
         by=ledger.by,
         usual_kind=("patch" if ledger.is_patch[place] else "feature") if is_alike else "any",
         usual_from=[ledger.releases[each].version for each in comparable],
-        measurable=lacks is None,
+        measurable=True,
         chance_within_limit=chance,
         serious=serious,
         curves=[_curve(reports, each, ages.tolist()) for each in (*earlier, place)],
@@ -112,34 +113,23 @@ def after_release(case: Case) -> Answer[AfterRelease]:
         else None,
         unmatched=dict(ledger.unmatched.most_common(_MOST_UNMATCHED)),
     )
-    return Answer(section, lacks, _figures(forecaster, comparable, days))
+    return Answer(section, figures=_figures(forecaster, comparable, days))
 
 
 def _expected(forecaster: Forecaster, days: float, of_its_kind: bool) -> Expected:
     low, median, high = map(int, forecaster.quantiles(days, LEVELS))
     usual = forecaster.reports.usual(forecaster.place, forecaster.time, days)
     record = release_record(forecaster.reports, forecaster.place, days, of_its_kind=of_its_kind)
-    return Expected(median=median, low=low, high=high, usual=usual, seen=forecaster.seen(days), record=record)
-
-
-def _blind_spot(ledger: Ledger, place: int, comparable: list[int], days: float) -> str | None:
-    """Why few reports against this release would not show that it is clean."""
-    if ledger.ships[place] + days / 3 < ledger.in_use:
-        return "before_the_log"
-    is_quiet = ledger.is_quiet(min(ledger.end, ledger.ships[place] + days))
-    # Only closings and edits carry this file on, and nobody has vouched that it holds every bug.
-    if is_quiet and not ledger.log.synced and ledger.log.as_of <= latest_time(ledger.log.table):
-        return "gone_quiet"
-    if ledger.by == "time":
-        return None
-    reports = Reports(ledger)
-    if len(reports.versioned) >= TELLING_RUN and not any(map(len, ledger.rows)):
-        return "nothing_matches"
-    ships = ledger.ships[comparable]
-    elsewhere = sum(within(reports.everything, ship, ship + days) for ship in ships)
-    named = sum(bool(ledger.counts[ledger.rows[each]].any()) for each in comparable)
-    is_unnamed = 4 * named <= len(comparable) and elsewhere >= TELLING_RUN and not len(reports.against(place))
-    return "kind_unnamed" if is_unnamed else None
+    percentiles = forecaster.reports.percentiles(forecaster.place, forecaster.time, days)
+    return Expected(
+        median=median,
+        low=low,
+        high=high,
+        usual=usual,
+        usual_held_from=percentiles[-1] if percentiles and percentiles[-1] != usual else None,
+        seen=forecaster.seen(days),
+        record=record,
+    )
 
 
 def _curve(reports: Reports, place: int, ages: list[float]) -> EarlierRelease:

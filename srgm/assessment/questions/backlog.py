@@ -1,19 +1,18 @@
 """When will the open defects be closed?"""
 
 from collections.abc import Mapping
-from typing import Literal
 
 import numpy as np
 
 from srgm.assessment.case import Answer, Case
+from srgm.assessment.open_bugs import Limit
 from srgm.assessment.values import LEVELS, Band, Line, Range, Value, finite
 from srgm.data import DefectLog, Floats
-from srgm.data.table import SEVERITIES, Severity
+from srgm.data.table import SEVERITIES
 from srgm.data.times import MONTH
 from srgm.forecasting.backlog import open_defects
 from srgm.forecasting.closing import Lifetimes
 
-Limits = Mapping[Severity | Literal["total"], int]
 _SHOWN = np.array([1, 3, 7, 15, MONTH, 55, 90])
 _STEP = 1.7  # between the later horizons at which the backlog is drawn
 _PAST_POINTS = 120
@@ -36,7 +35,7 @@ def backlog(case: Case) -> Answer[Backlog]:
     if not isinstance(data, DefectLog):
         return Answer(lacks="log_with_closings")
     lifetimes = Lifetimes.of(data, case.scale)
-    limits = _answerable(data, lifetimes, case.policy.max_open)
+    limits = case.open_bugs.limits if case.open_bugs else {}
     met_today = _within(lifetimes.open_now[:, None, None].astype(float), limits)
     if lifetimes.is_open.all() or forecast is None:
         chances = np.repeat(met_today, len(horizons)) if limits else None
@@ -50,20 +49,11 @@ def backlog(case: Case) -> Answer[Backlog]:
     return Answer(_section(data, lifetimes, draws[:, :, : len(_SHOWN)]), chances=chances if limits else None)
 
 
-def _answerable(log: DefectLog, lifetimes: Lifetimes, limits: Limits) -> Limits:
-    """The limits that the log can be held to: none without states, and only the total without severities."""
-    if not len(lifetimes.opened) and (log.defects["state"] == "unknown").all():
-        return {}
-    if not lifetimes.rated and (log.defects["severity"] == "unknown").all():
-        return {name: limit for name, limit in limits.items() if name in ("total", "unknown")}
-    return limits
-
-
-def _within(draws: Floats, limits: Limits) -> Floats:
+def _within(draws: Floats, limits: Mapping[str, Limit]) -> Floats:
     """By horizon, the share of draws that keep every limit."""
     kept = np.ones(draws.shape[1:], dtype=bool)
-    for name, limit in limits.items():
-        kept &= (draws.sum(axis=0) if name == "total" else draws[SEVERITIES.index(name)]) <= limit
+    for limit in limits.values():
+        kept &= draws[np.isin(SEVERITIES, limit.counted)].sum(axis=0) <= limit.most
     return np.asarray(kept.mean(axis=0))
 
 

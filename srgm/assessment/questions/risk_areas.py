@@ -7,15 +7,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from srgm.assessment.case import Case
-from srgm.assessment.questions.open_defects import OpenDefect, blockers
+from srgm.assessment.questions.data_summary import text
 from srgm.assessment.questions.trend import Direction, direction
 from srgm.assessment.scope import has_severities, has_states
-from srgm.assessment.values import LEVELS, Range, Value, quantiles
-from srgm.data import Floats, as_series
+from srgm.assessment.values import LEVELS, Moment, Range, Value, quantiles
+from srgm.data import DefectLog, Floats, as_series
 from srgm.data.table import SEVERITIES
 
 _MOST_COMPONENTS = 15
+_MOST_LISTED = 50
 _DRAWS = 500
+
+
+class OpenDefect(Value):
+    id: str | None
+    title: str | None
+    url: str | None
+    severity: str
+    opened_at: Moment
 
 
 class RiskRow(Value):
@@ -36,10 +45,12 @@ class Risk(Value):
     by_severity: list[RiskRow] = []
     open_blockers: list[OpenDefect] = []
     """The oldest fifty open blockers, and open defects of other severities that are over their limit."""
+    known_issues: list[OpenDefect] = []
+    """The oldest fifty open blockers and criticals that another release shipped over. None counts."""
 
 
-def risk_areas(case: Case, still_open: pd.DataFrame | None) -> Risk | None:
-    if (log := case.clock.log) is None:
+def risk_areas(case: Case) -> Risk | None:
+    if (log := case.clock.log) is None or (bugs := case.open_bugs) is None:
         return None
     new_faults = case.forecast.sample([case.clock.period])[:, 0] if case.forecast else None
     rows = log.counted
@@ -62,8 +73,26 @@ def risk_areas(case: Case, still_open: pd.DataFrame | None) -> Risk | None:
     return Risk(
         by_component=by_component,
         by_severity=table(rows["severity"], list(SEVERITIES)) if has_severities(log) else [],
-        open_blockers=[] if still_open is None else blockers(still_open, case.policy, log),
+        open_blockers=_listed(bugs.blocking, log),
+        known_issues=_listed(bugs.serious_known_issues, log),
     )
+
+
+def _listed(rows: pd.DataFrame, log: DefectLog) -> list[OpenDefect]:
+    """The most severe first, and then the oldest."""
+    ranks = pd.Categorical(rows["severity"], SEVERITIES).codes
+    return [
+        OpenDefect(
+            id=text(row["id"]),
+            title=text(row["title"]),
+            url=text(row["url"]),
+            severity=row["severity"],
+            opened_at=log.as_of if pd.isna(row["opened_at"]) else row["opened_at"].to_pydatetime(),
+        )
+        for row in rows.iloc[np.lexsort((log.days(rows["opened_at"]), ranks))[:_MOST_LISTED]].to_dict(
+            "records"
+        )
+    ]
 
 
 def _row(

@@ -1,7 +1,6 @@
 """Each criterion of the policy: its probability, its pass or fail, and when it will pass."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -9,16 +8,15 @@ from statistics import NormalDist
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from srgm.assessment.basis import Basis
 from srgm.assessment.case import Answer, Case
+from srgm.assessment.evidence import Flaw
 from srgm.assessment.questions.availability.section import Availability
 from srgm.assessment.values import DateRange, Value
 from srgm.assessment.verdict.facts import Facts
 from srgm.assessment.verdict.waiting import waits_from_chances, waits_until_under
 from srgm.data import Floats
-from srgm.data.table import is_unplaced
 from srgm.forecasting.paths import DRAWS
 
 Name = Literal["remaining", "reliability", "open_defects", "failure_rate", "availability", "after_release"]
@@ -31,7 +29,7 @@ class Criterion(Value):
     goal: str
     """What the policy asks, in words."""
     passed: bool | None
-    """Null when the data cannot tell."""
+    """True is met and false is not met. Null is not shown: the data cannot tell."""
     probability: float | None
     """The chance that the goal is met today."""
     finding: str
@@ -51,6 +49,8 @@ class Judged:
     """The faults allowed, or today's reliability or failure rate."""
     waits: Floats | None = None
     """For one that fails, the time until it passes in each draw; None if that cannot be forecast."""
+    flaw: Flaw | None = None
+    """Why it is not shown, though it is not seen to fail."""
 
 
 def judge(case: Case, facts: Facts, basis: Basis | None) -> Iterator[Judged]:
@@ -67,8 +67,8 @@ def judge(case: Case, facts: Facts, basis: Basis | None) -> Iterator[Judged]:
     if objective := policy.failure_rate:
         judged = Judged("failure_rate", figure=float(np.median(now)))
         yield _rate_within(case, basis, judged, objective.at_most / case.clock.length(objective.per))
-    if policy.max_open and facts.open_defects is not None:
-        yield _open(case, facts.open_defects, facts.backlog.chances)
+    if case.open_bugs and case.open_bugs.limits:
+        yield _open(case, case.open_bugs.passed, facts.backlog.chances)
     if policy.availability:
         judged = availability_judged(facts.availability, policy.confidence)
         yield _dated(case, judged, facts.availability.chances, seed=2)
@@ -79,11 +79,6 @@ def availability_judged(answer: Answer[Availability], confidence: float) -> Judg
         return Judged("availability")
     chance = float(answer.chances[0])
     return Judged("availability", chance, chance >= confidence and (None if answer.section.hold else True))
-
-
-def open_counts(rows: pd.DataFrame) -> Counter[str]:
-    by_severity = {str(name): count for name, count in rows["severity"].value_counts().items()}
-    return Counter(by_severity | {"total": len(rows)})
 
 
 def past_peak(rates: Floats) -> Floats:
@@ -116,11 +111,8 @@ def _rate_within(case: Case, basis: Basis | None, judged: Judged, limit: float) 
     return _forecast(case, replace(judged, chance=float(np.mean(rates[:, 0] <= limit))), rates, limit)
 
 
-def _open(case: Case, rows: pd.DataFrame, chances: Floats | None) -> Judged:
-    limits, counts = case.policy.max_open, open_counts(rows)
-    passed = all(counts[severity] <= limit for severity, limit in limits.items())
-    # Someone rated these, perhaps as blockers. A limit on "unknown" says how many may be open.
-    if passed and is_unplaced(rows).any() and set(limits) != {"total"} and "unknown" not in limits:
+def _open(case: Case, passed: bool | None, chances: Floats | None) -> Judged:
+    if passed is None:
         return Judged("open_defects")
     # The backlog knows only of counted defects; it cannot date one that was set aside.
     chances = chances if chances is not None and chances[0] < 1 else None

@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
-
 from srgm.assessment.case import Answer
 from srgm.assessment.questions.after_release import AfterRelease
 from srgm.assessment.questions.availability.section import Availability
 from srgm.assessment.questions.backlog import Backlog
 from srgm.assessment.questions.data_summary import DataSummary
 from srgm.assessment.questions.failure_floor import FailureFloor
-from srgm.assessment.questions.observation import Observation
 from srgm.assessment.questions.remaining import Remaining
 from srgm.assessment.questions.track_record import TrackRecord
 from srgm.assessment.questions.trend import Trend
@@ -19,11 +16,8 @@ from srgm.assessment.questions.trend import Trend
 @dataclass(frozen=True)
 class Facts:
     data: DataSummary
-    observation: Observation
     trend: Trend
     remaining: Remaining
-    open_defects: pd.DataFrame | None
-    blockers_elsewhere: int
     backlog: Answer[Backlog]
     availability: Answer[Availability]
     failure_floor: Answer[FailureFloor]

@@ -28,6 +28,7 @@ _HOLDS = {
     "unknown_length": "the times of a recent outage are wrong or missing",
     "short_record": "the log covers less than 30 days",
     "old_record": "nothing is known of much of the last 30 days",
+    "often_missed": "past forecasts of this service's downtime were often too low",
 }
 _TOO_SHORT = f"A forecast needs a log of {FEWEST_DAYS} days or more."
 _MOST_NAMED = 5
@@ -111,9 +112,6 @@ def cautions(section: Availability, clock: ClockFace) -> Iterator[str]:
             f"The record of outages ends on {clock.day(section.as_of)}, or its monitors were paused. "
             "If it is complete for longer, say so with --as-of DATE (in srgm.toml, observed_until)."
         )
-    record = section.track_record
-    if len(record) >= 5 and sum(past.inside for past in record) < 0.6 * len(record):
-        yield "Take the range of downtime with care: this service's past forecasts often missed."
     if section.falling:
         yield FALLING
 

@@ -5,30 +5,43 @@ from collections.abc import Iterator
 from srgm import words
 from srgm.assessment.case import Case
 from srgm.assessment.questions.cost import Cost
-from srgm.assessment.questions.observation import Observation
-from srgm.assessment.scope import has_states
 from srgm.assessment.verdict.criteria import OF_A_SHIP_DAY
 from srgm.assessment.verdict.decision import Decision
 from srgm.assessment.verdict.facts import Facts
-from srgm.assessment.wording import availability
+from srgm.assessment.wording import availability, open_bugs
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.release_cautions import release_cautions
 from srgm.assessment.wording.releases import CANNOT_KNOW
 from srgm.assessment.wording.summaries import worded
 from srgm.data import DefectLog
 
-VOUCH = "--as-of DATE (in srgm.toml, source.observed_until = DATE)"
+
+def unchecked(case: Case) -> Iterator[str]:
+    """A sentence for each criterion in force that this log can never answer."""
+    if case.open_bugs is None or case.no_basis:
+        return
+    yield from open_bugs.unchecked(case.open_bugs)
+    if not case.shipping and isinstance(case.policy.max_after_release, int):
+        yield (
+            "The limit on bugs after the release was not checked, since no releases are listed. List them, "
+            'or write policy.max_after_release = "off" for this project in srgm.toml.'
+        )
 
 
 def cautions(case: Case, facts: Facts, decision: Decision) -> Iterator[str]:
-    """Sentences that qualify the verdict."""
-    log, trend = case.clock.log, facts.trend
+    """Facts to know beside the verdict. What could make it wrong is a flaw in the evidence instead."""
+    trend, clock = facts.trend, case.clock
     if case.shipping and (after := facts.after_release.section):
-        yield from release_cautions(after, case.shipping.ledger, facts.blockers_elsewhere)
-    elif not case.shipping and isinstance(case.policy.max_after_release, int):
-        yield "The limit on bugs after the release was not checked, since no releases are listed."
+        yield from release_cautions(after, case.shipping.ledger)
+    if (
+        not clock.log
+        and (stopped := float(clock.worked.own_times(clock.worked.series.end))) < clock.series.end
+    ):
+        yield (
+            f"No testing is recorded after {ClockFace.on(clock).day(clock.moment(stopped))}. Time without "
+            "effort is no evidence, so the forecast is for when testing resumes."
+        )
     by_growth = not case.shipping or any(one.name not in OF_A_SHIP_DAY for one in decision.judged)
-    yield from _silences(case, facts.observation, is_ready=by_growth and decision.verdict == "ready")
     if by_growth and decision.verdict != "too_early":
         if trend.direction == "rising" and decision.verdict == "ready":
             yield "Faults are being found faster than before, so the release may not stay within the policy."
@@ -39,32 +52,12 @@ def cautions(case: Case, facts: Facts, decision: Decision) -> Iterator[str]:
         if trend.change_points:
             began = ClockFace.on(case.clock).day(trend.change_points[-1])
             yield f"A new wave of faults began around {began}, and the forecast follows that wave."
-    record = facts.track_record.section
-    if by_growth and record and len(record.forecasts) >= 5 and record.inside < 0.6 * len(record.forecasts):
-        yield "Take the ranges with care: this project's past forecasts often missed."
     if (floor := worded(facts.failure_floor, case)) and floor.target_out_of_reach:
         yield floor.summary
         if _has_likely_date(decision):
             yield "The likely date counts on that floor giving way. If it does not, the date will not hold."
     if facts.availability.section:
         yield from availability.cautions(facts.availability.section, ClockFace(True, case.clock.timezone))
-    if (
-        log
-        and case.policy.max_open
-        and facts.open_defects is None
-        and (facts.data.counted or not case.no_basis)
-    ):
-        lacking = (
-            "which defects are open"
-            if not has_states(case.shipping.ledger.log if case.shipping else log)
-            else "how severe the defects are"
-        )
-        yield f"The limit on open defects was not checked, since the log does not say {lacking}."
-    if decision.verdict == "ready" and facts.observation.only_closed:
-        yield (
-            "Every defect in this file is closed. If open ones were left out of the export, "
-            "the release looks more ready than it is."
-        )
     if facts.data.quarantined:
         count = facts.data.quarantined
         yield f"{words.plural(count, 'bad row')} {'was' if count == 1 else 'were'} set aside and not counted."
@@ -88,7 +81,7 @@ def assumptions(case: Case, facts: Facts, decision: Decision, cost: Cost | None)
             f"Only {words.listing(policy.severities)} faults are counted, and those whose severity cannot "
             "be placed. Faults with no severity are not."
         )
-    if facts.observation.by_effort:
+    if not case.clock.log and case.clock.worked.series is not case.clock.series:
         yield "Time counts by the effort that went into it, so less testing does not improve the figures."
     if log := case.clock.log:
         seen = "the last sync" if log.synced else "the end of the data"
@@ -96,12 +89,7 @@ def assumptions(case: Case, facts: Facts, decision: Decision, cost: Cost | None)
         after_last = (
             case.shipping and case.shipping.ledger.by == "time" and case.shipping.own_log().start == log.start
         )
-        yield _origin(
-            log,
-            facts.observation.before_origin,
-            clock,
-            "after the release before" if after_last else "as set",
-        )
+        yield _origin(log, clock, "after the release before" if after_last else "as set")
     if cost:
         yield f"Costs count the faults of the next {clock.span(cost.service_life)}."
 
@@ -110,7 +98,8 @@ def _has_likely_date(decision: Decision) -> bool:
     return decision.ready_date is not None and decision.ready_date.median is not None
 
 
-def _origin(log: DefectLog, earlier: int, clock: ClockFace, why: str) -> str:
+def _origin(log: DefectLog, clock: ClockFace, why: str) -> str:
+    earlier = int((log.counted["opened_at"] < log.origin).sum())
     began = f"Testing is taken to have begun on {clock.day(log.origin)}"
     if log.start is None:
         began += ", when reports began to come in steadily; set the start to change that."
@@ -118,29 +107,3 @@ def _origin(log: DefectLog, earlier: int, clock: ClockFace, why: str) -> str:
             f"{began} Earlier faults ({earlier:,}) count as found, but shape no curve." if earlier else began
         )
     return f"{began}, {why}." + (f" Earlier faults ({earlier:,}) do not count as found." if earlier else "")
-
-
-def _silences(case: Case, seen: Observation, *, is_ready: bool) -> Iterator[str]:
-    log, doubt, clock = case.clock.log, seen.doubt, ClockFace.on(case.clock)
-    if log and doubt and doubt.since < log.as_of:
-        signs = [f"it has exactly {doubt.limit.rows:,} rows"] if doubt.limit and not doubt.limit.total else []
-        how = "dead, at full speed, " if doubt.stops_dead else ""
-        signs += [f"its openings stop {how}on {clock.day(doubt.since)}"]
-        yield (
-            f"The file may have been cut short or filtered: {words.listing(signs)}, though the data "
-            "runs on to "
-            f"{clock.day(log.as_of)}. That silence does not count as evidence. If the file holds "
-            "every defect, "
-            f"vouch for it with {VOUCH}."
-        )
-    elif is_ready and seen.abrupt_stop is not None:
-        yield (
-            f"Faults stopped abruptly on {clock.day(seen.abrupt_stop)}. Check that testing went on "
-            "after that, "
-            "and that new defects are filed as before."
-        )
-    if seen.testing_stopped is not None:
-        yield (
-            f"No testing is recorded after {clock.day(seen.testing_stopped)}. Time without effort is no "
-            "evidence, so the forecast is for when testing resumes."
-        )

@@ -1,26 +1,24 @@
 """Each criterion's goal, and where things stand against it."""
 
-from collections.abc import Iterator
-
-import pandas as pd
-
 from srgm import words
 from srgm.assessment.case import Case
-from srgm.assessment.verdict.criteria import Criterion, Judged, open_counts
+from srgm.assessment.verdict.criteria import Criterion, Judged
 from srgm.assessment.verdict.facts import Facts
 from srgm.assessment.verdict.waiting import date_range
-from srgm.assessment.wording import availability, releases
+from srgm.assessment.wording import availability, open_bugs, releases
 from srgm.assessment.wording.campaigns import more
 from srgm.assessment.wording.missing import missing
 from srgm.assessment.wording.phrases import ClockFace
-from srgm.data.table import is_unplaced
+from srgm.data import DefectLog
 
-_MOST_NAMED = 10
 _TOO_LITTLE = "There is too little data to tell."
 
 
 def criterion(judged: Judged, case: Case, facts: Facts) -> Criterion:
     goal, finding = _WORDS[judged.name](judged, case, facts, ClockFace.on(case.clock))
+    if judged.flaw:
+        seen = f"{finding} " if judged.name == "open_defects" else ""
+        finding = f"{seen}This cannot be relied on, since {judged.flaw.cause}."
     return Criterion(
         name=judged.name,
         goal=goal,
@@ -83,21 +81,11 @@ def _availability(judged: Judged, case: Case, facts: Facts, clock: ClockFace) ->
     return availability.goal(target, period), finding
 
 
-def _open_defects(judged: Judged, case: Case, facts: Facts, _: ClockFace) -> tuple[str, str | None]:
-    assert facts.open_defects is not None
-    counts, goals, findings = open_counts(facts.open_defects), [], []
-    for severity, limit in case.policy.max_open.items():
-        found = counts[severity]
-        noun = {"total": "open defect", "blocker": "open blocker"}.get(severity, f"open {severity} defect")
-        goals.append(f"at most {words.plural(limit, noun)}" if limit else f"no {noun}s")
-        over = f" (the limit is {limit:,})" if found > limit else ""
-        findings.append((words.plural(found, noun) if found else f"no {noun}s") + over)
-    unsure = [] if set(case.policy.max_open) == {"total"} else _without_severity(facts.open_defects)
-    # The release's own tables count only the defects that name it, so they can show fewer.
-    is_wider = case.shipping and case.shipping.ledger.by == "version" and not judged.passed
-    scope = ", counting any that name no version" if is_wider else ""
-    finding = f"The log shows {words.listing(findings)}{scope}."
-    return words.listing(goals).capitalize(), " ".join([finding, *unsure])
+def _open_defects(_: Judged, case: Case, *__: object) -> tuple[str, str | None]:
+    assert case.open_bugs is not None
+    is_all_closed = isinstance(log := case.product, DefectLog) and (log.defects["state"] == "closed").all()
+    finding = open_bugs.finding(case.open_bugs) + (" Every defect in it is closed." if is_all_closed else "")
+    return open_bugs.goal(case.open_bugs), finding
 
 
 _WORDS = {
@@ -139,22 +127,3 @@ def _faults_left(facts: Facts, model: str | None) -> str:
     if high is None:
         return f"{about} to be found, but the data sets no upper limit."
     return f"{about} to be found (likely range {words.number(low)} to {words.number(high)})."
-
-
-def _without_severity(still_open: pd.DataFrame) -> Iterator[str]:
-    """Sentences that name the open defects which may be blockers for all that we know."""
-
-    def named(rows: pd.DataFrame, what: str) -> str:
-        first = rows.head(_MOST_NAMED)
-        values = (' ("' + first["severity_original"].str[:40] + '")').fillna("")
-        names = list(first["id"].fillna("(no id)").str[:40] + values)
-        names += [f"{len(rows) - len(names):,} more"] if len(rows) > len(names) else []
-        verb = "has" if len(rows) == 1 else "have"
-        return f"{words.plural(len(rows), 'open defect')} {verb} {what}: {words.listing(names)}."
-
-    unplaced = is_unplaced(still_open)
-    if unplaced.any():
-        yield named(still_open[unplaced], "a severity that cannot be placed")
-        yield "Say what it means with --severity-map NAME=blocker (rules.severity_map in srgm.toml)."
-    if (unrated := (still_open["severity"] == "unknown") & ~unplaced).any():
-        yield named(still_open[unrated], "no severity")

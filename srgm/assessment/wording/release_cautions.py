@@ -6,37 +6,32 @@ from srgm import words
 from srgm.assessment.case import Case
 from srgm.assessment.questions.after_release import AfterRelease
 from srgm.assessment.questions.data_summary import DataSummary
-from srgm.assessment.wording.releases import QUIET, outran, shipping
+from srgm.assessment.wording.releases import outran, shipping
 from srgm.data.ledger import CALENDAR, Ledger
+from srgm.forecasting.releases.inputs import MOST_RISE
 
 _MOST_NAMED = 5
-_FAR_AHEAD = 120
 
 
-def release_cautions(section: AfterRelease, ledger: Ledger, blockers_elsewhere: int) -> Iterator[str]:
+def release_cautions(section: AfterRelease, ledger: Ledger) -> Iterator[str]:
     yield from (outran(each) for each in section.record if each.breakout and not each.closed)
-    following = ledger.find(None)
-    if section.shipped and ledger.releases[following].version == section.version:
+    if section.in_question:
+        yield (
+            f"The list leaves open which release is about to ship, so each of "
+            f"{words.listing(section.in_question)} must pass. To judge one alone, name it with --version (in "
+            "srgm.toml, version)."
+        )
+    elif section.shipped and ledger.releases[ledger.find(None)].version == section.version:
         yield f"{shipping(section)} No later release is planned: add the next one to the list to assess it."
-    elif section.shipped_at and (lead := (section.shipped_at - ledger.log.as_of.date()).days) > _FAR_AHEAD:
-        yield f"It is planned for {words.span(lead)} after the data ends, so the figures are rough."
-    if section.measurable and section.days_left and ledger.is_quiet(ledger.end):
-        yield f"{QUIET} Check that bugs are still filed here."
+    if section.usual_held_from and section.measurable:
+        yield (
+            f'"Usual" is held back at {section.usual:,}. Your last releases alone would put it at '
+            f"{section.usual_held_from:,}, but it rises by only about {MOST_RISE - 1:.0%} from one to the "
+            "next. If that many are acceptable, set a count with --max-after-release N "
+            "(policy.max_after_release in srgm.toml)."
+        )
     if why := _why_by_time(ledger):
         yield f"{why}, so every bug after the ship day counts, whichever release it is in."
-    if blockers_elsewhere:
-        yield (
-            f"Other versions have {words.plural(blockers_elsewhere, 'open blocker')}, not counted here. "
-            "Check that this release is not affected too."
-        )
-    if (lately := ledger.unmatched_share()) > 0.2 and ledger.by == "version":
-        yield (
-            f"{words.percent(round(lately, 2))} of the last year's bugs with a version match no "
-            "listed release, and count toward none. The notes on the data name those versions."
-        )
-    closed = [each for each in section.record if each.closed]
-    if len(closed) >= 5 and sum(each.inside for each in closed) < 0.6 * len(closed):
-        yield "Take the range with care: on this product's earlier ship days it often missed."
 
 
 def _unmatched(ledger: Ledger) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from srgm import words
 from srgm.assessment.case import Answer, Case
+from srgm.assessment.evidence import Flaw
 from srgm.assessment.questions.after_release import LATELY, AfterRelease, Expected
 from srgm.assessment.questions.release_record import PastRelease
 from srgm.data.ledger import CALENDAR, FEWEST_FOR_USUAL
@@ -24,18 +25,18 @@ _OTHERS = {
     "field": "Releases that are out had {}, and such reports move to a new release as people upgrade.",
     "product": "The whole product had {}, and a share of such reports will name this release.",
 }
-QUIET = "No bug of any version has been reported for unusually long."
 
 
-def with_words(answer: Answer[AfterRelease]) -> AfterRelease | None:
-    if (section := answer.section) is None:
-        return None
-    if answer.lacks:
-        return section.model_copy(update={"summary": _blind_spot(answer.lacks, section)})
+def with_words(section: AfterRelease, figures: Mapping[str, float], flaw: Flaw | None) -> AfterRelease:
+    if flaw:
+        summary = f"The reports cannot show how {section.version} will fare, since {flaw.cause}."
+        return section.model_copy(
+            update={"summary": summary, "measurable": False, "chance_within_limit": None}
+        )
     serious = section.serious and section.serious.model_copy(
         update={"summary": _summary(section.serious, section, "blocker or critical bug")}
     )
-    drivers = list(_drivers(section, answer.figures)) if section.days_left else []
+    drivers = list(_drivers(section, figures)) if section.days_left else []
     return section.model_copy(
         update={"summary": _summary(section, section, "bug"), "serious": serious, "drivers": drivers}
     )
@@ -79,8 +80,6 @@ def finding(answer: Answer[AfterRelease], case: Case) -> str | None:
     section, limit = answer.section, case.policy.max_after_release
     if section is None:
         return None
-    if answer.lacks:
-        return "The reports cannot tell whether this release is clean."
     if (chance := section.chance_within_limit) is None:
         return (
             f'"Usual" needs {FEWEST_FOR_USUAL} earlier releases whose first {words.span(section.days)} are '
@@ -130,20 +129,6 @@ def curves_reading(section: AfterRelease) -> str:
     ]
     against = f", against {words.listing(then)} for the releases before it" if then else ""
     return f"{when} the ship day, the total for {section.version} stands at {own.found[-1]:,}{against}."
-
-
-def _blind_spot(lacks: str, section: AfterRelease) -> str:
-    return {
-        "before_the_log": f"{section.version} shipped before the log recorded bugs against releases, so its "
-        "count is incomplete.",
-        "gone_quiet": f"{QUIET} A quiet release would prove nothing. If the file holds every bug, vouch for "
-        "it with --as-of DATE (in srgm.toml, source.observed_until = DATE).",
-        "nothing_matches": "No bug names any listed release. List the earlier releases too, under the names "
-        "that the tracker uses.",
-        "kind_unnamed": f"Hardly any bug has named one of your last {len(section.usual_from)} "
-        f"{_KINDS[section.usual_kind]}, so a quiet {section.version} would prove nothing. If your bugs "
-        "name only the series, assess its feature release with --version, or leave patches off the list.",
-    }[lacks]
 
 
 def _drivers(section: AfterRelease, figures: Mapping[str, float]) -> Iterator[str]:

@@ -6,13 +6,12 @@ from typing import NamedTuple
 from srgm import words
 from srgm.assessment.case import Case
 from srgm.assessment.verdict.criteria import Criterion
-from srgm.assessment.verdict.decision import Decision, Hold
+from srgm.assessment.verdict.decision import Decision
 from srgm.assessment.verdict.facts import Facts
-from srgm.assessment.wording.cautions import VOUCH, cautions
+from srgm.assessment.wording.cautions import cautions, unchecked
 from srgm.assessment.wording.criteria import criterion
 from srgm.assessment.wording.missing import too_little
 from srgm.assessment.wording.phrases import ClockFace
-from srgm.assessment.wording.releases import with_words
 from srgm.data import FailureCounts
 
 _OBSTACLES = {
@@ -23,13 +22,6 @@ _OBSTACLES = {
     "availability": "the availability target may be missed",
     "after_release": "too many bugs may follow the release",
 }
-_HOLDS = {
-    "shortfall": "Too early to tell: there is too little data.",
-    "no_criteria": "No verdict: the policy has nothing to check.",
-    "unanswered": "Too early to tell: the data cannot answer part of the policy.",
-    "missing_rows": "Too early to tell: rows may be missing.",
-    "rising": "Too early to tell: faults are being found faster than before.",
-}
 
 
 class Account(NamedTuple):
@@ -38,6 +30,7 @@ class Account(NamedTuple):
     reasons: list[str]
     criteria: list[Criterion]
     cautions: list[str]
+    unchecked: list[str]
 
 
 def account(case: Case, facts: Facts, decision: Decision, doubts: list[str]) -> Account:
@@ -45,19 +38,24 @@ def account(case: Case, facts: Facts, decision: Decision, doubts: list[str]) -> 
     against, unknown, passing = (
         [each.finding for each in criteria if each.passed is passed] for passed in (False, None, True)
     )
-    if decision.hold:
-        headline, prospect = _HOLDS[decision.hold], _why_held(decision.hold, case, facts)
-        findings = against if case.no_basis else [*unknown, *passing]
+    flaws, skipped = [flaw.account for flaw in decision.flaws], list(unchecked(case))
+    lacks = bool(case.open_bugs and case.open_bugs.lacks and skipped)
+    aside = "open blockers were not checked" if lacks else "one limit was not checked" * bool(skipped)
+    if decision.verdict == "too_early":
+        headline, prospect = _held(case, decision)
+        findings, flaws = against if case.no_basis else [*unknown, *passing], []
         reasons = [prospect, *findings] if prospect else findings
     elif decision.verdict == "ready":
-        headline, prospect, reasons = "Ready to release: every criterion of the policy is met.", None, passing
+        met = f"the other criteria are met, but {aside}" if aside else "every criterion of the policy is met"
+        headline, prospect, reasons, aside = f"Ready to release: {met}.", None, passing, ""
     else:
         obstacles = words.listing([_obstacle(each) for each in criteria if each.passed is False])
         headline, prospect = f"Not ready: {obstacles}.", _when(decision, case)
         reasons = [*against, *unknown, *passing, *filter(None, [prospect]), *_on_time(case, decision)]
-    warnings = [*doubts, *cautions(case, facts, decision)]
-    lead = [after.summary] if (after := with_words(facts.after_release)) else []
-    return Account(headline, prospect, [*lead, *reasons, *warnings], criteria, warnings)
+    headline += f" {aside.capitalize()}." if aside else ""
+    warnings = [*flaws, *doubts, *cautions(case, facts, decision), *skipped]
+    lead = [after.summary] if (after := facts.after_release.section) else []
+    return Account(headline, prospect, [*lead, *reasons, *warnings], criteria, warnings, skipped)
 
 
 def _obstacle(criterion: Criterion) -> str:
@@ -65,21 +63,17 @@ def _obstacle(criterion: Criterion) -> str:
     return "more bugs follow the release than the policy allows" if is_certain else _OBSTACLES[criterion.name]
 
 
-def _why_held(hold: Hold, case: Case, facts: Facts) -> str | None:
+def _held(case: Case, decision: Decision) -> tuple[str, str | None]:
+    """The headline where there is no verdict, and what would bring one."""
     if case.no_basis:
-        return too_little(case.no_basis, case.judged_by)
-    if hold == "missing_rows" and facts.observation.doubt and (limit := facts.observation.doubt.limit):
-        if limit.total:
-            return f"The export holds only {limit.rows:,} of its {limit.total:,} rows. Add its other pages."
-        return (
-            f"The file has exactly {limit.rows:,} rows, where trackers cut an export short, so open blockers "
-            f"may be missing. Export the rest, or if it is whole, vouch for it with {VOUCH}."
-        )
-    return {
-        "no_criteria": "The policy has no criterion that this data can answer. Set max_remaining or "
-        "reliability.",
-        "rising": "The forecast expects few more faults, but cannot be trusted until their rate falls again.",
-    }.get(hold)
+        return "Too early to tell: there is too little data.", too_little(case.no_basis, case.judged_by)
+    if not decision.judged:
+        remedy = "The policy has no criterion that this data can answer. Set max_remaining or reliability."
+        return "No verdict: the policy has nothing to check.", remedy
+    if decision.flaws:
+        accounts = " ".join(flaw.account for flaw in decision.flaws)
+        return f"Too early to tell: {decision.flaws[0].cause}.", accounts
+    return "Too early to tell: the data cannot answer part of the policy.", None
 
 
 def _when(decision: Decision, case: Case) -> str | None:

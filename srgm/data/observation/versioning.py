@@ -1,4 +1,4 @@
-"""When did reports come in, and say which version they were found in?
+"""When did reports say which version they were found in?
 
 A release that no bug names looks clean, so its silence counts only while versions were recorded.
 """
@@ -22,6 +22,8 @@ class Versioning(NamedTuple):
     """When versions were first recorded. Minus infinity if from the log's beginning."""
     unbroken_since: float = -np.inf
     """When the last lapse ended. Infinity if it has not."""
+    lapsed: float = -np.inf
+    """When the last lapse began, if versions were recorded before it."""
 
 
 def versioning(times: Floats, named: NDArray[np.bool_]) -> Versioning | None:
@@ -38,13 +40,5 @@ def versioning(times: Floats, named: NDArray[np.bool_]) -> Versioning | None:
         return Versioning()
     peak = peaks[lapsed][-1]
     lowest, trough = int(np.argmin(surplus)), peak + int(np.argmin(surplus[peak:]))
-    return Versioning(at[lowest + 1] if lapsed[lowest] else -np.inf, at[trough + 1])
-
-
-def has_gone_quiet(times: Floats, end: float) -> bool:
-    """Whether a whole product's reports have ceased, as when a team moves to another tracker."""
-    before = times[: times.searchsorted(end, "right")]
-    if len(before) < TELLING_RUN:
-        return False
-    lately = before[min(int(before.searchsorted(before[-1] - 2 * 365)), len(before) - TELLING_RUN) :]
-    return bool(end - before[-1] > max(2 * np.diff(lately).max(), _TELLING_DAYS))
+    began = at[lowest + 1] if lapsed[lowest] else -np.inf
+    return Versioning(began, at[trough + 1], at[peak] if peak >= TELLING_RUN else -np.inf)

@@ -10,13 +10,16 @@ from functools import cache, cached_property
 import numpy as np
 
 from srgm.data import Floats
-from srgm.data.ledger import Ledger, Places
+from srgm.data.ledger import FEWEST_FOR_USUAL, USUAL_FROM, Ledger, Places
 from srgm.data.table import of_severities
 
 # Releases older than the last so many say nothing about which lines are alive.
 _LIVING = 100
 # About 400 bugs in 90 days. The prior has seen little that is larger, so size has no effect beyond it.
 _LARGEST = 2
+# From one release to the next, "usual" rises by this factor and these few bugs at most.
+MOST_RISE, _SLACK = 1.4, 3
+_BAR_MEMORY = 30
 
 
 def within(times: Floats, after: float, until: float) -> int:
@@ -43,9 +46,17 @@ class Reports:
         return within(self.against(place), ship + start, ship + end)
 
     def usual(self, place: int, time: float, days: float) -> int | None:
-        """The 75th percentile of the comparable releases' counts. None if there are too few."""
-        counts = [self.after(each, 0, days) for each in self.ledger.comparable(place, time, days)]
-        return math.floor(np.quantile(counts, 0.75) + 1e-9) if counts else None
+        """The bar: the comparable releases' 75th percentile, as far as it may have risen. None if too few."""
+        bar = None
+        for percentile in self.percentiles(place, time, days):
+            bar = percentile if bar is None else min(percentile, math.floor(MOST_RISE * bar) + _SLACK)
+        return bar
+
+    def percentiles(self, place: int, time: float, days: float) -> list[int]:
+        """The 75th percentile of the counts as it stood after each of the last releases, oldest first."""
+        counts = [self.after(each, 0, days) for each in self.ledger.alike(place, time, days)[-_BAR_MEMORY:]]
+        ends = range(FEWEST_FOR_USUAL, len(counts) + 1)
+        return [math.floor(np.quantile(counts[:end][-USUAL_FROM:], 0.75) + 1e-9) for end in ends]
 
     def inputs(self, ages: Iterable[tuple[int, float]]) -> dict[str, Floats]:
         """For each release at its age: rates of faults a day, and traits that are about 0 on average."""

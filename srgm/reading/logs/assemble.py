@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import pandas as pd
 
 from srgm.data import DefectLog
@@ -35,12 +37,13 @@ def read_log(
         with about(name, table.aside):
             files.append(LogFile(name, table, options))
         rules = files[-1].with_legends(rules)
-    parts, notes = [], []
+    parts, notes, filled = [], [], Counter[str]()
     for number, file in enumerate(files):
         # A file whose own dates leave the order open follows the others.
         shared = [order for order in file.times.orders if all(order in other.times.orders for other in files)]
         with about(file.name):
             rows, file_notes = file.rows(shared or file.times.orders, zone(timezone), rules)
+        filled.update(file.filled)
         file.table.close()
         parts.append(rows.with_columns(file=pd.Series(number, rows.frame.index)))
         notes += [note for note in file_notes if number == 0 or not note.startswith("Dates:")]
@@ -55,7 +58,7 @@ def read_log(
     limit = RowLimit.of([len(part) for part in parts], total, rows.frame["opened_at"])
     notes = [*notes, *merge_notes, *bug_notes, *state_notes, *_signs_of_a_part(rows, limit)]
     log = DefectLog(_defect_table(rows), timezone=timezone, notes=dict.fromkeys(notes))
-    log.has_fix_versions = any(file.has_fix_versions for file in files)
+    log.filled = dict(filled)
     _refuse_many_bad_rows(log, rows, files)
     if limit:
         log = log.replace(doubt=doubt_about(log.table, log.as_of, limit))
@@ -114,8 +117,6 @@ def _signs_of_a_part(rows: Rows, limit: RowLimit | None) -> list[str]:
         return [
             f"It has exactly {len(rows):,} rows, where some trackers cut an export short. Check for more."
         ]
-    if len(rows) >= 10 and rows["state"].among("open").all():
-        return ["Every row is open. If the export left out the closed ones, export again with them."]
     return []
 
 

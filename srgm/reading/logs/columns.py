@@ -17,7 +17,12 @@ from srgm.reading.options import column_option
 from srgm.reading.table import Table, listed
 from srgm.reading.vocabulary import entries, is_blank, key, terms, yes_or_no
 
-_SYNONYMS = {"version": "versions", "status": "state", "severity_original": "severity"}
+_SYNONYMS = {
+    "version": "versions",
+    "fix_version": "fix_versions",
+    "status": "state",
+    "severity_original": "severity",
+}
 _OWN_CHOICE: Rank = (Match.EXACT, -1)
 
 
@@ -33,8 +38,7 @@ class Columns:
             raise InputError(f"{taken[0]} is worked out, so it cannot be set with {column_option(taken[0])}.")
         self.chosen = {field: found for field, found in own.items() if field not in self.extras}
         # What the user chose is not second-guessed from other columns.
-        overruled = {"state": ("state_category", "is_closed", "is_open"), "severity": ("priority",)}
-        skipped = {*self.chosen, *(other for field in self.chosen for other in overruled.get(field, ()))}
+        skipped = {*self.chosen, *(("state_category", "is_closed", "is_open") * ("state" in self.chosen))}
         claimed = {index for found in self.chosen.values() for index in found}
         self.ranks = {field: dict.fromkeys(found, _OWN_CHOICE) for field, found in self.chosen.items()}
         for index, name in enumerate(table.header):
@@ -68,6 +72,11 @@ class Columns:
             values = self.table.coded(index).map(lambda text: None if _is_placeholder(text, field) else text)
             if values.texts:
                 yield index, values
+
+    def count(self, field: str) -> int:
+        """The values in the columns that the field was read from."""
+        used = [at for at in self.candidates(field) if self.table.header[at] in self.used.get(field, ())]
+        return sum(int(self.table.column(index).count()) for index in used)
 
     def best(self, field: str) -> Coded:
         for index, values in self.coded(field):

@@ -13,11 +13,13 @@ from srgm.data.table import LIST_SEPARATOR
 from srgm.errors import InputError
 from srgm.reading.coded import Coded, Mask
 from srgm.reading.logs.columns import Columns
+from srgm.reading.names import legend
 from srgm.reading.numbers import decimal_mark, hours_per_unit, to_hours, to_number
 from srgm.reading.table import quoted
 from srgm.reading.vocabulary import is_blank, meaning, yes_or_no
 
 _LONGEST_ID = 80
+_BETWEEN_VERSIONS = r";|,\s|,(?=\d+\.)"
 
 
 def identities(columns: Columns) -> dict[str, pd.Series]:
@@ -46,13 +48,16 @@ def traits(columns: Columns, sections: Coded) -> dict[str, Coded]:
     ):
         rating = sections
     is_pull_request = columns.best("pull_request").test(lambda text: yes_or_no(text) != "no")
+    priority = columns.best("priority")
     return {
         "type": columns.best("type"),
         "category": columns.best("category"),
         "rating": rating,
-        "severity_original": rating if rating.filled.all() else rating.otherwise(columns.best("priority")),
+        "severity_original": rating if "severity" in columns.chosen else rating.otherwise(priority),
+        "priority": _spelt_out(priority, "".join(columns.used.get("priority", ()))),
         "component": _in_one_case(_lists(columns, "component", LIST_SEPARATOR)),
-        "versions": _lists(columns, "versions", r";|,\s|,(?=\d+\.)"),
+        "versions": _lists(columns, "versions", _BETWEEN_VERSIONS),
+        "fix_versions": _lists(columns, "fix_versions", _BETWEEN_VERSIONS),
         "labels": _lists(columns, "labels", "[;,]"),
         "resolution": _resolutions(columns),
         "excluded_as": columns.nothing.otherwise("pull_request", is_pull_request),
@@ -95,6 +100,11 @@ def downtimes(columns: Columns, is_record: Mask) -> Floats:
             'such as 1.5, "90 min" or "1h 30m".'
         )
     return hours
+
+
+def _spelt_out(values: Coded, heading: str) -> Coded:
+    scale = legend(heading)
+    return values.map(lambda text: scale.get(text, text))
 
 
 def _has_digit(text: str) -> bool:

@@ -7,6 +7,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
+from srgm.data.table import DECIDING
 from srgm.reading.logs.columns import Columns
 from srgm.reading.logs.fields import downtimes, identities, reopenings, told_apart, traits
 from srgm.reading.logs.legends import with_scales
@@ -14,7 +15,7 @@ from srgm.reading.logs.records import sort_rows
 from srgm.reading.logs.rows import Rows
 from srgm.reading.logs.states import stated
 from srgm.reading.logs.times import Times
-from srgm.reading.names import Match, legend
+from srgm.reading.names import legend
 from srgm.reading.options import DateOrder, ReadOptions
 from srgm.reading.rules import Rules
 from srgm.reading.table import Table
@@ -37,9 +38,10 @@ class LogFile:
         return any(contains(name, "types", "bug_word") for name in self.columns.used.get("id", ()))
 
     @property
-    def has_fix_versions(self) -> bool:
-        ranks, used = self.columns.ranks.get("versions", {}), self.columns.used.get("versions", ())
-        return any(rank[0] == Match.FALLBACK and self.table.header[at] in used for at, rank in ranks.items())
+    def filled(self) -> dict[str, int]:
+        """For each deciding field that has a column, the rows with a value in it."""
+        fields = (field for field in DECIDING if self.columns.candidates(field))
+        return {field: self.columns.count(field) for field in fields}
 
     def with_legends(self, rules: Rules) -> Rules:
         """The rules, with the scales that the headings explain where the user has set none."""

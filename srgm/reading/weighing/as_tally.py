@@ -68,7 +68,8 @@ def _by_heading(column: Column, survey: Survey) -> int | None:
     if role == "indicator":
         is_number = column.is_row_number and len(survey.numeric) > 1
         return None if column is survey.marks or is_number or "type" in column.fields else 2
-    if role or said & {"rate", "other", "gaps"} or column.fields.keys() & {*NUMBERED_TRAITS, "versions"}:
+    traits = {*NUMBERED_TRAITS, "versions", "fix_versions"}
+    if role or said & {"rate", "other", "gaps"} or column.fields.keys() & traits:
         return None
     if "faults" in said:
         return 5 if said & {"found", "cumulative"} else 4

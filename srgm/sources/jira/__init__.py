@@ -26,7 +26,7 @@ class JiraSource(TrackerSource):
     """The issues of the project that `project` names by its key."""
 
     tracker = "Jira"
-    revision = 3
+    revision = 4
     found_in = "Affects versions"
     releases_need = '"Browse projects", and on Cloud, if it has scopes, read:jira-work'
     token_needed = (

@@ -20,7 +20,7 @@ from srgm.words import suggestion
 
 _FIELDS = (
     *("summary", "issuetype", "created", "updated", "resolutiondate", "status", "resolution", "priority"),
-    *("components", "versions", "labels", "statuscategorychangedate"),
+    *("components", "versions", "fixVersions", "labels", "statuscategorychangedate"),
 )
 
 
@@ -99,8 +99,10 @@ class JiraApi(Api[TrackerSettings]):
             state="closed" if _is_done(fields["status"]) else "open",
             status=text(fields["status"]),
             severity_original=text(severity),
+            priority=text(fields.get("priority")),
             component=text(fields.get("components")),
             versions=text(fields.get("versions")),
+            fix_versions=text(fields.get("fixVersions")),
             labels=text(fields.get("labels")),
             resolution=text(fields.get("resolution")),
             answers=version_answers((name, fields.get(each)) for each, name in self._found_in_names.items()),

@@ -45,8 +45,10 @@ class Issue:
     status: str | None
     """The tracker's own word for the state."""
     severity_original: str | None = None
+    priority: str | None = None
     component: str | None = None
     versions: str | None = None
+    fix_versions: str | None = None
     labels: str | None = None
     resolution: str | None = None
     answers: str | None = None

@@ -32,9 +32,10 @@ _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 def defects_of(
     issues: pd.DataFrame, source: TrackerSettings, context: FetchContext, found_in: list[Place]
 ) -> pd.DataFrame:
-    """The rows of a bug type, and any other that records an outage, under their index in `issues`."""
+    """The rows of a bug type, and other blockers and outages, under their index in `issues`."""
     rows = _classified(issues, source, context.rules, found_in).drop(columns=["key", "status", "history"])
-    kept = is_defect(rows) | rows.get("downtime", pd.Series(None, rows.index, "str")).notna()
+    kept = is_defect(rows) | ((rows["severity"] == "blocker") & (rows["resolution"] != DUPLICATE))
+    kept |= rows.get("downtime", pd.Series(None, rows.index, "str")).notna()
     return rows[kept | is_marked(rows, context.outages) if context.outages else kept]
 
 
@@ -102,7 +103,9 @@ def _classified(
     # A status such as "Rejected" says as much as a resolution.
     ending = rows["status"].replace("open", None).fillna("closed")
     judged = rows.assign(state=ending.mask((state == "open") & ~is_duplicate, "open"))
-    return classify(judged, rules, every_row_is_bug=source.holds_only_bugs).assign(state=state)
+    rows = classify(judged, rules, every_row_is_bug=source.holds_only_bugs).assign(state=state)
+    # A column that the user named so is theirs to keep.
+    return rows if "priority" in chosen else rows.drop(columns="priority", errors="ignore")
 
 
 def _chosen_states(rows: pd.DataFrame, rules: Rules) -> pd.Series:

@@ -13,7 +13,7 @@ from srgm.data.table import LIST_SEPARATOR
 def after_prefix(labels: pd.Series, prefixes: list[str], column: str) -> pd.Series:
     """What follows one of the prefixes."""
     # "version-control" names no version, and "v2.0" does.
-    gap = r"(?:\s*[:/=]|[\s_-]*(?=v?\d))" if column == "versions" else r"\s*[:/=\s-]"
+    gap = r"(?:\s*[:/=]|[\s_-]*(?=v?\d))" if column.endswith("versions") else r"\s*[:/=\s-]"
     words = sorted(prefixes, key=len, reverse=True)
     starts = [re.escape(word) + (gap if word[-1].isalnum() else "") for word in words]
     pattern = re.compile(rf"(?:{'|'.join(starts)})[:/=\s]*(.+)", re.IGNORECASE)

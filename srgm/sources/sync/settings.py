@@ -21,7 +21,7 @@ from srgm.sources.sync.credentials import Credentials
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Names = Annotated[list[Name], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)]
 
-_MAPPABLE = ("type", "severity", "component", "versions", "labels", "resolution", "downtime")
+_MAPPABLE = ("type", "severity", "component", "versions", "fix_versions", "labels", "resolution", "downtime")
 _UNMAPPABLE = {*SCHEMA.names, "key", "status", "history"} - set(_MAPPABLE)
 # A message may name the variable, so a token pasted in its place must be caught before that.
 _LOOKS_LIKE_A_TOKEN = re.compile(r"gh[a-z]_|github_pat_|.*[A-Za-z0-9]{32}")

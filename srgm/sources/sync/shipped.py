@@ -45,7 +45,8 @@ def as_releases(
         "Not taken as releases": left_out,
     }
     notes += [f"{what}: {listed(names, 5)}." for what, names in doubts.items() if names]
-    return Releases(found.items(), notes)
+    confirmed = [name for name, day in tagged if day] + [name for name, it in others.items() if it.is_shipped]
+    return Releases(found.items(), notes, confirmed)
 
 
 def _is_published(entry: Entry) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 
 import srgm
 from srgm.assessment.case import Case
+from srgm.assessment.open_bugs import open_bugs
 from srgm.assessment.questions.availability.question import availability
 from srgm.assessment.questions.backlog import backlog
 from srgm.assessment.questions.failure_floor import failure_floor
@@ -38,7 +39,9 @@ def service_of(data, policy=None, *, fits=None, forecast=True, fix_chance=None, 
     series = srgm.data.as_series(data)
     if forecast is True:
         forecast = srgm.forecast(data) if series.found and series.end > series.start else None
-    case = Case.of(data, srgm.Policy(**policy or {}), fits=fits or {}, **settings)
+    policy = srgm.Policy(**policy or {})
+    bugs = open_bugs(data, policy, None) if isinstance(data, srgm.DefectLog) else None
+    case = Case.of(data, policy, fits=fits or {}, open_bugs=bugs, **settings)
     case = replace(case, forecast=forecast or None, horizons=HORIZONS)
     answers = {"fixes": fixes(case, fix_chance), "backlog": backlog(case), "what_ifs": what_ifs(case)}
     answers["availability"] = availability(case, answers["fixes"].section)

@@ -40,7 +40,7 @@ def test_releases_from_before_the_log_do_not_count():
         "1.0", "1.1", "1.2", "1.3",
     ]  # fmt: skip
     old = assess(days={"0.9": -100, **DAYS}, version="0.9")
-    assert old.verdict == "too_early" and "before the log" in old.after_release.summary
+    assert old.verdict == "too_early" and "before the log" in old.prospect
 
 
 def test_with_few_releases_the_forecast_stands_and_the_criterion_asks_for_a_count():
@@ -69,10 +69,10 @@ def test_the_chance_is_the_forecast_s_and_is_held_against_the_confidence():
     assert [assess({"confidence": chance + by}).verdict for by in (-0.01, 0.01)] == ["ready", "not_ready"]
 
 
-def test_a_release_with_no_bugs_of_its_own_is_judged_by_its_product():
+def test_a_release_with_no_bugs_of_its_own_is_not_shown_to_be_tested():
     assessment = assess({"max_after_release": 200}, [bug for bug in BUGS if bug[1] != "1.9"])
-    assert (assessment.verdict, assessment.remaining.found) == ("ready", 0)
-    assert assessment.after_release.median > 5
+    assert (assessment.verdict, assessment.remaining.found) == ("too_early", 0)
+    assert assessment.after_release.median > 5 and "no bug names 1.9" in assessment.headline
 
 
 def test_an_empty_log_is_never_ready():
@@ -85,11 +85,11 @@ def test_an_empty_log_is_never_ready():
     ("version", "passed"),
     [("1.9", False), ("1.9-rc1", False), (None, False), ("trunk", False), ("1.2", True)],
 )
-def test_an_open_blocker_blocks_unless_it_names_another_version(version, passed):
+def test_an_open_blocker_blocks_unless_a_release_shipped_over_it(version, passed):
     bugs = [*((*bug, "major", "closed") for bug in BUGS), (400, version, "blocker", "open")]
     assessment = assess(bugs=bugs)
     assert results(assessment)["open_defects"] is passed
-    assert any("Other versions have 1 open blocker" in each for each in assessment.cautions) is passed
+    assert len(assessment.risk.known_issues) == passed
 
 
 def test_blockers_and_criticals_have_a_forecast_of_their_own():
@@ -118,7 +118,7 @@ def test_patches_that_no_bug_ever_names_are_not_called_clean():
     patches = {f"{name}.1": on + 30 for name, on in DAYS.items()}
     assessment = assess({"max_after_release": 5}, days=DAYS | patches, as_of=1030)
     assert (assessment.version, assessment.verdict) == ("1.9.1", "too_early")
-    assert "name only the series" in assessment.after_release.summary
+    assert "name only the series" in assessment.prospect
     assert "Expect" not in report.markdown(assessment)
 
 
@@ -135,9 +135,10 @@ def test_a_tracker_that_has_gone_quiet_does_not_look_clean():
         [*(bug for bug in BUGS if bug[0] < 690), *((on, "1.6") for on in range(700, 880, 28))], 1000
     )
     by_edits = srgm.DefectLog(vouched.table.assign(updated_at=vouched.as_of))
-    unsure, sure = (srgm.assess(log, releases=releases_on(DAYS)) for log in (by_edits, vouched))
-    assert unsure.verdict == "too_early" and "vouch for it" in unsure.after_release.summary
-    assert sure.after_release.measurable and "still filed here" in sure.cautions[0]
+    for log in (by_edits, vouched):
+        quiet = srgm.assess(log, releases=releases_on(DAYS))
+        assert quiet.verdict == "too_early" and "stopped arriving" in quiet.after_release.summary
+        assert not quiet.after_release.measurable and "file their bugs here" in quiet.prospect
     assert srgm.assess(by_edits, releases=releases_on(DAYS), version="1.5").verdict == "ready"
 
 
@@ -146,12 +147,12 @@ def test_a_tracker_that_has_gone_quiet_does_not_look_clean():
     [({"1.9": 990}, "No later release is planned"), ({"1.9": 1200}, "200 days after the data")],
 )
 def test_a_release_that_is_not_about_to_ship_says_so(days, caution):
-    assert caution in assess(days=DAYS | days).cautions[0] and caution not in str(assess().cautions)
+    assert caution in str(assess(days=DAYS | days).reasons) and caution not in str(assess().reasons)
 
 
 def test_a_list_that_no_bug_matches_is_not_called_clean():
     assessment = assess({"max_after_release": 500}, days={"Zeus": 1000})
-    assert assessment.verdict == "too_early" and "No bug names any" in assessment.after_release.summary
+    assert assessment.verdict == "too_early" and "No bug names Zeus" in assessment.prospect
     assert assessment.after_release.unmatched["1.4"] == 60
 
 

@@ -156,14 +156,16 @@ def test_an_open_blocker_blocks_even_with_a_mistyped_date(opened):
 def test_a_limit_on_open_defects_that_cannot_be_checked_is_said_so():
     bare = assess(SETTLED[["opened_at"]])
     assert [one.name for one in bare.criteria] == ["remaining"]
-    assert "was not checked" in bare.reasons[-1]
+    assert bare.verdict == "ready" and "open blockers were not checked" in bare.headline
+    assert bare.unchecked == bare.cautions[-1:] and "max_open = {}" in bare.unchecked[0]
+    assert not assess(SETTLED[["opened_at"]], {"max_open": {}}).unchecked
 
 
 def test_a_file_of_closed_defects_alone_is_pointed_out():
     closed = SETTLED.dropna(subset="closed_at")
     one_open = with_row(closed, opened_at="2024-09-01T00:00:00Z", severity="Minor")
     said = [
-        any("Every defect in this file" in line for line in assess(log).cautions)
+        "Every defect in it is closed" in criterion(assess(log), "open_defects").finding
         for log in (closed, one_open)
     ]
     assert said == [True, False]

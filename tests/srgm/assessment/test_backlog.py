@@ -84,7 +84,7 @@ def test_the_chance_that_the_last_blockers_are_closed_grows_with_time():
         ({"blocker": 1}, 1),
         ({"blocker": 0}, 0),
         ({"blocker": 1, "total": 2}, 0),
-        ({"total": 3, "major": 0}, 1),
+        ({"total": 3, "major": 0, "blocker": "off"}, 1),
     ],
 )
 @pytest.mark.parametrize("closing", [5, np.nan], ids=["with closings", "all open"])

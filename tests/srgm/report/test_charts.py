@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import srgm
 from srgm import report
 from srgm.assessment.questions.data_summary import QuarantinedRow
-from srgm.assessment.questions.open_defects import OpenDefect
+from srgm.assessment.questions.risk_areas import OpenDefect
 from srgm.assessment.questions.timeline import Timeline
 from srgm.assessment.run import EarlierRelease, RunContext
 from srgm.report.charts import growth, service, trust

@@ -122,7 +122,7 @@ def test_every_form_gives_the_verdict_and_each_criterion(project):
     assert label in markdown[0]
     assert table["Verdict"] == label
     for criterion in assessment.criteria:
-        result = {True: "Pass", False: "Fail", None: "Unknown"}[criterion.passed]
+        result = {True: "Pass", False: "Fail", None: "Not shown"}[criterion.passed]
         assert table[criterion.goal] == result
         assert any(f"{result}: {criterion.goal}. {criterion.finding}" in line for line in markdown)
         assert any(result.upper() in line and criterion.goal in line for line in terminal.splitlines())

@@ -83,7 +83,8 @@ def test_its_configuration_gives_the_verdicts_that_it_gave():
         {"remaining": False, "availability": False, **unblocked},
     )
     assert answer("mobile-app") == ("not_ready", 212, {"remaining": False, **unblocked})
-    assert answer("search-beta") == ("too_early", 3, {"remaining": None, **unblocked})
+    # Corrected: a critical is open, and nothing in its log is rated higher.
+    assert answer("search-beta") == ("too_early", 3, {"remaining": None, "open_defects": False})
 
 
 @pytest.mark.parametrize("name", ["latest.json", "defects.parquet"])

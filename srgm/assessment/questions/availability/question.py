@@ -20,6 +20,7 @@ from srgm.forecasting import Forecast
 from srgm.forecasting.downtime.draws import counts, exponential_lengths
 from srgm.forecasting.downtime.forecast import Mixture
 from srgm.forecasting.downtime.replay import periods
+from srgm.forecasting.scoring import is_often_exceeded
 from srgm.policy import Target
 from srgm.settings import span_length
 
@@ -71,7 +72,9 @@ def measured(
         days = span_length(target.over)
         spent = round(float(spells.outages.hours(spells.end - days, spells.end)), 6)
         fields["budget"] = outlook.budget(mixture.hours if mixture else None, target, spent)
-        fields |= {"target": target.at_least, "hold": _hold(spells, days, today)}
+        outcomes = [(each.actual, each.predicted.high) for each in fields.get("track_record", ())]
+        hold = _hold(spells, days, today) or ("often_missed" if is_often_exceeded(outcomes) else None)
+        fields |= {"target": target.at_least, "hold": hold}
         chances = outlook.chances(mixture.hours, target, days, horizons) if mixture else None
     monitors = record.by_monitor(log) if basis == "outage_log" else {}
     return Answer(Availability(basis=basis, monitors=monitors, **fields), chances=chances)

@@ -6,7 +6,7 @@ from typing import Literal
 from srgm.assessment.values import Band, Line, Range, Value
 
 Basis = Literal["outage_log", "downtime_column", "outage_rows", "stated"]
-Hold = Literal["down_now", "unknown_length", "short_record", "old_record"]
+Hold = Literal["down_now", "unknown_length", "short_record", "old_record", "often_missed"]
 
 
 class Uptime(Value):

@@ -101,8 +101,8 @@ class Case:
 
     @property
     def product(self) -> Data:
-        """Every release's defects where releases are listed, and else `whole`."""
-        return self.shipping.ledger.log if self.shipping else self.whole
+        """The defects of every release."""
+        return self.whole if self.open_bugs is None else self.open_bugs.product
 
     @cached_property
     def is_continuous(self) -> bool:

@@ -7,14 +7,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 
 import numpy as np
 from scipy.special import bdtr, pdtr
 
 from srgm import words
 from srgm.assessment.case import Case
+from srgm.assessment.clock import Clock
 from srgm.assessment.scope import LEAST_FAULTS, MOST_SET_ASIDE
-from srgm.data import DefectLog, FailureCounts, Floats, as_series
+from srgm.data import Data, DefectLog, FailureCounts, Floats, as_series
 from srgm.data.ledger import CALENDAR, Ledger
 from srgm.data.observation.stops import abrupt_stop
 from srgm.data.observation.versioning import TELLING_RUN
@@ -53,14 +55,20 @@ class Flaw:
 
 
 def flaws(case: Case) -> list[Flaw]:
-    found = list(_stopped(case))
-    if isinstance(log := case.product, DefectLog):
-        found = [*_of_the_export(log), *found, *_unrated(case, log)]
+    """The likeliest cause of the others comes first."""
+    log, own, shipping, found = case.product, case.whole, case.shipping, list[Flaw]()
+    if isinstance(log, DefectLog) and isinstance(own, DefectLog):
+        found += [*_of_the_export(log), *islice(chain(_set_aside(own), _set_aside(log)), 1)]
+    if shipping:
+        found += _of_the_release(shipping.ledger, shipping.place, case.policy.after_release)
+        found += _stopped(own, OF_GROWTH)
+    else:
+        found += islice(chain(_stopped(own, OF_BUGS), () if log is own else _stopped(log, OF_BUGS)), 1)
+    if isinstance(log, DefectLog):
+        found += _unrated(case, log)
         # A test campaign may well end with everything fixed.
-        if case.shipping or case.is_continuous:
-            found += _none_open(log, case.shipping.ledger if case.shipping else None)
-    if case.shipping:
-        found += _of_the_release(case.shipping.ledger, case.shipping.place, case.policy.after_release)
+        if shipping or case.is_continuous:
+            found += _none_open(log, shipping.ledger if shipping else None)
     # An outage log speaks for itself.
     return [replace(it, criteria=it.criteria - {"availability"}) for it in found] if case.outages else found
 
@@ -108,31 +116,36 @@ def _of_the_export(log: DefectLog) -> Iterator[Flaw]:
             f"All {len(rows):,} bugs in the file are open. Export the closed ones too.",
             OF_BUGS - OF_OPEN_BUGS,
         )
-    lately = rows[(log.days(rows["opened_at"]) > max(0.75 * (end := log.failure_times.end), end - 90))]
-    reasons = lately["quarantine"][lately["quarantine"] != REPEATED_ID].dropna()
-    if len(reasons) > max(_FEW, MOST_SET_ASIDE * len(lately)):
-        yield Flaw(
-            "many of the latest bugs were set aside",
-            f"{len(reasons):,} of the latest {len(lately):,} bugs were set aside ({reasons.mode()[0]}), "
-            "and are not counted. Mend those rows, or the rule that sets them aside.",
-            OF_BUGS - OF_OPEN_BUGS,
-        )
 
 
-def _stopped(case: Case) -> Iterator[Flaw]:
+def _set_aside(log: DefectLog) -> Iterator[Flaw]:
+    rows, end = log.defects, log.failure_times.end
+    for span in (90, end / 4):
+        lately = rows["quarantine"][log.days(rows["opened_at"]) > end - span]
+        reasons = lately[lately != REPEATED_ID].dropna()
+        if len(reasons) > max(_FEW, MOST_SET_ASIDE * len(lately)):
+            yield Flaw(
+                "many of the latest bugs were set aside",
+                f"{len(reasons):,} of the latest {len(lately):,} bugs were set aside ({reasons.mode()[0]}), "
+                "and are not counted. Mend those rows, or the rule that sets them aside.",
+                OF_BUGS - OF_OPEN_BUGS,
+            )
+
+
+def _stopped(data: Data, criteria: frozenset[str]) -> Iterator[Flaw]:
     """A table that records effort shows for itself that testing went on."""
-    series, log = as_series(case.whole), case.clock.log
+    series, clock = as_series(data), Clock(data)
     if (isinstance(series, FailureCounts) and series.effort is not None) or (
         stop := abrupt_stop(series)
     ) is None:
         return
-    day = words.moment(case.clock.moment(stop), case.clock.timezone, case.clock.unit)
+    day = words.moment(clock.moment(stop), clock.timezone, clock.unit)
     effort = "If testing went on, show that with a table of the faults and the tests run or hours spent."
     yield Flaw(
         "faults stopped abruptly",
         f"Faults came at full speed until {day}, and then stopped, as when testing or reporting stops. "
-        + (f"{_FILED_ELSEWHERE} {effort}" if log else effort),
-        OF_GROWTH if case.shipping else OF_BUGS,
+        + (f"{_FILED_ELSEWHERE} {effort}" if clock.log else effort),
+        criteria,
     )
 
 

@@ -40,6 +40,8 @@ class Limit:
 
 @dataclass(frozen=True)
 class OpenBugs:
+    product: DefectLog
+    """The log that they are from."""
     rows: pd.DataFrame
     """With `is_carried`, for those that do not name the release."""
     known_issues: pd.DataFrame
@@ -90,13 +92,13 @@ def open_bugs(
     has_ratings = has_severities(product) or is_unplaced(product.defects).any()
     limits = _limits(policy, reports, release)
     if not has_states(product):
-        return OpenBugs(reports[:0], reports[:0], {}, "states" if limits else None)
+        return OpenBugs(product, reports[:0], reports[:0], {}, "states" if limits else None)
     rows, known = sort(reports[reports["state"] != "closed"])
     checked = {name: limit for name, limit in limits.items() if has_ratings or name == "total"}
     # One blocker of another type shows no scale, but it still blocks.
     if not has_ratings and "blocker" in limits and (rows["severity"] == "blocker").any():
         checked["blocker"] = limits["blocker"]
-    return OpenBugs(rows, known, checked, None if has_ratings or checked == limits else "severities")
+    return OpenBugs(product, rows, known, checked, None if has_ratings or checked == limits else "severities")
 
 
 def _reports(table: pd.DataFrame) -> pd.DataFrame:
@@ -165,7 +167,7 @@ def _of_listed(ledger: Ledger, place: int, time: float, rows: pd.DataFrame) -> t
         return any(map(is_later, names)) and "earlier" not in map(relation, names)
 
     def known_until(names: list[str]) -> float:
-        return min(_last_shipped_over(ledger, place, time, name) for name in names or [""])
+        return max(_last_shipped_over(ledger, place, time, name) for name in names or [""])
 
     found, fixed = (partial(_by_names, rows[column]) for column in ("versions", "fix_versions"))
     names_it = found(lambda it: "same" in map(relation, it)) | fixed(lambda it: "same" in map(relation, it))

@@ -72,7 +72,7 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
     table.add_column("Project", overflow="fold")
     for name in ("Verdict", "Likely ready", "Still to come", "Data up to"):
         table.add_column(name)
-    alarms, problems, outlooks = [], [], []
+    alarms, problems, outlooks, obstacles = [], [], [], []
     for group, row in grouped(rows, datetime.now(UTC)):
         status = row.status(group if group == "failed" else row.verdict or "failed")
         table.add_row(
@@ -86,6 +86,8 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
         )
         if row.alarm:
             alarms.append(f"{row.name}: {row.alarm}")
+        if row.obstacle and row.verdict != "not_ready" and not row.problem:
+            obstacles.append(f"{row.name}: {row.obstacle}")
         if row.problem:
             problems.append(f"{row.name}: {row.problem}")
         elif row.outlook:
@@ -96,7 +98,11 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
         else []
     )
     return Group(
-        *lead, table, *_part("Going wrong now", _bullets(alarms)), *_part("What failed", _bullets(problems))
+        *lead,
+        table,
+        *_part("Going wrong now", _bullets(alarms)),
+        *_part("Not shown, or not checked", _bullets(obstacles)),
+        *_part("What failed", _bullets(problems)),
     )
 
 

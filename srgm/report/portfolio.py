@@ -65,7 +65,7 @@ class PortfolioRow(Value):
     of_service: bool = False
     """Whether it is an outage log."""
     obstacle: str = ""
-    """Why the verdict is not "ready"."""
+    """Why the verdict is not "ready", or what a "ready" leaves unchecked."""
     alarm: str = ""
     """What is going wrong in the field now, whatever the verdict."""
     due: date | None = None
@@ -98,7 +98,8 @@ class PortfolioRow(Value):
             remaining = Figure("", f"{down.value} down in 30 days", down.detail) if down else ready
         due = _due(assessment)
         planned = f"due {ship_day(due)}" if due else ""
-        why = "" if assessment.verdict == "ready" else assessment.headline.partition(": ")[2]
+        is_plain = assessment.verdict == "ready" and not assessment.unchecked
+        why = "" if is_plain else assessment.headline.partition(": ")[2]
         return cls(
             name=name,
             obstacle=capitalised(why),

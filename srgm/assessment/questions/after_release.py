@@ -30,7 +30,7 @@ class Expected(Value):
     low: int
     high: int
     usual: int | None
-    """The 75th percentile over the releases in `usual_from`, unless it is held back. Null with too few."""
+    """The 75th percentile over the releases in `usual_from`, unless it is held back. Null if not known."""
     usual_held_from: int | None = None
     """That percentile, where `usual` is held below it."""
     seen: int

@@ -23,7 +23,7 @@ def release_cautions(section: AfterRelease, ledger: Ledger) -> Iterator[str]:
         )
     elif section.shipped and ledger.releases[ledger.find(None)].version == section.version:
         yield f"{shipping(section)} No later release is planned: add the next one to the list to assess it."
-    if section.usual_held_from and section.measurable:
+    if section.usual_held_from:
         yield (
             f'"Usual" is held back at {section.usual:,}. Your last releases alone would put it at '
             f"{section.usual_held_from:,}, but it rises by only about {MOST_RISE - 1:.0%} from one to the "

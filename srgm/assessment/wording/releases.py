@@ -30,9 +30,8 @@ _OTHERS = {
 def with_words(section: AfterRelease, figures: Mapping[str, float], flaw: Flaw | None) -> AfterRelease:
     if flaw:
         summary = f"The reports cannot show how {section.version} will fare, since {flaw.cause}."
-        return section.model_copy(
-            update={"summary": summary, "measurable": False, "chance_within_limit": None}
-        )
+        unknown = dict.fromkeys(["usual", "usual_held_from", "chance_within_limit"])
+        return section.model_copy(update={"summary": summary, "measurable": False, **unknown})
     serious = section.serious and section.serious.model_copy(
         update={"summary": _summary(section.serious, section, "blocker or critical bug")}
     )

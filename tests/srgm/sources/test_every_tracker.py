@@ -60,6 +60,17 @@ def test_a_first_sync_fills_the_defect_table(tracker, fetch, tmp_path):
     assert PERSON not in stored(tmp_path) and DESCRIPTION not in stored(tmp_path)
 
 
+def test_blockers_of_any_type_or_priority_arrive_with_the_version_of_their_fix(tracker, fetch):
+    tracker.add(fix_version="2.2")
+    tracker.add(priority="Highest", fix_version="2.3")
+    tracker.add(type="Feature", priority="Highest", fix_version="2.4")
+    tracker.add(type="Feature")
+    log = fetch(tracker)
+    assert list(log.table["fix_versions"]) == ["2.2", "2.3", "2.4"]
+    assert list(log.table["severity"]) == ["major", "blocker", "blocker"]
+    assert (numbers(log.counted), set(log.table["versions"])) == ([1, 2], {"2.1"})
+
+
 def test_the_next_sync_reads_only_what_changed(tracker, fetch):
     tracker.add(30)
     tracker.flip(2, day(1))

@@ -1,21 +1,25 @@
-"""format_1/ was written by the first release and is never rewritten: every later one must open it."""
+"""Releases 0.1 and 0.2 wrote the folders here, which are never rewritten: every later one must open them."""
 
 import json
+import re
 import shutil
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
 
 import srgm
-from srgm import InputError
+from srgm import InputError, report
 from srgm.config import load_config
 from srgm.examples.demo import simulated_tables
 from srgm.files.folder import Folder
 from srgm.files.tables import encode, read_table
+from srgm.gate import check_gate
 from srgm.store import latest_assessment
 from srgm.store.history import estimate, read_history
+from tests.srgm.sources.standins.every import JiraCloud
+from tests.srgm.sources.standins.server import TOKEN, Version
 from tests.tasks.workspace import Workspace
 
 
@@ -52,6 +56,43 @@ def test_releases_can_be_added_to_a_project_that_it_stored(space):
         [30, 40, 40],
         [False, False, True],
     )
+
+
+@pytest.fixture
+def with_releases(tmp_path):
+    space = Workspace(tmp_path)
+    shutil.copytree(Path(__file__).with_name("format_1_with_releases"), tmp_path, dirs_exist_ok=True)
+    return space
+
+
+def test_a_store_with_releases_and_outages_opens_and_its_verdict_must_be_earned_anew(with_releases):
+    space, config = with_releases, load_config(with_releases.config)
+    app, web = (latest_assessment(config.store, name) for name in ("app", "web"))
+    assert (app.verdict, app.after_release.version, web.availability.outages) == ("ready", "2.6", 12)
+    assert "2.6" in report.project_page(app)
+    assert [len(space.table("app", "releases.parquet")), len(space.table("web", "outages.parquet"))] == [
+        7,
+        12,
+    ]
+    assert list(check_gate(config, "app", None, datetime.now(UTC)).obstacles) == ["other_settings"]
+    for name in ("app", "web"):
+        outcome = space.run(name).outcome
+        assert (outcome.failure, outcome.refitted, outcome.previous.verdict) == (None, True, "ready")
+    assert check_gate(config, "web", None, datetime.now(UTC)).is_open
+
+
+def test_a_trackers_stored_copy_is_read_again_for_its_fix_versions(with_releases, monkeypatch):
+    space = with_releases
+    monkeypatch.setenv("TRACKER_TOKEN", TOKEN)
+    monkeypatch.setenv("no_proxy", "*")
+    [copy] = (space.folder / "data" / "_syncs").iterdir()
+    with JiraCloud() as jira:
+        jira.add(6)
+        jira.versions = [Version("2.0", date(2024, 12, 1)), Version("2.1", None, False)]
+        space.config.write_text(re.sub(r"http://127.0.0.1:\d+", jira.origin, space.config.read_text()))
+        copy.rename(copy.with_name(space.job("pay").project.source.sync_name))
+        assert space.run("pay").outcome.previous.found == 6
+    assert list(space.table("pay", "defects.parquet")["fix_versions"]) == ["3.0;2.2"] * 6
 
 
 def test_its_configuration_gives_the_verdicts_that_it_gave():

@@ -106,6 +106,8 @@ class AzureDevOps(StandIn):
             "System.State": self.closed_state if ticket.closed else "Active",
             "System.Reason": "Verified" if ticket.closed else "Approved",
             "System.AreaPath": ticket.component,
+            "System.IterationPath": "\\".join(filter(None, ["Web Shop", ticket.fix_version])),
+            "System.Tags": f"priority: {ticket.priority}" if ticket.priority else "",
             "System.CreatedDate": stamp(ticket.opened),
             "System.ChangedDate": stamp(ticket.updated).replace("Z", ".0Z"),
             "Microsoft.VSTS.Common.Severity": ticket.severity,

@@ -60,6 +60,8 @@ class Bugzilla(StandIn):
             "severity": ticket.severity if ticket.type == "Bug" else "enhancement",
             "component": ticket.component,
             "version": ticket.version,
+            "target_milestone": ticket.fix_version or "---",
+            "priority": ticket.priority or "---",
             "creation_time": stamp(ticket.opened),
             "last_change_time": stamp(ticket.updated),
         }

@@ -61,7 +61,8 @@ class Linked(StandIn):
         return {"id": 1} if self.is_member(request) else Reply({"message": "Bad credentials"}, 401)
 
     def labels(self, ticket):
-        return [f"severity::{ticket.severity}", f"area/{ticket.component}", f"affects: {ticket.version}"]
+        labels = [f"severity::{ticket.severity}", f"area/{ticket.component}", f"affects: {ticket.version}"]
+        return labels + [f"priority: {ticket.priority}"] * bool(ticket.priority)
 
 
 class GitHub(Linked):
@@ -98,7 +99,7 @@ class GitHub(Linked):
             "user": {"login": PERSON},
             "type": {"name": ticket.type},
             "labels": [{"name": label} for label in self.labels(ticket)],
-            "milestone": {"title": "Spring", "description": DESCRIPTION},
+            "milestone": {"title": ticket.fix_version or "Spring", "description": DESCRIPTION},
             "state": "closed" if ticket.closed else "open",
             "state_reason": reason if ticket.closed else "reopened" if ticket.flips else None,
             "created_at": stamp(ticket.opened),
@@ -152,6 +153,7 @@ class GitLab(Linked):
             "description": ticket.body,
             "author": {"name": PERSON},
             "issue_type": "issue",
+            "milestone": ticket.fix_version and {"id": 4, "title": ticket.fix_version},
             "severity": "UNKNOWN",
             "labels": [ticket.type.lower(), *self.labels(ticket)],
             "state": "closed" if ticket.closed else "opened",

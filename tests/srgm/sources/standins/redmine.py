@@ -68,7 +68,7 @@ class Redmine(StandIn):
             "author": {"name": PERSON},
             "tracker": {"id": 1, "name": ticket.type},
             "status": CLOSED if ticket.closed else NEW,
-            "priority": {"name": "Low"},
+            "priority": {"name": ticket.priority or "Low"},
             "category": {"name": ticket.component},
             "custom_fields": [
                 {"name": "Severity", "value": ticket.severity},
@@ -79,5 +79,5 @@ class Redmine(StandIn):
             "created_on": stamp(ticket.opened),
             "updated_on": stamp(ticket.updated),
             "closed_on": stamp(ticket.last_closed),
-            "fixed_version": {"id": 99, "name": "3.0"},
+            "fixed_version": {"id": 99, "name": ticket.fix_version or "3.0"},
         }

@@ -27,6 +27,8 @@ class Ticket:
     severity: str = "major"
     component: str = "parser"
     version: str = "2.1"
+    fix_version: str | None = None
+    priority: str | None = None
     duplicate: bool = False
     private: bool = False
     body: str = DESCRIPTION

@@ -18,6 +18,7 @@ from srgm.assessment.clock import Clock
 from srgm.assessment.scope import LEAST_FAULTS, MOST_SET_ASIDE
 from srgm.data import Data, DefectLog, FailureCounts, Floats, as_series
 from srgm.data.ledger import CALENDAR, Ledger
+from srgm.data.observation import worked
 from srgm.data.observation.stops import abrupt_stop
 from srgm.data.observation.versioning import TELLING_RUN
 from srgm.data.release_calendar import DAYS_IN_DOUBT
@@ -67,7 +68,8 @@ def flaws(case: Case) -> list[Flaw]:
     if isinstance(log, DefectLog):
         found += _unrated(case, log)
         # A test campaign may well end with everything fixed.
-        if shipping or case.is_continuous:
+        is_busy = np.count_nonzero(log.failure_times.times > log.failure_times.end - 90) >= TELLING_RUN
+        if shipping or (case.is_continuous and is_busy):
             found += _none_open(log, shipping.ledger if shipping else None)
     # An outage log speaks for itself.
     return [replace(it, criteria=it.criteria - {"availability"}) for it in found] if case.outages else found
@@ -135,11 +137,10 @@ def _set_aside(log: DefectLog) -> Iterator[Flaw]:
 def _stopped(data: Data, criteria: frozenset[str]) -> Iterator[Flaw]:
     """A table that records effort shows for itself that testing went on."""
     series, clock = as_series(data), Clock(data)
-    if (isinstance(series, FailureCounts) and series.effort is not None) or (
-        stop := abrupt_stop(series)
-    ) is None:
+    has_effort = isinstance(series, FailureCounts) and series.effort_column is not None
+    if has_effort or (stop := abrupt_stop((working := worked(series)).series)) is None:
         return
-    day = words.moment(clock.moment(stop), clock.timezone, clock.unit)
+    day = words.moment(clock.moment(float(working.own_times(stop))), clock.timezone, clock.unit)
     effort = "If testing went on, show that with a table of the faults and the tests run or hours spent."
     yield Flaw(
         "faults stopped abruptly",
@@ -180,7 +181,11 @@ def _of_the_release(ledger: Ledger, place: int, window: float | str) -> Iterator
             f"yet to be written. There is a verdict from {_FAR_AHEAD} days before.",
             OF_THE_RELEASE,
         )
-    yield from _arrivals(ledger, reports.everything, time)
+    # Its own count is settled once its window closes, but blockers can only be seen while bugs arrive.
+    today = (replace(it, criteria=OF_OPEN_BUGS) for it in _arrivals(ledger, reports.everything, ledger.end))
+    yield from islice(
+        chain(_arrivals(ledger, reports.everything, time), today if time < ledger.end else ()), 1
+    )
     yield from _versions(ledger, time)
     if ledger.by == "version":
         yield from _own_bugs(reports, place, time, days)

@@ -72,7 +72,7 @@ def test_the_chance_is_the_forecast_s_and_is_held_against_the_confidence():
 def test_a_release_with_no_bugs_of_its_own_is_not_shown_to_be_tested():
     assessment = assess({"max_after_release": 200}, [bug for bug in BUGS if bug[1] != "1.9"])
     assert (assessment.verdict, assessment.remaining.found) == ("too_early", 0)
-    assert assessment.after_release.median > 5 and "no bug names 1.9" in assessment.headline
+    assert assessment.after_release.median > 5 and "being tested" in assessment.prospect
 
 
 def test_an_empty_log_is_never_ready():

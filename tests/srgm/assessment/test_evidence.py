@@ -62,6 +62,11 @@ def test_a_sync_does_not_explain_a_silence():
     assert "stopped arriving" in srgm.assess(synced, releases=releases_on(DAYS), fits={}).headline
 
 
+def test_a_tracker_that_was_left_shows_nothing_of_an_old_releases_blockers():
+    old = assess(GOOD[AGE > 100], {"max_after_release": 500}, version="1.7")
+    assert [each.passed for each in old.criteria] == [True, None]
+
+
 def test_a_rule_that_sets_the_latest_bugs_aside_does_not_flatter_the_release():
     log = srgm.read(GOOD, day(TODAY))
     log = log.replace(
@@ -108,6 +113,12 @@ def test_a_table_that_stops_dead_needs_its_effort_to_be_ready(after):
     assert (stopped.verdict, "until 22 Mar 2025" in stopped.prospect) == ("too_early", True)
     assert "tests run or hours spent" in stopped.prospect
     assert srgm.assess(tally(found, Tests=[40] * 30), {"max_remaining": "30%"}, fits={}).verdict == "ready"
+
+
+def test_working_days_and_other_numbers_are_no_record_of_effort():
+    days = pd.DataFrame({"Date": pd.bdate_range("2025-03-03", periods=30), "Bugs": [10] * 20 + [0] * 10})
+    stopped = srgm.assess(srgm.read(days.assign(Build=range(100, 130))), fits={})
+    assert (stopped.verdict, "until 28 Mar 2025" in stopped.prospect) == ("too_early", True)
 
 
 def test_a_campaign_that_died_down_is_ready():

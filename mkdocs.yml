@@ -24,6 +24,7 @@ nav:
   - For all three:
       - report.md
       - policy.md
+      - evidence.md
       - operations.md
   - Methods:
       - forecasting.md

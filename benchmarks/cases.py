@@ -152,7 +152,9 @@ def of_ship_days(source: Source) -> list[ShipDay]:
             spread = max(logs.std(ddof=1), 0.2) * np.sqrt(1 + 1 / len(logs))
             baseline = np.expm1(logs.mean() + spread * stdtrit(len(logs) - 1, LEVELS)).clip(0)
             version, day = ledger.releases[place]
-            actual, usual = reports.after(place, 0, WINDOW), reports.usual(place, ledger.ships[place], WINDOW)
+            # The outcome is judged against the plain percentile, whatever the product holds its bar to.
+            usual = reports.percentiles(place, ledger.ships[place], WINDOW)[-1]
+            actual = reports.after(place, 0, WINDOW)
             found.append(ShipDay(source, version, day, ledger.by, actual, usual, baseline))
     if not found:
         raise InputError(

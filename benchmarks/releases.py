@@ -17,6 +17,7 @@ import srgm
 from benchmarks import cases, reference, release_prior
 from benchmarks.cases import WINDOW, Row, ShipDay
 from benchmarks.folder import Source
+from srgm.assessment.evidence import of_the_release
 from srgm.assessment.questions.release_record import breakout
 from srgm.data.ledger import Ledger
 from srgm.data.releases import Releases
@@ -63,7 +64,8 @@ def replay(case: ShipDay, sources: Sequence[Source], age: int = 0) -> Row:
         "left_out": left_out,
         "width": (1 + quantiles[-1]) / (1 + quantiles[0]),
         "chance": chance,
-        "ready": chance >= srgm.Policy().confidence,
+        "ready": chance >= srgm.Policy().confidence
+        and not any(of_the_release(reports.ledger, forecaster.place, WINDOW)),
         "no_worse": case.actual <= case.usual,
     }
 

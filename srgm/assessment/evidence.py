@@ -61,7 +61,7 @@ def flaws(case: Case) -> list[Flaw]:
     if isinstance(log, DefectLog) and isinstance(own, DefectLog):
         found += [*_of_the_export(log), *islice(chain(_set_aside(own), _set_aside(log)), 1)]
     if shipping:
-        found += _of_the_release(shipping.ledger, shipping.place, case.policy.after_release)
+        found += of_the_release(shipping.ledger, shipping.place, case.policy.after_release)
         found += _stopped(own, OF_GROWTH)
     else:
         found += islice(chain(_stopped(own, OF_BUGS), () if log is own else _stopped(log, OF_BUGS)), 1)
@@ -167,7 +167,7 @@ def _unrated(case: Case, log: DefectLog) -> Iterator[Flaw]:
             return
 
 
-def _of_the_release(ledger: Ledger, place: int, window: float | str) -> Iterator[Flaw]:
+def of_the_release(ledger: Ledger, place: int, window: float | str) -> Iterator[Flaw]:
     reports, days, ship = Reports(ledger), span_length(window), ledger.ships[place]
     version, time = ledger.releases[place].version, min(ledger.end, ship + days)
     if ship + days / 3 < ledger.in_use:

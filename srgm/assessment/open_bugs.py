@@ -94,11 +94,16 @@ def open_bugs(
     if not has_states(product):
         return OpenBugs(product, reports[:0], reports[:0], {}, "states" if limits else None)
     rows, known = sort(reports[reports["state"] != "closed"])
+    # A blocker that shuts the gate shows that critical is not the top level.
+    is_blocked = "blocker" in limits and (rows["severity"] == "blocker").sum() > limits["blocker"].most
+    limits = {
+        name: limit for name, limit in limits.items() if not (is_blocked and limit.basis == "top_level")
+    }
     checked = {name: limit for name, limit in limits.items() if has_ratings or name == "total"}
     # One blocker of another type shows no scale, but it still blocks.
-    if not has_ratings and "blocker" in limits and (rows["severity"] == "blocker").any():
+    if is_blocked:
         checked["blocker"] = limits["blocker"]
-    return OpenBugs(product, rows, known, checked, None if has_ratings or checked == limits else "severities")
+    return OpenBugs(product, rows, known, checked, None if checked == limits else "severities")
 
 
 def _reports(table: pd.DataFrame) -> pd.DataFrame:
@@ -129,7 +134,7 @@ def _critical_limit(reports: pd.DataFrame, release: Shipping | str | None) -> Li
     criticals = reports[reports["severity"] == "critical"]
     if criticals.empty:
         return None
-    # Only closed ones tell, or filing a blocker would lift this limit.
+    # Or filing a blocker for a later release would lift this limit.
     is_top = not ((reports["severity"] == "blocker") & (reports["state"] == "closed")).any()
     without_history = Limit(0, ("critical",), "top_level") if is_top else None
     if not isinstance(release, Shipping):

@@ -7,12 +7,13 @@ from contextlib import suppress
 
 from srgm.assessment.run import Failure
 from srgm.files.folder import Folder
+from srgm.store.latest import Latest
 
 
 def leave_failure(store: Folder, reports: Folder, project: str, failure: Failure) -> None:
     for folder, name in _places(store, reports, project):
         with suppress(OSError):
-            folder.write(name, failure.model_dump_json().encode())
+            folder.write(name, Latest(failure=failure).model_dump_json().encode())
 
 
 def left_failure(store: Folder, reports: Folder, project: str) -> Failure | None:
@@ -20,8 +21,8 @@ def left_failure(store: Folder, reports: Folder, project: str) -> Failure | None
     found = []
     for folder, name in _places(store, reports, project):
         with suppress(OSError, ValueError):
-            found.append(Failure.model_validate_json(folder.read(name) or b""))
-    return max(found, key=lambda failure: failure.at, default=None)
+            found.append(Latest.model_validate_json(folder.read(name) or b"").failure)
+    return max(filter(None, found), key=lambda failure: failure.at, default=None)
 
 
 def clear_failure(store: Folder, reports: Folder, project: str) -> None:

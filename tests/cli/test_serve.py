@@ -28,6 +28,7 @@ alerts.blocks = ["custom-webhook/absent", "custom-webhook/down", "custom-webhook
 
 [projects.pay]
 source = { kind = "file", path = "bugs.csv", observed_until = "modified" }
+policy.max_open = {}
 """
 
 

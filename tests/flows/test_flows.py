@@ -165,7 +165,7 @@ def test_an_as_of_beyond_a_source_makes_a_what_if_of_that_project_alone(tmp_path
     today = datetime.now(UTC).date()
 
     what_if = release_readiness("old", str(space.config), as_of=today)
-    assert (standing.verdict, what_if.verdict, what_if.run.what_if) == ("not_ready", "ready", True)
+    assert (standing.verdict, what_if.verdict, what_if.run.what_if) == ("not_ready", "too_early", True)
     assert "source.observed_until" in space.page("_what-if", f"as-of-{today}", "old")
     assert not nightly(str(space.config), as_of=today).what_if
     assert announced == ["new"]

@@ -57,6 +57,9 @@ def test_edits_reopenings_pull_requests_and_deletions(gitea, fetch):
         gitea.call("PATCH", "active/issues/2", state=state)
     table = fetch("active").table
     assert (list(table["state"]), list(table["reopened"])) == (["open", "closed", "open"], [0, 11, 0])
+    milestone = gitea.call("POST", "active/milestones", title="2.4")
+    gitea.call("PATCH", "active/issues/3", milestone=milestone["id"])
+    assert fetch("active").table["fix_versions"].dropna().to_dict() == {2: "2.4"}
     gitea.call("DELETE", "active/issues/1")
     assert list(fetch("active", full=True).table["id"]) == ["2", "3"]
 

@@ -107,6 +107,8 @@ def test_with_no_history_a_log_whose_top_level_is_critical_allows_none():
     rows = with_criticals(GOOD, 1)
     has_blockers = with_bug(rows, Status="Closed")
     assert [sorted_out(each, releases=None).passed for each in (rows, has_blockers)] == [False, True]
+    assert list(sorted_out(with_bug(rows), releases=None).blocking["id"]) == ["X-1"]
+    assert sorted_out(with_bug(rows, version="1.13"), releases=None).passed is False
 
 
 def test_without_closing_dates_criticals_above_the_known_past_are_not_shown_to_be_usual():

@@ -107,9 +107,10 @@ def open_bugs(
 
 
 def _reports(table: pd.DataFrame) -> pd.DataFrame:
-    """The bugs, set aside or not, and the blockers of any type."""
+    """The bugs, set aside or not, and the blockers of any type. Of closed ones, only the serious."""
     is_other_blocker = (table["excluded_as"] == "other_type") & (table["severity"] == "blocker")
-    rows = table[_COLUMNS][table["excluded_as"].isna() | is_other_blocker]
+    matters = (table["state"] != "closed") | table["severity"].isin(SERIOUS)
+    rows = table[_COLUMNS][(table["excluded_as"].isna() | is_other_blocker) & matters]
     repeats = rows["quarantine"] == REPEATED_ID
     return rows[~(repeats & rows.duplicated(["id", "severity", "state"]))] if repeats.any() else rows
 

@@ -64,7 +64,8 @@ def remaining_figure(assessment: Assessment) -> Figure:
 
 
 def _release_figures(assessment: Assessment, after: AfterRelease) -> list[Figure]:
-    day = Figure("Shipped" if after.shipped else "Ships", "No day set", "taken to ship now")
+    stage = "Was due" if after.in_doubt else "Shipped" if after.shipped else "Ships"
+    day = Figure(stage, "No day set", "taken to ship now")
     if after.shipped_at:
         left = f"{words.plural(math.ceil(after.days_left), 'day')} left to count" if after.days_left else ""
         date, year = ship_day(after.shipped_at).rsplit(" ", 1)

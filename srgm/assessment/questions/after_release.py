@@ -47,6 +47,8 @@ class AfterRelease(Expected):
     shipped_at: date | None
     """Null when no day is set: it is taken to ship at the as-of time."""
     shipped: bool
+    in_doubt: bool = False
+    """Its day has just passed, and nothing else shows that it shipped."""
     days: float
     """The length of the window."""
     days_left: float
@@ -99,6 +101,7 @@ def after_release(case: Case) -> Answer[AfterRelease]:
         version=case.shipping.version,
         shipped_at=ledger.releases[place].shipped_at,
         shipped=ledger.is_out(place),
+        in_doubt=ledger.is_out(place) and place not in ledger.calendar.shipped,
         days=days,
         days_left=round(float(np.clip(days - forecaster.age, 0, days)), 3),
         by=ledger.by,

@@ -63,10 +63,8 @@ def ship_day(day: date) -> str:
 def shipping(section: AfterRelease) -> str:
     if section.shipped_at is None:
         return f"{section.version} has no ship day yet, and is taken to ship now."
-    return (
-        f"{section.version} {'shipped on' if section.shipped else 'is planned for'} "
-        f"{ship_day(section.shipped_at)}."
-    )
+    stage = "was due on" if section.in_doubt else "shipped on" if section.shipped else "is planned for"
+    return f"{section.version} {stage} {ship_day(section.shipped_at)}."
 
 
 def goal(case: Case) -> str:

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import srgm
+from srgm import report
 from srgm.data.ledger import Ledger
 from srgm.data.releases import Releases
 from tests.srgm.exports import DAYS, TODAY, assess, export, with_bug
@@ -60,6 +61,7 @@ def test_a_day_that_has_passed_does_not_open_the_gate_for_another_release(more):
         "not_ready",
         ["1.12", *more],
     )
+    assert held.after_release.in_doubt and "Was due" in report.markdown(held)
     assert any("must pass" in each and "--version" in each for each in held.cautions)
 
 

@@ -13,6 +13,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from srgm.files.leases import confirm_leases
+
 _PARTIAL = ".partial"
 _ABANDONED_AFTER_SECONDS = 3600
 
@@ -25,6 +27,7 @@ def read(location: str) -> bytes | None:
 
 
 def write(location: str, content: bytes) -> None:
+    confirm_leases()
     path = Path(location)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex}{_PARTIAL}")
@@ -50,6 +53,7 @@ def names(location: str) -> list[str]:
 
 
 def remove(location: str) -> None:
+    confirm_leases()
     Path(location).unlink(missing_ok=True)
 
 

@@ -14,15 +14,23 @@ from functools import cache
 from typing import Any
 
 from srgm.errors import InputError
+from srgm.files.leases import confirm_leases, holding
 
 try:
     import boto3
+    from botocore.config import Config
     from botocore.exceptions import BotoCoreError, ClientError
 except ImportError as error:
     raise InputError("Storing on S3 needs an extra: pip install 'prefect-srgm[s3]'") from error
 
 # A lock that is not renewed for this long belongs to a dead run.
 LEASE_SECONDS = 30.0
+_ATTEMPTS = 4
+_NO_LOCK = (
+    "{} is on a server that does not honour conditional writes, so two runs could overwrite each other. "
+    "Google Cloud Storage is one. Use Amazon S3, MinIO or a disk."
+)
+_proven: set[tuple[Any, str]] = set()
 
 
 def read(location: str) -> bytes | None:
@@ -68,7 +76,7 @@ def remove_if_untouched(location: str, since: datetime) -> None:
 @contextmanager
 def lock(location: str, timeout: float) -> Iterator[None]:
     """A lease, taken by a conditional write and renewed for as long as the holder lives."""
-    lease = _Lease(f"{location}/.lock")
+    lease = _Lease(location)
     deadline = time.monotonic() + timeout
     while not lease.take():
         if time.monotonic() > deadline:
@@ -76,52 +84,84 @@ def lock(location: str, timeout: float) -> Iterator[None]:
         time.sleep(0.25)
     released = threading.Event()
     renewer = threading.Thread(target=lease.renew_until, args=(released,), daemon=True)
-    renewer.start()
     try:
-        yield
+        lease.prove()
+        renewer.start()
+        with holding(lease.confirm):
+            yield
     finally:
         released.set()
-        renewer.join()
         lease.release()
 
 
 class _Lease:
-    def __init__(self, location: str) -> None:
-        self.location = location
-        self.tag = ""
+    """A reply can be lost and its request repeated, so only reading the lock tells who has it."""
+
+    def __init__(self, folder: str) -> None:
+        self.folder, self.location = folder, f"{folder}/.lock"
+        self.holder = uuid.uuid4().hex
+        self._changing = threading.Lock()
 
     def take(self) -> bool:
-        if self._put(IfNoneMatch="*"):
-            return True
-        held = _get(self.location)
-        return held is not None and float(held[0].split()[0]) < time.time() and self._put(IfMatch=held[1])
+        until, holder, tag = self._read()
+        if holder != self.holder and until < time.time():
+            self._put(self.holder, **({"IfMatch": tag} if tag else {"IfNoneMatch": "*"}))
+            holder = self._read()[1]
+        return holder == self.holder
+
+    def prove(self) -> None:
+        """Some servers take a write whatever its condition, and so give the lock to all who ask."""
+        if (server := (_client(os.getpid(), True), self.location.split("/")[2])) not in _proven:
+            if self._put(self.holder, IfNoneMatch="*") or self._put(self.holder, IfMatch=f'"{"0" * 32}"'):
+                raise OSError(_NO_LOCK.format(self.folder))
+            _proven.add(server)
+
+    def confirm(self) -> None:
+        """Make sure that most of the lease is left, or raise OSError."""
+        with self._changing:
+            for _ in range(_ATTEMPTS):
+                until, holder, tag = self._read()
+                if holder != self.holder:
+                    break
+                if until - time.time() > LEASE_SECONDS * 2 / 3:
+                    return
+                self._put(self.holder, IfMatch=tag)
+        raise OSError(f"This run lost its lock on {self.folder}, so it stopped before writing. Run it again.")
 
     def renew_until(self, released: threading.Event) -> None:
-        while not released.wait(LEASE_SECONDS / 4):
-            with suppress(OSError):
-                self._put(IfMatch=self.tag)
+        while not released.wait(LEASE_SECONDS / 6):
+            with suppress(OSError):  # the next write finds out
+                self.confirm()
 
     def release(self) -> None:
-        # A lease that cannot be deleted runs out by itself.
-        with suppress(OSError):
-            held = _get(self.location)
-            if held and held[1] == self.tag:
-                remove(self.location)
+        """By a conditional write: a deletion that is repeated would remove the next holder's lock."""
+        with suppress(OSError), self._changing:  # then it runs out by itself
+            _, holder, tag = self._read()
+            if holder == self.holder:
+                self._put(None, IfMatch=tag)
 
-    def _put(self, **condition: str) -> bool:
-        content = f"{time.time() + LEASE_SECONDS} {uuid.uuid4().hex}".encode()
-        with _request(self.location) as (client, address):
+    def _read(self) -> tuple[float, str, str]:
+        """When it runs out, its holder and its ETag."""
+        content, tag = _get(self.location, is_lock=True) or (b"0", "")
+        until, _, holder = content.decode().partition(" ")
+        return float(until), holder, tag
+
+    def _put(self, holder: str | None, **condition: str) -> bool:
+        content = f"{time.time() + LEASE_SECONDS} {holder}" if holder else "0"
+        with _request(self.location, is_lock=True) as (client, address):
             try:
-                self.tag = client.put_object(**address, Body=content, **condition)["ETag"]
+                client.put_object(**address, Body=content.encode(), **condition)
             except ClientError as error:
                 if _code(error) in ("PreconditionFailed", "ConditionalRequestConflict", "NoSuchKey"):
                     return False
+                if _code(error) == "NotImplemented":
+                    raise OSError(_NO_LOCK.format(self.folder)) from error
                 raise
         return True
 
 
-def _get(location: str) -> tuple[bytes, str] | None:
-    with _request(location) as (client, address):
+def _get(location: str, is_lock: bool = False) -> tuple[bytes, str] | None:
+    with _request(location, is_lock) as (client, address):
         try:
             reply = client.get_object(**address)
         except ClientError as error:
@@ -132,18 +172,26 @@ def _get(location: str) -> tuple[bytes, str] | None:
 
 
 @contextmanager
-def _request(location: str) -> Iterator[tuple[Any, dict[str, str]]]:
+def _request(location: str, is_lock: bool = False) -> Iterator[tuple[Any, dict[str, str]]]:
     bucket, _, key = location.removeprefix("s3://").partition("/")
     try:
-        yield _client(os.getpid()), {"Bucket": bucket, "Key": key}
+        yield _client(os.getpid(), is_lock), {"Bucket": bucket, "Key": key}
     except (BotoCoreError, ClientError) as error:
         raise OSError(f"{location}: {error}") from error
 
 
 @cache
-def _client(process: int) -> Any:
+def _client(process: int, is_lock: bool) -> Any:
     """One for each process, since a forked one must not share its parent's connections."""
-    return boto3.Session().client("s3")
+    # Several servers other than Amazon's refuse the checksums that are sent by default.
+    config = Config(request_checksum_calculation="when_required")
+    if is_lock:  # a reply that never comes must not use up the lease
+        config = config.merge(Config(connect_timeout=5, read_timeout=5))
+    client = boto3.Session().client("s3", config=config)
+    for change in () if is_lock else ("PutObject", "DeleteObject"):
+        # Before each attempt, since the client repeats a request whose reply was lost.
+        client.meta.events.register(f"before-send.s3.{change}", lambda **_: confirm_leases())
+    return client
 
 
 def _code(error: ClientError) -> str:

@@ -5,7 +5,7 @@ import sys
 import tomllib
 from importlib import import_module
 from pathlib import Path
-from urllib.parse import quote_plus
+from urllib.parse import quote
 
 import pandas as pd
 import pytest
@@ -53,7 +53,9 @@ def test_a_planted_token_is_in_no_log_error_parameter_report_or_file(api, tmp_pa
     TrackerCredentials(token=TOKEN).save("planted", overwrite=True)
     with Bugzilla() as sound, Bugzilla() as echoing:
         sound.add(30)
-        echoing.on_list(1, lambda: Reply({"message": f"{TOKEN} in {echoing.requests[-1].target}"}, 400))
+        echoing.on_list(
+            1, lambda: Reply({"message": f"{TOKEN} in {quote(echoing.requests[-1].target)}"}, 400)
+        )
         projects = {
             "sound": {"source": sound.table(token_env=None, token_block="planted")},
             "echoing": {"source": echoing.table()},
@@ -78,5 +80,5 @@ def test_a_planted_token_is_in_no_log_error_parameter_report_or_file(api, tmp_pa
         places[records] = json.dumps(api.post(f"/{records}/filter", sort=f"{order}_DESC"))
     places["artifacts"] = json.dumps(api.post("/artifacts/filter", sort="CREATED_DESC"))
 
-    assert all("***" in places[name] for name in ("terminal", "files", "logs"))
-    assert [name for name, text in places.items() if TOKEN in text or quote_plus(TOKEN) in text] == []
+    assert all("with 400" in places[name] for name in ("terminal", "files", "logs"))
+    assert [name for name, text in places.items() if TOKEN.rpartition("+")[2] in text] == []

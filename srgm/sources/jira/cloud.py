@@ -33,7 +33,7 @@ class JiraCloudApi(JiraApi):
         request |= {"nextPageToken": cursor} if cursor else {}
         reply = self.client.post(f"{self.base}/search/jql", request)
         if warnings := reply.get("warnings"):
-            said = self.client.credentials.redact(str(warnings))[:300]
+            said = self.client.credentials.quoted(str(warnings))[:300]
             raise SourceError(f"Jira warns that its list may be incomplete: {said}")
         following = reply.get("nextPageToken") or None
         if following is None and reply.get("isLast") is False:

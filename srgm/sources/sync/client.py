@@ -76,7 +76,7 @@ class Client:
                 break
             response = self._send(method, self._within_host(response.next_request.url), json)
         body = body_of(response)
-        raise_for_failure(response, body, self.credentials)
+        raise_for_failure(url, response, body, self.credentials)
         self._note_clock(response)
         if "retry-after" in response.headers:
             self._pause = min(retry.requested_pause(response.headers) or 0, retry.PATIENCE)
@@ -89,7 +89,11 @@ class Client:
         try:
             return self._session.request(method, url, json=json)
         except httpx.RequestError as error:
-            cause = self.credentials.redact(str(error)).rstrip(".") or type(error).__name__
+            # Until the connection is made, the server has not seen the token.
+            said = (
+                str(error) if isinstance(error, httpx.ConnectError) else self.credentials.quoted(str(error))
+            )
+            cause = said.rstrip(".") or type(error).__name__
         # Raised out here, so that the request and its token do not ride along as the error's context.
         if "CERTIFICATE_VERIFY_FAILED" in cause:
             raise SourceError(
@@ -100,7 +104,7 @@ class Client:
 
     def _within_host(self, url: httpx.URL) -> httpx.URL:
         if (url.scheme, url.netloc) != (self._home.scheme, self._home.netloc):
-            elsewhere = self.credentials.redact(f"{url.scheme}://{url.netloc.decode()}")
+            elsewhere = self.credentials.quoted(f"{url.scheme}://{url.netloc.decode()}") or "another address"
             raise RejectedError(
                 f"{self._home.host} redirects to {elsewhere}, and requests go to the configured address "
                 "only. If the tracker has moved, change the source's url; a sign-in page means that "

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import base64
+import html
 import logging
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from urllib.parse import quote, quote_plus
+from urllib.parse import unquote
 
 # These log each address and each reply's headers, and Bugzilla takes its key in the address.
 _LIBRARY_LOGGERS = ("httpx", "httpcore.http11")
@@ -30,18 +30,24 @@ class Credentials:
     def basic(cls, user: str, token: str) -> Credentials:
         return cls(token, {"Authorization": "Basic " + base64.b64encode(f"{user}:{token}".encode()).decode()})
 
-    def redact(self, text: str) -> str:
-        """The text without the token, in any form in which it was sent."""
-        sent = [value.rpartition(" ")[2] for value in self.headers.values()]
-        forms = {self.token, quote(self.token), quote_plus(self.token), *sent} - {""}
-        pattern = "|".join(map(re.escape, sorted(forms, key=len, reverse=True)))
-        return re.sub(pattern, "***", text) if forms else text
+    def quoted(self, said: str) -> str:
+        """What may be kept of a server's own words.
+
+        Nothing, if the token was in the address: a server echoes that in more encodings than can be known.
+        """
+        if self.params:
+            return ""
+        sent = [self.token, *(value.rpartition(" ")[2] for value in self.headers.values())]
+        text = _decoded(said)
+        for form in sorted(filter(None, map(_decoded, sent)), key=len, reverse=True):
+            text = text.replace(form, "***")
+        return said if text == _decoded(said) else text
 
     @contextmanager
     def kept_out_of_logs(self) -> Iterator[None]:
         def scrub(record: logging.LogRecord) -> bool:
-            record.msg, record.args = self.redact(record.getMessage()), None
-            return True
+            record.msg, record.args = self.quoted(record.getMessage()), None
+            return bool(record.msg)
 
         for name in _LIBRARY_LOGGERS:
             logging.getLogger(name).addFilter(scrub)
@@ -50,3 +56,9 @@ class Credentials:
         finally:
             for name in _LIBRARY_LOGGERS:
                 logging.getLogger(name).removeFilter(scrub)
+
+
+def _decoded(text: str) -> str:
+    while (plainer := html.unescape(unquote(text))) != text:
+        text = plainer
+    return text

@@ -25,11 +25,14 @@ def body_of(response: httpx.Response) -> Any:
         return None
 
 
-def raise_for_failure(response: httpx.Response, body: Any, credentials: Credentials) -> None:
-    status, url = response.status_code, response.request.url
+def raise_for_failure(url: httpx.URL, response: httpx.Response, body: Any, credentials: Credentials) -> None:
+    """`url` is what we asked for: after a redirect, the reply's own is the server's words too."""
+    status = response.status_code
     fields = body if isinstance(body, dict) else {}
-    words = " ".join(credentials.redact(_complaint(fields)).split())[:300].rstrip(".")
-    answered = f"{url.host} answered {credentials.redact(url.path)} with {status}"
+    words = " ".join(credentials.quoted(_complaint(fields)).split())[:300].rstrip(".")
+    if not words and isinstance(code := fields.get("code"), int) and 0 < code < 100_000:
+        words = f"its error {code}"
+    answered = f"{url.host} answered {url.path} with {status}"
     answered += f" ({words})" if words else ""
     pause = requested_pause(response.headers)
 

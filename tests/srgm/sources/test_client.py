@@ -3,6 +3,7 @@
 import ssl
 from datetime import UTC, datetime, timedelta
 from ipaddress import ip_address
+from urllib.parse import quote
 
 import pytest
 from cryptography import x509
@@ -90,6 +91,38 @@ def test_a_refusal_is_not_retried(ask, waits, reply, cause):
     with pytest.raises(SourceError, match=cause):
         ask(reply)
     assert not waits
+
+
+TWICE = quote(quote(TOKEN, safe=""))
+ECHOES = [TOKEN, TWICE, quote(TWICE), "".join(f"%25{ord(c):x}" for c in TOKEN), TOKEN.replace("/", "&#x2F;")]
+
+
+@pytest.mark.parametrize("echo", ECHOES)
+def test_a_token_from_a_header_is_masked_however_often_it_is_encoded(ask, echo):
+    with pytest.raises(SourceError, match=r"400 \(No such key: \*\*\*\)"):
+        ask(Reply({"message": f"No such key: {echo}"}, 400))
+
+
+@pytest.mark.parametrize(
+    "replies",
+    [
+        [Reply({"error": True, "code": 51, "message": "echoed"}, 400)],
+        [Reply({"message": "echoed"}, 500, {"X-Seen": "echoed"})] * 6,
+        [Reply(b"", 302, {"Location": "/echoed"}), Reply({}, 404)],
+        [Reply(b"", 302, {"Location": "http://echoed.localhost/"})],
+        [Reply(b"", 200, {"echoed, in a broken header": ""})] * 6,
+    ],
+)
+def test_nothing_is_kept_of_what_a_server_says_to_an_address_with_a_token(start, waits, caplog, replies):
+    server, credentials, told = start(StandIn), Credentials(TOKEN, params={"key": TOKEN}), []
+    server.answer = lambda _: replies[len(server.requests) - 1]
+    caplog.set_level("DEBUG")
+    with (
+        pytest.raises(SourceError) as error,
+        open_client(server.origin, credentials, None, told.append) as client,
+    ):
+        client.get(f"{server.origin}/list")
+    assert "127.0.0.1" in str(error.value) and "echoed" not in f"{error.value} {told} {caplog.text}"
 
 
 def test_a_redirect_within_the_host_keeps_the_request(ask):

@@ -220,7 +220,8 @@ def test_a_server_without_the_optional_calls_costs_only_the_history(tracker, fet
 def test_a_redirect_to_another_server_is_not_followed(tracker, start, fetch):
     other = start(StandIn)
     tracker.on_list(1, lambda: Reply(b"", 307, {"Location": f"{other.origin}/collect"}))
-    with pytest.raises(SourceError, match=f"redirects to {other.origin}"):
+    named = "another address" if tracker.settings["kind"] == "bugzilla" else other.origin
+    with pytest.raises(SourceError, match=f"redirects to {named}"):
         fetch(tracker)
     assert not other.requests
 

@@ -5,7 +5,7 @@ LINKS := $(addprefix build/typing/prefect_srgm/,cli data_contracts flows tasks _
 # The tests start many processes, and each would compile everything anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow test-redmine test-gitea test-github-schema test-lowest test-newest lint types docs lock chromium schema screenshot
+.PHONY: demo test test-slow test-redmine test-gitea test-minio test-old-prefect test-github-schema test-lowest test-newest lint types docs lock chromium schema screenshot
 
 demo: .venv/.product
 	$(BIN)/srgm demo
@@ -26,6 +26,22 @@ test-gitea: .venv/.tools $(GITEA)
 
 build/gitea/bin/gitea:
 	micromamba create --quiet --yes --prefix $(CURDIR)/build/gitea --channel conda-forge gitea
+
+# Takes the MinIO that MINIO names, or else installs conda-forge's.
+MINIO ?= build/minio/bin/minio
+test-minio: .venv/.tools $(MINIO)
+	SRGM_MINIO=$(MINIO) $(BIN)/pytest tests/minio
+
+build/minio/bin/minio:
+	micromamba create --quiet --yes --prefix $(CURDIR)/build/minio --channel conda-forge minio-server
+
+test-old-prefect: .venv/.tools build/old-prefect/bin/prefect
+	SRGM_OLD_PREFECT=build/old-prefect/bin/prefect $(BIN)/pytest tests/cli/test_old_server.py
+
+# It does not declare importlib-metadata, and does not start with a newer FastAPI.
+build/old-prefect/bin/prefect: | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/old-prefect
+	$(BIN)/uv pip install --quiet --python build/old-prefect prefect==3.4.25 importlib-metadata "fastapi<0.120"
 
 # Checks the GraphQL query against GitHub's published schema, which comes from npm.
 test-github-schema: .venv/.tools

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from prefect_srgm.cli import reading
-from prefect_srgm.cli.console import err, out, write_file
+from prefect_srgm.cli.console import err, out, print_json, write_file
 from prefect_srgm.cli.options import AsOfOption, JsonOption
 from prefect_srgm.cli.short_run import prepare_short_run
 from srgm.errors import InputError
@@ -199,7 +199,7 @@ def assess(
     if markdown:
         write_file(markdown, report.markdown(assessment))
     if json:
-        typer.echo(report.json_text(assessment).rstrip("\n").encode())
+        print_json(report.json_text(assessment))
     else:
         out.print(report.terminal(assessment))
     if html:

@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from prefect_srgm.cli import reading
-from prefect_srgm.cli.console import err, out
+from prefect_srgm.cli.console import err, out, print_json
 from prefect_srgm.cli.options import AsOfOption, JsonOption
 from srgm import words
 from srgm.errors import InputError
@@ -68,7 +68,7 @@ def backtest(
     import srgm
     from srgm.assessment.scope import narrow, watched
     from srgm.data import calendar_of
-    from srgm.report.text import plain
+    from srgm.words import plain
 
     columns = reading.pairs(column, "--column")
     rules = reading.rules_from(bug_type, None, ignore_resolution, None, None)
@@ -113,7 +113,7 @@ def backtest(
             )
     failed = sum("error" in result for result in results)
     if json:
-        typer.echo(dumps({"files": results}, indent=2, allow_nan=False))
+        print_json(dumps({"files": results}, indent=2, allow_nan=False))
     elif failed < len(files):
         has_errors = any("next_ae" in score for result in results for score in result.get("scores", ()))
         out.print(f"{_LEGEND} {_ERRORS}" if has_errors else _LEGEND, style="dim")
@@ -132,7 +132,7 @@ def _print(file: str, result: Backtest, period: str) -> None:
 
 def _print_ship_days(file: str, result: Backtest, window: str) -> None:
     from srgm.policy import Policy
-    from srgm.report.text import plain
+    from srgm.words import plain
 
     ours = result.forecasts[result.forecasts["forecaster"] == "release"]
     ours = ours.assign(ready=ours["chance_within_usual"].astype(float) >= Policy().confidence)

@@ -8,10 +8,9 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from urllib.parse import urlsplit
 
 from prefect_srgm.cli.reaching import NO_TELEMETRY, EngineError, require_access
-from prefect_srgm.cli.serving.network import is_loopback
+from prefect_srgm.cli.serving.login import client_login
 
 
 @contextmanager
@@ -25,13 +24,10 @@ def prefect_session(meanwhile: Callable[[], object] = lambda: None) -> Iterator[
     import httpx
     from prefect.settings import get_current_settings, temporary_settings
 
-    settings, login = get_current_settings(), None
+    settings = get_current_settings()
     if url := settings.api.url:
         _prepare(meanwhile)
-        # The login of a server on this machine, such as that of `srgm serve`, is sent to no other.
-        own = settings.server.api.auth_string if is_loopback(urlsplit(url).hostname or "") else None
-        if secret := settings.api.auth_string or own:
-            login = secret.get_secret_value()
+        login = client_login(settings)
     else:
         from prefect_srgm.cli.embedded_server import embedded_server
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from prefect_srgm.cli.console import out, write_file
+from prefect_srgm.cli.console import out, print_json, write_file
 from prefect_srgm.cli.options import DEFAULT_CONFIG, ConfigOption, JsonOption
 from srgm.errors import InputError
 
@@ -36,7 +36,7 @@ def gate(
     if markdown:
         write_file(markdown, result.markdown())
     if json:
-        typer.echo(dumps(result.to_dict(), indent=2, allow_nan=False))
+        print_json(dumps(result.to_dict(), indent=2, allow_nan=False))
     else:
         out.print(f"{result.title}.", style="bold green" if result.is_open else "bold red")
         if result.understood:

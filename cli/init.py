@@ -104,8 +104,8 @@ def _source_advice(done: Initialised, offline: bool) -> Iterator[str]:
 
 
 def _findings(done: Initialised, otherwise: str) -> Iterator[str]:
-    from srgm.report.text import plain
     from srgm.scaffold.trial import findings
+    from srgm.words import plain
 
     found = []
     try:

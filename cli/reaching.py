@@ -1,7 +1,8 @@
-"""Whether a Prefect server answers, and lets us in."""
+"""Whether a Prefect server answers, lets us in, and can record our runs."""
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Mapping
 
@@ -12,6 +13,8 @@ NO_TELEMETRY = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
 }
 _START_SECONDS = 600
+# Task runs travel as events, and an older server drops them without a word.
+_OLDEST_SERVER = "3.6.14"
 
 
 class EngineError(RuntimeError):
@@ -41,10 +44,12 @@ def has_started(api_url: str, began: float) -> bool:
 def require_access(api_url: str) -> None:
     import httpx
     from prefect import get_client
+    from prefect.client.base import ServerType
 
     try:
         with get_client(sync_client=True) as client:
             client.hello()
+            version = _OLDEST_SERVER if client.server_type == ServerType.CLOUD else client.api_version()
     except httpx.HTTPStatusError as error:
         status = error.response.status_code
         refused = status in (401, 403)
@@ -55,3 +60,12 @@ def require_access(api_url: str) -> None:
             f"The Prefect server at {api_url} does not answer. "
             "Start it, or unset PREFECT_API_URL to have srgm start its own."
         ) from None
+    if _numbers(version) < _numbers(_OLDEST_SERVER):
+        raise EngineError(
+            f"The Prefect server at {api_url} is version {version}, which would record no task run. "
+            f"Upgrade it to {_OLDEST_SERVER} or later, or unset PREFECT_API_URL to have srgm start its own."
+        )
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]

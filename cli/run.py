@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from prefect_srgm.cli.console import err, out
+from prefect_srgm.cli.console import err, out, print_json
 from prefect_srgm.cli.engine import prefect_session
 from prefect_srgm.cli.options import DEFAULT_CONFIG, AsOfOption, ConfigOption, JsonOption
 from prefect_srgm.cli.reaching import EngineError
@@ -100,7 +100,7 @@ def _alert_if_unattended(broken: Path) -> None:
 def _progress(total: int) -> Iterator[Callable[[str, str | None], None]]:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn
 
-    from srgm.report.text import plain
+    from srgm.words import plain
 
     columns = (
         SpinnerColumn(),
@@ -126,10 +126,10 @@ def _progress(total: int) -> Iterator[Callable[[str, str | None], None]]:
 
 def _show(result: RunResult, json: bool) -> None:
     from srgm.report.as_terminal import portfolio_table
-    from srgm.report.text import plain
+    from srgm.words import plain
 
     if json:
-        typer.echo(_json_text(result))
+        print_json(_json_text(result))
     else:
         out.print(portfolio_table([outcome.row for outcome in result.outcomes]))
         page = result.outcomes[0].report if len(result.outcomes) == 1 else result.index
@@ -151,6 +151,7 @@ def _json_text(result: RunResult) -> str:
             "project": outcome.project,
             "verdict": outcome.current.verdict if outcome.current else None,
             "headline": outcome.headline,
+            "stale": bool(outcome.staleness),
             "refitted": outcome.refitted,
             "failure": outcome.failure.model_dump(mode="json") if outcome.failure else None,
             "report": outcome.report,

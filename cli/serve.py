@@ -12,7 +12,7 @@ from prefect_srgm.cli.reaching import EngineError
 def serve(
     config: ConfigOption = DEFAULT_CONFIG,
     host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="Where to listen. Beyond loopback it needs a password.")
+        str, typer.Option(metavar="ADDRESS", help="Where to listen. Beyond loopback, choose your own login.")
     ] = "127.0.0.1",
     port: Annotated[
         int,
@@ -30,8 +30,8 @@ def serve(
 ) -> None:
     """Run the schedule, with Prefect's UI and the reports.
 
-    Starts a Prefect server, or uses the one in PREFECT_API_URL, and runs until Ctrl-C. To ask visitors
-    for a password, set PREFECT_SERVER_API_AUTH_STRING to USER:PASSWORD.
+    Starts a Prefect server, or uses the one in PREFECT_API_URL, and runs until Ctrl-C. Visitors must
+    sign in, with a login that is made on the first start, or the one in PREFECT_SERVER_API_AUTH_STRING.
     """
     from srgm.config import load_config
 

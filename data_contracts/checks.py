@@ -22,8 +22,8 @@ from srgm.assessment.values import Range
 from srgm.data import AnyData, DefectLog, FailureCounts, OutageLog
 from srgm.data.outage_log import changed
 from srgm.data.releases import Releases
-from srgm.report.text import plain
 from srgm.store.snapshots import series_table
+from srgm.words import plain
 
 Checked = TypeVar("Checked", bound=AnyData)
 

@@ -3,7 +3,7 @@
 from prefect.runtime import flow_run
 
 from srgm import words
-from srgm.report.text import plain
+from srgm.words import plain
 
 _MOST_NAMED = 3
 

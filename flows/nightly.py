@@ -1,6 +1,7 @@
 """The nightly flow."""
 
 from prefect import flow
+from prefect.context import FlowRunContext
 
 from prefect_srgm.flows.fan_out import run_projects
 from prefect_srgm.flows.names import run_name
@@ -30,6 +31,10 @@ def nightly(
         exclude: Projects to leave out, such as those with a schedule of their own.
     """
     loaded = load_or_alert(config)
+    # A schedule can name a project that has since been removed, and the others must still run.
+    if not ((context := FlowRunContext.get()) and context.flow_run and context.flow_run.auto_scheduled):
+        for name in exclude or ():
+            loaded.project(name)
     jobs = [job for job in plan(loaded, projects, as_of=as_of, full=full) if job.name not in (exclude or ())]
     if not jobs:
         return RunResult([], Folder(loaded.reports).path("index.html"), what_if=False)

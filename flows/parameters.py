@@ -14,6 +14,22 @@ from srgm.settings import Chance, Settings
 Moment = Annotated[date | datetime | float | None, BeforeValidator(lambda value: parse_moment(value))]
 
 
+Limit = NonNegativeInt | Literal["off"] | None
+
+
+# A field for each severity, since Prefect's form has no input for a mapping.
+class OpenLimits(Settings):
+    """The open bugs allowed: a count, or off. Those left empty stay as in srgm.toml."""
+
+    blocker: Limit = None
+    critical: Limit = None
+    major: Limit = None
+    minor: Limit = None
+    trivial: Limit = None
+    unknown: Limit = None
+    total: Limit = None
+
+
 class PolicyOverrides(Settings):
     """Policy settings for one run. Those left empty stay as in srgm.toml."""
 
@@ -21,9 +37,9 @@ class PolicyOverrides(Settings):
     """How sure each criterion must be, such as 0.9."""
     max_remaining: str | NonNegativeInt | None = None
     """The faults that may be left to find: a count, a share such as 5%, or off."""
-    max_open: dict[Severity | Literal["total"], NonNegativeInt | Literal["off"]] | None = None
-    """The open defects allowed, by severity, such as {"blocker": 0, "critical": 2}."""
     # Without a title, Prefect's form calls a nested model "Field".
+    max_open: OpenLimits | None = Field(default=None, title="Max Open")
+    """The release's open bugs allowed, by severity: a count, or off."""
     reliability: Target | None = Field(default=None, title="Reliability")
     """The chance of no failure over a period after release."""
     failure_rate: RateObjective | None = Field(default=None, title="Failure Rate")
@@ -52,4 +68,5 @@ class PolicyOverrides(Settings):
 
     def changes(self) -> dict[str, Any]:
         """The settings that were filled in."""
-        return {name: value for name, value in self.model_dump().items() if value not in (None, "", [], {})}
+        given = self.model_dump(exclude_none=True)
+        return {name: value for name, value in given.items() if value not in ("", [], {})}

@@ -1,11 +1,20 @@
 """The errors that users can act on."""
 
+from srgm.words import plain
 
-class InputError(ValueError):
+
+class _Printable(Exception):
+    """Each argument is one line, whatever it quotes from a file or a tracker."""
+
+    def __str__(self) -> str:
+        return "\n  ".join(plain(str(line), None) for line in self.args)
+
+
+class InputError(_Printable, ValueError):
     """A file, setting or argument cannot be used. The message names the cause."""
 
 
-class SourceError(RuntimeError):
+class SourceError(_Printable, RuntimeError):
     """A tracker could not be read whole, so nothing from it may be assessed."""
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from srgm import standing, words
 from srgm.assessment import Assessment
+from srgm.assessment.status import Freshness, freshness, status
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.releases import shipping
 from srgm.assessment.wording.runs import failure_words
@@ -15,14 +16,16 @@ from srgm.config import Config, Project
 from srgm.files.folder import Folder
 from srgm.report.as_markdown import markdown_at
 from srgm.report.summary import Summary, understood
-from srgm.report.text import markdown_text, plain
+from srgm.report.text import markdown_text
 from srgm.sources.file import FileSource
 from srgm.store.latest import Latest
+from srgm.words import plain
 
 FORMAT_VERSION = 1
 
 Cause = standing.Lapse | Literal["unreachable", "not_ready", "unchecked"]
 
+_UNKNOWN_AGE = "The age of this series is unknown until its next run."
 _FILE_ADVICE = " A file ends at the latest time in it, unless source.observed_until vouches for more."
 
 
@@ -31,11 +34,18 @@ class Gate:
     project: str
     obstacles: dict[Cause, str]
     """Everything that shuts the gate, each with a sentence."""
+    now: datetime
+    max_age: float | None
     assessment: Assessment | None = None
-    age: float | None = None
-    """Of the data, in days."""
-    max_age: float | None = None
     has_releases: bool = False
+
+    @property
+    def age(self) -> float | None:
+        """Of the data, in days. It is negative where the data lies in the future."""
+        if not (fresh := freshness(self.assessment) if self.assessment else None):
+            return None
+        age = (self.now - fresh.ends) / timedelta(days=1)
+        return age if self.now < fresh.since else max(age, 0)
 
     @property
     def is_open(self) -> bool:
@@ -44,13 +54,13 @@ class Gate:
     @property
     def title(self) -> str:
         name = Summary(self.assessment).title if self.assessment and self.has_releases else self.project
-        return f"The gate is {'open' if self.is_open else 'shut'} for {name}"
+        return plain(f"The gate is {'open' if self.is_open else 'shut'} for {name}")
 
     @property
     def reasons(self) -> list[str]:
         sentences = list(self.obstacles.values())
         if self.assessment and not self.obstacles:
-            sentences = [self.assessment.headline, _age_words(self.assessment, self.age)]
+            sentences = [self.assessment.headline, status(self.assessment, self.now).age or _UNKNOWN_AGE]
         if self.assessment and (after := self.assessment.after_release):
             sentences.append(f"{shipping(after)} {after.summary}")
         return [plain(sentence) for sentence in sentences]
@@ -88,34 +98,32 @@ class Gate:
         blocks = [
             f"# {'✅' if self.is_open else '⛔'} {markdown_text(self.title)}\n",
             "".join(f"- {markdown_text(reason)}\n" for reason in self.reasons),
-            # The gate has an age limit of its own.
-            *([markdown_at(self.assessment, None)] if self.assessment else []),
+            *([markdown_at(self.assessment, self.now, self.max_age)] if self.assessment else []),
         ]
         return "\n".join(blocks)
 
 
 def check_gate(config: Config, name: str, max_age: float | None, now: datetime) -> Gate:
     """Where the project stands in the store. `max_age` is in days, and None accepts any age."""
-    project, folder = config.project(name), Folder(config.store) / name
+    project = config.project(name)
     try:
         latest = standing.latest_known(Folder(config.store), Folder(config.reports), name)
-        age = standing.age_in_days(latest.assessment, folder, now) if latest.assessment else None
     except OSError as error:
-        return Gate(name, {"unreachable": f"The store cannot be read: {error}"}, max_age=max_age)
+        return Gate(name, {"unreachable": f"The store cannot be read: {error}"}, now, max_age)
     obstacles: dict[Cause, str] = {
-        lapse: _explain(lapse, latest, config, project, age, max_age or 0)
-        for lapse in standing.lapses(latest, project, age, max_age)
+        lapse: _explain(lapse, latest, config, project, now, max_age or 0)
+        for lapse in standing.lapses(latest, project, now, max_age)
     }
     if latest.assessment and latest.assessment.verdict != "ready":
         prospect = latest.assessment.prospect if latest.assessment.verdict == "too_early" else None
         obstacles["not_ready"] = " ".join(filter(None, [latest.assessment.headline, prospect]))
     if latest.assessment and latest.assessment.unchecked:
         obstacles["unchecked"] = " ".join(latest.assessment.unchecked)
-    return Gate(name, obstacles, latest.shown, age, max_age, bool(project.releases))
+    return Gate(name, obstacles, now, max_age, latest.shown, bool(project.releases))
 
 
 def _explain(
-    lapse: standing.Lapse, latest: Latest, config: Config, project: Project, age: float | None, max_age: float
+    lapse: standing.Lapse, latest: Latest, config: Config, project: Project, now: datetime, max_age: float
 ) -> str:
     assessment, file = latest.assessment, config.path.name
     if lapse == "run_failed" and latest.failure:
@@ -133,10 +141,11 @@ def _explain(
             else "An earlier release of prefect-srgm made the assessment, under another rule."
         )
         return f"{why} `srgm run` makes a new one."
-    if age is not None and age < 0:
-        return _age_words(assessment, age)
+    fresh, age = freshness(assessment), status(assessment, now).age
+    if fresh is None or now < fresh.since:
+        return age or _UNKNOWN_AGE
     advice = _FILE_ADVICE if _ends_with_its_rows(project, assessment) else ""
-    return f"{_age_words(assessment, age)} The limit is {_span(max_age)}.{advice}"
+    return f"{age} {_limit(max_age, fresh)}{advice}"
 
 
 def _scope(version: str | None) -> str:
@@ -148,27 +157,9 @@ def _ends_with_its_rows(project: Project, assessment: Assessment) -> bool:
     return isinstance(source, FileSource) and source.observed_until is None and ClockFace.of(assessment).dated
 
 
-def _age_words(assessment: Assessment, age: float | None) -> str:
-    clock = ClockFace.of(assessment)
-    if age is None:
-        return "The store has no history, so the age of this series is unknown."
-    if age < 0:
-        return f"The data ends {_span(-age)} in the future, so its age is unknown. Correct the clock."
-    if until := assessment.data.sure_until:
-        ends = "it may have been cut short" if clock.dated else "it ends"
-        return f"The data is {_span(age)} old: {ends} on {clock.minute(until)}."
-    if clock.dated:
-        return f"The data is {_span(age)} old: it ends on {clock.minute(assessment.as_of)}."
-    return f"The series was last extended {_span(age)} ago, to {clock.day(assessment.as_of)}."
-
-
-def _span(days: float) -> str:
-    """In hours up to four days, so that an age just over the default limit reads as over it."""
-    if days < 1 / 1440:
-        return "under a minute"
-    if 1 <= days < 4:
-        return f"{words.number(days * 24, 3)} hours"
-    return words.span(days)
+def _limit(days: float, fresh: Freshness) -> str:
+    span = f"{words.number(days * 24, 3)} hours" if 1 <= days < 4 else words.span(days)
+    return f"The limit is {span}{', and weekends do not count' * fresh.skips_weekends}."
 
 
 def _hours(days: float | None) -> float | None:

@@ -76,7 +76,7 @@ class Settings(Described):
         try:
             return cls.model_validate(table)
         except ValidationError as error:
-            raise InputError(explain(error, name)) from None
+            raise InputError(*explain(error, name).splitlines()) from None
 
     @model_validator(mode="before")
     @classmethod

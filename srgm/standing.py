@@ -6,15 +6,13 @@ import hashlib
 import json
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
-from itertools import takewhile
 from typing import Literal, TypeVar, cast
 
 from srgm import words
-from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
+from srgm.assessment.status import freshness, status
 from srgm.config import Project
 from srgm.data import AnyData, DefectLog, OutageLog, calendar_of
-from srgm.data.table import CLOCK_ALLOWANCE
 from srgm.data.times import refuse_future, time_span
 from srgm.files.folder import Folder
 from srgm.store.failures import left_failure
@@ -44,8 +42,10 @@ def is_past(as_of: AsOf | None, timezone: str, now: datetime) -> bool:
 
 def unobserved(data: AnyData, as_of: AsOf | None) -> str | None:
     """Why a run for this as-of time is a what-if, if that lies beyond what the source observed."""
-    if not isinstance(as_of, date) or (calendar := calendar_of(data)) is None:
+    if not isinstance(as_of, date):
         return None
+    if (calendar := calendar_of(data)) is None:
+        return "The source has no dates."
     end = data.as_of if isinstance(data, DefectLog | OutageLog) else calendar.moment(data.end)
     if time_span(as_of, calendar.timezone, "as_of")[0] <= end + _STILL_NOW:
         return None
@@ -114,24 +114,7 @@ def changed_settings(latest: Latest, project: Project) -> list[str] | None:
     return sorted({key for key, _ in latest.settings.items() ^ settings_of(project).items()})
 
 
-def age_in_days(assessment: Assessment, folder: Folder, now: datetime) -> float | None:
-    """Of the data. A series with no calendar dates from the run that first saw it reach its end.
-
-    It is negative where the data lies in the future.
-    """
-    fresh_at = assessment.data.sure_until or assessment.as_of
-    if not isinstance(fresh_at, datetime):
-        from srgm.store.history import read_history
-
-        runs = list(takewhile(lambda row: row["series_as_of"] == fresh_at, read_history(folder)[::-1]))
-        if not runs:
-            return None
-        fresh_at = runs[-1]["run_at"]
-    age = (now - fresh_at) / timedelta(days=1)
-    return max(age, 0) if fresh_at <= now + CLOCK_ALLOWANCE else age
-
-
-def lapses(latest: Latest, project: Project, age: float | None, max_age: float | None) -> Iterator[Lapse]:
+def lapses(latest: Latest, project: Project, now: datetime, max_age: float | None) -> Iterator[Lapse]:
     """Every reason why the stored result does not speak for the project today."""
     if latest.failure:
         yield "run_failed"
@@ -143,5 +126,7 @@ def lapses(latest: Latest, project: Project, age: float | None, max_age: float |
         yield "other_version"
     if changed_settings(latest, project) != []:
         yield "other_settings"
-    if max_age is not None and (age is None or not 0 <= age <= max_age):
+    if max_age is not None and (
+        not freshness(latest.assessment) or status(latest.assessment, now, max_age).is_old
+    ):
         yield "too_old"

@@ -1,14 +1,28 @@
-"""Numbers and dates as a release manager would say them."""
+"""Numbers and dates as a release manager would say them, and a tracker's text made safe to show."""
 
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from difflib import get_close_matches
 from zoneinfo import ZoneInfo
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+# From how many hours on a unit is used, its hours, and its name. The pages' script reads this too.
+AGE_UNITS = ((17_532, 8766, "year"), (2160, 730.5, "month"), (72, 24, "day"), (1, 1, "hour"))
+# Control characters drive terminals, direction overrides reorder their neighbours, and a lone
+# surrogate cannot be written to a file.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]+")
+# CI obeys "::error::" at the start of a line, and "##vso[" or "##[error]" anywhere in it.
+_ORDER = re.compile(r"^(\s*:):|(#)#(?=\w*\[)")
+
+
+def plain(text: str, longest: int | None = 600) -> str:
+    """The text on one line that gives no order to a terminal or to CI, and cannot swamp a report."""
+    text = _ORDER.sub(r"\1\2.", _UNPRINTABLE.sub(" ", text))
+    return text if longest is None or len(text) <= longest else text[: longest - 1] + "…"
 
 
 def number(value: float, digits: int = 2) -> str:
@@ -75,6 +89,13 @@ def span(length: float, *, days: bool = True, unit: str | None = None, down: boo
         length = step * math.floor(length / step + 1e-6)
     text = number(length, 3 if down or length >= 100 else 2)
     return f"{text} {unit}{'' if text == '1' else 's'}"
+
+
+def age(elapsed: timedelta) -> str:
+    """In whole units, rounded down as an age is."""
+    hours = elapsed / timedelta(hours=1)
+    counts = (plural(int(hours // size), name) for least, size, name in AGE_UNITS if hours >= least)
+    return next(counts, "less than an hour")
 
 
 def listing(items: Sequence[str], joiner: str = "and") -> str:

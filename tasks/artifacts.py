@@ -18,6 +18,9 @@ from srgm import report
 from srgm.report.as_markdown import artifact_table, failure_markdown, portfolio_markdown
 from srgm.report.text import markdown_text
 
+_SUMMARY = "Release readiness"
+_LINK = "Open the report as of the latest run"
+
 
 def artifact_key(project: str, kind: str, *, what_if: bool = False) -> str:
     """A key holds only lowercase letters, digits and dashes, so other names get a digest to stay apart."""
@@ -40,20 +43,31 @@ def create_project_artifacts(publication: Publication) -> None:
     def key(kind: str) -> str:
         return artifact_key(job.name, kind, what_if=bool(job.what_if))
 
-    assessment, failure = publication.assessment, publication.outcome.failure
+    assessment, failure, url = publication.assessment, publication.outcome.failure, _page_of(job, job.name)
     try:
         if assessment:
             create_table_artifact(artifact_table(assessment), key("table"), "The headline figures")
-            create_markdown_artifact(report.markdown(assessment), key("summary"), "Release readiness")
+            create_markdown_artifact(_linked(report.markdown(assessment), url), key("summary"), _SUMMARY)
         elif failure:
-            create_markdown_artifact(failure_markdown(job.name, failure), key("summary"), "Release readiness")
-        what_if = (WHAT_IFS, job.what_if) if job.what_if else ()
-        if url := page_url(job.reports_url, *what_if, job.name):
-            create_link_artifact(url, "Open the report", key("link"), "The whole report")
+            create_markdown_artifact(
+                _linked(failure_markdown(job.name, failure), url), key("summary"), _SUMMARY
+            )
+        if url:
+            about = "Later runs replace the report. This run's own result is in its summary."
+            create_link_artifact(url, _LINK, key("link"), about)
         else:
             create_markdown_artifact(_unserved(job), key("link"), "Where the whole report is")
     except Exception as error:
         _warn(job.name, error)
+
+
+def _page_of(job: Job, project: str | None) -> str | None:
+    return page_url(job.reports_url, *((WHAT_IFS, job.what_if) if job.what_if else ()), project)
+
+
+def _linked(markdown: str, url: str | None) -> str:
+    """With the link under its heading."""
+    return markdown.replace("\n", f"\n\n[{_LINK}]({url})\n", 1) if url else markdown
 
 
 def _unserved(job: Job) -> str:
@@ -66,7 +80,9 @@ def _unserved(job: Job) -> str:
 
 
 def create_portfolio_artifact(outcomes: list[Outcome], *, what_if: bool) -> None:
-    summary = portfolio_markdown([outcome.row for outcome in outcomes])
+    links = {outcome.project: _page_of(outcome.job, outcome.project) for outcome in outcomes}
+    table = portfolio_markdown([each.row for each in outcomes], links)
+    summary = _linked(table, _page_of(outcomes[0].job, None))
     try:
         create_markdown_artifact(
             summary, f"{'what-if' if what_if else 'srgm'}-portfolio", "This run's projects"

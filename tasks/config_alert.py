@@ -18,7 +18,7 @@ from prefect_srgm.tasks.logs import logger
 from srgm.config import Config, load_config
 from srgm.config.load import config_path, salvaged_blocks
 from srgm.errors import InputError
-from srgm.report.text import plain
+from srgm.words import plain
 
 
 def load_or_alert(given: str) -> Config:

@@ -3,32 +3,37 @@
 from __future__ import annotations
 
 import asyncio
+import html
 import inspect
+import re
 from collections.abc import Coroutine, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any
 
 import httpx
-import prefect.blocks.notifications  # noqa: F401 (a block can be loaded only once its class is imported)
 from prefect import get_client
 from prefect.blocks.abstract import NotificationBlock
 from prefect.blocks.core import Block
+from prefect.blocks.notifications import CustomWebhookNotificationBlock, MicrosoftTeamsWebhook, SendgridEmail
 from prefect.events import Event
 from prefect.events.clients import get_events_client
 from prefect.events.related import related_resources_from_run_context
 
 from prefect_srgm.tasks.logs import logger
 from srgm.errors import InputError
+from srgm.report.text import defused
+
+# Discord takes 2,000 characters, with the subject and a line break. The other services take more.
+LONGEST_MESSAGE = 1990
 
 
 def send(name: str, subject: str, body: str) -> bool:
-    # A failure can quote the tracker, whose text must not page a whole channel.
-    body = body.replace("@", "@\N{ZERO WIDTH SPACE}").replace("<", "<\N{ZERO WIDTH SPACE}")
+    body = defused(body)[: LONGEST_MESSAGE - len(subject)]
     try:
         block = _block(name)
         with block.raise_on_failure():
-            if inspect.iscoroutine(sent := block.notify(body, subject)):
+            if inspect.iscoroutine(sent := block.notify(_laid_out(body, block), subject)):
                 _complete(sent)
     except Exception as error:
         logger().warning("The alert to %s was not sent: %s The next run tries again.", name, _cause(error))
@@ -67,7 +72,19 @@ def _block(name: str) -> NotificationBlock:
         ) from error
     if not isinstance(block, NotificationBlock):
         raise InputError("it is not a notification block.")
+    if isinstance(block, CustomWebhookNotificationBlock) and not (block.json_data or block.form_data):
+        is_empty = not re.search(r"\{\{\s*body", f"{block.url} {block.params}")
+        if is_empty:
+            block.form_data = None
+            block.json_data = {"subject": "{{subject}}", "body": "{{body}}", "text": "{{subject}}\n{{body}}"}
     return block
+
+
+def _laid_out(body: str, block: NotificationBlock) -> str:
+    """Mail goes as HTML, and Teams shows Markdown. Both would run the lines together."""
+    if isinstance(block, SendgridEmail):
+        return html.escape(body).replace("\n", "<br>\n")
+    return body.replace("\n", "\n\n") if isinstance(block, MicrosoftTeamsWebhook) else body
 
 
 def _complete(work: Coroutine[Any, Any, object]) -> None:

@@ -10,7 +10,7 @@ from prefect.logging import get_logger
 
 from prefect_srgm.tasks.stages.failure import Stopped
 from srgm.errors import InputError
-from srgm.report.text import plain
+from srgm.words import plain
 
 PROJECT_TASK, STAGE_TASK = "srgm-project", "srgm-stage"
 _LONGEST_LINE = 2000

@@ -24,6 +24,7 @@ from prefect_srgm.tasks.stages.job import Job
 from prefect_srgm.tasks.stages.outcome import Outcome, Publication
 from prefect_srgm.tasks.stages.pipeline import STAGES, Step
 from prefect_srgm.tasks.stages.publish import publish_failure
+from srgm.words import plain
 
 RETRY_SECONDS = 10
 
@@ -93,6 +94,7 @@ def run_stages(job: Job, run: Callable[[str], Step], *, every_stage: bool = True
             unshown.append(f"{name} {stage.seconds:.1f} s")
         if stage.error:
             return _report_failure(job, stage.error)
+        job = (stage.step and stage.step.job) or job
     assert stage.step and stage.step.publication
     if unshown:
         say(job.name, f"{stage.step.publication.outcome.headline} ({', '.join(unshown)})")
@@ -167,7 +169,7 @@ def _log_failure(project: str, error: StageError) -> None:
     for cause in broken or [error.message]:
         say(f"{project} failed at the {error.stage} stage", cause, logging.ERROR)
     if error.details:
-        logger().info("%s: %s", project, error.details)
+        logger().info("%s: %s", project, "\n".join(map(plain, error.details.splitlines())))
 
 
 @task(name=STAGE_TASK, task_run_name="{project}: {stage}", cache_policy=NO_CACHE, persist_result=False)

@@ -1,5 +1,7 @@
 """Asking a real Prefect server what its UI would show."""
 
+from functools import cached_property
+
 import httpx
 from tenacity import retry, retry_if_exception_message, stop_after_attempt, wait_fixed
 
@@ -17,6 +19,11 @@ class PrefectApi:
             headers={"Connection": "close"},
         )
 
+    @cached_property
+    def _csrf(self):
+        token = self.api.get("/csrf-token", params={"client": "tests"}).json().get("token", "")
+        return {"Prefect-Csrf-Client": "tests", "Prefect-Csrf-Token": token}
+
     def get(self, path):
         return self._ask("GET", path)
 
@@ -30,7 +37,7 @@ class PrefectApi:
         wait=wait_fixed(1),
     )
     def _ask(self, method, path, body=None):
-        answer = self.api.request(method, path, json=body).raise_for_status()
+        answer = self.api.request(method, path, json=body, headers=self._csrf).raise_for_status()
         return answer.json() if answer.content else None
 
     def artifacts(self, state):

@@ -25,7 +25,7 @@ jobs:
       - run: make test-slow
       - run: make test-redmine
       - uses: mamba-org/setup-micromamba@v2
-      - run: make test-gitea
+      - run: make test-gitea test-minio test-old-prefect
       - run: make test-github-schema
 
   bounds:

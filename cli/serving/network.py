@@ -1,10 +1,9 @@
-"""Where to listen, and who may come in."""
+"""Where to listen."""
 
 from __future__ import annotations
 
 import errno
 import ipaddress
-import re
 import socket
 from dataclasses import dataclass
 
@@ -48,19 +47,6 @@ class Address:
 
     def _url(self, host: str) -> str:
         return f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
-
-
-def required_login(host: str, login: str | None) -> str | None:
-    """The "user:password" that visitors must give. Only loopback may do without."""
-    # Prefect's server cannot compare other characters, and would refuse everyone.
-    if login and not re.fullmatch(r"[!-9;-~]+:[ -~]+", login):
-        raise InputError("PREFECT_SERVER_API_AUTH_STRING must be USER:PASSWORD, in ASCII characters.")
-    if not login and not is_loopback(host):
-        raise InputError(
-            f"Listening on {host!r} would let other machines read your defects and run code here. "
-            "Set PREFECT_SERVER_API_AUTH_STRING to USER:PASSWORD first."
-        )
-    return login or None
 
 
 def is_loopback(host: str) -> bool:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from prefect.settings import Settings
 
 from prefect_srgm.cli.reaching import NO_TELEMETRY, without_proxy
-from prefect_srgm.cli.serving.network import Address, required_login
+from prefect_srgm.cli.serving.login import client_login, server_login
+from prefect_srgm.cli.serving.network import Address
 from prefect_srgm.cli.serving.schedules import schedules_of
 from srgm.config import Config
 from srgm.errors import InputError
@@ -23,7 +24,8 @@ class Plan:
     api_url: str
     ui_url: str
     reports_url: str
-    login: str | None = field(repr=False)
+    login: str = field(repr=False)
+    login_place: str
     environment: dict[str, str] = field(repr=False)
 
 
@@ -31,31 +33,37 @@ def make_plan(config: Config, prefect: Settings, ui: Address, reports: Address, 
     schedules_of(config)  # refuses a wrong one
     if not re.fullmatch(r"\w[\w-]*", name):
         raise InputError(f"--name takes letters, digits, dashes and underscores, not {name!r}.")
-    secret = prefect.server.api.auth_string or prefect.api.auth_string
-    login = required_login(ui.host, secret.get_secret_value() if secret else None)
+    theirs = client_login(prefect)
+    login, place = server_login(prefect, ui.host)
     reports_url = config.reports_url or os.environ.get("SRGM_REPORTS_URL") or reports.url
     environment = NO_TELEMETRY | dict(os.environ) | {"SRGM_REPORTS_URL": reports_url}
     runner = ["prefect_srgm.cli.serving.runner", str(config.path), name]
     if prefect.api.url:
-        return Plan(None, runner, prefect.api.url, str(prefect.ui_url), reports_url, login, environment)
+        environment |= {"PREFECT_API_AUTH_STRING": theirs} if theirs else {}
+        return Plan(
+            None, runner, prefect.api.url, str(prefect.ui_url), reports_url, login, place, environment
+        )
 
     if ui.port == reports.port:
         raise InputError(f"--port and --reports-port must differ, and both are {ui.port}.")
     server = ["prefect", "server", "start", "--host", ui.host, "--port", str(ui.port)]
     environment = _own_server_settings(environment, ui, login)
-    return Plan(server, runner, environment["PREFECT_API_URL"], ui.url, reports_url, login, environment)
+    return Plan(
+        server, runner, environment["PREFECT_API_URL"], ui.url, reports_url, login, place, environment
+    )
 
 
-def _own_server_settings(environment: dict[str, str], ui: Address, login: str | None) -> dict[str, str]:
+def _own_server_settings(environment: dict[str, str], ui: Address, login: str) -> dict[str, str]:
     defaults = {
-        "PREFECT_UI_URL": ui.url,
+        # Without the version, a link to a run is lost on the way through the sign-in page.
+        "PREFECT_UI_URL": f"{ui.url}/v2",
         # Relative, so that the UI works under any name for this machine, and through a tunnel.
         "PREFECT_SERVER_UI_API_URL": "/api",
         # Prefect's own default lets any page open in the browser read the API's answers.
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": ui.url,
+        "PREFECT_SERVER_CSRF_PROTECTION_ENABLED": "true",
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     }
     fixed = {"PREFECT_API_URL": f"{ui.local_url}/api", **without_proxy(environment, ui.local_host)}
-    if login:
-        fixed |= {"PREFECT_SERVER_API_AUTH_STRING": login, "PREFECT_API_AUTH_STRING": login}
+    fixed |= {"PREFECT_SERVER_API_AUTH_STRING": login, "PREFECT_API_AUTH_STRING": login}
     return defaults | environment | fixed

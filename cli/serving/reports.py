@@ -28,12 +28,13 @@ _NO_REPORT = (
     "There is no report here.\n"
     "Reports appear after a run: wait for the schedule, start one in Prefect's UI, or use `srgm run`.\n"
 )
+_SIGN_IN = "Sign in to read the reports. `srgm serve` prints where the user and password are kept.\n"
 _WRONG_HOST = "The reports are not served under this name. Use localhost, or name it in reports_url.\n"
 
 
 @contextmanager
 def serving_reports(
-    reports: Folder, listener: socket.socket, login: str | None, public_url: str = ""
+    reports: Folder, listener: socket.socket, login: str, public_url: str = ""
 ) -> Iterator[None]:
     """Answer on the socket from a thread, until the block ends."""
     on_loopback, public_host = is_loopback(listener.getsockname()[0]), _host_of(public_url)
@@ -43,9 +44,9 @@ def serving_reports(
         host = _host_of(f"//{request.headers.get('Host', '')}")
         if on_loopback and not (host and (is_loopback(host) or host == public_host)):
             return PlainTextResponse(_WRONG_HOST, 421)
-        if login and not _is_signed_in(request, login):
+        if not _is_signed_in(request, login):
             challenge = {"WWW-Authenticate": 'Basic realm="srgm reports"'}
-            return PlainTextResponse("Sign in to read the reports.\n", 401, challenge)
+            return PlainTextResponse(_SIGN_IN, 401, challenge)
         try:
             return _page(reports, request.path_params["path"])
         except OSError as error:

@@ -30,8 +30,9 @@ async def run_deployments(config: str, name: str, schedules: list[Schedule]) -> 
         )
         if skipped := await skip_missed_runs(await runner.aadd_deployment(deployment)):
             out.print(f"Skipped     {words.plural(skipped, 'missed run')}; the latest runs now")
-    for schedule in schedules:
-        out.print(f"Schedule    {describe(schedule)}", soft_wrap=True)
+    async with get_client() as client:
+        for schedule in (await client.read_deployment_by_name(f"{nightly.name}/{name}")).schedules:
+            out.print(f"Schedule    {describe(schedule)}", soft_wrap=True)
     out.print(f"Serving nightly/{name} and release-readiness/{name}. Ctrl-C stops.", soft_wrap=True)
     await runner.start()
 

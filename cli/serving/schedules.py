@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 
+from prefect.client.schemas.objects import DeploymentSchedule
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.schedules import Cron, Schedule
 from prefect.server.schemas.schedules import CronSchedule as ServerSchedule
@@ -31,9 +32,14 @@ def schedules_of(config: Config) -> list[Schedule]:
     ]
 
 
-def describe(schedule: Schedule) -> str:
-    names = schedule.parameters.get("projects")
-    return f"{schedule.cron} ({schedule.timezone}){' for ' + ', '.join(names) if names else ''}"
+def describe(stored: DeploymentSchedule) -> str:
+    """As the server has it, which remembers across restarts that one was switched off."""
+    names, when = (stored.parameters or {}).get("projects"), stored.schedule
+    subject = f"{when.cron} ({when.timezone})" if isinstance(when, CronSchedule) else str(when)
+    subject += f" for {', '.join(names)}" if names else ""
+    return (
+        subject if stored.active else f"OFF: {subject} will not run until it is switched on in Prefect's UI"
+    )
 
 
 def _checked(cron: str, timezone: str, key: str, config: Config) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from subprocess import DEVNULL, Popen
 
-from prefect.settings import get_current_settings
+from prefect.settings import get_current_settings, temporary_settings
 
 from prefect_srgm.cli.console import err, out
 from prefect_srgm.cli.processes import child_process
@@ -29,7 +29,8 @@ def supervise(config: Config, ui: Address, reports: Address, name: str) -> None:
         if plan.server:
             ui.listen("--port").close()
         else:
-            require_access(plan.api_url)
+            with temporary_settings({"api.auth_string": plan.environment.get("PREFECT_API_AUTH_STRING")}):
+                require_access(plan.api_url)
         listener = running.enter_context(reports.listen("--reports-port"))
         running.enter_context(serving_reports(folder, listener, plan.login, plan.reports_url))
         if plan.server:
@@ -75,3 +76,7 @@ def _watch(children: dict[str, Popen[bytes]], until: Callable[[], bool]) -> None
 def _print_addresses(plan: Plan) -> None:
     out.print(f"Reports     {plan.reports_url}", soft_wrap=True)
     out.print(f"Prefect UI  {plan.ui_url}", soft_wrap=True)
+    # The login itself would end up in a service's log.
+    out.print(f"Sign in     with the USER:PASSWORD in {plan.login_place}", soft_wrap=True)
+    how = "Prefect's UI takes the whole of it in its one field" if plan.server else "It is for the reports"
+    out.print(f"            {how}.")

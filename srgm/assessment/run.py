@@ -62,8 +62,21 @@ class RunContext(Value):
     """Made for a past date or other settings, so the gate never reads it."""
     why_what_if: str | None = None
     """Set where it is a what-if for another reason than a past date or other settings."""
+    what_if_changes: list[str] = []
+    """The parameters that make it one, such as "policy.confidence = 0.9"."""
+    extended_at: datetime | None = None
+    """For a series with no dates: when a run first saw its present end."""
     failure: Failure | None = None
     """Set when a later run failed: this assessment is stale."""
+    removed: bool = False
+    """Set in its report once srgm.toml no longer has the project: this assessment is stale."""
+
+    @property
+    def lapse(self) -> str | None:
+        """Why it does not stand, at any age."""
+        if self.removed:
+            return "This project was renamed or removed."
+        return "The latest run failed." if self.failure else None
 
     @property
     def latest_checks(self) -> list[ContractCheck]:

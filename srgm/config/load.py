@@ -24,8 +24,7 @@ def load_config(path: str | Path = "srgm.toml") -> Config:
     try:
         config = Config.model_validate(_parse(path))
     except ValidationError as error:
-        problems = explain(error).replace("\n", "\n  ")
-        raise InputError(f"{path} has a mistake:\n  {problems}") from None
+        raise InputError(f"{path} has a mistake:", *explain(error).splitlines()) from None
     if not config.projects:
         raise InputError(f"{path} has no projects. Add one with `srgm init SOURCE`.")
     for name, project in config.projects.items():

@@ -139,7 +139,9 @@ class Project(Settings):
         target_date: float | date | None = None,
         policy: Mapping[str, Any] | None = None,
     ) -> Project:
-        """The project with other settings, for a what-if."""
+        """The project with other settings, for a what-if. Limits on open bugs that it does not name stay."""
+        if policy and policy.get("max_open") and "max_open" in self.policy.model_fields_set:
+            policy = {**policy, "max_open": self.policy.max_open | policy["max_open"]}
         changes = {"version": version, "target_date": target_date, "policy": self.policy.overridden(policy)}
         return self.model_copy(update={key: value for key, value in changes.items() if value is not None})
 

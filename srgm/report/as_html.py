@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
+from srgm.assessment.status import MAX_AGE
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.runs import failure_notice
 from srgm.report.glossary import terms_in
@@ -47,6 +48,7 @@ def portfolio_page(rows: Iterable[PortfolioRow]) -> str:
         total=words.plural(len(ordered), "project"),
         tallies=[(group, label, counts[group]) for group, label in GROUPS.items()],
         sparkline=_sparkline,
+        max_hours=round(MAX_AGE * 24),
     )
 
 

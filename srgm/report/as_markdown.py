@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from urllib.parse import quote
 
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
+from srgm.assessment.status import MAX_AGE
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.readings import data_sentence
 from srgm.assessment.wording.runs import Notice, failure_notice
@@ -16,8 +17,9 @@ from srgm.report.cards import Cell, Column, Table
 from srgm.report.portfolio import PortfolioRow, grouped
 from srgm.report.risk import open_bug_panels, risk_panels
 from srgm.report.sections import findings
-from srgm.report.summary import STALE_AFTER, Summary
-from srgm.report.text import markdown_text
+from srgm.report.summary import Summary
+from srgm.report.text import defused, markdown_text
+from srgm.words import plain
 
 _SIGNS = {
     "ready": "✅", "pass": "✅", "not_ready": "❌", "fail": "❌", "too_early": "❔", "unknown": "❔",
@@ -30,13 +32,12 @@ def markdown(assessment: Assessment) -> str:
     return markdown_at(assessment, datetime.now(UTC))
 
 
-def markdown_at(assessment: Assessment, now: datetime | None) -> str:
-    """Without `now`, the age of the data is left to the caller."""
-    summary = Summary(assessment, now)
+def markdown_at(assessment: Assessment, now: datetime, max_age: float | None = MAX_AGE) -> str:
+    summary = Summary(assessment, now, max_age)
     sign = _SIGNS["stale" if summary.stale else summary.verdict]
     expiry = ""
-    if now and summary.as_of and not summary.notices:
-        expiry = f" It is stale after {ClockFace.of(assessment).minute(summary.as_of + STALE_AFTER)}."
+    if summary.fresh and not summary.notices:
+        expiry = f" It is stale after {ClockFace.of(assessment).minute(summary.fresh.until)}."
     figures = Table(
         [Column(figure.label) for figure in summary.figures],
         [[Cell(figure.value, f"({figure.detail})" if figure.detail else "") for figure in summary.figures]],
@@ -48,7 +49,7 @@ def markdown_at(assessment: Assessment, now: datetime | None) -> str:
         for check in summary.checks
     )
     blocks = [
-        f"## {sign} {markdown_text(summary.title)}: {_verdict(summary)}",
+        f"## {sign} {markdown_text(summary.title)}: {summary.standing_label}",
         *map(_notice, summary.notices),
         markdown_text(summary.understood),
         f"{markdown_text(summary.explanation)} **Data up to {markdown_text(summary.as_of_words)}.**{expiry}",
@@ -76,26 +77,27 @@ def failure_markdown(name: str, failure: Failure) -> str:
 def artifact_table(assessment: Assessment) -> list[dict[str, str]]:
     """The verdict, figures and criteria as the rows of a Prefect table artifact.
 
-    Prefect shows each cell as Markdown, so the cells are escaped.
+    Prefect's newer UI shows each cell as text, and the older one as Markdown.
     """
     summary = Summary(assessment, datetime.now(UTC))
     rows = [
         *(("Warning", notice.title, notice.text) for notice in summary.notices),
         *(("Data check", "Fail", finding) for finding in _failed_checks(assessment)),
-        ("Verdict", summary.verdict_label, summary.explanation),
+        ("Verdict", summary.standing_label, summary.explanation),
         ("Data up to", summary.as_of_words, summary.understood),
         *((figure.label, figure.value, figure.detail) for figure in summary.figures),
         *((check.goal, check.result, check.account) for check in summary.checks),
     ]
-    return [dict(zip(("Item", "Result", "Detail"), map(markdown_text, row), strict=True)) for row in rows]
+    names = ("Item", "Result", "Detail")
+    return [{name: defused(plain(cell)) for name, cell in zip(names, row, strict=True)} for row in rows]
 
 
-def portfolio_markdown(rows: Iterable[PortfolioRow]) -> str:
-    """A table of every project, those that need attention first."""
+def portfolio_markdown(rows: Iterable[PortfolioRow], links: Mapping[str, str | None] | None = None) -> str:
+    """A table of every project, those that need attention first, with a link to each one's report."""
     names = ("Project", "Status", "Likely ready", "Still to come", "Trend", "Data up to")
     cells = [
         [
-            Cell(row.name, row.version or ""),
+            Cell(row.name, row.version or "", url=(links or {}).get(row.name)),
             Cell(row.status(group), _status_detail(group, row), state=group),
             Cell(row.ready, f"({row.ready_range})" if row.ready_range else ""),
             Cell(row.remaining, f"({row.remaining_range})" if row.remaining_range else ""),
@@ -105,10 +107,6 @@ def portfolio_markdown(rows: Iterable[PortfolioRow]) -> str:
         for group, row in grouped(rows, datetime.now(UTC))
     ]
     return f"## Release readiness\n\n{_table(Table([Column(name) for name in names], cells))}\n"
-
-
-def _verdict(summary: Summary) -> str:
-    return f"Stale (was: {summary.verdict_label})" if summary.stale else summary.verdict_label
 
 
 def _notice(notice: Notice) -> str:

@@ -23,7 +23,7 @@ from srgm.report.portfolio import PortfolioRow, grouped
 from srgm.report.risk import open_bug_panels
 from srgm.report.sections import findings
 from srgm.report.summary import Summary
-from srgm.report.text import plain
+from srgm.words import plain
 
 _COLOURS = {
     "ready": "green", "pass": "green", "not_ready": "red", "fail": "red", "failed": "red",
@@ -74,15 +74,13 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
         table.add_column(name)
     alarms, problems, outlooks, obstacles = [], [], [], []
     for group, row in grouped(rows, datetime.now(UTC)):
-        status = row.status(group if group == "failed" else row.verdict or "failed")
+        status = f"Stale (was: {row.verdict_label})" if group == "stale" else row.status(group)
         table.add_row(
             _text(row.name, "bold"),
             _text(status, f"bold {_COLOURS[group]}"),
             _text(row.ready),
             _text(row.remaining),
-            Text.assemble(
-                row.as_of_day, (" (stale)" if row.verdict and group != row.verdict else "", "bold yellow")
-            ),
+            _text(row.as_of_day),
         )
         if row.alarm:
             alarms.append(f"{row.name}: {row.alarm}")

@@ -10,7 +10,8 @@ from srgm.assessment.wording.phrases import ClockFace
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.charts import downtime
 from srgm.report.layout import Card
-from srgm.report.text import capitalised, plain
+from srgm.report.text import capitalised
+from srgm.words import plain
 
 _MOST_MONITORS = 100
 

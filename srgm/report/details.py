@@ -13,7 +13,8 @@ from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.charts.downtime import markov_chart
 from srgm.report.charts.growth import trend_test_chart
 from srgm.report.layout import Section
-from srgm.report.text import capitalised, plain
+from srgm.report.text import capitalised
+from srgm.words import plain
 
 _MOST_ROWS = 100
 _MODEL_STATES = {"converged": "pass", "unbounded": "unknown", "failed": "fail"}

@@ -8,7 +8,8 @@ from srgm.assessment.wording import readings
 from srgm.assessment.wording.phrases import ClockFace, count
 from srgm.report.cards import Cell, Column, Figure, Panel, Table
 from srgm.report.risk import estimate_cell
-from srgm.report.text import capitalised, plain
+from srgm.report.text import capitalised
+from srgm.words import plain
 
 
 def reliability_panel(assessment: Assessment) -> Panel | None:

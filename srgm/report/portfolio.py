@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure
+from srgm.assessment.status import Freshness, freshness
 from srgm.assessment.values import Value, Verdict
 from srgm.assessment.wording.campaigns import again
 from srgm.assessment.wording.phrases import (
@@ -28,8 +29,8 @@ from srgm.assessment.wording.releases import outran, ship_day
 from srgm.report.availability import next_month
 from srgm.report.cards import Figure
 from srgm.report.figures import ready_figure, remaining_figure
-from srgm.report.summary import STALE_AFTER
-from srgm.report.text import capitalised, plain
+from srgm.report.text import capitalised
+from srgm.words import plain
 
 GROUPS = {
     "failed": "Failed",
@@ -51,6 +52,7 @@ class PortfolioRow(Value):
     as_of: datetime | None = None
     """Null for a series, whose clock has no dates."""
     as_of_day: str = ""
+    fresh: Freshness | None = None
     ready: str = ""
     ready_range: str = ""
     remaining: str = ""
@@ -110,6 +112,7 @@ class PortfolioRow(Value):
             verdict=assessment.verdict,
             as_of=assessment.as_of if isinstance(assessment.as_of, datetime) else None,
             as_of_day=ClockFace.of(assessment).day(assessment.as_of),
+            fresh=freshness(assessment),
             ready=ready.value,
             ready_range=ready.detail if ready.detail and assessment.verdict != "ready" else planned,
             remaining=remaining.value,
@@ -158,12 +161,16 @@ def grouped(rows: Iterable[PortfolioRow], now: datetime | None = None) -> list[t
     on the clock.
     """
     rows = list(rows)
-    now = now or max((row.as_of for row in rows if row.as_of), default=None)
+    newest = sorted(row.fresh.ends for row in rows if row.fresh and row.as_of)[-1:]
 
     def group(row: PortfolioRow) -> str:
         if row.problem or row.verdict is None:
             return "failed"
-        return "stale" if now and row.as_of and now - row.as_of > STALE_AFTER else row.verdict
+        return (
+            "stale"
+            if row.fresh and row.fresh.is_stale(now or max([*newest, row.fresh.ends]))
+            else row.verdict
+        )
 
     def urgency(row: PortfolioRow) -> tuple[bool, int, date, str]:
         return not row.alarm, list(GROUPS).index(group(row)), row.due or date.max, row.name.casefold()

@@ -10,7 +10,8 @@ from srgm.assessment.questions.risk_areas import OpenDefect, Risk, RiskRow
 from srgm.assessment.values import Range
 from srgm.assessment.wording.phrases import TRENDS, ClockFace, between, count
 from srgm.report.cards import Cell, Column, Panel, Table
-from srgm.report.text import capitalised, plain, web_address
+from srgm.report.text import capitalised, web_address
+from srgm.words import plain
 
 _MOST_ROWS = 20
 _MOST_BLOCKERS = 50

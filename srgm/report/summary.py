@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from srgm import words
 from srgm.assessment import Assessment
+from srgm.assessment.status import MAX_AGE, freshness, status
 from srgm.assessment.verdict.criteria import Criterion
 from srgm.assessment.wording.availability import outlook
 from srgm.assessment.wording.phrases import ClockFace, verdict_label, version_beside
 from srgm.assessment.wording.runs import Notice, notices
 from srgm.report.figures import date_range, leading_figures
 from srgm.report.text import capitalised
-
-# The same as the gate's default, so that a page and the gate agree.
-STALE_AFTER = timedelta(hours=48)
 
 _NEWER = "Get newer data before you decide."
 _OR_VOUCH = {
@@ -46,7 +44,9 @@ class Check:
 class Summary:
     """With `now`, old data is called stale. A page has none: it asks the reader's clock."""
 
-    def __init__(self, assessment: Assessment, now: datetime | None = None) -> None:
+    def __init__(
+        self, assessment: Assessment, now: datetime | None = None, max_age: float | None = MAX_AGE
+    ) -> None:
         clock, run = ClockFace.of(assessment), assessment.run
         self.of_service = assessment.data.kind == "outage_log"
         self.topic = "Service availability" if self.of_service else "Release readiness"
@@ -67,11 +67,18 @@ class Summary:
         self.if_stale = _NEWER if self.understood.startswith("Synced") else _NEWER + _OR_VOUCH[run is None]
         self.failed = bool(run and run.failure)
         self.notices = notices(assessment, clock)
-        if now and self.as_of and now - self.as_of > STALE_AFTER and not self.notices:
-            title = f"Stale: this data is {words.span((now - self.as_of).days)} old."
+        self.fresh = freshness(assessment, max_age) if max_age else None
+        standing = status(assessment, now, max_age)
+        self.standing_label = standing.label
+        if now and self.fresh and standing.is_old and not self.notices:
+            age = (
+                f"is {words.age(now - self.fresh.ends)} old"
+                if now > self.fresh.ends
+                else "ends in the future"
+            )
             text = f"Nothing after {self.as_of_words} is in this report. {self.if_stale}"
-            self.notices = [Notice("stale", title, text)]
-        self.stale = any(notice.state in ("failed", "stale") for notice in self.notices)
+            self.notices = [Notice("stale", f"Stale: this data {age}.", text)]
+        self.stale = standing.label != self.verdict_label
         after = assessment.after_release
         self.figures = leading_figures(assessment)
         self.drivers = after.drivers if after else []

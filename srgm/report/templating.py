@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING
 from markupsafe import Markup
 
 from srgm.report.charts.svg import Drawing
-from srgm.report.summary import STALE_AFTER
-from srgm.report.text import plain
+from srgm.words import AGE_UNITS, plain
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -30,7 +29,7 @@ def page(template: str, styles: Sequence[str], scripts: Sequence[str], **values:
         style=Markup("".join(asset(f"{name}.css") for name in ("base", *styles))),
         script=Markup(script),
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
-        stale_after_hours=round(STALE_AFTER.total_seconds() / 3600),
+        age_units=AGE_UNITS,
         **values,
     )
 

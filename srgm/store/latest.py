@@ -24,6 +24,8 @@ class Latest(Value):
     """A digest of each setting that its verdict depends on. The first release recorded none."""
     assessment: Assessment | None = None
     failure: Failure | None = None
+    stale: bool = False
+    """Whether its data was too old when it was last published, so that a change of that is told once."""
 
     @property
     def shown(self) -> Assessment | None:

@@ -32,6 +32,7 @@ class News(Value):
     previous: PastEstimate | None = None
     current: PastEstimate | None = None
     failed_before: bool = False
+    stale: bool = False
     emitted: bool = False
     sent_to: frozenset[str] = frozenset()
     """The notification blocks that have taken it."""

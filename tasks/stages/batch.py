@@ -79,8 +79,6 @@ def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str]
     )
     read_at = datetime.now(UTC)
     data, releases, outages = fetch(job.project, context)
-    if isinstance(job.as_of, date) and calendar_of(data) is None:
-        raise InputError(f"This data has no dates, so as_of must be a number, not {job.as_of}.")
     if why := standing.unobserved(data, job.as_of):
         job = replace(job, why_what_if=why) if job.what_if else job.as_what_if({}, why)
     return Batch(job, data, read_at=read_at, releases=releases, outages=outages)
@@ -88,6 +86,8 @@ def ingest(job: Job, block_token: Callable[[str], str], progress: Callable[[str]
 
 def validate(batch: Batch) -> Batch:
     """Quarantine bad rows and store the data. A bad batch raises ContractError, and none of it is stored."""
+    if isinstance(as_of := batch.job.as_of, date) and calendar_of(batch.data) is None:
+        raise InputError(f"This data has no dates, so as_of must be a number, not {as_of}.")
     data, of_data = _check_data(batch, "data", batch.data, batch.job.project.contracts)
     outages, of_outages = _check_data(batch, "outages", batch.outages) if batch.outages else (None, None)
     of_releases = _check_releases(batch, batch.releases) if batch.releases else None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import datetime
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
 from prefect_srgm.tasks.stages.job import Job
 from srgm.assessment import Assessment
@@ -34,8 +34,18 @@ def in_context(assessment: Assessment, job: Job, history: list[Row]) -> Assessme
         ],
         "what_if": bool(job.what_if),
         "why_what_if": job.why_what_if,
+        "what_if_changes": list(job.changes),
+        "extended_at": _extended_at(assessment, job, history),
     }
     return assessment.model_copy(update={"run": (assessment.run or RunContext()).model_copy(update=context)})
+
+
+def _extended_at(assessment: Assessment, job: Job, history: list[Row]) -> datetime | None:
+    end = assessment.data.sure_until or assessment.as_of
+    if job.what_if or isinstance(end, datetime):
+        return None
+    runs = takewhile(lambda row: row["series_as_of"] == end, reversed(history))
+    return min((row["run_at"] for row in runs), default=job.started)
 
 
 def changes_between(before: Row, now: Row, timezone: str) -> list[str]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from srgm.errors import InputError, SourceError, UnreachableError
+from srgm.words import plain
 
 if TYPE_CHECKING:
     from srgm.assessment.run import ContractCheck
@@ -45,4 +46,4 @@ def explain(error: BaseException) -> str:
         return f"{error.strerror}: {error.filename}" if error.filename else error.strerror
     if isinstance(error, InputError | SourceError | OSError):
         return str(error)
-    return f"Unexpected {type(error).__name__}: {error}"
+    return plain(f"Unexpected {type(error).__name__}: {error}", None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from math import isfinite
@@ -47,6 +47,8 @@ class Job:
     """The name of the what-if that this is. It changes nothing in the store."""
     why_what_if: str | None = None
     """Where the user may not have meant it as one."""
+    changes: tuple[str, ...] = ()
+    """The parameters that make it one."""
     keep_days: float | None = None
     earlier: tuple[str, ...] = ()
     """The projects that are the releases before this one, oldest first."""
@@ -63,7 +65,10 @@ class Job:
 
     def as_what_if(self, overrides: Mapping[str, Any], why: str | None = None) -> Job:
         name = _what_if_name(self.as_of, overrides)
-        return replace(self, reports=self.reports / WHAT_IFS / name, what_if=name, why_what_if=why)
+        given = {"as_of": self.as_of, **overrides}
+        changes = tuple(change for key, value in given.items() for change in _spelt(key, value))
+        reports = self.reports / WHAT_IFS / name
+        return replace(self, reports=reports, what_if=name, why_what_if=why, changes=changes)
 
 
 def plan(
@@ -128,6 +133,15 @@ def parse_moment(value: Any, name: str = "the value") -> Any:
         f"{name} must be a date or a time such as 2026-03-31 or 2026-03-31T18:00:00Z, "
         f"or a number for a series, not {text!r}."
     )
+
+
+def _spelt(key: str, value: Any) -> Iterator[str]:
+    """As in srgm.toml: "policy.confidence = 0.9"."""
+    if isinstance(value, Mapping) and value:
+        for name, inner in value.items():
+            yield from _spelt(f"{key}.{name}", inner)
+    elif value is not None:
+        yield f"{key} = {f'{value:.15g}' if isinstance(value, float) else value}"
 
 
 def _what_if_name(as_of: AsOf | None, overrides: Mapping[str, Any]) -> str:

@@ -21,7 +21,10 @@ def news_of(outcome: Outcome) -> list[News]:
         News(
             project=outcome.project,
             kind=kind,
-            sentence=sentence,
+            sentence=f"Stale: no verdict stands. {outcome.staleness} {sentence}"
+            if outcome.staleness
+            else sentence,
+            stale=bool(outcome.staleness),
             previous=outcome.previous,
             current=outcome.current,
             failed_before=outcome.failed_before,
@@ -41,13 +44,18 @@ def _sentences(outcome: Outcome) -> Iterator[tuple[Kind, str]]:
     job, before, now = outcome.job, outcome.previous, outcome.current
     if before is None or now is None:
         return
+    is_stale = bool(outcome.staleness)
     if before.verdict != now.verdict:
         was, became = (
             verdict_label(each.verdict, of_service=each.of_service)
             + (f" ({each.version})" if now.after_release and each.version else "")
             for each in (before, now)
         )
-        yield "verdict.changed", f"{was} → {became}. {outcome.headline}"
+        change = f"{was} → {became}."
+        yield "verdict.changed", f"On that data: {change}" if is_stale else f"{change} {outcome.headline}"
+    elif now.verdict == "ready" and is_stale != outcome.stale_before:
+        label = verdict_label(now.verdict, of_service=now.of_service)
+        yield "verdict.changed", f"It was: {label}." if is_stale else f"Stale → {label}. {outcome.headline}"
     elif _delay(before.ready_date, now.ready_date) > 0:
         promised, zone = slipped_from(_ready_dates(job, before, now), job.slip), job.project.timezone
         if promised is not None:

@@ -18,12 +18,16 @@ class Outcome:
     job: Job
     row: PortfolioRow
     headline: str
+    """What stands today: of old data, that it is stale."""
     previous: PastEstimate | None = None
     """The result that stood before this run."""
     current: PastEstimate | None = None
     """None when the run failed."""
     failure: Failure | None = None
     failed_before: bool = False
+    staleness: str = ""
+    """A sentence on the age of its data, if that is too old."""
+    stale_before: bool = False
     refitted: bool = False
     breakouts: tuple[str, ...] = ()
     """A sentence for each release that has run above its forecast range since the result before."""

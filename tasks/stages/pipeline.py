@@ -28,6 +28,8 @@ class Step:
     warnings: Sequence[str] = ()
     reused: bool = False
     publication: Publication | None = None
+    job: Job | None = None
+    """From here on: the data can show that the run is a what-if, whose failure is its own."""
 
 
 @dataclass
@@ -59,9 +61,9 @@ class Pipeline:
         job = replace(self.job, started=datetime.now(UTC)) if self._tries else self.job
         self._tries += 1
         self._batch = ingest(job, self.block_token, self.progress)
-        data = self._batch.data
+        self.job, data = self._batch.job, self._batch.data
         rows = len(data.table if isinstance(data, DefectLog | OutageLog) else data.times)
-        return Step(f"Read {words.plural(rows, 'row')}.")
+        return Step(f"Read {words.plural(rows, 'row')}.", job=self.job)
 
     def _validate(self) -> Step:
         self._batch = validate(self._batch)
@@ -78,10 +80,12 @@ class Pipeline:
 
     def _assess(self) -> Step:
         self._assessment = self._assessment or judge.assess(self._batch, self._fits)
-        return Step(self._assessment.headline, reused=self._fits is None)
+        return Step("Held the data against the policy.", reused=self._fits is None)
 
     def _publish(self) -> Step:
         assert self._assessment is not None
         published = publish(self._batch, self._assessment)
         outcome = replace(published.outcome, refitted=self._fits is not None)
-        return Step(f"Wrote {outcome.report}", publication=replace(published, outcome=outcome))
+        return Step(
+            f"{outcome.headline} Wrote {outcome.report}", publication=replace(published, outcome=outcome)
+        )

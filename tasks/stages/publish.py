@@ -16,6 +16,7 @@ from prefect_srgm.tasks.stages.outcome import Outcome, Publication
 from srgm import report, standing
 from srgm.assessment import Assessment
 from srgm.assessment.run import Failure, PastEstimate
+from srgm.assessment.status import status
 from srgm.assessment.wording.runs import new_breakouts
 from srgm.config import Config
 from srgm.errors import InputError
@@ -59,6 +60,7 @@ def _store(batch: Batch, assessment: Assessment, before: Latest, rows: list[hist
         inputs=batch.inputs,
         settings=standing.settings_of(job.project),
         assessment=assessment,
+        stale=status(assessment, datetime.now(UTC)).is_old,
         # A run that failed since this one read its data knows something newer.
         failure=failure if standing.is_overtaken(batch.read_at, failure) else None,
     )
@@ -73,10 +75,13 @@ def _store(batch: Batch, assessment: Assessment, before: Latest, rows: list[hist
 def _success(job: Job, before: Latest, latest: Latest) -> Outcome:
     shown = latest.shown
     assert shown is not None
+    today = status(shown, datetime.now(UTC))
     return Outcome(
         job=job,
         row=PortfolioRow.of(job.name, shown, latest.failure),
-        headline=shown.headline,
+        headline=today.headline,
+        staleness=today.age if today.is_old else "",
+        stale_before=before.stale,
         previous=_estimate(before.assessment),
         current=_estimate(shown),
         failed_before=before.failure is not None and latest.failure is None,
@@ -132,8 +137,23 @@ def publish_index(config: Config, reports: Folder, outcomes: Sequence[Outcome] =
             for name in config.projects.keys() - failed:
                 if row := _stored_row(Folder(config.store), reports, name):
                     rows[name] = row
+            for name in set(reports.names()) - config.projects.keys() - {WHAT_IFS, "index.html"}:
+                _mark_removed(reports, name, config)
         reports.update("index.html", portfolio_page(list(rows.values())).encode())
     return reports.path("index.html")
+
+
+def _mark_removed(reports: Folder, name: str, config: Config) -> None:
+    """The report is kept, but no longer passes for current. A folder that holds none is not ours."""
+    try:
+        last = Assessment.model_validate_json((reports / name).read("assessment.json") or b"")
+    except (NotADirectoryError, PermissionError, ValueError):
+        return
+    if last.run and not last.run.removed and last.project not in config.projects:
+        marked = last.model_copy(update={"run": last.run.model_copy(update={"removed": True})})
+        # The JSON goes last, since its mark says that this is done.
+        for file, text in reversed(_report_files(marked).items()):
+            (reports / name).write(file, text.encode())
 
 
 def _mark_stale(job: Job, before: Latest, failure: Failure) -> None:

@@ -13,10 +13,9 @@ from srgm.config import load_config
 from srgm.files.folder import Folder
 from srgm.gate import check_gate
 from srgm.standing import settings_of
-from srgm.store import history
 from srgm.store.latest import Latest, write_latest
 
-NOW = datetime.now(UTC).replace(microsecond=0)
+NOW = datetime.now(UTC)
 SERIES = srgm.assess(
     srgm.FailureCounts(range(1, 13), [60, 35, 20, 11, 6, 3, 2, 1, 0, 0, 0, 0]), project="pay"
 )
@@ -24,7 +23,11 @@ FAILURE = Failure(at=NOW, stage="ingest", message="The token has expired.")
 
 
 def hours_old(hours, **changes):
-    return SERIES.model_copy(update={"as_of": NOW - timedelta(hours=hours), "verdict": "ready", **changes})
+    log = {
+        "as_of": NOW - timedelta(hours=hours),
+        "data": SERIES.data.model_copy(update={"kind": "defect_log"}),
+    }
+    return SERIES.model_copy(update={**log, "verdict": "ready", **changes})
 
 
 class Store:
@@ -36,10 +39,6 @@ class Store:
     def put(self, assessment=None, failure=None):
         settings = settings_of(load_config(self.config).project("pay"))
         write_latest(self.folder, Latest(settings=settings, assessment=assessment, failure=failure))
-
-    def record(self, assessment, days_ago):
-        history.append(self.folder, history.read_history(self.folder), assessment, NOW - timedelta(days_ago))
-        self.put(assessment)
 
     def check(self, max_age=2):
         return check_gate(load_config(self.config), "pay", max_age, NOW)
@@ -72,17 +71,6 @@ def test_only_a_ready_fresh_and_standing_result_opens_it(store, assessment, fail
     store.put(assessment, failure)
     gate = store.check()
     assert (list(gate.obstacles), gate.is_open) == (causes, not causes)
-
-
-def test_a_series_is_as_old_as_the_run_that_first_saw_its_end(store):
-    store.record(SERIES.model_copy(update={"as_of": 11.0}), days_ago=9)
-    store.record(SERIES, days_ago=5)
-    store.record(SERIES.model_copy(update={"confidence": 0.7}), days_ago=1)
-    assert store.check().obstacles == {
-        "too_old": "The series was last extended 5 days ago, to time 12. The limit is 48 hours."
-    }
-    store.record(SERIES.model_copy(update={"as_of": 13.0}), days_ago=0.5)
-    assert (store.check().is_open, store.check().age) == (True, 0.5)
 
 
 def test_a_series_of_unknown_age_passes_only_with_no_limit(store):

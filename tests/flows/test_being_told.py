@@ -1,20 +1,27 @@
 """Alerts from a real Prefect server to a webhook, when a run is killed or cannot begin."""
 
 import os
+import re
 import subprocess
 import sys
 import uuid
+from datetime import UTC, datetime
 
+import pandas as pd
 import pytest
 
-from prefect_srgm.flows import nightly
+from prefect_srgm.flows import RunFailed, nightly, release_readiness
 from srgm import InputError
+from srgm.config import load_config
+from srgm.gate import check_gate
+from srgm.store import latest_assessment
 from tests.cli.serving.live import SRGM, webhook
 from tests.cli.serving.waiting import wait_for
 from tests.tasks.workspace import Workspace, simulated_rows
 
 pytestmark = pytest.mark.slow
 
+NOW = datetime.now(UTC)
 KILLED_BEFORE_ALERTING = """
 import os, signal
 from prefect_srgm.flows import release_readiness, result
@@ -51,6 +58,36 @@ def test_news_of_a_killed_run_comes_with_the_next_and_only_then(space, api):
     (event,) = wait_for(lambda: api.events("srgm.project.killed"), 60)
     assert event["event"] == "srgm.verdict.changed"
     assert "flow-run" in [each["prefect.resource.role"] for each in event["related"]]
+
+
+def test_neither_the_alert_nor_the_log_calls_old_data_ready(space, api):
+    space.add("old", simulated_rows(start="2018-01-01"), 'policy.max_remaining = "off"\npolicy.max_open = {}')
+    space.run("old")
+    space.append("policy.failure_rate = { at_most = 50 }")
+    state = nightly(str(space.config), return_state=True)
+    assert space.published("old")["verdict"] == "ready"
+    (alert,) = space.alerts
+    log = "\n".join(line["message"] for line in api.logs(state))
+    age = re.search(
+        r"The data is \d+ years old", str(check_gate(load_config(space.config), "old", 2, NOW).reasons)
+    )
+    for text in (alert["body"], log):
+        assert "Stale" in text and age[0] in text and "Ready to release" not in text
+
+
+def test_a_wrong_parameter_fails_that_run_alone(space):
+    space.add("series", pd.DataFrame({"time": range(1, 9), "count": [30, 20, 12, 7, 4, 2, 1, 1]})).run(
+        "series"
+    )
+    standing, today = latest_assessment(space.folder / "data", "series"), NOW.date()
+    with pytest.raises(RunFailed, match="as_of must be a number"):
+        release_readiness("series", str(space.config), as_of=today)
+    with pytest.raises(RunFailed, match="as_of must be a number"):
+        nightly(str(space.config), as_of=today)
+    with pytest.raises(InputError, match=r"no project 'seires'\. Did you mean 'series'"):
+        nightly(str(space.config), exclude=["seires"])
+    assert (latest_assessment(space.folder / "data", "series"), space.alerts) == (standing, [])
+    assert "latest run failed" not in space.page("series")
 
 
 def test_a_broken_configuration_is_told_once_and_so_is_its_mending(space, api):

@@ -43,12 +43,18 @@ def test_nightly_publishes_the_others_when_a_project_kills_its_worker(tmp_path, 
     assert all(name in space.page() for name in ("pay", "crash", "Web Shop"))
 
     found = api.artifacts(state)
-    assert found["srgm-pay-summary"] == report.markdown(latest_assessment(tmp_path / "data", "pay"))
+    link = "\n[Open the report as of the latest run](https://reports.example/pay/index.html)\n"
+    heading, rest = found["srgm-pay-summary"].split(link)
+    assert heading + rest == report.markdown(latest_assessment(tmp_path / "data", "pay"))
     assert [row["Item"] for row in json.loads(found["srgm-pay-table"])[:2]] == ["Warning", "Verdict"]
     (link,) = (found[key] for key in found if key.startswith("srgm-web-shop-") and key.endswith("link"))
     assert "(https://reports.example/Web%20Shop/index.html)" in link
     assert "worker process was killed" in found["srgm-crash-summary"]
-    assert "Web Shop" in found["srgm-portfolio"]
+    for part in (
+        "Web Shop ([open](https://reports.example/Web%20Shop/",
+        "(https://reports.example/index.html)",
+    ):
+        assert part in found["srgm-portfolio"]
 
     (again,) = nightly(str(space.config), ["pay"]).outcomes
     assert not again.refitted and "Web Shop" in space.page()

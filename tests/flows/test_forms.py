@@ -4,10 +4,12 @@ import pytest
 
 from prefect_srgm.flows import PolicyOverrides, backtest, nightly, release_readiness
 from prefect_srgm.flows.fan_out import product_lines
+from prefect_srgm.flows.parameters import OpenLimits
 from prefect_srgm.tasks.artifacts import artifact_key
 from prefect_srgm.tasks.stages.job import plan
 from srgm import Policy
 from srgm.config import load_config
+from srgm.data.table import SEVERITIES
 from tests.tasks.workspace import Workspace
 
 
@@ -20,6 +22,8 @@ def test_every_field_of_a_form_is_typed_and_described(flow):
 def test_the_form_can_override_every_policy_setting_and_presets_none():
     assert PolicyOverrides.model_fields.keys() == Policy.model_fields.keys()
     assert PolicyOverrides(max_open={}, max_remaining="").changes() == {}
+    assert set(OpenLimits.model_fields) == {*SEVERITIES, "total"}
+    assert PolicyOverrides(max_open={"major": 0}).changes() == {"max_open": {"major": 0}}
     assert PolicyOverrides(max_remaining=0).changes() == {"max_remaining": 0}
 
 
@@ -34,6 +38,15 @@ def test_the_form_can_override_every_policy_setting_and_presets_none():
 )
 def test_as_of_keeps_its_meaning(given, meant):
     assert release_readiness.validate_parameters({"project": "a", "as_of": given})["as_of"] == meant
+
+
+def test_a_limit_that_the_form_leaves_empty_stays_as_in_the_configuration(tmp_path):
+    space = Workspace(tmp_path).add("pay", settings="policy.max_open = { critical = 3, major = 9 }")
+    job = space.job("pay", overrides={"policy": {"max_open": {"major": 0}}})
+    assert (job.project.policy.max_open, job.changes) == (
+        {"critical": 3, "major": 0},
+        ("policy.max_open.major = 0",),
+    )
 
 
 def test_artifact_keys_are_valid_and_distinct():

@@ -155,6 +155,20 @@ def test_news_stays_owed_to_the_block_that_missed_it_and_to_no_other(config, inb
     assert (Folder(config.store) / "_alerts").names() == []
 
 
+def test_what_a_service_refuses_does_not_take_later_news_with_it(config, inbox, blocks):
+    class Choosy(Inbox):
+        async def notify(self, body, subject=None):
+            assert "unwelcome" not in body
+            await super().notify(body, subject)
+
+    blocks["broken"] = Choosy()
+    announce(config, [failed("unwelcome")])
+    announce(config, [failed("pay")])
+    assert [body.partition(":")[0] for _, body in blocks["broken"].messages] == ["pay"]
+    with outbox.owed(Folder(config.store)) as owed:
+        assert [item.project for item in owed] == ["unwelcome"]
+
+
 def test_events_that_prefect_did_not_take_stay_owed(config, inbox, events, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(alerts, "emit", lambda _: False)

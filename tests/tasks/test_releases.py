@@ -92,8 +92,8 @@ def test_a_breakout_is_news_once(space):
     for as_of in (899, 903, 925, 926, 999):
         export(space, as_of, BUGS + flood)
         news = news_of(space.run("pay").outcome)
-        told.append([item.sentence[:4] for item in news if item.kind == "release.broke_out"])
-    assert told == [[], [], ["1.8,"], [], []]
+        told.append(["1.8," in item.sentence for item in news if item.kind == "release.broke_out"])
+    assert told == [[], [], [True], [], []]
 
 
 def test_releases_written_in_the_configuration(space):

@@ -88,7 +88,7 @@ class Workspace:
             return [pipeline.run(stage) for stage in STAGES][-1].publication
         except StageError as error:
             assert "Unexpected" not in error.message, error.details
-            return publish_failure(job, error)
+            return publish_failure(pipeline.job, error)
 
     def published(self, name):
         return json.loads((self.folder / "reports" / name / "assessment.json").read_text(encoding="utf-8"))

@@ -106,16 +106,20 @@ def failure_notice(title: str, failure: Failure, clock: ClockFace) -> Notice:
 
 def notices(assessment: Assessment, clock: ClockFace) -> list[Notice]:
     run, found = assessment.run, []
-    if run and run.failure:
+    if run and run.removed:
+        text = f"It is no longer assessed, so this report stays as of {clock.day(assessment.as_of)}."
+        found.append(Notice("stale", "Stale: this project was renamed or removed.", text))
+    elif run and run.failure:
         title = f"Stale: the latest run failed, so this report is as of {clock.day(assessment.as_of)}."
         found.append(failure_notice(title, run.failure, clock))
     if run and run.what_if:
-        text = f"It uses a past date or other settings, with data up to {clock.day(assessment.as_of)}."
+        changed = words.listing(run.what_if_changes) or "a past date or other settings"
+        text = f"It was run with {changed}, on data up to {clock.day(assessment.as_of)}."
         found.append(
             Notice(
                 "unknown",
                 "This is a what-if, and not the project's standing result.",
-                run.why_what_if or text,
+                f"{text} {run.why_what_if or ''}".strip(),
             )
         )
     return found

@@ -16,7 +16,7 @@ from srgm.report.charts.axes import DAY, Axis
 from srgm.report.charts.chart import Chart, Layer, Mark, Shape, Tone
 from srgm.report.charts.growth import found_so_far
 from srgm.report.charts.parts import count_axis, fan, places
-from srgm.report.text import plain
+from srgm.words import plain
 
 _STYLES: tuple[tuple[Shape, Tone], ...] = (
     ("dashed", "second"),

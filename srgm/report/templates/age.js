@@ -1,16 +1,17 @@
 // A page holds no clock, so the age of its data is worked out whenever it is opened.
-const STALE_AFTER_HOURS = Number(document.body.dataset.staleAfterHours);
+const AGE_UNITS = JSON.parse(document.body.dataset.ageUnits);
 
-function hoursSince(time) {
-  return (Date.now() - Date.parse(time.dateTime)) / 3.6e6;
+function ageOf(time) {
+  const hours = (Date.now() - Date.parse(time)) / 3.6e6;
+  if (hours < 0) return "";
+  const found = AGE_UNITS.find(([least]) => hours >= least);
+  if (!found) return "less than an hour";
+  const count = Math.floor(hours / found[1]);
+  return `${count} ${found[2]}${count === 1 ? "" : "s"}`;
 }
 
-function ageInWords(hours) {
-  if (hours < 1) return "less than an hour";
-  const [size, unit] = hours < 48 ? [1, "hour"] : hours < 24 * 90 ? [24, "day"]
-    : hours < 24 * 730.5 ? [730.5, "month"] : [8766, "year"];
-  const count = Math.floor(hours / size);
-  return `${count} ${unit}${count === 1 ? "" : "s"}`;
+function isStale({ dataset }) {
+  return Date.now() < Date.parse(dataset.since) || Date.now() > Date.parse(dataset.until);
 }
 
 // A tab that is left open, or a wall display, must go stale too.

@@ -18,10 +18,9 @@ function markStale() {
   let changed = false;
   for (const row of rows) {
     const time = row.querySelector("time");
-    if (!time) continue;
-    const hours = hoursSince(time);
-    row.querySelector(".age").textContent = hours < 0 ? "" : `${ageInWords(hours)} ago`;
-    if (hours <= STALE_AFTER_HOURS || ["failed", "stale"].includes(row.dataset.group)) continue;
+    const ago = time && ageOf(time.dateTime);
+    if (ago) row.querySelector(".age").textContent = `${ago} ago`;
+    if (!isStale(row) || ["failed", "stale"].includes(row.dataset.group)) continue;
     row.dataset.group = "stale";
     const stale = document.getElementById("stale-pill").content.cloneNode(true);
     stale.querySelector("small").textContent = `was: ${row.cells[1].textContent}`;

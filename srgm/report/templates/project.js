@@ -1,12 +1,13 @@
 const asOf = document.getElementById("as-of");
-if (asOf) keepCurrent(() => {
-  const hours = hoursSince(asOf);
-  document.getElementById("age").textContent = hours < 0 ? "" : ` · ${ageInWords(hours)} ago`;
-  if (hours <= STALE_AFTER_HOURS) return;
+const banner = document.getElementById("old-data");
+keepCurrent(() => {
+  const ago = asOf && ageOf(asOf.dateTime);
+  if (ago) document.getElementById("age").textContent = ` · ${ago} ago`;
+  if (!banner || !isStale(banner)) return;
+  const age = ageOf(banner.dataset.ends);
+  if (banner.hidden) document.title = `Stale: ${document.title}`;
   document.body.classList.add("is-stale");
-  const banner = document.getElementById("old-data");
-  if (!banner) return;
-  banner.querySelector("strong").textContent = `Stale: this data is ${ageInWords(hours)} old.`;
+  banner.querySelector("strong").textContent = `Stale: this data ${age ? `is ${age} old` : "ends in the future"}.`;
   banner.hidden = false;
 });
 

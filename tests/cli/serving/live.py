@@ -1,4 +1,4 @@
-"""A running `srgm serve` with a login, and a webhook that keeps what it is sent. All on loopback."""
+"""A running `srgm serve`, and a webhook that keeps what it is sent. All on loopback."""
 
 import json
 import os
@@ -14,7 +14,6 @@ import psutil
 from tests.cli.serving.waiting import wait_for
 from tests.prefect_api import PrefectApi
 
-LOGIN = ("qa", "sesame")
 SRGM = ["-c", "from prefect_srgm.cli.main import main; main()"]
 PREFECT = ["-m", "prefect", "--no-prompt"]
 
@@ -32,13 +31,18 @@ class Site(PrefectApi):
         self.folder = folder
         self.port, self.reports_port = free_ports(2)
         self.url, self.reports_url = (f"http://127.0.0.1:{port}" for port in (self.port, self.reports_port))
-        super().__init__(f"{self.url}/api", ":".join(LOGIN))
-        self.as_client = self.environment
-        self.environment = os.environ | {
+        self.settings = os.environ | {
             "PREFECT_HOME": str(folder / "prefect"),
             "PREFECT_RUNNER_POLL_FREQUENCY": "2",
             "PREFECT_WORKER_QUERY_SECONDS": "2",
         }
+
+    def sign_in(self):
+        """With the login that the first start made."""
+        self.login = (self.folder / "prefect/srgm-login").read_text().strip()
+        super().__init__(f"{self.url}/api", self.login)
+        self.as_client = self.environment
+        return self.api
 
     @contextmanager
     def running(self, arguments, settings, until):
@@ -48,7 +52,7 @@ class Site(PrefectApi):
             process = psutil.Popen(
                 [sys.executable, *map(str, arguments)],
                 cwd=self.folder,
-                env=self.environment | settings,
+                env=self.settings | settings,
                 stdout=file,
                 stderr=file,
                 start_new_session=True,
@@ -69,7 +73,7 @@ class Site(PrefectApi):
         done = subprocess.run(
             [sys.executable, *map(str, arguments)],
             cwd=cwd or self.folder,
-            env=self.environment | self.as_client | settings,
+            env=self.settings | self.as_client | settings,
             capture_output=True,
             text=True,
         )
@@ -100,6 +104,11 @@ def webhook():
     arrived = []
 
     class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.send_header("Content-Type", "text/html")
+            self.end_headers()
+
         def do_POST(self):
             message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
             if self.path == "/inbox":

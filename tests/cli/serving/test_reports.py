@@ -11,13 +11,15 @@ from tests.srgm.files.s3_server import s3_bucket
 
 
 @contextmanager
-def visitor(reports, login=None):
+def visitor(reports, login="qa:sesame"):
     with (
         Address("127.0.0.1", 0).listen("--reports-port") as listener,
         serving_reports(reports, listener, login, "https://Reports.example.org:8443/qa"),
     ):
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        with httpx.Client(base_url=url, trust_env=False, verify=False, timeout=60) as client:
+        with httpx.Client(
+            base_url=url, auth=("qa", "sesame"), trust_env=False, verify=False, timeout=60
+        ) as client:
             yield client
 
 
@@ -77,7 +79,7 @@ def test_pages_and_json_are_served(client):
 def test_nothing_else_is(client, path):
     # httpx would tidy the path before sending it.
     connection = HTTPConnection(client.base_url.host, client.base_url.port, timeout=60)
-    connection.request("GET", path)
+    connection.request("GET", path, headers={"Authorization": "Basic cWE6c2VzYW1l"})
     answer = connection.getresponse()
     assert (answer.status, answer.read()[:23]) == (404, b"There is no report here")
     connection.close()
@@ -104,8 +106,8 @@ def test_nothing_can_be_written(client):
 
 def test_a_login_guards_every_page(tmp_path):
     with visitor(fill(Folder(tmp_path)), "qa:open: sesame") as client:
-        assert client.get("/").headers["www-authenticate"].startswith("Basic")
+        assert client.get("/", auth=None).headers["www-authenticate"].startswith("Basic")
         assert client.get("/absent/").status_code == 401
         assert client.get("/", auth=("qa", "wrong")).status_code == 401
-        assert client.get("/", headers={"Authorization": b"Basic \xe9"}).status_code == 401
+        assert client.get("/", auth=None, headers={"Authorization": b"Basic \xe9"}).status_code == 401
         assert client.get("/", auth=("qa", "open: sesame")).text == "portfolio"

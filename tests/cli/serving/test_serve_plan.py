@@ -39,6 +39,21 @@ def test_by_default_all_stays_on_this_machine(plan):
     assert made.environment["PREFECT_SERVER_ANALYTICS_ENABLED"] == "false"
 
 
+def test_a_login_is_made_once_for_its_owner_alone_and_sent_to_no_other_machine(plan, tmp_path):
+    made, file = plan(), tmp_path / "srgm-login"
+    assert len(made.login) > 30 and made.environment["PREFECT_SERVER_API_AUTH_STRING"] == made.login
+    assert (made.login_place, file.stat().st_mode & 0o777) == (str(file), 0o600)
+    file.chmod(0o644)
+    assert (plan().login, file.stat().st_mode & 0o777) == (made.login, 0o600)
+    assert plan(api="http://localhost:4200/api").environment["PREFECT_API_AUTH_STRING"] == made.login
+    assert "PREFECT_API_AUTH_STRING" not in plan(api="https://prefect.example.org/api").environment
+    file.unlink()
+    assert plan().login != made.login
+    file.write_text("sesame")
+    with pytest.raises(InputError, match="srgm-login must be USER:PASSWORD"):
+        plan()
+
+
 @pytest.mark.parametrize("api", [None, "https://prefect.example.org/api"])
 @pytest.mark.parametrize(
     "host", ["0.0.0.0", "::", "", "192.0.2.7", "qa.example.org", "127.0.0.1.example.org"]

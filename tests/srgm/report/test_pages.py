@@ -7,8 +7,10 @@ from axe_playwright_python.sync_playwright import Axe
 
 from srgm import report
 from srgm.assessment.run import RunContext
+from srgm.assessment.status import freshness
 from srgm.report.as_html import failure_page, portfolio_page
 from srgm.report.portfolio import PortfolioRow
+from srgm.report.summary import Summary
 from tests.srgm.report import projects
 from tests.srgm.report.projects import AS_OF, FAILURE, HOSTILE
 
@@ -60,7 +62,9 @@ def portfolio(copies=1):
         ready,
         PortfolioRow.of("not ready", projects.not_ready()),
         PortfolioRow.of("series", projects.series()),
-        ready.model_copy(update={"name": "yesterday", "as_of": AS_OF - timedelta(hours=30)}),
+        PortfolioRow.of(
+            "yesterday", projects.ready().model_copy(update={"as_of": AS_OF - timedelta(hours=31)})
+        ),
         PortfolioRow.of("token", projects.ready(), FAILURE),
     ]
     return portfolio_page(
@@ -147,7 +151,18 @@ def test_a_page_goes_stale_while_it_is_open(visit):
     page.clock.fast_forward(10 * 24 * 3600 * 1000)
     assert "Stale: this data is 11 days old." in page.get_by_role("alert").inner_text()
     assert page.inner_text(".verdict h2") == "Ready as of 2 Jun 2025"
-    assert page.evaluate(colour) != fresh
+    assert page.evaluate(colour) != fresh and page.title().startswith("Stale: ")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("hours", [-15, 47, 49, 71.9, 72, 2159, 2161, 17_531, 17_533, 7.9 * 8766])
+@pytest.mark.parametrize("project", [projects.ready, projects.daily_table])
+def test_the_page_agrees_with_the_other_forms_on_what_is_stale_and_how_old(visit, project, hours):
+    assessment = project()
+    now = freshness(assessment).ends + timedelta(hours=hours)
+    alert = visit(report.project_page(assessment), age=now - AS_OF).get_by_role("alert")
+    titles = [notice.title for notice in Summary(assessment, now).notices]
+    assert alert.locator("strong").all_inner_texts() == titles
 
 
 @pytest.mark.slow

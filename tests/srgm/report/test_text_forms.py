@@ -19,7 +19,8 @@ from srgm.assessment import Assessment
 from srgm.report.as_markdown import artifact_table, portfolio_markdown
 from srgm.report.as_terminal import portfolio_table
 from srgm.report.portfolio import PortfolioRow
-from srgm.report.text import markdown_text, plain, web_address
+from srgm.report.text import markdown_text, web_address
+from srgm.words import plain
 from tests.srgm.report import projects
 from tests.srgm.report.projects import AS_OF, FAILURE, HOSTILE
 
@@ -79,11 +80,12 @@ def test_tracker_text_stays_text_in_the_terminal_the_portfolio_and_json():
 
 
 @pytest.mark.parametrize("text", HOSTILE)
-def test_the_table_artifact_is_escaped_since_prefect_shows_cells_as_markdown(text):
+def test_a_table_artifact_reads_well_as_text_and_holds_no_link_or_tag_as_markdown(text):
     run = projects.failed().run.model_copy(update={"failure": FAILURE.model_copy(update={"message": text})})
     warning, verdict, *_ = artifact_table(projects.ready().model_copy(update={"run": run}))
-    assert texts(warning["Detail"])[0].endswith(f"{text}.")
-    assert (verdict["Item"], verdict["Result"]) == ("Verdict", "Ready")
+    assert warning["Detail"].replace("\u200b", "").endswith(f"{text}.")
+    assert not {part.type for part in inlines(warning["Detail"])[0]} & {"link_open", "image", "html_inline"}
+    assert (verdict["Item"], verdict["Result"]) == ("Verdict", "Stale (was: Ready)")
 
 
 def test_a_title_cannot_drive_the_terminal():
@@ -120,7 +122,7 @@ def test_every_form_gives_the_verdict_and_each_criterion(project):
     table = {texts(row["Item"])[0]: row["Result"] for row in artifact_table(assessment)}
     assert label.upper() in terminal
     assert label in markdown[0]
-    assert table["Verdict"] == label
+    assert table["Verdict"] in (label, f"Stale (was: {label})") and markdown[0].endswith(table["Verdict"])
     for criterion in assessment.criteria:
         result = {True: "Pass", False: "Fail", None: "Not shown"}[criterion.passed]
         assert table[criterion.goal] == result
@@ -136,7 +138,7 @@ def test_what_was_understood_comes_before_the_figures_in_every_form(tmp_path):
     for text in (
         printed(report.terminal(result)),
         "\n".join(texts(report.markdown(result))),
-        str(artifact_table(result)).replace("\\", ""),
+        str(artifact_table(result)),
         html.unescape(report.project_page(result).partition("</style>")[2]),
         html.unescape(result._repr_html_()),
     ):
@@ -153,7 +155,7 @@ def test_a_failed_run_is_the_first_thing_in_every_form():
 def test_every_text_form_warns_of_old_data(hours, stale):
     assessment = projects.ready().model_copy(update={"as_of": datetime.now(UTC) - timedelta(hours=hours)})
     assert ("Stale: this data is 3 days old." in printed(report.terminal(assessment))) == stale
-    assert ("(stale)" in printed(portfolio_table([PortfolioRow.of("a", assessment)]))) == stale
+    assert ("Stale (was: Ready)" in printed(portfolio_table([PortfolioRow.of("a", assessment)]))) == stale
     text = report.markdown(assessment)
     assert ("Stale (was: Ready)" in text, "It is stale after" in text) == (stale, not stale)
     assert ("Stale" in artifact_table(assessment)[0]["Result"]) == stale

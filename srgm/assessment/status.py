@@ -1,0 +1,89 @@
+"""What an assessment says at this moment. The page, artifacts, log, alerts and gate all ask here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from srgm import words
+from srgm.assessment.assessment import Assessment
+from srgm.assessment.values import Value
+from srgm.assessment.wording.phrases import ClockFace, verdict_label
+from srgm.data.table import CLOCK_ALLOWANCE
+
+MAX_AGE = 2.0
+"""Days."""
+_EDGES_OF_A_DAY = (time(), time(23, 59, 59))
+
+
+class Freshness(Value):
+    """The time for which some data speaks. A page holds these, and asks the reader's clock."""
+
+    ends: datetime
+    since: datetime
+    until: datetime
+    skips_weekends: bool
+
+    def is_stale(self, now: datetime) -> bool:
+        return not self.since <= now <= self.until
+
+
+def freshness(assessment: Assessment, max_age: float = MAX_AGE) -> Freshness | None:
+    """None for a what-if, and for a series with no dates that no flow has seen grow."""
+    run, kind, zone = assessment.run, assessment.data.kind, ZoneInfo(assessment.timezone)
+    ends = (run and run.extended_at) or assessment.data.sure_until or assessment.as_of
+    if not isinstance(ends, datetime) or (run and run.what_if):
+        return None
+    # People keep such data on working days. A service runs, and a tracker is synced, on every day.
+    by_hand = kind in ("failure_counts", "failure_times") or (
+        kind == "defect_log" and ends.astimezone(zone).time() in _EDGES_OF_A_DAY
+    )
+    limit = timedelta(min(max_age, 36_500))
+    until = _weekdays_later(ends.astimezone(zone), limit) if by_hand else ends + limit
+    return Freshness(ends=ends, since=ends - CLOCK_ALLOWANCE, until=until, skips_weekends=by_hand)
+
+
+def _weekdays_later(moment: datetime, left: timedelta) -> datetime:
+    while True:
+        midnight = datetime.combine(moment.date() + timedelta(1), time(), moment.tzinfo)
+        if moment.weekday() < 5:
+            if left <= midnight - moment:
+                return moment + left
+            left -= midnight - moment
+        moment = midnight
+
+
+@dataclass(frozen=True)
+class Status:
+    label: str
+    """Such as "Ready" or "Stale (was: Ready)"."""
+    headline: str
+    is_old: bool
+    """Whether its data is too old, or lies in the future."""
+    age: str
+    """A sentence or two on the age of its data, where that is known."""
+
+
+def status(assessment: Assessment, now: datetime | None, max_age: float | None = MAX_AGE) -> Status:
+    """`max_age` is in days, and None accepts any age. Without `now`, the age is left to the reader."""
+    label = verdict_label(assessment.verdict, of_service=assessment.data.kind == "outage_log")
+    fresh = freshness(assessment, max_age or MAX_AGE)
+    is_old = bool(fresh and now and max_age and fresh.is_stale(now))
+    age = _age_words(assessment, fresh, now) if fresh and now else ""
+    run = assessment.run
+    why = run.lapse if run and run.lapse else age if is_old else None
+    label = f"Stale (was: {label})" if why else label
+    return Status(label, f"{label}. {why}" if why else assessment.headline, is_old, age)
+
+
+def _age_words(assessment: Assessment, fresh: Freshness, now: datetime) -> str:
+    clock, age = ClockFace.of(assessment), words.age(now - fresh.ends)
+    if now < fresh.since:
+        return f"The data ends {words.age(fresh.ends - now)} in the future. Correct the clock."
+    if until := assessment.data.sure_until:
+        ends = "it may have been cut short" if clock.dated else "it ends"
+        return f"The data is {age} old: {ends} on {clock.minute(until)}."
+    if clock.dated:
+        return f"The data is {age} old: it ends on {clock.minute(assessment.as_of)}."
+    return f"The series was last extended {age} ago, to {clock.day(assessment.as_of)}."

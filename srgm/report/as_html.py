@@ -30,10 +30,12 @@ def project_page(assessment: Assessment) -> str:
     )
 
 
-def failure_page(name: str, failure: Failure) -> str:
+def failure_page(name: str, failure: Failure, *, what_if: bool = False) -> str:
     """What stands in for the report of a project that has no assessment yet."""
-    notice = failure_notice("The latest run failed.", failure, ClockFace(dated=True))
-    return page("failure.html", styles=[], scripts=[], name=name, notice=notice)
+    notice = failure_notice(
+        "This what-if failed." if what_if else "The latest run failed.", failure, ClockFace(dated=True)
+    )
+    return page("failure.html", styles=[], scripts=[], name=name, notice=notice, what_if=what_if)
 
 
 def portfolio_page(rows: Iterable[PortfolioRow]) -> str:

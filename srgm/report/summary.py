@@ -64,7 +64,8 @@ class Summary:
         is_tally = assessment.data.kind == "failure_counts"
         self.as_of_words = self.as_of_day if is_tally else clock.minute(assessment.as_of)
         self.understood = understood(assessment.data.notes)
-        self.if_stale = _NEWER if self.understood.startswith("Synced") else _NEWER + _OR_VOUCH[run is None]
+        can_vouch = self.as_of and not self.understood.startswith("Synced")
+        self.if_stale = _NEWER + _OR_VOUCH[run is None] if can_vouch else _NEWER
         self.failed = bool(run and run.failure)
         self.notices = notices(assessment, clock)
         self.fresh = freshness(assessment, max_age) if max_age else None

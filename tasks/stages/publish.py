@@ -173,7 +173,7 @@ def _mark_stale(job: Job, before: Latest, failure: Failure) -> None:
 
 
 def _write_failure_page(job: Job, failure: Failure) -> None:
-    _write(job, {"index.html": failure_page(job.name, failure)})
+    _write(job, {"index.html": failure_page(job.name, failure, what_if=bool(job.what_if))})
     (job.reports / job.name).remove("assessment.json")
 
 

@@ -88,6 +88,7 @@ def test_a_wrong_parameter_fails_that_run_alone(space):
         nightly(str(space.config), exclude=["seires"])
     assert (latest_assessment(space.folder / "data", "series"), space.alerts) == (standing, [])
     assert "latest run failed" not in space.page("series")
+    assert "standing result is unchanged" in space.page("_what-if", f"as-of-{today}", "series")
 
 
 def test_a_broken_configuration_is_told_once_and_so_is_its_mending(space, api):

@@ -246,6 +246,9 @@ def test_the_token_is_in_no_log_message_error_or_stored_file(tracker, fetch, tmp
         fetch(tracker, full=True, progress=said.append)
     said += [caplog.text, stored(tmp_path), *traceback.format_exception(failure.value)]
 
-    assert "HTTP Request" in caplog.text and "***" in str(failure.value)
+    # Where the token is in the address, neither the request nor the server's words are kept.
+    in_header = quote_plus(TOKEN) not in tracker.requests[-1].target
+    assert ("HTTP Request" in caplog.text) == ("***" in str(failure.value)) == in_header
+    assert "with 500" in str(failure.value)
     sent = tracker.requests[-1].headers.get("authorization", TOKEN).split()[-1]
     assert not any(secret in "\n".join(said) for secret in (TOKEN, quote_plus(TOKEN), sent))

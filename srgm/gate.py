@@ -141,11 +141,11 @@ def _explain(
             else "An earlier release of prefect-srgm made the assessment, under another rule."
         )
         return f"{why} `srgm run` makes a new one."
-    fresh, age = freshness(assessment), status(assessment, now).age
-    if fresh is None or now < fresh.since:
-        return age or _UNKNOWN_AGE
+    today = status(assessment, now, max_age)
+    if today.fresh is None or now < today.fresh.since:
+        return today.age or _UNKNOWN_AGE
     advice = _FILE_ADVICE if _ends_with_its_rows(project, assessment) else ""
-    return f"{age} {_limit(max_age, fresh)}{advice}"
+    return f"{today.age} {_limit(max_age, today.fresh)}{advice}"
 
 
 def _scope(version: str | None) -> str:

@@ -10,7 +10,7 @@ from typing import Literal, TypeVar, cast
 
 from srgm import words
 from srgm.assessment.run import Failure
-from srgm.assessment.status import freshness, status
+from srgm.assessment.status import status
 from srgm.config import Project
 from srgm.data import AnyData, DefectLog, OutageLog, calendar_of
 from srgm.data.times import refuse_future, time_span
@@ -126,7 +126,6 @@ def lapses(latest: Latest, project: Project, now: datetime, max_age: float | Non
         yield "other_version"
     if changed_settings(latest, project) != []:
         yield "other_settings"
-    if max_age is not None and (
-        not freshness(latest.assessment) or status(latest.assessment, now, max_age).is_old
-    ):
+    today = status(latest.assessment, now, max_age)
+    if max_age is not None and (today.is_old or today.fresh is None):
         yield "too_old"

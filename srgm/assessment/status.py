@@ -59,10 +59,13 @@ class Status:
     label: str
     """Such as "Ready" or "Stale (was: Ready)"."""
     headline: str
+    is_stale: bool
+    """For any reason: its age, a later run that failed, or the project's removal."""
     is_old: bool
     """Whether its data is too old, or lies in the future."""
     age: str
     """A sentence or two on the age of its data, where that is known."""
+    fresh: Freshness | None
 
 
 def status(assessment: Assessment, now: datetime | None, max_age: float | None = MAX_AGE) -> Status:
@@ -73,8 +76,13 @@ def status(assessment: Assessment, now: datetime | None, max_age: float | None =
     age = _age_words(assessment, fresh, now) if fresh and now else ""
     run = assessment.run
     why = run.lapse if run and run.lapse else age if is_old else None
-    label = f"Stale (was: {label})" if why else label
-    return Status(label, f"{label}. {why}" if why else assessment.headline, is_old, age)
+    label = stale_label(label) if why else label
+    headline = f"{label}. {why}" if why else assessment.headline
+    return Status(label, headline, is_stale=bool(why), is_old=is_old, age=age, fresh=fresh)
+
+
+def stale_label(verdict: str) -> str:
+    return f"Stale (was: {verdict})"
 
 
 def _age_words(assessment: Assessment, fresh: Freshness, now: datetime) -> str:

@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from srgm.assessment import Assessment
+from srgm.assessment.status import stale_label
 from srgm.assessment.wording.readings import data_sentence
 from srgm.assessment.wording.runs import Notice
 from srgm.report import cards
@@ -74,7 +75,7 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
         table.add_column(name)
     alarms, problems, outlooks, obstacles = [], [], [], []
     for group, row in grouped(rows, datetime.now(UTC)):
-        status = f"Stale (was: {row.verdict_label})" if group == "stale" else row.status(group)
+        status = stale_label(row.verdict_label) if group == "stale" else row.status(group)
         table.add_row(
             _text(row.name, "bold"),
             _text(status, f"bold {_COLOURS[group]}"),

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.status import MAX_AGE, freshness, status
+from srgm.assessment.status import MAX_AGE, status
 from srgm.assessment.verdict.criteria import Criterion
 from srgm.assessment.wording.availability import outlook
 from srgm.assessment.wording.phrases import ClockFace, verdict_label, version_beside
@@ -68,9 +68,9 @@ class Summary:
         self.if_stale = _NEWER + _OR_VOUCH[run is None] if can_vouch else _NEWER
         self.failed = bool(run and run.failure)
         self.notices = notices(assessment, clock)
-        self.fresh = freshness(assessment, max_age) if max_age else None
         standing = status(assessment, now, max_age)
-        self.standing_label = standing.label
+        self.standing_label, self.stale = standing.label, standing.is_stale
+        self.fresh = standing.fresh if max_age else None
         if now and self.fresh and standing.is_old and not self.notices:
             age = (
                 f"is {words.age(now - self.fresh.ends)} old"
@@ -79,7 +79,6 @@ class Summary:
             )
             text = f"Nothing after {self.as_of_words} is in this report. {self.if_stale}"
             self.notices = [Notice("stale", f"Stale: this data {age}.", text)]
-        self.stale = standing.label != self.verdict_label
         after = assessment.after_release
         self.figures = leading_figures(assessment)
         self.drivers = after.drivers if after else []

@@ -14,6 +14,7 @@ from prefect_srgm.cli.console import err, out, print_json
 from prefect_srgm.cli.options import AsOfOption, JsonOption
 from srgm import words
 from srgm.errors import InputError
+from srgm.words import plain
 
 if TYPE_CHECKING:
     from srgm.forecasting import Backtest
@@ -68,7 +69,6 @@ def backtest(
     import srgm
     from srgm.assessment.scope import narrow, watched
     from srgm.data import calendar_of
-    from srgm.words import plain
 
     columns = reading.pairs(column, "--column")
     rules = reading.rules_from(bug_type, None, ignore_resolution, None, None)
@@ -132,7 +132,6 @@ def _print(file: str, result: Backtest, period: str) -> None:
 
 def _print_ship_days(file: str, result: Backtest, window: str) -> None:
     from srgm.policy import Policy
-    from srgm.words import plain
 
     ours = result.forecasts[result.forecasts["forecaster"] == "release"]
     ours = ours.assign(ready=ours["chance_within_usual"].astype(float) >= Policy().confidence)

@@ -14,6 +14,7 @@ from rich.text import Text
 from prefect_srgm.cli.console import err, out
 from prefect_srgm.cli.options import DEFAULT_CONFIG, ConfigOption
 from srgm.errors import InputError, SourceError
+from srgm.words import plain
 
 if TYPE_CHECKING:
     from srgm.scaffold import Initialised
@@ -105,7 +106,6 @@ def _source_advice(done: Initialised, offline: bool) -> Iterator[str]:
 
 def _findings(done: Initialised, otherwise: str) -> Iterator[str]:
     from srgm.scaffold.trial import findings
-    from srgm.words import plain
 
     found = []
     try:

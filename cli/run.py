@@ -17,6 +17,7 @@ from prefect_srgm.cli.engine import prefect_session
 from prefect_srgm.cli.options import DEFAULT_CONFIG, AsOfOption, ConfigOption, JsonOption
 from prefect_srgm.cli.reaching import EngineError
 from srgm.errors import InputError
+from srgm.words import plain
 
 if TYPE_CHECKING:
     from prefect_srgm.flows import RunResult
@@ -100,8 +101,6 @@ def _alert_if_unattended(broken: Path) -> None:
 def _progress(total: int) -> Iterator[Callable[[str, str | None], None]]:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn
 
-    from srgm.words import plain
-
     columns = (
         SpinnerColumn(),
         BarColumn(24),
@@ -126,7 +125,6 @@ def _progress(total: int) -> Iterator[Callable[[str, str | None], None]]:
 
 def _show(result: RunResult, json: bool) -> None:
     from srgm.report.as_terminal import portfolio_table
-    from srgm.words import plain
 
     if json:
         print_json(_json_text(result))

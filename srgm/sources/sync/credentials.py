@@ -38,10 +38,10 @@ class Credentials:
         if self.params:
             return ""
         sent = [self.token, *(value.rpartition(" ")[2] for value in self.headers.values())]
-        text = _decoded(said)
+        text = decoded = _decoded(said)
         for form in sorted(filter(None, map(_decoded, sent)), key=len, reverse=True):
             text = text.replace(form, "***")
-        return said if text == _decoded(said) else text
+        return said if text == decoded else text
 
     @contextmanager
     def kept_out_of_logs(self) -> Iterator[None]:

@@ -8,13 +8,12 @@ from contextlib import closing, suppress
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import boto3
 import pytest
 
-from srgm.files import s3
 from srgm.files.folder import Folder
 from tests.cli.serving.live import free_ports
 from tests.cli.serving.waiting import wait_for
+from tests.srgm.files.s3_server import new_bucket
 
 KEY = "throwaway"
 
@@ -73,19 +72,7 @@ def proxy(minio, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Relay) as proxy:
         proxy.minio, proxy.loses_request, proxy.loses_reply = minio, lambda _: False, lambda _: False
         threading.Thread(target=proxy.serve_forever, daemon=True).start()
-        for name in ("AWS_PROFILE", "AWS_ENDPOINT_URL_S3"):
-            monkeypatch.delenv(name, raising=False)
-        for name, value in {
-            "AWS_ENDPOINT_URL": f"http://127.0.0.1:{proxy.server_port}",
-            "AWS_ACCESS_KEY_ID": KEY,
-            "AWS_SECRET_ACCESS_KEY": KEY,
-            "AWS_DEFAULT_REGION": "us-east-1",
-            "AWS_EC2_METADATA_DISABLED": "true",
-            "no_proxy": "*",
-        }.items():
-            monkeypatch.setenv(name, value)
-        s3._client.cache_clear()
-        boto3.Session().client("s3").create_bucket(Bucket=(bucket := uuid.uuid4().hex))
-        proxy.folder = Folder(f"s3://{bucket}/pay")
+        monkeypatch.setenv("no_proxy", "*")
+        proxy.folder = Folder(new_bucket(monkeypatch, proxy.server_port, KEY, uuid.uuid4().hex)) / "pay"
         yield proxy
         proxy.shutdown()

@@ -91,9 +91,11 @@ def test_a_breakout_is_news_once(space):
     flood, told = [(on, "1.8") for on in np.linspace(905, 930, 200)], []
     for as_of in (899, 903, 925, 926, 999):
         export(space, as_of, BUGS + flood)
-        news = news_of(space.run("pay").outcome)
-        told.append(["1.8," in item.sentence for item in news if item.kind == "release.broke_out"])
-    assert told == [[], [], [True], [], []]
+        outcome = space.run("pay").outcome
+        warning = f"Stale: no verdict stands. {outcome.staleness} "
+        news = [item for item in news_of(outcome) if item.kind == "release.broke_out"]
+        told.append([item.sentence.removeprefix(warning)[:4] for item in news])
+    assert told == [[], [], ["1.8,"], [], []]
 
 
 def test_releases_written_in_the_configuration(space):

@@ -122,7 +122,9 @@ def test_every_form_gives_the_verdict_and_each_criterion(project):
     table = {texts(row["Item"])[0]: row["Result"] for row in artifact_table(assessment)}
     assert label.upper() in terminal
     assert label in markdown[0]
-    assert table["Verdict"] in (label, f"Stale (was: {label})") and markdown[0].endswith(table["Verdict"])
+    # The dated projects' data ended long ago.
+    standing = f"Stale (was: {label})" if isinstance(assessment.as_of, datetime) else label
+    assert table["Verdict"] == standing and markdown[0].endswith(standing)
     for criterion in assessment.criteria:
         result = {True: "Pass", False: "Fail", None: "Not shown"}[criterion.passed]
         assert table[criterion.goal] == result

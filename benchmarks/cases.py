@@ -13,8 +13,8 @@ from scipy.special import stdtrit
 from benchmarks.folder import Source
 from srgm import InputError
 from srgm.data import DefectLog, FailureCounts, FailureTimes, Floats, OutageLog, Series, as_series
-from srgm.data.ledger import Basis, Ledger
-from srgm.data.spells import Spells
+from srgm.data.ledger import Basis, BugsByRelease
+from srgm.data.spells import DownPeriods
 from srgm.data.times import MONTH
 from srgm.forecasting.releases.inputs import Reports
 from srgm.forecasting.replay import FEWEST_FAULTS
@@ -139,7 +139,7 @@ def recent_rate(known: Series, horizon: float) -> Floats:
 def of_ship_days(source: Source) -> list[ShipDay]:
     """Each release that has a "usual" before it, and a well-observed window after it."""
     assert source.releases is not None
-    ledger = Ledger(source.bugs, source.releases)
+    ledger = BugsByRelease(source.bugs, source.releases)
     reports, found = Reports(ledger), []
     # Reports thin out toward the end of an export, or linger after a team has moved on.
     closed = ledger.closed_before(ledger.dated, np.quantile(reports.everything, 0.99) - 90, WINDOW).tolist()
@@ -168,14 +168,14 @@ def of_outages(source: Source) -> list[Case]:
     """The latest twenty cuts, 60 days apart. The baseline is the last twelve months."""
     log, found = source.data, []
     assert isinstance(log, OutageLog)
-    spells = Spells(log)
+    spells = DownPeriods(log)
     starts = log.table["started_at"][spells.is_outage].dropna().sort_values()
     if len(starts) >= _FEWEST_OUTAGES:
         first = max(log.origin + 180 * _DAY, starts.iloc[_FEWEST_OUTAGES - 1] + _DAY)
         last = min(log.as_of, starts.iloc[-1]) - MONTH * _DAY
         cuts = pd.date_range(pd.Timestamp(first).floor("D"), last, freq=60 * _DAY)
         for cut in cuts[-20:]:
-            known = Spells(log.until(cut)).evidence
+            known = DownPeriods(log.until(cut)).evidence
             begin, end = spells.watched((cut - log.origin) / _DAY + np.array([0, MONTH]))
             months = known.end - MONTH * np.arange(min(np.ceil(known.end) // MONTH, 12))
             # While monitors are paused, nobody knows the outcome.

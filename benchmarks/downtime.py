@@ -19,7 +19,7 @@ import srgm
 from benchmarks import cases, reference
 from benchmarks.cases import Row
 from benchmarks.folder import Source
-from srgm.data.spells import Spells
+from srgm.data.spells import DownPeriods
 from srgm.data.times import MONTH
 from srgm.forecasting.downtime.forecast import DRAWS, Mixture
 from srgm.forecasting.downtime.recent import TUNING, Recent, Tuning
@@ -74,7 +74,7 @@ def summary(found: list[Row]) -> dict[str, float]:
 @cache
 def _months(source: Source) -> list[Period]:
     """Up to nine years of a service, month by month."""
-    return [period for period in periods(Spells(source.data), MONTH, 110) if period.made_at >= 120]
+    return [period for period in periods(DownPeriods(source.data), MONTH, 110) if period.made_at >= 120]
 
 
 @cache
@@ -108,7 +108,7 @@ def other_periods(sources: Sequence[Source]) -> pd.DataFrame:
     """Periods that nothing was tuned for, as (days ahead, length)."""
     found = []
     for source in sources:
-        spells = Spells(source.data)
+        spells = DownPeriods(source.data)
         for after, length in ((0, 7), (0, 90), (150, 30), (330, 30)):
             for period in periods(spells, length, 40):
                 if period.made_at - after >= max(180, 4 * length):

@@ -17,7 +17,7 @@ from benchmarks import cases, reference, seen
 from benchmarks.folder import Source
 from srgm import InputError
 from srgm.data import Floats
-from srgm.data.ledger import Basis, Ledger, Places
+from srgm.data.ledger import Basis, BugsByRelease, Places
 from srgm.forecasting.releases import model, prior
 from srgm.forecasting.releases.inputs import Reports
 from srgm.forecasting.scoring import LEVELS
@@ -71,7 +71,7 @@ class Sample(NamedTuple):
 def _reports(source: Source, by: Basis) -> Reports:
     bugs = source.bugs
     log = bugs if by == "version" else bugs.replace(table=bugs.table.assign(versions=""))
-    return Reports(Ledger(log, source.releases))
+    return Reports(BugsByRelease(log, source.releases))
 
 
 @cache

@@ -19,7 +19,7 @@ from benchmarks.cases import WINDOW, Row, ShipDay
 from benchmarks.folder import Source
 from srgm.assessment.evidence import of_the_release
 from srgm.assessment.questions.release_record import breakout
-from srgm.data.ledger import Ledger
+from srgm.data.ledger import BugsByRelease
 from srgm.data.releases import Releases
 from srgm.forecasting.releases import model
 from srgm.forecasting.releases.forecast import Forecaster
@@ -32,12 +32,12 @@ _SPANS = {-30: (90,), 0: (90,), 30: (30, 90)}
 _ALERT_SPANS = (7, 30, 90)
 
 
-def _ledger(case: ShipDay, age: int) -> Ledger:
+def _ledger(case: ShipDay, age: int) -> BugsByRelease:
     """What was known so many days after the ship day."""
     day = case.day + timedelta(age)
     shipped = (it for it in case.source.releases if it.shipped_at)
     known = Releases(it for it in shipped if it.version == case.version or it.shipped_at <= day)
-    return Ledger(case.source.bugs.until(day), known)
+    return BugsByRelease(case.source.bugs.until(day), known)
 
 
 def _forecaster(
@@ -80,7 +80,7 @@ def _details(source: Source, sources: Sequence[Source]) -> Iterator[Row]:
         days = cases.of_ship_days(source)
     except srgm.InputError:
         return
-    truth = Ledger(source.bugs, source.releases)
+    truth = BugsByRelease(source.bugs, source.releases)
     every, serious = Reports(truth), Reports(truth, _SERIOUS)
     for case in days:
         about = {"by": case.by, "organisation": source.project, "bugs": "all"}
@@ -118,7 +118,7 @@ def with_growth(sources: Sequence[Source]) -> pd.Series:
     """The score on every ship day by version, with the growth curves' median as one more rate."""
     data = release_prior.samples(sources, "version", 0, WINDOW)
     for each in data:
-        ledger = Ledger(each.source.bugs, each.source.releases)
+        ledger = BugsByRelease(each.source.bugs, each.source.releases)
         each.inputs["growth"] = np.array([_growth_rate(ledger, place) for place in each.places])
     scores = {}
     for name, extra in {"without": [], "with": ["rate growth one"]}.items():
@@ -136,7 +136,7 @@ def with_growth(sources: Sequence[Source]) -> pd.Series:
     return pd.Series({**scores, "its own mean error": np.concatenate(alone).mean(), "ship days": len(found)})
 
 
-def _growth_rate(ledger: Ledger, place: int) -> float:
+def _growth_rate(ledger: BugsByRelease, place: int) -> float:
     own = ledger.log.replace(table=ledger.log.table.iloc[ledger.rows[place]])
     try:
         return float(

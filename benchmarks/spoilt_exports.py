@@ -18,7 +18,7 @@ import pandas as pd
 import srgm
 from benchmarks import cases, reference
 from benchmarks.cases import WINDOW, Row, ShipDay
-from srgm.data.ledger import Ledger
+from srgm.data.ledger import BugsByRelease
 from srgm.data.releases import Releases
 from srgm.forecasting.releases.forecast import Forecaster
 from srgm.forecasting.releases.inputs import Reports
@@ -83,7 +83,7 @@ def _verdicts(case: ShipDay, rows: pd.DataFrame) -> Row:
     log = srgm.DefectLog(rows).until(case.day)
     releases = Releases(it for it in case.source.releases if it.shipped_at and it.shipped_at <= case.day)
     assessment = srgm.assess(log, releases=releases, version=case.version, fits={})
-    ledger = Ledger(log, releases)
+    ledger = BugsByRelease(log, releases)
     reports, place = Reports(ledger), ledger.find(case.version)
     bars = reports.percentiles(place, ledger.end, WINDOW)
     chance = Forecaster(reports, place, ledger.end).chance_at_most(bars[-1], WINDOW) if bars else 0

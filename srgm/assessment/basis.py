@@ -9,7 +9,7 @@ from srgm.assessment.clock import Clock
 from srgm.data import Data, as_series
 from srgm.data.observation import worked
 from srgm.errors import InputError
-from srgm.forecasting.outlook import Outlook
+from srgm.forecasting.outlook import ForecastDraws
 from srgm.models import Fit, fit, fit_suite, model_names, phase_type, testing_effort
 from srgm.models.covariate import NAME as COVARIATE
 from srgm.models.suite import CURVES
@@ -21,14 +21,16 @@ _ON_THE_CALENDAR = (testing_effort.NAME, COVARIATE)
 
 @dataclass(frozen=True)
 class Basis:
-    draws: Outlook
+    draws: ForecastDraws
     """For ranges and chances."""
-    estimate: Outlook
+    estimate: ForecastDraws
     """For single figures: the same draws, or the fitted curve alone."""
     fit: Fit | None = None
 
     @classmethod
-    def of_curve(cls, fitted: Fit, calibrated: Outlook, clock: Clock, *, with_doubt: bool = False) -> Basis:
+    def of_curve(
+        cls, fitted: Fit, calibrated: ForecastDraws, clock: Clock, *, with_doubt: bool = False
+    ) -> Basis:
         scale = clock.scale_of(fitted)
         estimate = calibrated.along(fitted, scale, with_doubt=False)
         return cls(

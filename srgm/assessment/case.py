@@ -20,7 +20,7 @@ from srgm.assessment.values import Value
 from srgm.data import Data, DefectLog, Floats, OutageLog
 from srgm.data.times import When
 from srgm.forecasting import Forecast, forecast
-from srgm.forecasting.outlook import Outlook
+from srgm.forecasting.outlook import ForecastDraws
 from srgm.models import Fit
 from srgm.policy import Policy
 
@@ -125,7 +125,7 @@ class Case:
 
     @cached_property
     def calibrated(self) -> Basis | None:
-        outlook = Outlook.of(self.forecast, self.clock.worked) if self.forecast else None
+        outlook = ForecastDraws.of(self.forecast, self.clock.worked) if self.forecast else None
         return Basis(outlook, outlook) if outlook else None
 
     @cached_property

@@ -17,7 +17,7 @@ from srgm.assessment.case import Case
 from srgm.assessment.clock import Clock
 from srgm.assessment.scope import LEAST_FAULTS, MOST_SET_ASIDE
 from srgm.data import Data, DefectLog, FailureCounts, Floats, as_series
-from srgm.data.ledger import CALENDAR, Ledger
+from srgm.data.ledger import CALENDAR, BugsByRelease
 from srgm.data.observation import worked
 from srgm.data.observation.stops import abrupt_stop
 from srgm.data.observation.versioning import TELLING_RUN
@@ -167,7 +167,7 @@ def _unrated(case: Case, log: DefectLog) -> Iterator[Flaw]:
             return
 
 
-def of_the_release(ledger: Ledger, place: int, window: float | str) -> Iterator[Flaw]:
+def of_the_release(ledger: BugsByRelease, place: int, window: float | str) -> Iterator[Flaw]:
     reports, days, ship = Reports(ledger), span_length(window), ledger.ships[place]
     version, time = ledger.releases[place].version, min(ledger.end, ship + days)
     if ship + days / 3 < ledger.in_use:
@@ -191,7 +191,7 @@ def of_the_release(ledger: Ledger, place: int, window: float | str) -> Iterator[
         yield from _own_bugs(reports, place, time, days)
 
 
-def _arrivals(ledger: Ledger, times: Floats, time: float) -> Iterator[Flaw]:
+def _arrivals(ledger: BugsByRelease, times: Floats, time: float) -> Iterator[Flaw]:
     times = times[: times.searchsorted(time, "right")]
     if len(times) < LEAST_FAULTS:
         return
@@ -220,7 +220,7 @@ def _arrivals(ledger: Ledger, times: Floats, time: float) -> Iterator[Flaw]:
             return
 
 
-def _none_open(log: DefectLog, ledger: Ledger | None) -> Iterator[Flaw]:
+def _none_open(log: DefectLog, ledger: BugsByRelease | None) -> Iterator[Flaw]:
     """A sync reads every state, but an export may be filtered."""
     rows, end = log.defects, CALENDAR.day(log.as_of) - DAYS_IN_DOUBT
     if log.synced or not (rows["state"] == "closed").all():
@@ -235,7 +235,7 @@ def _none_open(log: DefectLog, ledger: Ledger | None) -> Iterator[Flaw]:
         )
 
 
-def _versions(ledger: Ledger, time: float) -> Iterator[Flaw]:
+def _versions(ledger: BugsByRelease, time: float) -> Iterator[Flaw]:
     if ledger.versioning is None:
         return
     cause, remedy = "fewer bugs name a release than before", "Fill in the version that each was found in"
@@ -282,7 +282,7 @@ def _own_bugs(reports: Reports, place: int, time: float, days: float) -> Iterato
         )
 
 
-def _ship_days(ledger: Ledger, until: float) -> Floats:
+def _ship_days(ledger: BugsByRelease, until: float) -> Floats:
     """Those of the year up to then, and at least the last few. Where there are hardly any, a day a month."""
     days = ledger.ships[(ledger.ships > ledger.in_use) & (ledger.ships < until)]
     if len(days) < _FEW:
@@ -300,5 +300,5 @@ def _is_low_share(part: int, whole: int, usual: float) -> bool:
     return bool(part < _OF_A_SHARE * usual * whole and bdtr(part, whole, min(usual, 0.95)) < _BY_CHANCE)
 
 
-def _day(ledger: Ledger, time: float) -> str:
+def _day(ledger: BugsByRelease, time: float) -> str:
     return words.moment(CALENDAR.moment(time), ledger.log.timezone)

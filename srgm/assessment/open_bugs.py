@@ -13,7 +13,7 @@ import pandas as pd
 from srgm.assessment.scope import has_severities, has_states
 from srgm.assessment.shipping import Shipping
 from srgm.data import DefectLog
-from srgm.data.ledger import USUAL_FROM, Ledger
+from srgm.data.ledger import USUAL_FROM, BugsByRelease
 from srgm.data.table import LIST_SEPARATOR, REPEATED_ID, SERIOUS, SEVERITIES, days_since, is_unplaced
 from srgm.data.times import EPOCH
 from srgm.data.versions import Matcher
@@ -161,7 +161,9 @@ def _critical_limit(reports: pd.DataFrame, release: Shipping | str | None) -> Li
     return Limit(most, ("critical",), "ship_days" if has_dates else "no_dates")
 
 
-def _of_listed(ledger: Ledger, place: int, time: float, rows: pd.DataFrame) -> tuple[pd.DataFrame, ...]:
+def _of_listed(
+    ledger: BugsByRelease, place: int, time: float, rows: pd.DataFrame
+) -> tuple[pd.DataFrame, ...]:
     """Of these open reports, the release's own at a time, and the known issues."""
     matcher, release = ledger.matcher, ledger.releases[place].version
     relation = cache(partial(_relation, ledger, place))
@@ -201,7 +203,7 @@ def _of_version(version: str | None, column: str, rows: pd.DataFrame) -> tuple[p
     return rows.assign(is_carried=~is_own)[is_own | is_carried], rows[:0]
 
 
-def _relation(ledger: Ledger, place: int, name: str) -> Relation:
+def _relation(ledger: BugsByRelease, place: int, name: str) -> Relation:
     if _is_same(ledger.matcher, place, name):
         return "same"
     if not (listed := ledger.matcher.same(name) or ledger.matcher.meant_by(name)):
@@ -217,7 +219,7 @@ def _is_same(matcher: Matcher, place: int, name: str) -> bool:
     return bool(own.numbers) and version.release == own.release
 
 
-def _follows(ledger: Ledger, one: int, other: int) -> bool:
+def _follows(ledger: BugsByRelease, one: int, other: int) -> bool:
     """By number where both have one, and else by day. An undated "Backlog" or "trunk" follows nothing."""
     first, second = ledger.versions[other], ledger.versions[one]
     if first.numbers and second.numbers and first.stem == second.stem:
@@ -225,7 +227,7 @@ def _follows(ledger: Ledger, one: int, other: int) -> bool:
     return one < ledger.dated and bool(ledger.ships[one] > ledger.ships[other])
 
 
-def _last_shipped_over(ledger: Ledger, place: int, time: float, name: str) -> float:
+def _last_shipped_over(ledger: BugsByRelease, place: int, time: float, name: str) -> float:
     """A bug that was found in this version by this time is a known issue."""
     found_in = ledger.matcher.meant_by(name)[:1]
     for other in reversed(ledger.calendar.shipped):

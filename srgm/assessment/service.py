@@ -22,7 +22,7 @@ from srgm.assessment.wording import availability as wording
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.data import AnyData, DefectLog, OutageLog
 from srgm.data.recorded_outages import from_marked_rows
-from srgm.data.spells import Spells
+from srgm.data.spells import DownPeriods
 from srgm.data.times import MONTH
 from srgm.policy import Policy
 from srgm.settings import span_length
@@ -44,7 +44,7 @@ def incidents_alone(
 
 def assess_service(log: OutageLog, policy: Policy, project: str | None, monitor: str | None) -> Assessment:
     """Only `availability` and `confidence` of the policy apply."""
-    target, clock, spells = policy.availability, ClockFace(True, log.timezone), Spells(log)
+    target, clock, spells = policy.availability, ClockFace(True, log.timezone), DownPeriods(log)
     answer = measured(spells, target, np.zeros(1))
     assert answer.section is not None
     summary = " ".join(wording.sentences(answer.section, {}, None, clock))
@@ -97,7 +97,7 @@ def _headline(section: Availability, passed: bool | None) -> str:
     return f"Target at risk: the service {'will probably' if is_likely else 'may well'} fall short of {goal}."
 
 
-def _data(spells: Spells) -> DataSummary:
+def _data(spells: DownPeriods) -> DataSummary:
     rows, problems = spells.log.table, record.problems(spells)
     is_counted = (
         spells.is_outage & (spells.ends > np.maximum(spells.starts, 0)) & (spells.starts <= spells.end)
@@ -127,7 +127,7 @@ def _data(spells: Spells) -> DataSummary:
     )
 
 
-def _timeline(spells: Spells) -> Timeline:
+def _timeline(spells: DownPeriods) -> Timeline:
     """The outages begun in each of the last months."""
     edges = np.unique(np.maximum(spells.end - MONTH * np.arange(_MOST_MONTHS + 1), 0))
     counts = np.histogram(spells.outages.starts, edges)[0] if len(edges) > 1 else np.zeros(0, int)

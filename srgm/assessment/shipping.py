@@ -7,18 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgm.data import Data, DefectLog
-from srgm.data.ledger import CALENDAR, Ledger
+from srgm.data.ledger import CALENDAR, BugsByRelease
 from srgm.data.releases import Releases
 
 
 @dataclass(frozen=True)
 class Shipping:
-    ledger: Ledger
+    ledger: BugsByRelease
     place: int
 
     @classmethod
     def of(cls, data: Data, releases: Releases, version: str | None) -> Shipping:
-        ledger = Ledger(data, releases)
+        ledger = BugsByRelease(data, releases)
         return cls(ledger, ledger.find(version))
 
     @property

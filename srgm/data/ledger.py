@@ -39,7 +39,7 @@ USUAL_FROM = 8
 FEWEST_FOR_USUAL = 4
 
 
-class Ledger:
+class BugsByRelease:
     """Which rows of a whole product's log belong to which release."""
 
     def __init__(self, log: Data, releases: Releases) -> None:

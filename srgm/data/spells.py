@@ -18,7 +18,7 @@ from srgm.data.times import Calendar
 _ANY_LENGTH = 1 / 24
 
 
-class Spells:
+class DownPeriods:
     def __init__(self, log: OutageLog) -> None:
         self.log, table, origin = log, log.table, log.origin
         self.calendar = Calendar(origin, log.timezone)

@@ -12,9 +12,9 @@ import pandas as pd
 
 from srgm import words
 from srgm.data import AnyData, DefectLog, OutageLog, Series
-from srgm.data.ledger import Ledger
+from srgm.data.ledger import BugsByRelease
 from srgm.data.releases import Releases
-from srgm.data.spells import Spells
+from srgm.data.spells import DownPeriods
 from srgm.data.times import MONTH
 from srgm.errors import InputError
 from srgm.forecasting.downtime import replay as downtime
@@ -73,9 +73,9 @@ def backtest(
     if isinstance(data, OutageLog):
         if releases is not None:
             raise InputError("An outage log has no bugs to count after a release. Leave out the releases.")
-        return _of_downtime(Spells(data), length or MONTH)
+        return _of_downtime(DownPeriods(data), length or MONTH)
     if releases is not None:
-        return _of_ship_days(Ledger(data, releases), length or 90)
+        return _of_ship_days(BugsByRelease(data, releases), length or 90)
     history = History.of(data)
     replayed = list(periods(history, length, _MOST_PERIODS))
     if not replayed:
@@ -91,7 +91,7 @@ def backtest(
     return Backtest(float(np.mean([period.length for period in replayed])), _scores(forecasts), forecasts)
 
 
-def _of_ship_days(ledger: Ledger, days: float) -> Backtest:
+def _of_ship_days(ledger: BugsByRelease, days: float) -> Backtest:
     forecasts = pd.DataFrame(ship_days(ledger, days))
     if forecasts.empty:
         raise InputError(
@@ -103,7 +103,7 @@ def _of_ship_days(ledger: Ledger, days: float) -> Backtest:
     return Backtest(days, _scores(compared, "version"), forecasts)
 
 
-def _of_downtime(spells: Spells, days: float) -> Backtest:
+def _of_downtime(spells: DownPeriods, days: float) -> Backtest:
     forecasts = pd.DataFrame(downtime.every_forecast(spells, days, _MOST_PERIODS))
     if forecasts.empty:
         raise InputError(

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Floats, Series, as_series
-from srgm.data.observation import Worked, robust_origin, worked
+from srgm.data.observation import EffortClock, robust_origin, worked
 from srgm.data.times import zone
 from srgm.models.trend import laplace
 
@@ -82,7 +82,7 @@ class History:
         return self.weekday is not None
 
     @cached_property
-    def worked(self) -> Worked:
+    def worked(self) -> EffortClock:
         return worked(self.series)
 
     def bins(self) -> Bins:

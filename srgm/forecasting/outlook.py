@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from srgm.data import Floats
-from srgm.data.observation import Worked
+from srgm.data.observation import EffortClock
 from srgm.forecasting.bursts import bursty_counts
 from srgm.forecasting.paths import DRAWS, Paced
 from srgm.forecasting.prediction import Forecast
@@ -21,7 +21,7 @@ _DEVIATES = (0.5, 1.0, 1.645, 2.5)
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ForecastDraws:
     """A row a draw, a column a horizon.
 
     Time passes at the planned pace. What a release would then face is measured at full effort, so that
@@ -33,10 +33,10 @@ class Outlook:
     full: float
 
     @classmethod
-    def of(cls, forecast: Forecast, worked: Worked) -> Outlook:
+    def of(cls, forecast: Forecast, worked: EffortClock) -> ForecastDraws:
         return cls(forecast._paths, forecast.dispersion, worked.full)
 
-    def along(self, fit: Fit, scale: float, *, with_doubt: bool) -> Outlook:
+    def along(self, fit: Fit, scale: float, *, with_doubt: bool) -> ForecastDraws:
         """At the same pace, under a curve whose clock runs `scale` times as fast as that of work.
 
         With doubt, the draws follow the profile likelihood, and the middle one is the fitted curve.
@@ -50,7 +50,7 @@ class Outlook:
         known = sorted(curves)
         shares = np.array([np.interp(places, known, row) for row in np.eye(len(known))]).T
         draws = _Curves([curves[place] for place in known], shares, fit.series.end, scale)
-        return Outlook(Paced(draws, self.paths.pace), 1.0, self.full)
+        return ForecastDraws(Paced(draws, self.paths.pace), 1.0, self.full)
 
     def work(self, horizons: ArrayLike) -> Floats:
         """The work done by each horizon, in time at the average effort."""

@@ -11,7 +11,7 @@ from srgm.data.observation import worked
 from srgm.data.table import LIST_SEPARATOR
 from srgm.errors import InputError
 from srgm.forecasting import forecast
-from srgm.forecasting.outlook import Outlook
+from srgm.forecasting.outlook import ForecastDraws
 from srgm.models.effort_kinds import yields
 
 _STEPS = 20
@@ -97,10 +97,10 @@ def _gains(part: Data, amounts: Floats) -> Floats:
     if not clock.series.found:
         # Half a fault in all the testing so far, which is Jeffreys' estimate after none.
         return 0.5 * amounts / clock.pace / (clock.series.end - clock.series.start)
-    return _median(Outlook.of(forecast(part), clock), amounts / clock.pace)
+    return _median(ForecastDraws.of(forecast(part), clock), amounts / clock.pace)
 
 
-def _by_kind(series: FailureCounts, outlook: Outlook, observed: float, budget: float) -> Allocation:
+def _by_kind(series: FailureCounts, outlook: ForecastDraws, observed: float, budget: float) -> Allocation:
     kinds, interval = yields(series), observed / len(series.counts)
     *if_all, if_even = _median(outlook, budget * interval * np.append(kinds.mean, kinds.mean.mean()))
     chances = np.bincount(kinds.worth.argmax(axis=1), kinds.chances, len(kinds.names))
@@ -119,7 +119,7 @@ def _by_kind(series: FailureCounts, outlook: Outlook, observed: float, budget: f
     return Allocation(by="kind", budget=budget, shares=shares, faults_if_even=_plain(if_even))
 
 
-def _median(outlook: Outlook, work: Floats) -> Floats:
+def _median(outlook: ForecastDraws, work: Floats) -> Floats:
     return np.asarray(np.median(outlook.paths.usual.expected(work), axis=0))
 
 

@@ -9,7 +9,7 @@ from srgm.assessment.basis import Basis
 from srgm.assessment.case import CURVE_REACH, Answer, Case
 from srgm.assessment.values import Line, Moment, Value, finite
 from srgm.data import Floats
-from srgm.forecasting.outlook import Outlook
+from srgm.forecasting.outlook import ForecastDraws
 from srgm.forecasting.paths import Paths
 from srgm.models.optimal_release import GrowthCurve, ReleaseTime, release_cost, release_time
 
@@ -72,7 +72,7 @@ def release_waits(case: Case, basis: Basis) -> tuple[ReleaseTime, GrowthCurve, f
 class _TypicalPath:
     """The median path, as a curve of time since the as-of time."""
 
-    def __init__(self, outlook: Outlook, reach: float) -> None:
+    def __init__(self, outlook: ForecastDraws, reach: float) -> None:
         knots = reach * np.linspace(0, 1, _STEPS + 1) ** 3
         log_rates = np.log(np.clip(np.median(outlook.rates(knots), axis=0), 1e-300, 1e30))
         self._path = Paths(knots, log_rates[None], np.array([True]))

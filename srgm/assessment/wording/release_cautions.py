@@ -7,13 +7,13 @@ from srgm.assessment.case import Case
 from srgm.assessment.questions.after_release import AfterRelease
 from srgm.assessment.questions.data_summary import DataSummary
 from srgm.assessment.wording.releases import outran, shipping
-from srgm.data.ledger import CALENDAR, Ledger
+from srgm.data.ledger import CALENDAR, BugsByRelease
 from srgm.forecasting.releases.inputs import MOST_RISE
 
 _MOST_NAMED = 5
 
 
-def release_cautions(section: AfterRelease, ledger: Ledger) -> Iterator[str]:
+def release_cautions(section: AfterRelease, ledger: BugsByRelease) -> Iterator[str]:
     yield from (outran(each) for each in section.record if each.breakout and not each.closed)
     if section.in_question:
         yield (
@@ -34,7 +34,7 @@ def release_cautions(section: AfterRelease, ledger: Ledger) -> Iterator[str]:
         yield f"{why}, so every bug after the ship day counts, whichever release it is in."
 
 
-def _unmatched(ledger: Ledger) -> str:
+def _unmatched(ledger: BugsByRelease) -> str:
     named = [f"{name[:40]} ({count:,})" for name, count in ledger.unmatched.most_common(_MOST_NAMED)]
     more = len(ledger.unmatched) - len(named)
     listed = words.listing([*named, *([f"{more:,} more"] if more else [])])
@@ -47,7 +47,7 @@ def with_notes(data: DataSummary, case: Case) -> DataSummary:
     return data.model_copy(update={"notes": [*data.notes, *_notes(case.shipping.ledger)]})
 
 
-def _notes(ledger: Ledger) -> Iterator[str]:
+def _notes(ledger: BugsByRelease) -> Iterator[str]:
     yield from ledger.notes
     if ledger.unmatched:
         yield _unmatched(ledger)
@@ -61,7 +61,7 @@ def _notes(ledger: Ledger) -> Iterator[str]:
         )
 
 
-def _why_by_time(ledger: Ledger) -> str | None:
+def _why_by_time(ledger: BugsByRelease) -> str | None:
     if ledger.by_time == "just_begun" and ledger.versioning:
         since = words.moment(CALENDAR.moment(ledger.versioning.unbroken_since), ledger.log.timezone)
         return f"Bugs have named their version only since {since}"

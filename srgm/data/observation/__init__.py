@@ -3,14 +3,14 @@
 Readers and sources ask here where their data begins and ends, and the forecast asks what counts.
 """
 
-from srgm.data.observation.effort import Worked, is_idle, worked
-from srgm.data.observation.exports import Doubt, RowLimit, dead_stop, doubt_about
+from srgm.data.observation.effort import EffortClock, is_idle, worked
+from srgm.data.observation.exports import RowLimit, TruncationSign, dead_stop, doubt_about
 from srgm.data.observation.span import latest_time, robust_origin
 
 __all__ = [
-    "Doubt",
+    "EffortClock",
     "RowLimit",
-    "Worked",
+    "TruncationSign",
     "dead_stop",
     "doubt_about",
     "is_idle",

@@ -13,7 +13,7 @@ from srgm.data.working_days import weekends
 
 
 @dataclass(frozen=True)
-class Worked:
+class EffortClock:
     """A series on a clock that runs with the effort, a unit to an average unit of working time."""
 
     series: Series
@@ -46,25 +46,27 @@ class Worked:
         return np.asarray(np.interp(times, self.series.edges, self._ends))
 
 
-def worked(series: Series) -> Worked:
+def worked(series: Series) -> EffortClock:
     if not isinstance(series, FailureCounts) or series.effort is None:
-        return Worked(series)
+        return EffortClock(series)
     effort, widths, days_off = series.effort, np.diff(series.edges), weekends(series)
     # An effort lost in rounding would make an interval of no length.
     busy = effort > 1e-9 * effort.sum()
     if not busy.any():
-        return Worked(series)
+        return EffortClock(series)
     # A weekend off is part of the working week, so the future has its weekends too.
     pace = float(effort.sum() / widths[busy if days_off is None else busy | days_off].sum())
     if np.allclose(effort / pace, widths, atol=0):
-        return Worked(series, pace, name=series.effort_column)
+        return EffortClock(series, pace, name=series.effort_column)
     # Faults that are reported while nobody tests were found by the testing before.
     counts = np.bincount(np.maximum(np.cumsum(busy) - 1, 0), series.counts)
     clocked = FailureCounts(series.start + np.cumsum(effort[busy]) / pace, counts, series.start)
     recent = np.flatnonzero(busy)[-max(2, busy.sum() // 4) :]
     lengths = widths if days_off is None else np.ones(len(widths))
     lately = float(effort[recent].sum() / lengths[recent].sum() * lengths[busy].sum() / effort.sum())
-    return Worked(clocked, pace, lately, series.effort_column, np.append(series.start, series.times[busy]))
+    return EffortClock(
+        clocked, pace, lately, series.effort_column, np.append(series.start, series.times[busy])
+    )
 
 
 def is_idle(series: Series, since: float, until: float) -> bool:

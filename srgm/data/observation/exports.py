@@ -46,7 +46,7 @@ class RowLimit:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class TruncationSign:
     """Why the end of a file is no evidence, until the user vouches for it."""
 
     since: datetime
@@ -60,7 +60,7 @@ class Doubt:
         return self.limit is not None and (self.limit.total is not None or not self.limit.oldest_first)
 
 
-def doubt_about(table: pd.DataFrame, as_of: datetime, limit: RowLimit | None = None) -> Doubt | None:
+def doubt_about(table: pd.DataFrame, as_of: datetime, limit: RowLimit | None = None) -> TruncationSign | None:
     """Rows of every type and version count: any of them shows that the file goes on."""
     days = days_since(table["opened_at"], as_of)[table["quarantine"].isna().to_numpy()]
     days = days[days <= 0]
@@ -70,7 +70,9 @@ def doubt_about(table: pd.DataFrame, as_of: datetime, limit: RowLimit | None = N
     stop = dead_stop(np.sort(days), 0, in_order=last_in_file == days.max())
     if stop is None and limit is None:
         return None
-    return Doubt(as_of + timedelta(days=days.max() if stop is None else stop), stop is not None, limit)
+    return TruncationSign(
+        as_of + timedelta(days=days.max() if stop is None else stop), stop is not None, limit
+    )
 
 
 def dead_stop(days: Floats, end: float, *, in_order: bool = False) -> float | None:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from srgm.data import Floats, OutageLog
 from srgm.data.outages import Outages
-from srgm.data.spells import Spells
+from srgm.data.spells import DownPeriods
 from srgm.data.times import MONTH
 from srgm.errors import InputError
 from srgm.forecasting.downtime.markov import Markov
@@ -69,7 +69,7 @@ def forecast_downtime(log: OutageLog) -> DowntimeForecast:
             f"Downtime is forecast from an outage log, not from a {type(log).__name__}. "
             'If each row of the file is an outage, read it with layout="outages".'
         )
-    outages = Spells(log).evidence
+    outages = DownPeriods(log).evidence
     if outages.end <= 0:
         raise InputError("The outage log covers no time. Say how long it was kept, with as_of or `starting`.")
     return DowntimeForecast(Mixture(outages))

@@ -9,7 +9,7 @@ import numpy as np
 
 from srgm.data import Floats
 from srgm.data.outages import Outages
-from srgm.data.spells import Spells
+from srgm.data.spells import DownPeriods
 from srgm.data.times import MONTH
 from srgm.forecasting.downtime.forecast import DRAWS, MARKOV, RECENT, Mixture
 from srgm.forecasting.scoring import LEVELS, drawn_quantiles, quantile_score
@@ -27,7 +27,7 @@ class Period(NamedTuple):
     actual: float
 
 
-def periods(spells: Spells, length: float, most: int) -> Iterator[Period]:
+def periods(spells: DownPeriods, length: float, most: int) -> Iterator[Period]:
     """The latest back-to-back periods that were watched and have a month or more before them."""
     for until in spells.end - length * np.arange(most)[::-1]:
         begin, end = spells.watched([until - length, until])
@@ -42,7 +42,7 @@ def like_earlier(known: Outages, length: float) -> Floats:
     return np.asarray(np.quantile(known.hours(ends - length, ends), LEVELS))
 
 
-def every_forecast(spells: Spells, length: float, most: int) -> Iterator[dict[str, Any]]:
+def every_forecast(spells: DownPeriods, length: float, most: int) -> Iterator[dict[str, Any]]:
     """A row for each period and forecaster."""
     for period in periods(spells, length, most):
         mixture = Mixture(period.known)

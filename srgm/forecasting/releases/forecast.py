@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.data import DefectLog, Floats
-from srgm.data.ledger import Ledger
+from srgm.data.ledger import BugsByRelease
 from srgm.data.releases import Releases
 from srgm.errors import InputError
 from srgm.forecasting.releases import model
@@ -31,7 +31,7 @@ class Forecaster:
         self.age = float(time - reports.ledger.ships[place])
         """The days since the end of its ship day; negative before."""
         self._weights = cache(partial(weights_at, prior or pooled_prior(), reports.ledger.by, self.age))
-        self._outlook: Callable[[int], model.Outlook] = cache(self._outlook_over)
+        self._outlook: Callable[[int], model.LogCountDistribution] = cache(self._outlook_over)
 
     def seen(self, days: float) -> int:
         return self.reports.after(self.place, 0, min(self.age, days))
@@ -88,7 +88,7 @@ class Forecaster:
     def _span(self, days: float) -> int:
         return SPANS[min(int(np.searchsorted(SPANS, days - max(self.age, 0))), len(SPANS) - 1)]
 
-    def _outlook_over(self, span: int) -> model.Outlook:
+    def _outlook_over(self, span: int) -> model.LogCountDistribution:
         """Each earlier release is taken at the same age, with what then followed."""
         age, begun = max(self.age, AGES[0]), max(self.age, 0)
         earlier = self.reports.ledger.closed_before(self.place, self.time, begun + span)[
@@ -129,7 +129,7 @@ def forecast_release(log: DefectLog, releases: Releases, version: str | None = N
 
     `log` is the whole product's. Where its bugs name no version, all of them count.
     """
-    ledger = Ledger(log, releases)
+    ledger = BugsByRelease(log, releases)
     place = ledger.find(version)
     if not ledger.counts.any():
         raise InputError("The log has no bugs, which may only mean that nobody has looked.")

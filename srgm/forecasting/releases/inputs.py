@@ -10,7 +10,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from srgm.data import Floats
-from srgm.data.ledger import FEWEST_FOR_USUAL, USUAL_FROM, Ledger, Places
+from srgm.data.ledger import FEWEST_FOR_USUAL, USUAL_FROM, BugsByRelease, Places
 from srgm.data.table import of_severities
 
 # Releases older than the last so many say nothing about which lines are alive.
@@ -30,7 +30,7 @@ def within(times: Floats, after: float, until: float) -> int:
 class Reports:
     """The sorted opening times of a ledger's faults, or of those with some severities."""
 
-    def __init__(self, ledger: Ledger, severities: Sequence[str] | None = None) -> None:
+    def __init__(self, ledger: BugsByRelease, severities: Sequence[str] | None = None) -> None:
         self.ledger = ledger
         self._counts = ledger.counts
         if severities is not None:

@@ -32,7 +32,7 @@ _FREEDOM = 6
 _USUAL_SURPRISE = 0.65
 
 
-class Outlook(NamedTuple):
+class LogCountDistribution(NamedTuple):
     """For each release, the centre and spread of ln(1 + count), and what the centre is without its past."""
 
     centre: Floats
@@ -49,7 +49,9 @@ def shares(weights: Weights, inputs: Inputs, days: float) -> dict[str, Floats]:
     return {rate: days * inputs[rate] * np.exp(exponent) for rate, exponent in exponents.items()}
 
 
-def outlook(weights: Weights, inputs: Inputs, days: float, counts: Floats, known: Places) -> Outlook:
+def outlook(
+    weights: Weights, inputs: Inputs, days: float, counts: Floats, known: Places
+) -> LogCountDistribution:
     """For each release, given the counts of the first so many: those that were `known` at its time."""
     pooled = np.log1p(sum(shares(weights, inputs, days).values()))
     since = known[:, None] - 1 - np.arange(len(counts))
@@ -66,7 +68,7 @@ def outlook(weights: Weights, inputs: Inputs, days: float, counts: Floats, known
         misfits.append(recent @ (np.log(root.diagonal()) + tails))
     regular = expit(misfits[0] - misfits[-1] + weights.get("regular", 0))
     centre, spread = ((1 - regular) * each[0] + regular * each[-1] for each in (centres, spreads))
-    return Outlook(centre, spread, pooled)
+    return LogCountDistribution(centre, spread, pooled)
 
 
 def deviates(weights: Weights, levels: Floats) -> Floats:

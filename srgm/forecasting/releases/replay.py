@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from srgm.data import Floats
-from srgm.data.ledger import CALENDAR, Ledger
+from srgm.data.ledger import CALENDAR, BugsByRelease
 from srgm.forecasting.releases.forecast import Forecaster
 from srgm.forecasting.releases.inputs import Reports
 from srgm.forecasting.rivals import RECENT_RATE, rate_goes_on
@@ -19,7 +19,7 @@ OURS, LIKE_EARLIER = "release", "like_earlier"
 _RECENT_DAYS = 30
 
 
-def ship_days(ledger: Ledger, days: float) -> Iterator[dict[str, Any]]:
+def ship_days(ledger: BugsByRelease, days: float) -> Iterator[dict[str, Any]]:
     """A row for each forecaster on each ship day whose window has closed."""
     reports = Reports(ledger)
     for place in ledger.closed_before(ledger.dated, ledger.end, days).tolist():

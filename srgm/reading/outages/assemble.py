@@ -7,7 +7,7 @@ import pandas as pd
 from srgm import words
 from srgm.data import OutageLog
 from srgm.data.outage_log import END_UNKNOWN, changed
-from srgm.data.spells import Spells
+from srgm.data.spells import DownPeriods
 from srgm.data.times import When, zone
 from srgm.errors import InputError
 from srgm.reading.cells import is_total
@@ -39,7 +39,7 @@ def read_outages(
     with about(tables[0][0] if len(tables) == 1 else f"these {len(tables)} tables"):
         _refuse_many_bad_rows(log)
     log = log if as_of is None else log.until(as_of)
-    outages = Spells(log).outages
+    outages = DownPeriods(log).outages
     size = f"{words.plural(len(outages.starts), 'outage')} in {words.plural(len(log.table), 'row')}"
     monitors = f", from {len(log.monitors):,} monitors" if len(log.monitors) > 1 else ""
     log.notes = (f"Read as an outage log: {size}{monitors}.", *dict.fromkeys(notes))

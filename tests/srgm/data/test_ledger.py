@@ -5,13 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgm import InputError
-from srgm.data.ledger import Ledger
+from srgm.data.ledger import BugsByRelease
 from srgm.data.versions import parse_version
 from tests.srgm.products import log_of, releases_on, steady
 
 
 def booked(name, listed, on=50):
-    ledger = Ledger(log_of([(on, name)], 400), releases_on(listed))
+    ledger = BugsByRelease(log_of([(on, name)], 400), releases_on(listed))
     found = [release.version for release, rows in zip(ledger.releases, ledger.rows, strict=True) if len(rows)]
     assert bool(found) != bool(ledger.unmatched)
     return found
@@ -68,12 +68,12 @@ def test_any_text_is_some_version(text):
     ],
 )
 def test_the_next_planned_release_or_else_the_newest(listed, chosen):
-    ledger = Ledger(log_of([(50, "1.0")], 100), releases_on(listed))
+    ledger = BugsByRelease(log_of([(50, "1.0")], 100), releases_on(listed))
     assert ledger.releases[ledger.find(None)].version == chosen
 
 
 def test_an_unknown_or_ambiguous_version_is_refused():
-    ledger = Ledger(log_of([(50, "1.0")], 100), releases_on({"1.0": 10, "1.0.0": 20}))
+    ledger = BugsByRelease(log_of([(50, "1.0")], 100), releases_on({"1.0": 10, "1.0.0": 20}))
     with pytest.raises(InputError, match=r"no version '3\.0'.*1\.0 and 1\.0\.0"):
         ledger.find("3.0")
     with pytest.raises(InputError, match=r"could be 1\.0 or 1\.0\.0"):
@@ -96,5 +96,5 @@ def test_an_unknown_or_ambiguous_version_is_refused():
 )
 def test_all_bugs_count_where_versions_cannot_tell(named, why):
     bugs, days = steady([20] * 7)
-    ledger = Ledger(log_of([(on, named(on, version)) for on, version in bugs], 700), releases_on(days))
+    ledger = BugsByRelease(log_of([(on, named(on, version)) for on, version in bugs], 700), releases_on(days))
     assert (ledger.by_time, ledger.by) == (why, "time" if why else "version")

@@ -5,14 +5,14 @@ import pytest
 
 import srgm
 from srgm import report
-from srgm.data.ledger import Ledger
+from srgm.data.ledger import BugsByRelease
 from srgm.data.releases import Releases
 from tests.srgm.exports import DAYS, TODAY, assess, export, with_bug
 from tests.srgm.products import day, log_of, releases_on
 
 
 def in_question(releases):
-    ledger = Ledger(log_of([(50, "1.0")], 100), releases)
+    ledger = BugsByRelease(log_of([(50, "1.0")], 100), releases)
     return [ledger.releases[place].version for place in ledger.calendar.in_question]
 
 

@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import srgm
-from srgm.data.spells import Spells
+from srgm.data.spells import DownPeriods
 
 
 def figures(log):
     assert isinstance(log, srgm.OutageLog)
-    outages = Spells(log).outages
+    outages = DownPeriods(log).outages
     return len(outages.starts), round(float(outages.hours(0, outages.end)), 2)
 
 
@@ -145,7 +145,7 @@ def test_a_monitors_bad_length_gives_way_to_its_next_row_and_strange_states_are_
 
 def test_a_monitor_whose_last_state_is_down_is_still_down(read):
     log = read(TABLES["robot"] + '\nDown,b,2025-03-21 01:00:00,"2 hrs, 0 mins"')
-    assert Spells(log).outages.down_now
+    assert DownPeriods(log).outages.down_now
     assert figures(log) == (3, 2 + 4.25)
 
 

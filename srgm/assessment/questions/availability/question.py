@@ -14,7 +14,7 @@ from srgm.assessment.questions.fixes import Fixes
 from srgm.assessment.values import LEVELS, Range, finite, quantiles
 from srgm.data import Data, DefectLog, Floats, OutageLog, as_series
 from srgm.data.recorded_outages import from_column, from_marked_rows
-from srgm.data.spells import Spells
+from srgm.data.spells import DownPeriods
 from srgm.data.times import MONTH
 from srgm.forecasting import Forecast
 from srgm.forecasting.downtime.draws import counts, exponential_lengths
@@ -33,7 +33,7 @@ _TRACK_RECORD_LENGTH = 12
 def availability(case: Case, fixes: Fixes | None) -> Answer[Availability]:
     log, downtime = case.service or case.whole, case.downtime
     outages, basis = _recorded(case, log)
-    if outages is not None and (spells := Spells(outages)).end > 0:
+    if outages is not None and (spells := DownPeriods(outages)).end > 0:
         fix_chance = (fixes.fix_chance.median if fixes else None) or 1.0
         today = log.as_of if isinstance(log, DefectLog) else None
         return measured(spells, case.policy.availability, case.horizons, basis, fix_chance, today)
@@ -55,7 +55,7 @@ def _recorded(case: Case, log: Data) -> tuple[OutageLog | None, Basis]:
 
 
 def measured(
-    spells: Spells,
+    spells: DownPeriods,
     target: Target | None,
     horizons: Floats,
     basis: Basis = "outage_log",
@@ -89,7 +89,7 @@ def _forecasters(mixture: Mixture, today: datetime) -> dict[str, Any]:
     return fields
 
 
-def _track_record(spells: Spells, target: Target | None, fix_chance: float) -> Iterator[PastDowntime]:
+def _track_record(spells: DownPeriods, target: Target | None, fix_chance: float) -> Iterator[PastDowntime]:
     days = span_length(target.over) if target else MONTH
     for period in periods(spells, days, _TRACK_RECORD_LENGTH):
         hours = Mixture(period.known, fix_chance).hours(days)
@@ -105,7 +105,7 @@ def _track_record(spells: Spells, target: Target | None, fix_chance: float) -> I
         )
 
 
-def _hold(spells: Spells, days: float, today: datetime | None) -> Hold | None:
+def _hold(spells: DownPeriods, days: float, today: datetime | None) -> Hold | None:
     if spells.outages.down_now:
         return "down_now"
     is_past = spells.starts < spells.end - max(days, DOUBT_LASTS)

@@ -10,7 +10,7 @@ from srgm.assessment.questions.availability.section import Incident, Uptime
 from srgm.assessment.values import Line
 from srgm.data import OutageLog
 from srgm.data.outages import Outages
-from srgm.data.spells import Spells
+from srgm.data.spells import DownPeriods
 from srgm.data.times import MONTH
 
 NEVER_ENDS = "has no end"
@@ -21,7 +21,7 @@ _MOST_MONTHS = 120
 _LONGEST, _MOST_DOUBTFUL = 5, 100
 
 
-def past(spells: Spells) -> dict[str, Any]:
+def past(spells: DownPeriods) -> dict[str, Any]:
     """The section's fields."""
     seen, whole = spells.outages, uptime(spells.evidence)
     down_since = spells.calendar.moment(seen.starts[-1]) if seen.down_now else None
@@ -54,11 +54,11 @@ def uptime(outages: Outages, last: float = np.inf) -> Uptime:
 
 def by_monitor(log: OutageLog) -> dict[str, Uptime]:
     names = log.monitors if len(log.monitors) > 1 else []
-    each = {name: uptime(Spells(log.of_monitor(name)).evidence) for name in names}
+    each = {name: uptime(DownPeriods(log.of_monitor(name)).evidence) for name in names}
     return dict(sorted(each.items(), key=lambda entry: -entry[1].hours_down))
 
 
-def problems(spells: Spells) -> pd.Series:
+def problems(spells: DownPeriods) -> pd.Series:
     """What is wrong with each outage that is in doubt."""
     log = spells.log
     is_stray = (spells.starts > spells.end) | ((spells.starts < 0) & (log.start is None))
@@ -68,7 +68,7 @@ def problems(spells: Spells) -> pd.Series:
     return found.where(spells.is_outage & ~((spells.ends < 0) & (log.start is not None)))
 
 
-def _monthly(spells: Spells) -> Line:
+def _monthly(spells: DownPeriods) -> Line:
     months = min(max(int(spells.end / MONTH), 1), _MOST_MONTHS)
     ends = spells.end - MONTH * np.arange(months)[::-1]
     begins, watched = spells.watched(np.maximum(ends - MONTH, 0)), spells.watched(ends)
@@ -77,7 +77,7 @@ def _monthly(spells: Spells) -> Line:
     return Line(at=[spells.calendar.moment(day) for day in ends[is_seen]], values=[*values])
 
 
-def _incidents(spells: Spells) -> dict[str, list[Incident]]:
+def _incidents(spells: DownPeriods) -> dict[str, list[Incident]]:
     hours = 24 * (np.minimum(spells.ends, spells.end) - np.maximum(spells.starts, 0))
     wrong = problems(spells)
 

@@ -98,7 +98,7 @@ def test_a_trackers_stored_copy_is_read_again_for_its_fix_versions(with_releases
 def test_its_configuration_gives_the_verdicts_that_it_gave():
     """The right-hand sides are what the first release answered for its own demo."""
     end = datetime(2025, 6, 2, tzinfo=UTC)
-    tables, config = simulated_tables(end), load_config(Path(__file__).parents[2] / "released/demo-1.toml")
+    tables, config = simulated_tables(end), load_config(Path(__file__).parent / "demo-1.toml")
 
     def answer(name):
         project = config.project(name)

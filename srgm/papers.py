@@ -13,7 +13,7 @@ from srgm.policy import Costs, Target
 from srgm.release import release_time
 
 _NOTES = """\
-* EffortClock out separately from the formulas. The paper's own digits were not compared.
+* Worked out separately from the formulas. The paper's own digits were not compared.
 Thirumurugan and Williams fit exponential to failure times, but delayed_s to counts. Their
   delayed_s a is just off the maximum. Three equations are garbled; we use the definitions.
 Yamada misprints the exponential intensity, which is a*b*exp(-b*t).

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal, cast
 
 import numpy as np
 
-from srgm.data import FailureCounts, Floats, Series
+from srgm.data import Data, FailureCounts, Floats, Series, as_series
 from srgm.display import show
 from srgm.errors import InputError
 from srgm.models import diagnostics
@@ -86,6 +86,10 @@ class Fit:
     def dispersion(self) -> float:
         """About 1 if faults scatter as the model assumes, more if they come in bursts; NaN on few data."""
         return self._diagnostics[1]
+
+    def is_of(self, data: Data) -> bool:
+        """Whether this was fitted to the same faults, observed as long and with the same activity."""
+        return _contents(self.series) == _contents(as_series(data))
 
     def interval(self, name: str = "total", level: float = 0.9) -> tuple[float, float]:
         """The profile-likelihood interval of a parameter, or of the "total" or "remaining" faults.
@@ -174,6 +178,13 @@ class Fit:
             return f"Fit({self.name}, {self.status}: {self.message})"
         params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
         return f"Fit({self.name}, {self.status}, {params}, total={self.total:.6g}, aic={self.aic:.2f})"
+
+
+def _contents(series: Series) -> list[object]:
+    if isinstance(series, FailureCounts):
+        activity = {name: values.tolist() for name, values in series.activity.items()}
+        return [series.edges.tolist(), series.counts.tolist(), activity]
+    return [series.times.tolist(), series.end]
 
 
 def form_of(series: Series) -> Form:

@@ -160,6 +160,24 @@ def test_fits_can_be_sent_between_processes():
     assert repr(pickle.loads(pickle.dumps(fits))) == repr(fits)
 
 
+def test_a_fit_knows_its_own_data_from_any_other_even_after_pickling():
+    def series():
+        return [
+            FailureTimes([1, 2, 4]),
+            FailureTimes([1, 3, 4]),
+            FailureTimes([1, 2, 4], end=5),
+            FailureCounts([1, 2, 4], [1, 1, 1]),
+            FailureCounts([1, 2, 4], [2, 1, 0]),
+            FailureCounts([1, 2, 4], [1, 1, 1], start=-1),
+            FailureCounts([1, 2, 4], [1, 1, 1], activity={"effort": [1, 2, 3]}),
+            FailureCounts([1, 2, 4], [1, 1, 1], activity={"effort": [3, 2, 1]}),
+        ]
+
+    for place, own in enumerate(series()):
+        for each in pickle.loads(pickle.dumps(fit_suite(own))).values():
+            assert [at for at, other in enumerate(series()) if each.is_of(other)] == [place]
+
+
 @st.composite
 def any_series(draw):
     unit = 10.0 ** draw(st.integers(-9, 12))

@@ -14,6 +14,7 @@ from srgm.assessment.run import PastEstimate
 from srgm.assessment.values import DateRange, Moment, Range
 from srgm.files.folder import Folder
 from srgm.files.tables import encode, read_arrow
+from srgm.store.upgrade import upgrade
 
 Row = dict[str, Any]
 
@@ -83,7 +84,7 @@ def summarise(assessment: Assessment) -> Row:
 def estimate(row: Row) -> PastEstimate:
     """The figures of a row that reports and alerts show."""
     as_of: Moment = row["as_of"] or row["series_as_of"]
-    after = Range(**{name: row.get(f"after_release_{name}") for name in Range.model_fields})
+    after = Range(**{name: row[f"after_release_{name}"] for name in Range.model_fields})
     return PastEstimate(
         as_of=as_of,
         verdict=row["verdict"],
@@ -92,15 +93,15 @@ def estimate(row: Row) -> PastEstimate:
         ready_date=row["ready_median"] or row["series_ready_median"],
         version=row["version"],
         after_release=None if after.median is None else after,
-        outages=row.get("outages"),
-        of_service=row.get("kind") == "outage_log",
+        outages=row["outages"],
+        of_service=row["kind"] == "outage_log",
     )
 
 
 def read_history(folder: Folder) -> list[Row]:
     """Oldest first."""
     stored = read_arrow(folder, _NAME)
-    return stored[0].to_pylist() if stored else []
+    return [upgrade("history row", row) for row in stored[0].to_pylist()] if stored else []
 
 
 def append(folder: Folder, history: list[Row], assessment: Assessment, run_at: datetime) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from srgm.assessment.assessment import FORMAT_VERSION as ASSESSMENT_FORMAT
 from srgm.assessment.assessment import Assessment
@@ -10,6 +11,7 @@ from srgm.assessment.run import Failure, RunContext
 from srgm.assessment.values import Value
 from srgm.files.folder import Folder
 from srgm.files.formats import FORMAT_VERSION, damaged, readable_json, require_readable, version_of
+from srgm.store.upgrade import upgrade
 
 _NAME = "latest.json"
 
@@ -42,10 +44,24 @@ def read_latest(folder: Folder) -> Latest:
         return Latest()
     stored = readable_json(content, location)
     if stored.get("assessment") is not None:
-        require_readable(version_of(stored["assessment"]), location, ASSESSMENT_FORMAT)
+        stored["assessment"] = _assessment(stored["assessment"], location)
     try:
-        return Latest.model_validate_json(content)
+        return Latest.model_validate(stored)
     except ValueError as error:
+        raise damaged(location, error) from error
+
+
+def read_assessment(folder: Folder, name: str = "assessment.json") -> Assessment | None:
+    """The assessment beside a report, whichever release wrote it. None when there is no such file."""
+    content, location = folder.read(name), folder.path(name)
+    return None if content is None else _assessment(readable_json(content, location), location)
+
+
+def _assessment(stored: Any, location: str) -> Assessment:
+    require_readable(version_of(stored), location, ASSESSMENT_FORMAT)
+    try:
+        return Assessment.model_validate(upgrade("assessment", stored))
+    except (KeyError, TypeError, ValueError) as error:
         raise damaged(location, error) from error
 
 

@@ -1,5 +1,6 @@
 """Releases 0.1 and 0.2 wrote the folders here, which are never rewritten: every later one must open them."""
 
+import gzip
 import json
 import re
 import shutil
@@ -18,6 +19,7 @@ from srgm.files.tables import encode, read_table
 from srgm.gate import check_gate
 from srgm.store import latest_assessment
 from srgm.store.history import estimate, read_history
+from srgm.store.latest import read_assessment
 from tests.srgm.sources.standins.every import JiraCloud
 from tests.srgm.sources.standins.server import TOKEN, Version
 from tests.tasks.workspace import Workspace
@@ -39,6 +41,15 @@ def test_the_store_and_the_configuration_open(space):
     assert (len(table), metadata["as_of"]) == (40, table["opened_at"].max().isoformat())
     lab = latest_assessment(store.location, "lab")
     assert (lab.as_of, lab.run.failure.stage) == (8, "ingest")
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.rglob("*.json.gz")), ids=lambda path: path.name)
+def test_every_stored_assessment_opens_and_gives_its_page(path, tmp_path):
+    content = gzip.decompress(path.read_bytes())
+    Folder(tmp_path).write("assessment.json", content)
+    assessment, stored = read_assessment(Folder(tmp_path)), json.loads(content)
+    assert (assessment.verdict, assessment.reasons) == (stored["verdict"], stored["reasons"])
+    assert stored["project"] in report.project_page(assessment)
 
 
 def test_a_run_carries_on_from_it(space):

@@ -2,24 +2,11 @@
 
 from __future__ import annotations
 
-import ast
-import inspect
 import math
 import re
-import textwrap
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Field,
-    GetJsonSchemaHandler,
-    ValidationError,
-    model_validator,
-)
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from srgm.errors import InputError
 from srgm.words import suggestion
@@ -34,41 +21,12 @@ _UNIT_WORDS = {
 }  # fmt: skip
 
 
-class Described(BaseModel):
-    """A model whose JSON Schema describes each field by the docstring under it.
-
-    Pydantic's `use_attribute_docstrings` does the same, but reads the source of every model on import.
-    """
-
-    @classmethod
-    def __get_pydantic_json_schema__(cls, core: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        schema = handler(core)
-        properties = handler.resolve_ref_schema(schema).get("properties", {})
-        texts = dict(pair for base in reversed(cls.__mro__) for pair in _field_docstrings(base))
-        for name, field in cls.model_fields.items():
-            if text := texts.get(name):
-                properties.get(field.alias or name, {}).setdefault("description", text)
-        return schema
-
-
-def _field_docstrings(model: type) -> Iterator[tuple[str, str]]:
-    try:
-        source = inspect.getsource(model) if issubclass(model, Described) else "pass"
-        [definition] = ast.parse(textwrap.dedent(source)).body
-    except (OSError, TypeError, SyntaxError):  # A class from a prompt has no source.
-        return
-    for pair in pairwise([*ast.iter_child_nodes(definition), None]):
-        match pair:
-            case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
-                yield name, inspect.cleandoc(text)
-            case ast.AnnAssign(target=ast.Name(name)), _:
-                yield name, ""
-
-
-class Settings(Described):
+class Settings(BaseModel):
     """A table of srgm.toml. A misspelt key is an error, never ignored."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
 
     @classmethod
     def checked(cls, table: Any, name: str = "") -> Self:
@@ -106,16 +64,26 @@ def span_length(span: float | str, unit: str | None = None) -> float:
     if not isinstance(span, str):
         length = float(span)
     elif match := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*([a-z][a-z ]*?)?\s*", span.lower()):
-        days = _days_in(match[2], math.nan) / _days_in(unit or "d", 1) if match[2] else 1
-        length = float(match[1]) * days
+        length = float(match[1]) * (_days_in(match[2]) / _days_in_unit(unit, span) if match[2] else 1)
     if not 0 < length < math.inf:
         raise InputError(f'{span!r} is no length of time. Write it like "30min", "12h", "7d", "2w" or "1y".')
     return length
 
 
-def _days_in(unit: str, otherwise: float) -> float:
+def _days_in(unit: str) -> float:
     name = unit.lower().removesuffix("s")
-    return _DAYS_PER_UNIT.get(_UNIT_WORDS.get(name, name), otherwise)
+    return _DAYS_PER_UNIT.get(_UNIT_WORDS.get(name, name), math.nan)
+
+
+def _days_in_unit(unit: str | None, span: str) -> float:
+    """The length of a series' unit, such as "weeks" or "CPU hours"."""
+    for name in (unit, unit.split()[-1]) if unit else ("d",):
+        if not math.isnan(days := _days_in(name)):
+            return days
+    raise InputError(
+        f"This series counts in {unit}, whose length is not known, so {span!r} cannot be converted. "
+        f"Give a bare number of {unit}."
+    )
 
 
 def _checked(span: float | str) -> float | str:

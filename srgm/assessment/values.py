@@ -9,10 +9,9 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import ConfigDict
+from pydantic import BaseModel, ConfigDict
 
 from srgm.data import Floats
-from srgm.settings import Described
 
 # A time for data with dates; a number on the series' own clock otherwise.
 Moment = datetime | float
@@ -25,8 +24,10 @@ LEVELS = (0.05, 0.5, 0.95)
 LONGEST_MTBF = 10
 
 
-class Value(Described):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+class Value(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
 
 
 def finite(number: float) -> float | None:

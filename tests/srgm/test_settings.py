@@ -1,30 +1,23 @@
-from pydantic import BaseModel, Field
+import pytest
 
-from srgm.settings import Described
+import srgm
+
+COUNTS = [9, 12, 10, 7, 6, 4, 3, 2, 1, 1]
 
 
-def test_fields_are_described_as_pydantic_would_describe_them():
-    def schema(base, **config):
-        class Inner(base, **config):
-            size: int = 1
-            """Of the
-            inner one."""
+def goal(unit, horizon):
+    series = srgm.FailureCounts(range(1, 11), COUNTS, unit=unit)
+    return srgm.assess(series, {"horizon": horizon}).criteria[0].goal
 
-        class Parent(base, **config):
-            kept: int
-            """Inherited."""
-            replaced: int
-            """Not inherited."""
 
-        class Child(Parent):
-            replaced: int = 2
-            inner: Inner
-            """A model."""
-            from_: str = Field(alias="from")
-            """Under its alias."""
-            said: str = Field(description="This one wins.")
-            """Not this."""
+@pytest.mark.parametrize(
+    ("unit", "horizon", "meant"),
+    [("weeks", "4w", "4 weeks"), ("CPU hours", "2d", "48 CPU hours"), ("sprints", 4, "4 sprints")],
+)
+def test_a_span_is_converted_to_the_unit_of_the_series(unit, horizon, meant):
+    assert goal(unit, horizon).endswith(f"within {meant}")
 
-        return Child.model_json_schema()
 
-    assert schema(Described) == schema(BaseModel, use_attribute_docstrings=True)
+def test_weeks_are_not_taken_for_sprints():
+    with pytest.raises(srgm.InputError, match=r"counts in sprints.*'4w' cannot be converted"):
+        goal("sprints", "4w")

@@ -1,40 +1,49 @@
-"""A defect log: the defect table, and the span over which someone was looking."""
+"""A defect log: a row for each report, and the span over which someone was looking."""
 
-from __future__ import annotations
-
-import copy
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from srgm.data.observation import doubt_about, latest_time, robust_origin
+from srgm.data.logs import Log
+from srgm.data.observed_span import latest_time, robust_origin, truncation_sign
 from srgm.data.series import FailureTimes, Floats
 from srgm.data.table import (
+    DECIDING,
     LIST_SEPARATOR,
     NOT_DEFECTS,
     NOT_FAULTS,
     OPENED_IN_FUTURE,
+    TIME_COLUMNS,
     conform,
     days_since,
-    filled_cells,
     screen,
     spelling,
 )
-from srgm.data.times import EPOCH, Calendar, When, refuse_future, time_span, zone
+from srgm.data.times import EPOCH, Calendar, When, time_span
 from srgm.data.versions import parse_version
 from srgm.errors import InputError
 
 
-class DefectLog:
+class DefectLog(Log):
     """Every row that was read, with the reason for each that does not count as a fault.
 
-    `as_of` is the end of observation: by default the latest time in the rows. `synced` marks a
-    tracker's log, for which nobody can vouch past `as_of`. `notes` say how the source was understood.
-    With no `as_of`, a silence at the end counts only if the reports had tailed off before it.
+    Args:
+        table: A row a report, with `opened_at` and any other columns of the stored format.
+        as_of: The end of observation. By default the latest time in the rows, and then a silence at the
+            end counts only if the reports had tailed off before it.
+        synced: Whether it is a tracker's log, which is known no further than `as_of`.
+        timezone: The zone of the dates that `until` and `starting` are given.
+        notes: How the source was understood.
+
+    Example:
+        >>> days = ["2026-03-02", "2026-03-03", "2026-03-05"]
+        >>> log = DefectLog(pd.DataFrame({"opened_at": days, "versions": ["1.0", "1.1", "v1.1"]}))
+        >>> log.of_version("1.1").until("2026-03-04")
+        DefectLog(1 faults in 1 rows, as of 2026-03-04)
     """
 
     def __init__(
@@ -46,32 +55,26 @@ class DefectLog:
         timezone: str = "UTC",
         notes: Iterable[str] = (),
     ) -> None:
-        zone(timezone)
-        self.table = screen(conform(table))
-        self.timezone = timezone
+        super().__init__(screen(conform(table)), timezone, notes)
         self.synced = synced
-        self.notes = tuple(notes)
-        self.as_of = latest_time(self.table) if as_of is None else time_span(as_of, timezone, "as_of")[1]
-        self.doubt = doubt_about(self.table, self.as_of) if as_of is None and not synced else None
-        self.start: datetime | None = None
-        self.filled = filled_cells(table)
+        times = self.table[TIME_COLUMNS][self.table["quarantine"].isna()]
+        self.as_of = latest_time(times) if as_of is None else time_span(as_of, timezone, "as_of")[1]
+        self.doubt = truncation_sign(self.table, self.as_of) if as_of is None and not synced else None
+        deciding = table[table.columns.intersection(DECIDING)]
+        self.filled = (deciding.notna() & ~deciding.isin(["unknown"])).sum().to_dict()
         """For each deciding column that the source has, the rows with a value in it."""
 
     @cached_property
     def defects(self) -> pd.DataFrame:
         """The rows of a bug type, duplicates and quarantined rows included."""
-        return _rows(self.table, ~self.table["excluded_as"].isin(NOT_DEFECTS))
+        return self.table[~self.table["excluded_as"].isin(NOT_DEFECTS)]
 
     @cached_property
     def counted(self) -> pd.DataFrame:
         """The defects that count as faults, oldest first."""
-        rows = self.defects
+        rows = self.table
         counts = rows["excluded_as"].isna() & rows["quarantine"].isna() & (rows["opened_at"] <= self.as_of)
-        opened = rows["opened_at"].reset_index(drop=True)[counts.to_numpy()]
-        if opened.is_monotonic_increasing:
-            return _rows(rows, counts)
-        # Choosing and sorting in one step copies the titles once.
-        return rows.take(opened.sort_values(kind="stable").index.to_numpy())
+        return rows[counts].sort_values("opened_at", kind="stable")
 
     @cached_property
     def origin(self) -> datetime:
@@ -103,72 +106,43 @@ class DefectLog:
         """The time, to the second, that lies so many days after the origin."""
         return Calendar(self.origin).moment(day)
 
-    def until(self, as_of: When | float) -> DefectLog:
-        """The log as it stood at a time, or at the end of a day: nothing later leaks in.
+    def until(self, as_of: When | float) -> Self:
+        """The log as it stood at `as_of`, a time or the end of a day: nothing later leaks in.
 
         For a file, this says that it was exported no earlier.
         """
-        first, last = time_span(as_of, self.timezone, "as_of")
-        now = refuse_future(first, as_of)
-        if self.synced and first > self.as_of:
-            raise InputError(f"as_of ({as_of}) is after the last sync, at {self.as_of:%Y-%m-%d %H:%M} UTC.")
-        end = min(last, self.as_of if self.synced else now)
-        if self.start is not None and end < self.start:
-            raise InputError(f"as_of ({as_of}) is before the start ({self.start:%Y-%m-%d}).")
+        end = self._end_at(as_of)
         # A time says nothing of the older rows that a file may lack.
         doubt = self.doubt if self.doubt and self.doubt.anywhere else None
         return self.replace(table=_rewind(self.table, end), as_of=end, doubt=doubt)
-
-    def starting(self, start: When | float) -> DefectLog:
-        """The log with its origin at a time, or at the beginning of a day."""
-        first, _ = time_span(start, self.timezone, "start")
-        if first > self.as_of:
-            raise InputError(f"start ({start}) is after the end of the data ({self.as_of:%Y-%m-%d}).")
-        return self.replace(start=first)
-
-    def of_version(self, version: str) -> DefectLog:
-        """The log of one release, observed for as long as the whole log was."""
-        return self._naming(self.version_column, "version", version)
 
     @property
     def version_column(self) -> str:
         """Where bugs were found, or in a file that does not say, where they are to be fixed."""
         return "versions" if self.synced or self.table["versions"].notna().any() else "fix_versions"
 
-    def of_component(self, component: str) -> DefectLog:
-        """The log of one component, observed for as long as the whole log was."""
-        return self._naming("component", "component", component)
+    def of_version(self, version: str) -> Self:
+        """The log of one `version`, in any spelling, observed for as long as the whole log was."""
+        return self._part(self.version_column, "version", version, parse_version)
 
-    def _naming(self, column: str, noun: str, name: str) -> DefectLog:
-        cells, form = self.table[column].fillna(""), parse_version if noun == "version" else spelling
-        wanted = form(name)
-        naming = [cell for cell in cells.unique() if wanted in map(form, [cell, *cell.split(LIST_SEPARATOR)])]
-        matches = cells.isin(naming) & (cells != "")
-        if not matches.any():
+    def of_component(self, component: str) -> Self:
+        """The log of one `component`, observed for as long as the whole log was."""
+        return self._part("component", "component", component, spelling)
+
+    def _part(self, column: str, noun: str, name: str, form: Callable[[str], object]) -> Self:
+        part, cells = self._naming(column, noun, name, form), self.table[column]
+        if part.table.empty:
             seen = cells[cells != ""].str.split(LIST_SEPARATOR).explode().value_counts().index[:8]
             hint = f"The commonest are {', '.join(seen)}." if len(seen) else f"The log names no {noun}s."
             raise InputError(f"No row has the {noun} {name!r}. {hint}")
-        note = f"{noun.capitalize()} {name}: {matches.sum():,} of {len(matches):,} rows."
-        return self.replace(table=_rows(self.table, matches), notes=(*self.notes, note))
-
-    def replace(self, **changes: Any) -> DefectLog:
-        """A copy with other attributes, such as a `table` that holds some of these rows."""
-        changed = copy.copy(self)
-        for derived in ("defects", "counted", "origin", "failure_times"):
-            vars(changed).pop(derived, None)
-        vars(changed).update(changes)
-        return changed
+        return part
 
     def __repr__(self) -> str:
         return f"DefectLog({len(self.counted)} faults in {len(self.table)} rows, as of {self.as_of:%Y-%m-%d})"
 
 
-def _rows(table: pd.DataFrame, keep: pd.Series) -> pd.DataFrame:
-    return table if keep.all() else table[keep]
-
-
 def _rewind(table: pd.DataFrame, end: datetime) -> pd.DataFrame:
-    table = _rows(table, ~(table["opened_at"] > end) | (table["quarantine"] == OPENED_IN_FUTURE))
+    table = table[~(table["opened_at"] > end) | (table["quarantine"] == OPENED_IN_FUTURE)]
     closed_later = table["closed_at"] > end
     edited_later = table["updated_at"] > end
     # With no closing date, a later edit may have been the closing.

@@ -1,18 +1,28 @@
-"""An outage log: a row for each incident, and the span over which the service was watched."""
+"""An outage log: a row for each incident. A defect log can record one too."""
 
-from __future__ import annotations
-
-import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import Any
+from typing import Self
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from srgm.data.observation import latest_time
-from srgm.data.table import LIST_SEPARATOR, latest_credible_time, spelling, typed_columns
-from srgm.data.times import When, refuse_future, time_span, zone
+from srgm.data.defects import DefectLog
+from srgm.data.logs import Log
+from srgm.data.observed_span import last_but_strays, latest_time
+from srgm.data.table import (
+    LIST_SEPARATOR,
+    NOT_FAULTS,
+    REPEATED_ID,
+    TIME,
+    TIME_COLUMNS,
+    column_values,
+    latest_credible_time,
+    spelling,
+    typed_columns,
+)
+from srgm.data.times import When, time_span
 from srgm.errors import InputError
 from srgm.words import suggestion
 
@@ -21,26 +31,32 @@ SCHEMA = pa.schema(
         ("id", pa.string()),
         ("title", pa.string()),
         ("monitor", pa.string()),
-        ("started_at", pa.timestamp("us", tz="UTC")),
-        ("ended_at", pa.timestamp("us", tz="UTC")),
+        ("started_at", TIME),
+        ("ended_at", TIME),
         ("excluded_as", pa.string()),  # maintenance, up or paused
         ("quarantine", pa.string()),  # why its times cannot be believed
     ]
 )
 
-NO_START = "has no usable start"
-STARTS_IN_FUTURE = "starts in the future"
-ENDS_BEFORE_START = "ends before it starts"
 END_UNKNOWN = "is over, but has no usable end"
-
+_STARTS_IN_FUTURE = "starts in the future"
 _MOST_HOURS = 1e6
 
 
-class OutageLog:
-    """Rows with `started_at` and `ended_at`, and perhaps `id`, `title` and `monitor`. They may overlap.
+class OutageLog(Log):
+    """A service's outages, which may overlap, and the span over which it was watched.
 
-    A row with no end is still going on. `as_of` is the end of observation: by default the latest time in
-    the rows. `notes` say how the source was understood.
+    Args:
+        table: Rows with `started_at` and `ended_at`, and perhaps `id`, `title` and `monitor`. One with no
+            end is still going on.
+        as_of: The end of observation: by default the latest time in the rows.
+        timezone: The zone of the dates that `until` and `starting` are given.
+        notes: How the source was understood.
+
+    Example:
+        >>> rows = {"started_at": ["2026-03-02 09:00"], "ended_at": ["2026-03-02 10:30"], "monitor": "API"}
+        >>> OutageLog(pd.DataFrame(rows)).of_monitor("api").until("2026-03-31")
+        OutageLog(1 rows, as of 2026-03-31)
     """
 
     def __init__(
@@ -53,36 +69,24 @@ class OutageLog:
     ) -> None:
         if not {"started_at", "ended_at"} <= set(table.columns):
             raise InputError("An outage table needs started_at and ended_at. srgm.read finds other names.")
-        zone(timezone)
-        self.table = _screened(pd.DataFrame(typed_columns(table.reset_index(drop=True), SCHEMA)))
-        self.timezone = timezone
-        self.notes = tuple(notes)
-        self.as_of = _last_seen(self.table) if as_of is None else time_span(as_of, timezone, "as_of")[1]
-        self.start: datetime | None = None
-        self._first = _first_seen(self.table)
+        rows = _screened(typed_columns(table.reset_index(drop=True), SCHEMA))
+        super().__init__(rows, timezone, notes)
+        # An outage whose end is wrong still began while someone was looking.
+        times = rows[["started_at"]].assign(end=rows["ended_at"].where(rows["quarantine"].isna()))
+        self.as_of = latest_time(times) if as_of is None else time_span(as_of, timezone, "as_of")[1]
+        self._first = _first_seen(rows)
 
     @property
     def origin(self) -> datetime:
         """When observation began: `start` when given, else the earliest time in the rows."""
         return min(self.start or self._first or self.as_of, self.as_of)
 
-    def until(self, as_of: When | float) -> OutageLog:
-        """The log as it stood at a time, or at the end of a day. It vouches that no outage is missing."""
-        first, last = time_span(as_of, self.timezone, "as_of")
-        end, table = min(last, refuse_future(first, as_of)), self.table
-        if self.start is not None and end < self.start:
-            raise InputError(f"as_of ({as_of}) is before the start ({self.start:%Y-%m-%d}).")
-        table = table[~(table["started_at"] > end) | (table["quarantine"] == STARTS_IN_FUTURE)]
-        return changed(
-            self, table=table.assign(ended_at=table["ended_at"].mask(table["ended_at"] > end)), as_of=end
-        )
-
-    def starting(self, start: When | float) -> OutageLog:
-        """The log as observed from a time, or from the beginning of a day."""
-        first, _ = time_span(start, self.timezone, "start")
-        if first > self.as_of:
-            raise InputError(f"start ({start}) is after the end of the data ({self.as_of:%Y-%m-%d}).")
-        return changed(self, start=first)
+    def until(self, as_of: When | float) -> Self:
+        """The log as it stood at `as_of`, a time or the end of a day, with no outage missing up to then."""
+        end = self._end_at(as_of)
+        rows = self.table[~(self.table["started_at"] > end) | (self.table["quarantine"] == _STARTS_IN_FUTURE)]
+        ends = rows["ended_at"]
+        return self.replace(table=rows.assign(ended_at=ends.mask(ends > end)), as_of=end)
 
     @property
     def monitors(self) -> list[str]:
@@ -91,29 +95,17 @@ class OutageLog:
         names = (name.strip() for cell in cells[::-1] for name in cell.split(LIST_SEPARATOR))
         return sorted({spelling(name): name for name in names if name}.values(), key=spelling)
 
-    def of_monitor(self, monitor: str) -> OutageLog:
-        """The log of one monitor. One that reports being up is observed from its own first row."""
-        cells, wanted = self.table["monitor"], spelling(monitor)
-        naming = [
-            cell for cell in cells.dropna().unique() if wanted in map(spelling, cell.split(LIST_SEPARATOR))
-        ]
-        if not naming:
+    def of_monitor(self, monitor: str) -> Self:
+        """The log of one `monitor`. One that reports being up is observed from its own first row."""
+        part = self._naming("monitor", "monitor", monitor)
+        if part.table.empty:
             hint = suggestion(monitor, self.monitors) if self.monitors else "The log names no monitors."
             raise InputError(f"No outage has the monitor {monitor!r}. {hint}")
-        rows = self.table[cells.isin(naming)]
-        own = _first_seen(rows) if (rows["excluded_as"] == "up").any() else None
-        note = f"Monitor {monitor}: {len(rows):,} of {len(cells):,} rows."
-        return changed(self, table=rows, notes=(*self.notes, note), _first=own or self._first)
+        own = _first_seen(part.table) if (part.table["excluded_as"] == "up").any() else None
+        return part.replace(_first=own or self._first)
 
     def __repr__(self) -> str:
         return f"OutageLog({len(self.table)} rows, as of {self.as_of:%Y-%m-%d})"
-
-
-def changed(log: OutageLog, **changes: Any) -> OutageLog:
-    """A copy with other attributes."""
-    other = copy.copy(log)
-    vars(other).update(changes)
-    return other
 
 
 def as_lengths(hours: pd.Series) -> pd.Series:
@@ -125,9 +117,9 @@ def _screened(table: pd.DataFrame) -> pd.DataFrame:
     """The outages contract states the same rules."""
     starts, reasons = table["started_at"], table["quarantine"]
     rules = {
-        NO_START: starts.isna(),
-        STARTS_IN_FUTURE: starts > latest_credible_time(),
-        ENDS_BEFORE_START: table["ended_at"] < starts,
+        "has no usable start": starts.isna(),
+        _STARTS_IN_FUTURE: starts > latest_credible_time(),
+        "ends before it starts": table["ended_at"] < starts,
     }
     for reason, broken in rules.items():
         reasons = reasons.mask(broken & (reasons.isna() | (reasons == END_UNKNOWN)), reason)
@@ -135,18 +127,66 @@ def _screened(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _first_seen(table: pd.DataFrame) -> datetime | None:
+    """One mistyped year at the beginning would read as years without an outage."""
     starts = table["started_at"][table["quarantine"].isna()]
-    if starts.empty:
+    return last_but_strays(starts.sort_values(ascending=False)) if len(starts) else None
+
+
+def outages_from_column(log: DefectLog) -> OutageLog | None:
+    """Each row with a `downtime` is an outage of so many hours from its opening."""
+    if log.table["downtime"].isna().all():
         return None
-    # One mistyped year at the beginning would read as years without an outage.
-    mirror = starts.max()
-    last = latest_time(pd.DataFrame({"at": starts.min() + (mirror - starts), "quarantine": None}), ["at"])
-    first: datetime = (starts.min() + (mirror - last)).to_pydatetime()
-    return first
+    rows = _reports(log)
+    rows = rows[rows["downtime"].notna()]
+    lengths = as_lengths(rows["downtime"])
+    # A log that stops with its last row knows, by that row's downtime, that the outage ended.
+    stops = not log.synced and any((log.table[name] == log.as_of).any() for name in TIME_COLUMNS)
+    return _as_log(log, rows, rows["opened_at"] + lengths, lengths.isna(), runs_on=stops)
 
 
-def _last_seen(table: pd.DataFrame) -> datetime:
-    """An outage whose end is wrong still began while someone was looking."""
-    is_sound = table["quarantine"].isna()
-    rows = table.assign(ended_at=table["ended_at"].where(is_sound), quarantine=None)
-    return latest_time(rows, ["started_at", "ended_at"])
+def outages_from_marked_rows(log: DefectLog, marks: Mapping[str, Sequence[str]]) -> OutageLog | None:
+    """Each marked row is an outage until it is closed."""
+    rows = _reports(log)
+    rows = rows[is_marked(rows, marks)]
+    is_open = rows["state"] == "open"
+    return _as_log(log, rows, rows["closed_at"].mask(is_open), ~is_open & rows["closed_at"].isna())
+
+
+def is_marked(rows: pd.DataFrame, marks: Mapping[str, Sequence[str]]) -> pd.Series:
+    """Which rows have one of the values in every named column."""
+    marked = np.ones(len(rows), dtype=bool)
+    for column, wanted in marks.items():
+        values = column_values(rows, column, "downtime.outages")
+        marked &= rows.index.isin(values.index[values.isin([spelling(value) for value in wanted])])
+    return pd.Series(marked, rows.index)
+
+
+def _reports(log: DefectLog) -> pd.DataFrame:
+    """Rows of every type, since trackers often file outages as incidents rather than as bugs."""
+    rows = log.table
+    is_void = rows["excluded_as"].isin([*NOT_FAULTS, "pull_request"]) | (rows["quarantine"] == REPEATED_ID)
+    return rows[~is_void & ~(rows["opened_at"] > log.as_of)]
+
+
+def _as_log(
+    log: DefectLog, rows: pd.DataFrame, ends: pd.Series, is_unknown: pd.Series, *, runs_on: bool = False
+) -> OutageLog | None:
+    if rows["opened_at"].isna().all():
+        return None
+    table = rows[["id", "title"]].assign(
+        monitor=rows["component"],
+        started_at=rows["opened_at"],
+        ended_at=ends,
+        quarantine=pd.Series(END_UNKNOWN, rows.index, "str").where(is_unknown),
+    )
+    last = ends.max().to_pydatetime() if ends.notna().any() else log.origin
+    as_of = max(log.as_of, last) if runs_on else log.as_of
+    if log.doubt and (is_unknown | ends.notna()).all():
+        # No outage is known of a silence that may be a cut, beyond the end of those in the file.
+        as_of = min(as_of, max(last, log.doubt.since))
+    outages = OutageLog(table, as_of, timezone=log.timezone, notes=log.notes)
+    # A log of incidents alone has no faults to take an origin from.
+    return outages if log.start is None and log.counted.empty else outages.replace(start=log.origin)
+
+
+changed = OutageLog.replace  # forward: call log.replace(...) instead

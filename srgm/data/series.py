@@ -24,9 +24,17 @@ class Plan(NamedTuple):
 
 
 class FailureTimes:
-    """Cumulative failure times from 0, observed until `end` (by default the last failure).
+    """A series of the times at which failures came.
 
-    `notes` say how a file was understood. `unit` names the unit of time, such as "hours".
+    Args:
+        times: The cumulative failure times, from 0.
+        end: The end of observation: by default the last failure.
+        notes: How a file was understood.
+        unit: The unit of time, such as "hours".
+
+    Example:
+        >>> FailureTimes([9, 21, 32, 36], end=50, unit="days").until(30)
+        FailureTimes(2 failures, observed until 30)
     """
 
     start = 0.0
@@ -44,11 +52,8 @@ class FailureTimes:
         self.unit = unit
         self.times = numbers(times, "times")
         _require(self.times >= 0, self.times, "times must not be negative")
-        _require(
-            np.diff(self.times, prepend=0) >= 0,
-            self.times,
-            "times must be cumulative, so they never fall (for gaps, pass their running sum)",
-        )
+        cumulative = "times must be cumulative, so they never fall (for gaps, pass their running sum)"
+        _require(np.diff(self.times, prepend=0) >= 0, self.times, cumulative)
         last = float(self.times[-1]) if len(self.times) else 0.0
         self.end = last if end is None else _number(end, "end")
         if self.end < last:
@@ -65,9 +70,8 @@ class FailureTimes:
         return np.searchsorted(self.times, np.asarray(times, dtype=float), side="right").astype(float)
 
     def until(self, as_of: float) -> FailureTimes:
-        """The series as it stood at `as_of`. A later time vouches that nothing more failed."""
-        as_of = _cut(as_of, self.start)
-        return self._between(0, as_of)
+        """The series as it stood at `as_of`. A later time says that nothing more failed."""
+        return self._between(0, _cut(as_of, self.start))
 
     def starting(self, start: float) -> FailureTimes:
         """The failures from `start` on, with their times counted from there."""
@@ -93,10 +97,20 @@ class FailureTimes:
 
 
 class FailureCounts:
-    """Faults per interval: `times` are the intervals' ends, and the first begins at `start`.
+    """A series of the faults found in each interval.
 
-    `activity` holds test activity per interval by name. The one called `effort`, or else their average,
-    says how hard people looked. `notes` say how a file was understood. `unit` names the unit of time.
+    Args:
+        times: The ends of the intervals.
+        counts: The faults in each.
+        start: When the first begins.
+        activity: Test activity in each interval, by name. The one called `effort`, or else their average,
+            says how hard people looked.
+        notes: How a file was understood.
+        unit: The unit of time, such as "weeks".
+
+    Example:
+        >>> FailureCounts([1, 2, 3], [16, 8, 3], activity={"effort": [40, 40, 35]}).starting(1)
+        FailureCounts(11 faults in 2 intervals from 1 to 3)
     """
 
     def __init__(
@@ -119,11 +133,8 @@ class FailureCounts:
             if len(values) != len(self.times):
                 raise InputError(f"There are {len(self.times)} times but {len(values)} values of {name}.")
         _require(np.diff(self.edges) > 0, self.times, f"times must rise, from the start at {self.start:g}")
-        _require(
-            (self.counts >= 0) & (self.counts == np.round(self.counts)),
-            self.counts,
-            "counts must be whole numbers, zero or more",
-        )
+        is_count = (self.counts >= 0) & (self.counts == np.round(self.counts))
+        _require(is_count, self.counts, "counts must be whole numbers, zero or more")
         # A reader knows more of these than the names and numbers tell.
         self.kinds = measures(self.activity)
         """Each kind of effort, per interval."""
@@ -157,7 +168,7 @@ class FailureCounts:
         return np.asarray(np.interp(np.asarray(times, dtype=float), self.edges, cumulative))
 
     def until(self, as_of: When | float) -> FailureCounts:
-        """The intervals that had ended by `as_of`. A later time vouches that nothing more failed."""
+        """The intervals that had ended by `as_of`. A later time says that nothing more failed."""
         if days := self._days(as_of, "as_of"):
             assert self.calendar is not None
             refuse_future(self.calendar.moment(days[0]), as_of)

@@ -1,7 +1,5 @@
 """The defect table: its columns, and the rules that set a bad row aside."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Literal, get_args
@@ -9,7 +7,6 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from srgm.data.series import Floats
 from srgm.errors import InputError
@@ -26,16 +23,16 @@ NOT_FAULTS = ("duplicate", "invalid")
 # Joins the values of the versions and of `labels`, so that every column is flat text for BI tools.
 LIST_SEPARATOR = ";"
 
-_TIME = pa.timestamp("us", tz="UTC")
+TIME = pa.timestamp("us", tz="UTC")
 SCHEMA = pa.schema(
     [
         ("id", pa.string()),
         ("url", pa.string()),
         ("title", pa.string()),
         ("type", pa.string()),
-        ("opened_at", _TIME),
-        ("updated_at", _TIME),
-        ("closed_at", _TIME),
+        ("opened_at", TIME),
+        ("updated_at", TIME),
+        ("closed_at", TIME),
         ("state", pa.string()),
         ("severity", pa.string()),
         ("severity_original", pa.string()),
@@ -53,12 +50,10 @@ SCHEMA = pa.schema(
 TIME_COLUMNS = ["opened_at", "updated_at", "closed_at"]
 # Without one of these, a blocker or a release's bugs can drop out of sight.
 DECIDING = ["state", "closed_at", "severity", "priority", "labels", "type", "versions", "fix_versions"]
-_DTYPES = {pa.string(): "str", _TIME: "datetime64[us, UTC]", pa.int64(): "Int64", pa.float64(): "float64"}
+_DTYPES = {pa.string(): "str", TIME: "datetime64[us, UTC]", pa.int64(): "Int64", pa.float64(): "float64"}
 
 NO_OPENING_TIME = "no usable opening time"
 OPENED_IN_FUTURE = "opened in the future"
-CLOSED_IN_FUTURE = "closed in the future"
-CLOSED_BEFORE_OPENED = "closed before it was opened"
 REPEATED_ID = "repeats the id of an earlier row"
 
 # A time written without its zone can be this far ahead of UTC and still be in the past.
@@ -75,36 +70,34 @@ def conform(rows: pd.DataFrame) -> pd.DataFrame:
     if "opened_at" not in rows:
         raise InputError("A defect table needs an opened_at column. srgm.read finds it under other names.")
     rows = rows.reset_index(drop=True)
-    columns = typed_columns(rows, SCHEMA)
+    table = typed_columns(rows, SCHEMA)
     if "id" not in rows:
-        columns["id"] = pd.Series(pa.array(np.arange(1, len(rows) + 1)).cast(pa.string()), dtype="str")
-    if (is_blank := columns["state"].isna()).any():
-        implied = "open" if "closed_at" in rows and "state" not in rows else "unknown"
-        columns["state"] = (
-            columns["state"].fillna(implied).mask(is_blank & columns["closed_at"].notna(), "closed")
-        )
-    for name, known in (("state", STATES), ("severity", SEVERITIES)):
-        given = columns[name] = columns[name].fillna("unknown")
-        if not given.isin(known).all():
-            lowered = given.str.strip().str.lower()
-            columns[name] = lowered.where(lowered.isin(known), "unknown")
-            if name == "severity":
-                columns["severity_original"] = columns["severity_original"].fillna(
-                    given.mask(lowered == "unknown")
-                )
-    extras = {name: rows[name] for name in rows.columns if name not in columns}
-    return pd.DataFrame(columns | extras, copy=False)
+        table["id"] = (rows.index + 1).astype("str")
+    implied = "open" if "closed_at" in rows and "state" not in rows else "unknown"
+    table.loc[table["state"].isna() & table["closed_at"].notna(), "state"] = "closed"
+    table["state"] = _one_of(STATES, table["state"].fillna(implied))
+    if not (given := table["severity"]).dropna().isin(SEVERITIES).all():
+        worded = given.mask(given.str.strip().str.lower() == "unknown")
+        table["severity_original"] = table["severity_original"].fillna(worded)
+    table["severity"] = _one_of(SEVERITIES, given)
+    return table.join(rows.drop(columns=SCHEMA.names, errors="ignore"))
 
 
-def filled_cells(rows: pd.DataFrame) -> dict[str, int]:
-    """How many rows have a value, for each of the deciding columns that is there."""
-    present = rows.columns.intersection(DECIDING)
-    return {name: int((rows[name].notna() & ~rows[name].isin(["unknown"])).sum()) for name in present}
+def _one_of(known: Sequence[str], values: pd.Series) -> pd.Series:
+    lowered = values.str.strip().str.lower()
+    return lowered.where(lowered.isin(known), "unknown")
 
 
-def typed_columns(rows: pd.DataFrame, schema: pa.Schema) -> dict[str, pd.Series]:
+def typed_columns(rows: pd.DataFrame, schema: pa.Schema) -> pd.DataFrame:
     """Every column of the schema, in its type, and empty if the rows lack it."""
-    return {field.name: _column(rows, field.name, _DTYPES[field.type]) for field in schema}
+    columns = {}
+    for field in schema:
+        dtype = pd.api.types.pandas_dtype(_DTYPES[field.type])
+        column = rows[field.name] if field.name in rows else pd.Series(index=rows.index, dtype=dtype)
+        if field.type == TIME:
+            column = pd.to_datetime(column, utc=True, format="ISO8601")
+        columns[field.name] = column.astype(dtype)
+    return pd.DataFrame(columns, copy=False)
 
 
 def screen(table: pd.DataFrame) -> pd.DataFrame:
@@ -117,14 +110,13 @@ def screen(table: pd.DataFrame) -> pd.DataFrame:
     rules = {
         NO_OPENING_TIME: table["opened_at"].isna(),
         OPENED_IN_FUTURE: table["opened_at"] > horizon,
-        CLOSED_IN_FUTURE: table["closed_at"] > horizon,
-        CLOSED_BEFORE_OPENED: table["closed_at"] < table["opened_at"],
-        REPEATED_ID: _repeats(table["id"], defect),
+        "closed in the future": table["closed_at"] > horizon,
+        "closed before it was opened": table["closed_at"] < table["opened_at"],
+        REPEATED_ID: table["id"].notna() & table["id"].where(defect).duplicated(),
     }
     reasons = table["quarantine"]
     for reason, broken in rules.items():
-        if broken.any():
-            reasons = reasons.mask(broken & defect & reasons.isna(), reason)
+        reasons = reasons.mask(broken & defect & reasons.isna(), reason)
     return table.assign(quarantine=reasons)
 
 
@@ -159,28 +151,3 @@ def column_values(rows: pd.DataFrame, column: str, setting: str) -> pd.Series:
     cells = rows[column].dropna().astype("str")
     parts = {cell: sorted(set(map(spelling, cell.split(LIST_SEPARATOR))) - {""}) for cell in cells.unique()}
     return cells.astype(object).map(parts).explode().dropna()
-
-
-def _repeats(ids: pd.Series, among: pd.Series) -> pd.Series:
-    among = among & ids.notna()
-    if not among.any() or _endings_differ(pa.array(ids).filter(among.to_numpy())):
-        return pd.Series(False, ids.index)
-    return ids.where(among).duplicated() & among
-
-
-def _endings_differ(texts: pa.Array | pa.ChunkedArray) -> bool:
-    """Most ids differ in their last 8 bytes, and sorting those as numbers is far quicker than hashing."""
-    endings = pc.binary_slice(pc.ascii_lpad(texts, 8).cast(pa.large_binary()), -8).cast(pa.binary(8))
-    whole = endings.combine_chunks() if isinstance(endings, pa.ChunkedArray) else endings
-    return bool(np.diff(np.sort(whole.view(pa.uint64()).to_numpy())).all())
-
-
-def _column(rows: pd.DataFrame, name: str, dtype: str) -> pd.Series:
-    if name not in rows:
-        return pd.Series([None], dtype=dtype).repeat(len(rows)).reset_index(drop=True)
-    column = rows[name]
-    if column.dtype == dtype:
-        return column
-    if dtype == _DTYPES[_TIME]:
-        column = pd.to_datetime(column, utc=True, format="ISO8601")
-    return column.astype(pd.api.types.pandas_dtype(dtype))

@@ -1,7 +1,5 @@
 """Dates and times as users give them, and the calendar behind a clock of days."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -11,7 +9,7 @@ from srgm.errors import InputError
 When = datetime | date | str
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-MONTH = 30.0
+MONTH, SECOND = 30.0, 1 / 86400  # in days
 
 
 def zone(name: str) -> ZoneInfo:

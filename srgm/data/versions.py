@@ -1,12 +1,10 @@
 """Versions as people write them, and which listed release each one means."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 _PARTS = re.compile(r"(?P<stem>.*?)(?P<numbers>\d+(?:[._]\d+)+|\d+(?!.*\d[._]\d))(?P<suffix>.*)", re.DOTALL)
 _EMPTY_PREFIX = re.compile(r"(?:(?<![^\W_])(?:releases?|rel|version|ver|v|r)[\W_]*|[\W_])+$")
@@ -41,7 +39,7 @@ class Version(NamedTuple):
         """What a release shares with its builds and prereleases."""
         return (*self.numbers, 0, 0, 0)[:3] if self.numbers else ()
 
-    def covers(self, other: Version) -> bool:
+    def covers(self, other: Self) -> bool:
         """Whether this series holds the other version."""
         return (*other.numbers, 0, 0, 0)[: len(self.numbers)] == self.numbers and other.stem == self.stem
 

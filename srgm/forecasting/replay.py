@@ -9,8 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from srgm.data import Data, FailureCounts, Floats
-from srgm.data.observation import is_idle
+from srgm.data import Data, FailureCounts, Floats, Series
 from srgm.forecasting.history import History
 from srgm.forecasting.prediction import forecast_from
 
@@ -69,13 +68,20 @@ def periods(history: History, length: float | None, most: int) -> Iterator[Perio
         # A failure at the very end of a period belongs to it, whatever the rounding.
         slack = 1e-12 * series.end
     for made_at, until in spans:
-        if made_at <= series.start or is_idle(series, made_at, until):
+        if made_at <= series.start or _is_idle(series, made_at, until):
             continue
         known = history.until(made_at + slack)
         observed = known.series.end - known.series.start
         if known.series.found >= FEWEST_FAULTS and observed > _LEAST_PAST * (until - made_at):
             seen, later = series.found_by([made_at + slack, until + slack])
             yield Period(known, made_at, until, round(seen), round(later - seen))
+
+
+def _is_idle(series: Series, since: float, until: float) -> bool:
+    """Whether the series records that nobody tested in this stretch."""
+    if not isinstance(series, FailureCounts) or series.effort is None:
+        return False
+    return not series.effort[(series.times > since) & (series.times <= until)].any()
 
 
 def _usual_length(history: History) -> float:

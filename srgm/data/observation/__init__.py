@@ -1,20 +1,6 @@
-"""How long was someone looking, and how hard? Silence is evidence only so far.
-
-Readers and sources ask here where their data begins and ends, and the forecast asks what counts.
-"""
-
-from srgm.data.observation.effort import EffortClock, is_idle, worked
-from srgm.data.observation.exports import RowLimit, TruncationSign, dead_stop, doubt_about
-from srgm.data.observation.span import latest_time, robust_origin
-
-__all__ = [
-    "EffortClock",
-    "RowLimit",
-    "TruncationSign",
-    "dead_stop",
-    "doubt_about",
-    "is_idle",
-    "latest_time",
-    "robust_origin",
-    "worked",
-]
+from srgm.data.effort import EffortClock as EffortClock  # forward
+from srgm.data.effort import effort_clock as worked  # noqa: F401  # forward
+from srgm.data.observed_span import RowLimit as RowLimit  # forward
+from srgm.data.observed_span import dead_stop as dead_stop  # forward
+from srgm.data.observed_span import robust_origin as robust_origin  # forward
+from srgm.data.observed_span import truncation_sign as doubt_about  # noqa: F401  # forward

@@ -5,7 +5,7 @@ import pytest
 
 import srgm
 from srgm import report
-from srgm.data.ledger import BugsByRelease
+from srgm.data.bugs_by_release import BugsByRelease
 from srgm.data.releases import Releases
 from tests.srgm.exports import DAYS, TODAY, assess, export, with_bug
 from tests.srgm.products import day, log_of, releases_on

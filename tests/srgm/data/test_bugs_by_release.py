@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgm import InputError
-from srgm.data.ledger import BugsByRelease
+from srgm.data.bugs_by_release import BugsByRelease
 from srgm.data.versions import parse_version
 from tests.srgm.products import log_of, releases_on, steady
 

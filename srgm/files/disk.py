@@ -1,13 +1,10 @@
 """Storage on a local or mounted disk."""
 
-from __future__ import annotations
-
 import os
 import shutil
 import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -15,24 +12,25 @@ from filelock import FileLock, Timeout
 
 from srgm.files.leases import confirm_leases
 
-_PARTIAL = ".partial"
 _ABANDONED_AFTER_SECONDS = 3600
 
 
 def read(location: str) -> bytes | None:
-    try:
+    with suppress(FileNotFoundError):
         return Path(location).read_bytes()
-    except FileNotFoundError:
-        return None
+    return None
 
 
 def write(location: str, content: bytes) -> None:
+    """A file that is replaced keeps its permissions."""
     confirm_leases()
     path = Path(location)
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{uuid.uuid4().hex}{_PARTIAL}")
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("wb") as file:
+            with suppress(OSError):
+                shutil.copymode(path, partial)
             file.write(content)
             file.flush()
             # Otherwise a power cut can leave the new name on an empty file.
@@ -42,14 +40,16 @@ def write(location: str, content: bytes) -> None:
         raise OSError(error.errno, error.strerror, location) from error
     finally:
         partial.unlink(missing_ok=True)
-    _sweep(path.parent)
+    for left in path.parent.glob(".*.partial"):  # by writers that were killed
+        with suppress(OSError):
+            if time.time() - left.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                left.unlink()
 
 
 def names(location: str) -> list[str]:
-    try:
+    with suppress(FileNotFoundError):
         return [path.name for path in Path(location).iterdir()]
-    except FileNotFoundError:
-        return []
+    return []
 
 
 def remove(location: str) -> None:
@@ -63,25 +63,10 @@ def remove_if_untouched(location: str, since: datetime) -> None:
         shutil.rmtree(location)
 
 
-@contextmanager
-def lock(location: str, timeout: float) -> Iterator[None]:
+def lock(location: str, timeout: float) -> AbstractContextManager[object]:
     """The system's own file lock, which it drops when the holder dies."""
     Path(location).mkdir(parents=True, exist_ok=True)
-    held = FileLock(Path(location, ".lock"), timeout=timeout)
     try:
-        held.acquire()
+        return FileLock(Path(location, ".lock")).acquire(timeout)
     except Timeout as error:
         raise TimeoutError(f"Another run has been using {location} for over {timeout:g} seconds.") from error
-    try:
-        yield
-    finally:
-        held.release()
-
-
-def _sweep(folder: Path) -> None:
-    """Delete what killed writers left behind."""
-    for name in os.listdir(folder):  # noqa: PTH208 (a Path for each of thousands of projects is slow)
-        if name.endswith(_PARTIAL):
-            with suppress(OSError):
-                if time.time() - (folder / name).stat().st_mtime > _ABANDONED_AFTER_SECONDS:
-                    (folder / name).unlink()

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Protocol
 
 from srgm.errors import InputError
+from srgm.files import disk
 
 
 class _Storage(Protocol):
@@ -16,11 +18,14 @@ class _Storage(Protocol):
     def names(self, location: str) -> list[str]: ...
     def remove(self, location: str) -> None: ...
     def remove_if_untouched(self, location: str, since: datetime) -> None: ...
-    def lock(self, location: str, timeout: float) -> AbstractContextManager[None]: ...
+    def lock(self, location: str, timeout: float) -> AbstractContextManager[object]: ...
 
 
+@dataclass(unsafe_hash=True)
 class Folder:
     """A local path or `s3://bucket/prefix`. It need not exist yet. Storage faults raise OSError."""
+
+    location: str
 
     def __init__(self, location: str | Path) -> None:
         text = str(location)
@@ -66,25 +71,14 @@ class Folder:
         """Delete the folder with all in it, if no file but hidden ones was written since then."""
         self._storage.remove_if_untouched(self.location, since)
 
-    def lock(self, timeout: float = 600) -> AbstractContextManager[None]:
+    def lock(self, timeout: float = 600) -> AbstractContextManager[object]:
         """Keep other holders out, or raise TimeoutError. A holder that died does not block."""
         return self._storage.lock(self.location, timeout)
 
     @property
     def _storage(self) -> _Storage:
         if self.is_local:
-            from srgm.files import disk
-
             return disk
-        from srgm.files import s3
+        from srgm.files import s3  # it needs an extra
 
         return s3
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Folder) and other.location == self.location
-
-    def __hash__(self) -> int:
-        return hash(self.location)
-
-    def __repr__(self) -> str:
-        return f"Folder({self.location!r})"

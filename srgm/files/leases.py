@@ -1,22 +1,12 @@
 """The locks of this thread that can be lost while they are held. Nothing is written once one is."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 
-_held: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("leases", default=())
-
-
-@contextmanager
-def holding(confirm: Callable[[], None]) -> Iterator[None]:
-    """`confirm` raises OSError unless the lock is still ours."""
-    token = _held.set((*_held.get(), confirm))
-    try:
-        yield
-    finally:
-        _held.reset(token)
+# Each raises OSError unless its lock is still ours.
+HELD: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("leases", default=())
 
 
 def confirm_leases() -> None:
-    for confirm in _held.get():
+    for confirm in HELD.get():
         confirm()

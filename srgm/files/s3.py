@@ -1,7 +1,5 @@
 """Storage on S3, or on any server that speaks its protocol. The usual AWS settings apply."""
 
-from __future__ import annotations
-
 import mimetypes
 import os
 import threading
@@ -14,7 +12,7 @@ from functools import cache
 from typing import Any
 
 from srgm.errors import InputError
-from srgm.files.leases import confirm_leases, holding
+from srgm.files.leases import HELD, confirm_leases
 
 try:
     import boto3
@@ -46,13 +44,7 @@ def write(location: str, content: bytes) -> None:
 
 
 def names(location: str) -> list[str]:
-    with _request(f"{location}/") as (client, address):
-        prefix = address["Key"]
-        pages = client.get_paginator("list_objects_v2").paginate(
-            Bucket=address["Bucket"], Prefix=prefix, Delimiter="/"
-        )
-        keys = pages.search("[Contents[].Key, CommonPrefixes[].Prefix][]")
-        return [key.removeprefix(prefix).rstrip("/") for key in keys if key and key != prefix]
+    return [name.rstrip("/") for name in _listing(location, Delimiter="/") if name]
 
 
 def remove(location: str) -> None:
@@ -61,16 +53,10 @@ def remove(location: str) -> None:
 
 
 def remove_if_untouched(location: str, since: datetime) -> None:
-    with _request(f"{location}/") as (client, address):
-        pages = client.get_paginator("list_objects_v2").paginate(
-            Bucket=address["Bucket"], Prefix=address["Key"]
-        )
-        files = list(filter(None, pages.search("Contents[]")))
-        written = [
-            file["LastModified"] for file in files if not file["Key"].rpartition("/")[2].startswith(".")
-        ]
-        for file in files if written and max(written) < since else ():
-            client.delete_object(Bucket=address["Bucket"], Key=file["Key"])
+    files = _listing(location)
+    written = [at for name, at in files.items() if not name.rpartition("/")[2].startswith(".")]
+    for name in files if written and max(written) < since else ():
+        remove(f"{location}/{name}")
 
 
 @contextmanager
@@ -83,13 +69,13 @@ def lock(location: str, timeout: float) -> Iterator[None]:
             raise TimeoutError(f"Another run has been using {location} for over {timeout:g} seconds.")
         time.sleep(0.25)
     released = threading.Event()
-    renewer = threading.Thread(target=lease.renew_until, args=(released,), daemon=True)
+    others = HELD.set((*HELD.get(), lease.confirm))
     try:
         lease.prove()
-        renewer.start()
-        with holding(lease.confirm):
-            yield
+        threading.Thread(target=lease.renew_until, args=(released,), daemon=True).start()
+        yield
     finally:
+        HELD.reset(others)
         released.set()
         lease.release()
 
@@ -152,9 +138,10 @@ class _Lease:
             try:
                 client.put_object(**address, Body=content.encode(), **condition)
             except ClientError as error:
-                if _code(error) in ("PreconditionFailed", "ConditionalRequestConflict", "NoSuchKey"):
+                code = error.response["Error"]["Code"]
+                if code in ("PreconditionFailed", "ConditionalRequestConflict", "NoSuchKey"):
                     return False
-                if _code(error) == "NotImplemented":
+                if code == "NotImplemented":
                     raise OSError(_NO_LOCK.format(self.folder)) from error
                 raise
         return True
@@ -164,11 +151,18 @@ def _get(location: str, is_lock: bool = False) -> tuple[bytes, str] | None:
     with _request(location, is_lock) as (client, address):
         try:
             reply = client.get_object(**address)
-        except ClientError as error:
-            if _code(error) == "NoSuchKey":
-                return None
-            raise
+        except client.exceptions.NoSuchKey:
+            return None
         return reply["Body"].read(), reply["ETag"]
+
+
+def _listing(location: str, **options: str) -> dict[str, Any]:
+    """When each file was written, by its path in the folder."""
+    with _request(f"{location}/") as (client, address):
+        bucket, prefix = address["Bucket"], address["Key"]
+        pages = client.get_paginator("list_objects_v2").paginate(Bucket=bucket, Prefix=prefix, **options)
+        found = pages.search("[Contents, CommonPrefixes][].[Key || Prefix, LastModified]")
+        return {key.removeprefix(prefix): at for key, at in found}
 
 
 @contextmanager
@@ -192,7 +186,3 @@ def _client(process: int, is_lock: bool) -> Any:
         # Before each attempt, since the client repeats a request whose reply was lost.
         client.meta.events.register(f"before-send.s3.{change}", lambda **_: confirm_leases())
     return client
-
-
-def _code(error: ClientError) -> str:
-    return str(error.response["Error"]["Code"])

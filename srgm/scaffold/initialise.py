@@ -22,7 +22,7 @@ from srgm.scaffold.configuration import Holds, configured_sources, with_project
 from srgm.scaffold.deployments import with_deployments
 from srgm.settings import explain
 from srgm.sources import Source
-from srgm.sources.registry import parse_source
+from srgm.sources.base import parse_source
 from srgm.sources.releases import has_releases
 
 _IDENTITY = ("kind", "url", "project", "path")

@@ -1,41 +1,25 @@
 """Azure DevOps Services and Server."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from contextlib import suppress
+from datetime import timedelta
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from itertools import pairwise
+from typing import Any, Literal
 from urllib.parse import quote
 
+import pandas as pd
 from pydantic import field_validator
 
-from srgm.errors import InputError, SourceError
+from srgm.errors import InputError
 from srgm.reading.classify import outcome_of
-from srgm.sources.sync.api import (
-    Api,
-    Entry,
-    History,
-    Issue,
-    Json,
-    Page,
-    count_reopenings,
-    listed,
-    one_by_one,
-    text,
-    utc_seconds,
-)
-from srgm.sources.sync.credentials import Credentials
-from srgm.sources.sync.failures import RejectedError, TokenRefusedError
-from srgm.sources.sync.forms import says_found_in, version_answers
+from srgm.sources.candidates import Candidate
+from srgm.sources.sync.api import Api, History, Issue, Page, listed, pages, text
+from srgm.sources.sync.client import Client, Credentials, Json, RejectedError, TokenRefusedError
+from srgm.sources.sync.fields import says_found_in, version_answers
 from srgm.sources.tracker import TrackerSource
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from srgm.sources.sync.client import Client
 
 _COMMON = "Microsoft.VSTS.Common."
 _FOUND_IN = "Microsoft.VSTS.Build.FoundIn"
@@ -48,13 +32,8 @@ _FIELDS = (
     _FIXED_IN,
 )
 _USUALLY_OPEN = ("New", "Proposed", "To Do", "Approved", "Committed", "Active", "Doing")
-_USUAL_CATEGORIES = dict.fromkeys(_USUALLY_OPEN, "InProgress")
-_USUAL_CATEGORIES |= {
-    "Resolved": "Resolved",
-    "Closed": "Completed",
-    "Done": "Completed",
-    "Removed": "Removed",
-}
+_USUAL_CATEGORIES = {"Resolved": "Resolved", "Closed": "Completed", "Done": "Completed", "Removed": "Removed"}
+_USUAL_CATEGORIES |= dict.fromkeys(_USUALLY_OPEN, "InProgress")
 _CLOSED = ("Completed", "Removed")
 _BATCH = 200
 # Up to here, asking for each item's revisions is cheaper than reading those of the whole project.
@@ -74,7 +53,7 @@ class AzureDevOpsSource(TrackerSource):
     api_version: str = "7.1"
     """An older Azure DevOps Server is asked in the latest version that it has."""
 
-    def api(self, client: Client) -> AzureDevOpsApi:
+    def api(self, client: Client) -> "AzureDevOpsApi":
         return AzureDevOpsApi(self, client)
 
     def credentials(self, token: str) -> Credentials:
@@ -94,47 +73,54 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
         self._base = f"{source.url}/{quote(source.project, safe='')}/_apis/wit"
         self._version = source.api_version
         self._lacking: set[str] = set()
-        self._ids_ahead: dict[tuple[datetime | None, int], list[int]] = {}
+        self._ids_ahead: dict[tuple[str | None, int], list[int]] = {}
 
     def prove_identity(self) -> None:
-        connection = self.optional(f"{self.source.url}/_apis/connectionData")
+        connection = self.optional(f"{self.url}/_apis/connectionData")
         if connection is None:
             self.notes.append("Azure DevOps did not say whose token this is.")
         elif "System:PublicAccess" in connection["authenticatedUser"].get("descriptor", ""):
             raise TokenRefusedError("The token was refused: Azure DevOps answers as it does to the public.")
 
-    def page(self, since: datetime | None, cursor: Any) -> Page:
+    def page(self, since: str | None, cursor: Any) -> Page:
         ids = self._ids_ahead.pop((since, cursor), None) or self._ids_after(since, cursor or 0)
         if not ids:
-            return Page([], None)
+            return [], None
         batch = ids[:_BATCH]
         self._ids_ahead[since, batch[-1]] = ids[_BATCH:]
-        return Page([self._issue(item) for item in self._work_items(batch)], batch[-1])
+        return [self._issue(item) for item in self._work_items(batch)], batch[-1]
 
-    def releases(self) -> list[Entry]:
+    def releases(self) -> list[Candidate]:
         """Iterations have only planned dates."""
-        entries, nodes = [], [self._call("classificationnodes/Iterations", {"$depth": 10})]
+        found, nodes = [], [self._call("classificationnodes/Iterations", {"$depth": 10})]
         while nodes:
             for node in nodes.pop().get("children", ()):
                 nodes.append(node)
                 if end := (node.get("attributes") or {}).get("finishDate"):
-                    entries.append(Entry("iteration", node["name"], end[:10], None))
-        return entries
+                    found.append(Candidate("iteration", node["name"], end[:10], None))
+        return found
 
-    def histories(self, issues: pd.DataFrame) -> Iterator[dict[str, History]]:
-        kinds = dict(zip(issues["key"], issues["type"], strict=True))
+    def history(self, key: str, stored: Json) -> History:
+        revisions = self._call(f"workItems/{key}/revisions", {"$top": "200"})["value"]
+        if len(revisions) >= 200:
+            raise RejectedError("Azure DevOps sends only a part of it.")
+        return self._count({it["rev"]: it["fields"]["System.State"] for it in revisions}, stored["type"])
+
+    def histories(self, issues: dict[str, Json]) -> Iterator[dict[str, History]]:
         if len(issues) <= _FEW_HISTORIES:
-            try:
-                return iter(list(one_by_one(kinds, lambda key: self._history(key, kinds[key]))))
-            except RejectedError:
-                pass
-        revisions = self._revisions_since(issues["opened_at"].min() - timedelta(seconds=1))
-        return iter([{key: self._count(revisions[key], kinds[key]) for key in kinds if key in revisions}])
+            with suppress(RejectedError):
+                return iter(list(super().histories(issues)))
+        start = pd.Series([each["opened_at"] for each in issues.values()]).min() - timedelta(seconds=1)
+        states: dict[str, dict[int, str]] = defaultdict(dict)
+        for revisions, _ in pages(self._revisions, {"startDateTime": f"{start:%Y-%m-%dT%H:%M:%SZ}"}):
+            for revision in revisions:
+                states[str(revision["id"])][revision["rev"]] = revision["fields"]["System.State"]
+        return iter([{key: self._count(states[key], issues[key]["type"]) for key in issues if key in states}])
 
     def _call(self, path: str, params: Json | None = None, body: Json | None = None) -> Any:
         params = {**(params or {}), "api-version": self._version}
         try:
-            return self.client.request("POST" if body else "GET", f"{self._base}/{path}", params, body).body
+            return self.client.ask(f"{self._base}/{path}", params, body)
         except RejectedError as error:
             # The refusal names the version that was asked for, and then the server's own, in any language.
             named = re.findall(r"(?<![\d.])\d\.\d(?!\.?\d)", str(error).partition(" with 400 ")[2])
@@ -143,33 +129,27 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
             self._version = named[-1]
             return self._call(path, params, body)
 
-    def _ids_after(self, since: datetime | None, last: int) -> list[int]:
+    def _ids_after(self, since: str | None, last: int) -> list[int]:
         project = self.source.project.replace("'", "''")
         clauses = [f"[System.TeamProject] = '{project}'", f"[System.Id] > {last}"]
-        clauses += [f"[System.ChangedDate] >= '{utc_seconds(since)}'"] if since else []
+        clauses += [f"[System.ChangedDate] >= '{since}'"] if since else []
         clauses += [f"({self.source.query})"] if self.source.query else []
         query = f"SELECT [System.Id] FROM WorkItems WHERE {' AND '.join(clauses)} ORDER BY [System.Id]"
         reply = self._call("wiql", {"timePrecision": "true", "$top": "10000"}, {"query": query})
-        ids = [item["id"] for item in listed(reply["workItems"])]
-        if ids != sorted(ids):
-            raise SourceError("Azure DevOps does not page by id, so the list cannot be read whole.")
-        return ids
+        return self.ascending_ids(reply["workItems"])
 
     def _work_items(self, ids: list[int]) -> list[Json]:
         chosen = self.source.fields.values()
-        fields = [
-            it for it in dict.fromkeys([*_FIELDS, *self._found_in_names, *chosen]) if it not in self._lacking
-        ]
+        wanted = dict.fromkeys([*_FIELDS, *self._found_in_names, *chosen])
+        fields = [name for name in wanted if name not in self._lacking]
         try:
             reply = self._call("workitemsbatch", body={"ids": ids, "fields": fields, "errorPolicy": "Omit"})
         except RejectedError as error:
             lacking = {name for name in fields if "TF51535" in str(error) and name in str(error)}
             if not lacking:
                 raise
-            if named := lacking.intersection(chosen):
-                raise InputError(
-                    f"Azure DevOps has no field {named.pop()!r}. Give its reference name."
-                ) from None
+            for name in lacking.intersection(chosen):
+                raise InputError(f"Azure DevOps has no field {name!r}. Give its reference name.") from None
             self._lacking |= lacking
             return self._work_items(ids)
         items = [item for item in listed(reply["value"]) if item]
@@ -177,30 +157,14 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
         # What is still missing when asked for alone was deleted since the query.
         return items + self._work_items(missing) if 0 < len(missing) < len(ids) else items
 
-    def _history(self, key: str, kind: str) -> History:
-        reply = self._call(f"workItems/{key}/revisions", {"$top": "200"})
-        if len(reply["value"]) >= 200:
-            raise RejectedError("Azure DevOps sends only a part of it.")
-        return self._count({each["rev"]: each["fields"]["System.State"] for each in reply["value"]}, kind)
-
-    def _revisions_since(self, start: datetime) -> dict[str, dict[int, str]]:
-        """Each item's states by revision."""
-        states: dict[str, dict[int, str]] = defaultdict(dict)
-        position = {"startDateTime": utc_seconds(start)}
-        while True:
-            reply = self._call("reporting/workitemrevisions", position | {"fields": "System.State"})
-            for revision in reply["values"]:
-                states[str(revision["id"])][revision["rev"]] = revision["fields"]["System.State"]
-            if reply["isLastBatch"]:
-                return states
-            if reply["continuationToken"] == position.get("continuationToken"):
-                raise RejectedError("Azure DevOps sends the same page of it again.")
-            position = {"continuationToken": reply["continuationToken"]}
+    def _revisions(self, position: Json) -> Page:
+        reply = self._call("reporting/workitemrevisions", position | {"fields": "System.State"})
+        following = None if reply["isLastBatch"] else {"continuationToken": reply["continuationToken"] or ""}
+        return reply["values"], following
 
     def _count(self, states: dict[int, str], kind: str) -> History:
-        return History(
-            count_reopenings(self._category(kind, states[rev]) in _CLOSED for rev in sorted(states))
-        )
+        closed = (self._category(kind, states[rev]) in _CLOSED for rev in sorted(states))
+        return History(sum(before and not after for before, after in pairwise(closed)))
 
     @cached_property
     def _types(self) -> list[Json]:
@@ -217,11 +181,8 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
     @cached_property
     def _categories(self) -> dict[tuple[str | None, str], str]:
         """One name can mean different things for two types."""
-        return {
-            (kind.get("name"), it["name"]): it["category"]
-            for kind in self._types
-            for it in kind.get("states", ())
-        }
+        states = ((kind.get("name"), state) for kind in self._types for state in kind.get("states", ()))
+        return {(kind, state["name"]): state["category"] for kind, state in states}
 
     def _category(self, kind: str, status: str) -> str | None:
         known = self._categories
@@ -233,9 +194,8 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
         category = self._category(fields.get("System.WorkItemType"), status)
         # Closing replaces the reason with "Verified", and only the resolved reason still says "Duplicate".
         reasons = [text(fields.get(name)) for name in (f"{_COMMON}ResolvedReason", "System.Reason")]
-        dismissal = next(
-            (it for it in reasons if it and outcome_of(it)), "Removed" if category == "Removed" else None
-        )
+        removal = "Removed" if category == "Removed" else None
+        dismissal = next((it for it in reasons if it and outcome_of(it)), removal)
         resolution = dismissal or (reasons[1] if reasons[0] in (None, "Fixed") else reasons[0])
         # A resolved bug waits for its fix to be verified, and a dismissed one has none.
         is_closed = category in _CLOSED or (category == "Resolved" and dismissal is not None)
@@ -243,21 +203,20 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
         # The path begins with the project, and a release's sprints lie under it.
         iterations = fields.get("System.IterationPath", "").split("\\")[1:]
         return Issue(
-            key=str(item["id"]),
-            id=str(item["id"]),
+            key=item["id"],
             url=f"{self._base.removesuffix('/_apis/wit')}/_workitems/edit/{item['id']}",
-            title=text(fields.get("System.Title")),
-            type=text(fields.get("System.WorkItemType")),
+            title=fields.get("System.Title"),
+            type=fields.get("System.WorkItemType"),
             opened_at=fields["System.CreatedDate"],
             updated_at=fields["System.ChangedDate"],
             closed_at=next(filter(None, closings), fields["System.ChangedDate"]),
             state="closed" if is_closed else "open" if category else "unknown",
             status=status,
-            severity_original=text(fields.get(f"{_COMMON}Severity")),
-            component=text(fields.get("System.AreaPath")),
-            versions=text(fields.get(_FOUND_IN)),
-            fix_versions=text(fields.get(_FIXED_IN)) or text(iterations),
-            labels=text(fields.get("System.Tags", "").split(";")),
+            severity_original=fields.get(f"{_COMMON}Severity"),
+            component=fields.get("System.AreaPath"),
+            versions=fields.get(_FOUND_IN),
+            fix_versions=text(fields.get(_FIXED_IN)) or iterations,
+            labels=fields.get("System.Tags", "").split(";"),
             resolution=resolution if is_closed or category == "Resolved" else None,
             answers=version_answers((name, fields.get(own)) for own, name in self._found_in_names.items()),
             reopened=0 if item.get("rev") == 1 else None,

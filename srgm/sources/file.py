@@ -1,10 +1,7 @@
 """A file, or several that make one log. Each fetch reads it whole."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from datetime import UTC, date, datetime
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
@@ -32,54 +29,42 @@ class FileSource(Source, ReadOptions):
     def _midnight_is_no_date(cls, given: object, validate: Callable[[object], object]) -> object:
         """pydantic reads a text that names midnight as a date, which would vouch for the whole day."""
         until = validate(given)
-        return (
-            parse_time(given, "observed_until")
-            if isinstance(given, str) and isinstance(until, date)
-            else until
-        )
+        if isinstance(given, str) and isinstance(until, date):
+            return parse_time(given, "observed_until")
+        return until
 
     def fetch(self, context: FetchContext) -> AnyData:
         paths = find_files([self.path] if isinstance(self.path, str) else self.path, context.base)
         options = self.model_dump(include=set(ReadOptions.model_fields))
         data = read(paths, timezone=context.timezone, rules=context.rules, **options)
+        modified = datetime.fromtimestamp(int(max(path.stat().st_mtime for path in paths)), UTC)
         try:
-            return self._observed(data, paths)
+            return data if self.observed_until is None else self._observed(data, modified)
         except InputError as error:
             raise InputError(str(error).replace("as_of", "source.observed_until")) from error
 
-    def _observed(self, data: AnyData, paths: list[Path]) -> AnyData:
+    def _observed(self, data: AnyData, modified: datetime) -> AnyData:
         until = self.observed_until
-        if until is None:
-            return data
-        if isinstance(until, float):
-            if isinstance(data, DefectLog | OutageLog):
+        if isinstance(data, DefectLog | OutageLog):
+            if isinstance(until, float):
                 raise InputError('For a log, source.observed_until must be a date, a time or "modified".')
+            return data.until(until) if isinstance(until, date) else _saved_at(data, modified)
+        if isinstance(until, float):
             return data.until(until)
-        if isinstance(data, OutageLog):
-            return data.until(until) if isinstance(until, date) else _outages_saved_at(data, paths)
-        if isinstance(data, DefectLog):
-            return data.until(until) if isinstance(until, date) else _log_saved_at(data, _modified(paths))
         if isinstance(data, FailureTimes) or data.calendar is None:
             raise InputError(
                 "For a series, source.observed_until must be a number unless its rows have dates."
             )
         if isinstance(until, date):
             return data.until(until)
-        saved = data.calendar.day(_modified(paths))
+        saved = data.calendar.day(modified)
         return data.until(data.calendar.date(saved)) if saved > data.end else data
 
 
-def _modified(paths: list[Path]) -> datetime:
-    return datetime.fromtimestamp(int(max(path.stat().st_mtime for path in paths)), UTC)
-
-
-def _log_saved_at(log: DefectLog, modified: datetime) -> DefectLog:
+def _saved_at(log: DefectLog | OutageLog, modified: datetime) -> AnyData:
     # Times written without their zone can seem later than the file that holds them.
+    if isinstance(log, OutageLog):
+        return log.until(modified) if modified > log.as_of else log
     vouched = log.until(modified) if modified > log.as_of else log
     # A standing setting cannot vouch for the day on which the export outgrows its row limit.
     return vouched.replace(doubt=log.doubt if log.doubt and log.doubt.limit else None)
-
-
-def _outages_saved_at(log: OutageLog, paths: list[Path]) -> OutageLog:
-    modified = _modified(paths)
-    return log.until(modified) if modified > log.as_of else log

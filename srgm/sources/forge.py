@@ -1,15 +1,16 @@
-"""What GitHub, GitLab and Gitea have in common: releases beside milestones, in pages."""
-
-from __future__ import annotations
+"""What GitHub, GitLab and Gitea have in common: paging by links, issue forms, releases beside milestones."""
 
 import re
-from typing import Annotated, ClassVar, Literal
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar
+from urllib.parse import parse_qs, urlencode, urljoin, urlsplit
 
 from pydantic import AfterValidator
 
-from srgm.sources.sync.api import Api, Entry, Json, SourceT
-from srgm.sources.sync.failures import TokenRefusedError
-from srgm.sources.sync.links import linked_items, linked_page
+from srgm.sources.candidates import Candidate
+from srgm.sources.sync.api import Api, Issue, Page, SourceT, all_items, listed
+from srgm.sources.sync.client import Json, TokenRefusedError
+from srgm.sources.sync.fields import answer_to, form_answers, version_answers
 from srgm.sources.sync.settings import Name
 
 
@@ -26,42 +27,87 @@ class ForgeApi(Api[SourceT]):
     page_size: ClassVar[Json] = {"per_page": "100"}
     open_milestones: ClassVar[Json] = {"state": "open"}
     all_milestones: ClassVar[Json] = {"state": "all"}
+    issue_keys = ("number", "html_url", "body")
+
+    @abstractmethod
+    def issue_parameters(self, since: str | None) -> Json:
+        """Those that list every issue changed since then."""
+
+    @abstractmethod
+    def issue(self, item: Json) -> Issue:
+        """What `common_issue` gives, with the columns that only this tracker has."""
 
     @property
     def base(self) -> str:
         """The project's address in the API."""
-        return f"{self.source.api_url}/repos/{self.source.project}"
+        return f"{self.url}/repos/{self.source.project}"
 
     def prove_identity(self) -> None:
         # A token that has no user, or may not read it, gets 403. An unknown one gets 401.
-        user = self.optional(f"{self.source.api_url}/user")
+        user = self.optional(f"{self.url}/user")
         if user is not None and not (user.get("id") or user.get("login") or user.get("username")):
             raise TokenRefusedError("The token belongs to no account.")
 
-    def releases(self) -> list[Entry]:
-        releases = linked_items(self.client, f"{self.base}/releases", self.page_size)
-        milestones = linked_items(
-            self.client, f"{self.base}/milestones", self.page_size | self.all_milestones
+    def page(self, since: str | None, cursor: Any) -> Page:
+        items, cursor = self.linked("issues", self.source.parameters | self.issue_parameters(since), cursor)
+        return [self.issue(item) for item in items if item.get("pull_request") is None], cursor
+
+    def common_issue(self, item: Json, custom_fields: Json, **columns: Any) -> Issue:
+        number, url, body = self.issue_keys
+        form, own = form_answers(item.get(body)), {name.lower(): it for name, it in custom_fields.items()}
+        return Issue(
+            key=item[number],
+            url=item.get(url),
+            title=item.get("title"),
+            opened_at=item["created_at"],
+            updated_at=item["updated_at"],
+            closed_at=columns.pop("closed_at", item.get("closed_at")),
+            state=columns.pop("state", None) or ("closed" if item["state"] == "closed" else "open"),
+            status=item["state"],
+            fix_versions=item.get("milestone"),
+            labels=item.get("labels"),
+            answers=version_answers(custom_fields.items(), form),
+            mapped=self.mapped(lambda name: own.get(name.lower(), item.get(name)) or answer_to(form, name)),
+            **columns,
         )
-        return self._entries(releases, milestones)
 
-    def recent_releases(self) -> list[Entry]:
-        releases, _ = linked_page(self.client, f"{self.base}/releases", self.page_size, None)
-        params = self.page_size | self.open_milestones
-        return self._entries(releases, linked_page(self.client, f"{self.base}/milestones", params, None)[0])
+    def releases(self) -> list[Candidate]:
+        releases = all_items(self.linked, "releases", {})
+        return self._candidates(releases, all_items(self.linked, "milestones", self.all_milestones))
 
-    def release(self, item: Json) -> Entry:
-        # `created_at` is the commit's time.
-        kind: Literal["release", "prerelease"] = "prerelease" if item.get("prerelease") else "release"
-        return Entry(kind, item["tag_name"], item["published_at"], True)
+    def recent_releases(self) -> list[Candidate]:
+        releases = self.linked("releases", {}, None)[0]
+        return self._candidates(releases, self.linked("milestones", self.open_milestones, None)[0])
 
-    def milestone(self, item: Json) -> Entry:
-        is_closed = item["state"] == "closed"
-        due = (item.get("due_on") or "")[:10] or None
-        return Entry(
-            "milestone", item["title"], (item.get("closed_at") or due) if is_closed else due, is_closed
-        )
+    def release(self, item: Json) -> Candidate:
+        name, when = item["tag_name"], item["published_at"]  # `created_at` is the commit's time
+        return Candidate("prerelease" if item.get("prerelease") else "release", name, when, True)
 
-    def _entries(self, releases: list[Json], milestones: list[Json]) -> list[Entry]:
+    def milestone(self, item: Json) -> Candidate:
+        is_closed, due = item["state"] == "closed", (item.get("due_on") or "")[:10] or None
+        return Candidate("milestone", item["title"], (is_closed and item.get("closed_at")) or due, is_closed)
+
+    def linked(self, path: str, params: Json, cursor: Json | None) -> Page:
+        """A page of one of the project's lists, by the `Link` header. Some items may come twice."""
+        params = {name: value for name, value in (params | self.page_size).items() if value is not None}
+        link = cursor["next"] if cursor else _link(f"{self.base}/{path}", params)
+        body, reply = self.client.request(link)
+        items, total = listed(body), reply.headers.get("x-total") or reply.headers.get("x-total-count")
+        query = parse_qs(urlsplit(link).query)
+        is_numbered = "page" in query and not query.keys() & {"after", "cursor", "id_after"}
+        if cursor and is_numbered and (total is None or total != cursor["total"]):
+            # A deletion moves every later item up, so one may have slipped onto the page before.
+            items += listed(self.client.ask(cursor["previous"]))
+        if (following := reply.links.get("next", {}).get("url")) is None:
+            return items, None
+        return items, {"previous": link, "next": _link(urljoin(link, following), params), "total": total}
+
+    def _candidates(self, releases: list[Json], milestones: list[Json]) -> list[Candidate]:
         published = (item for item in releases if not item.get("draft"))
         return list(dict.fromkeys([*map(self.release, published), *map(self.milestone, milestones)]))
+
+
+def _link(url: str, params: Json) -> str:
+    """The path and query of the address, with any of our parameters that it lacks."""
+    parts = urlsplit(url)
+    return f"{parts.path}?{urlencode(params | parse_qs(parts.query), doseq=True)}"

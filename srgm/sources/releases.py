@@ -1,7 +1,5 @@
 """The `releases` key of a project: where its list of releases comes from."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from datetime import date, datetime
 from pathlib import Path
@@ -92,11 +90,9 @@ def parse_release_sources(given: Any) -> list[ReleaseSource]:
 def check_release_sources(sources: Sequence[ReleaseSource], source: Source) -> None:
     count = sum(isinstance(each, TrackerReleases) for each in sources)
     if count and not has_releases(source):
-        why = (
-            f"{source.tracker} has no dates for its versions"
-            if isinstance(source, TrackerSource)
-            else "the source is no tracker"
-        )
+        why = "the source is no tracker"
+        if isinstance(source, TrackerSource):
+            why = f"{source.tracker} has no dates for its versions"
         raise ValueError(f"releases cannot come from the tracker: {why}. {HOW_TO_LIST}")
     if count > 1:
         raise ValueError('releases can have only one entry of the kind "tracker"')
@@ -110,12 +106,10 @@ def fetch_with_releases(
     source: Source, sources: Sequence[ReleaseSource], context: FetchContext
 ) -> tuple[AnyData, Releases | None]:
     names = next((each.names for each in sources if isinstance(each, TrackerReleases)), None)
-    data, synced = (
-        source.synced(context, names)
-        if names and isinstance(source, TrackerSource)
-        else (source.fetch(context), None)
-    )
-    return data, fetch_releases(sources, context.base, context.timezone, synced)
+    if names and isinstance(source, TrackerSource):
+        log, synced = source.synced(context, names)
+        return log, fetch_releases(sources, context.base, context.timezone, synced)
+    return source.fetch(context), fetch_releases(sources, context.base, context.timezone)
 
 
 def fetch_releases(

@@ -1,7 +1,5 @@
 """A project's results over the runs: a row for each in history.parquet, and the whole of each in runs/."""
 
-from __future__ import annotations
-
 import gzip
 import hashlib
 from datetime import datetime, timedelta
@@ -11,9 +9,9 @@ import pyarrow as pa
 
 from srgm.assessment import Assessment
 from srgm.assessment.run import PastEstimate
-from srgm.assessment.values import DateRange, Moment, Range
+from srgm.assessment.values import DateRange, Range
 from srgm.files.folder import Folder
-from srgm.files.tables import encode, read_arrow
+from srgm.files.formats import encode, read_arrow
 from srgm.store.upgrade import upgrade
 
 Row = dict[str, Any]
@@ -83,10 +81,9 @@ def summarise(assessment: Assessment) -> Row:
 
 def estimate(row: Row) -> PastEstimate:
     """The figures of a row that reports and alerts show."""
-    as_of: Moment = row["as_of"] or row["series_as_of"]
     after = Range(**{name: row[f"after_release_{name}"] for name in Range.model_fields})
     return PastEstimate(
-        as_of=as_of,
+        as_of=row["as_of"] or row["series_as_of"],
         verdict=row["verdict"],
         found=row["found"],
         remaining=Range(low=row["remaining_low"], median=row["remaining_median"], high=row["remaining_high"]),

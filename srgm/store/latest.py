@@ -1,17 +1,20 @@
-"""Where a project stands: its last good assessment, and the failure since then, if any."""
+"""Where a project stands: its last good assessment, any failure since, and when its source was read."""
 
-from __future__ import annotations
-
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from srgm.assessment.assessment import FORMAT_VERSION as ASSESSMENT_FORMAT
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.run import Failure, RunContext
 from srgm.assessment.values import Value
+from srgm.errors import InputError
 from srgm.files.folder import Folder
-from srgm.files.formats import FORMAT_VERSION, damaged, readable_json, require_readable, version_of
+from srgm.files.formats import FORMAT_VERSION, read_json, readable
 from srgm.store.upgrade import upgrade
+
+Stored = Literal["data", "releases", "outages", "result"]
 
 _NAME = "latest.json"
 
@@ -23,7 +26,7 @@ class Latest(Value):
     inputs: str | None = None
     """A digest of the data and settings that gave the assessment."""
     settings: dict[str, str] | None = None
-    """A digest of each setting that its verdict depends on. The first release recorded none."""
+    """A digest of each setting that its verdict depends on."""
     assessment: Assessment | None = None
     failure: Failure | None = None
     stale: bool = False
@@ -38,40 +41,89 @@ class Latest(Value):
         return self.assessment.model_copy(update={"run": run})
 
 
+class ReadTime(Value):
+    """When the source was read. It is kept apart, so that the same input always gives the same files."""
+
+    format_version: int = FORMAT_VERSION
+    digest: str
+    at: datetime
+
+
+def latest_assessment(store: str | Path, project: str) -> Assessment | None:
+    """A project's last good nightly assessment, which is what the gate reads. What-ifs are never stored.
+
+    Args:
+        store: The `store` of srgm.toml: a folder, or `s3://bucket/prefix`.
+        project: The project's name there.
+
+    Returns:
+        The assessment, with `run.failure` set when a later run failed. None when it has had none.
+
+    Raises:
+        InputError: The stored result is damaged, or a later release wrote it.
+
+    Example:
+        >>> from srgm.store import latest_assessment
+        >>> latest_assessment("data", "never-run") is None
+        True
+    """
+    return read_latest(Folder(store) / project).shown
+
+
 def read_latest(folder: Folder) -> Latest:
-    content, location = folder.read(_NAME), folder.path(_NAME)
-    if content is None:
-        return Latest()
-    stored = readable_json(content, location)
-    if stored.get("assessment") is not None:
-        stored["assessment"] = _assessment(stored["assessment"], location)
-    try:
+    def parse(stored: dict[str, Any]) -> Latest:
+        if stored.get("assessment") is not None:
+            assessment = readable(stored["assessment"], folder.path(_NAME), ASSESSMENT_FORMAT)
+            stored["assessment"] = _assessment(assessment)
         return Latest.model_validate(stored)
-    except ValueError as error:
-        raise damaged(location, error) from error
 
-
-def read_assessment(folder: Folder, name: str = "assessment.json") -> Assessment | None:
-    """The assessment beside a report, whichever release wrote it. None when there is no such file."""
-    content, location = folder.read(name), folder.path(name)
-    return None if content is None else _assessment(readable_json(content, location), location)
-
-
-def _assessment(stored: Any, location: str) -> Assessment:
-    require_readable(version_of(stored), location, ASSESSMENT_FORMAT)
-    try:
-        return Assessment.model_validate(upgrade("assessment", stored))
-    except (KeyError, TypeError, ValueError) as error:
-        raise damaged(location, error) from error
+    return read_json(folder, _NAME, parse) or Latest()
 
 
 def write_latest(folder: Folder, latest: Latest) -> None:
     folder.update(_NAME, latest.model_dump_json().encode())
 
 
-def latest_assessment(store: str | Path, project: str) -> Assessment | None:
-    """The project's last good nightly assessment, or None when it has had none.
+def read_assessment(folder: Folder) -> Assessment | None:
+    """The assessment.json beside a report, whichever release wrote it."""
+    return read_json(folder, "assessment.json", _assessment, ASSESSMENT_FORMAT)
 
-    `run.failure` is set when a later run failed. What-if runs are never stored.
-    """
-    return read_latest(Folder(store) / project).shown
+
+def _assessment(stored: dict[str, Any]) -> Assessment:
+    return Assessment.model_validate(upgrade("assessment", stored))
+
+
+def last_reading(folder: Folder, stored: Stored) -> ReadTime | None:
+    """It only orders runs that overlap, so one that is lost or damaged does no harm."""
+    with suppress(InputError):
+        return read_json(folder, f".{stored}-read", ReadTime.model_validate)
+    return None
+
+
+def write_reading(folder: Folder, stored: Stored, reading: ReadTime) -> None:
+    folder.write(f".{stored}-read", reading.model_dump_json().encode())
+
+
+def leave_failure(store: Folder, reports: Folder, project: str, failure: Failure) -> None:
+    """A failure that latest.json could not take is left wherever else the gate looks."""
+    for folder, name in _failure_files(store, reports, project):
+        with suppress(OSError):
+            folder.write(name, Latest(failure=failure).model_dump_json().encode())
+
+
+def left_failure(store: Folder, reports: Folder, project: str) -> Failure | None:
+    """The latest that can be read: a job in CI often has the store, and not the reports."""
+    found = []
+    for folder, name in _failure_files(store, reports, project):
+        with suppress(OSError, ValueError):
+            found.append(Latest.model_validate_json(folder.read(name) or b"").failure)
+    return max(filter(None, found), key=lambda failure: failure.at, default=None)
+
+
+def clear_failure(store: Folder, reports: Folder, project: str) -> None:
+    for folder, name in _failure_files(store, reports, project):
+        folder.remove(name)
+
+
+def _failure_files(store: Folder, reports: Folder, project: str) -> list[tuple[Folder, str]]:
+    return [(store / "_failures", f"{project}.json"), (reports / project, "failure.json")]

@@ -1,7 +1,5 @@
 """News that is owed. It is written before the result that it tells of, and deleted once all have it."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,8 +11,9 @@ from pydantic import Field
 
 from srgm.assessment.run import PastEstimate
 from srgm.assessment.values import Value
+from srgm.errors import InputError
 from srgm.files.folder import Folder
-from srgm.files.formats import FORMAT_VERSION, readable_json
+from srgm.files.formats import FORMAT_VERSION, read_json
 
 Kind = Literal["project.failed", "project.recovered", "verdict.changed", "date.slipped", "release.broke_out"]
 
@@ -66,10 +65,9 @@ def owed(store: Folder) -> Iterator[list[News]]:
 
 def _read(folder: Folder, name: str) -> News | None:
     """None for a file that is damaged or of a later release, which is left as it is."""
-    try:
-        return News.model_validate(readable_json(folder.read(name) or b"", folder.path(name)))
-    except ValueError:
-        return None
+    with suppress(InputError):
+        return read_json(folder, name, News.model_validate)
+    return None
 
 
 def _name(item: News) -> str:

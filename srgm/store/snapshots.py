@@ -1,20 +1,18 @@
 """A project's last good data, its releases and its outages, each as one Parquet file that a run replaces."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import pyarrow as pa
 
 from srgm.data import AnyData, DefectLog, FailureCounts, OutageLog, Series, calendar_of, outage_log
 from srgm.data.releases import Releases
 from srgm.files.folder import Folder
-from srgm.files.tables import encode, read_arrow, to_arrow
+from srgm.files.formats import encode, read_arrow, to_arrow
 
 _DEFECTS, _SERIES = "defects.parquet", "series.parquet"
 _RELEASES = pa.schema([("version", pa.string()), ("shipped_at", pa.date32())])
@@ -29,7 +27,7 @@ class Snapshot:
     description: dict[str, Any]
 
     @classmethod
-    def of(cls, data: AnyData) -> Snapshot:
+    def of(cls, data: AnyData) -> Self:
         notes = list(data.notes)
         if isinstance(data, OutageLog):
             seen = {
@@ -54,7 +52,7 @@ class Snapshot:
         return cls(_SERIES, series_table(data), description)
 
     @classmethod
-    def of_releases(cls, releases: Releases) -> Snapshot:
+    def of_releases(cls, releases: Releases) -> Self:
         rows = pa.Table.from_pylist([release._asdict() for release in releases], _RELEASES)
         description = {"notes": list(releases.notes), "confirmed": sorted(releases.confirmed)}
         return cls("releases.parquet", rows, description)

@@ -11,7 +11,7 @@ import pytest
 from srgm import SourceError
 from srgm.files.folder import Folder
 from srgm.sources import FetchContext
-from srgm.sources.registry import parse_source
+from srgm.sources.base import parse_source
 from srgm.store import latest_assessment
 from tests.user import follow_seeded_product, srgm_in, stored_tables
 

@@ -1,1 +1,3 @@
-"""What the trackers share: the HTTP client with its retries, the stored copy, and the sync itself."""
+"""What the trackers share: the HTTP client, the stored copy, and the way from it to a defect log."""
+
+from srgm.sources.sync import client as retry  # noqa: F401  # forward

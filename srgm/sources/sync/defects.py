@@ -1,7 +1,5 @@
 """From the shared copy to one project's defect log, by that project's rules."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from urllib.parse import urlsplit
 
@@ -13,24 +11,22 @@ from srgm.data.recorded_outages import is_marked
 from srgm.data.table import LIST_SEPARATOR, NOT_DEFECTS
 from srgm.errors import InputError
 from srgm.reading.classify import ID_MARK, classify, outcome_of
-from srgm.reading.coded import Coded
 from srgm.reading.numbers import to_hours
 from srgm.reading.rules import Rules
 from srgm.reading.table import listed, quoted
 from srgm.reading.vocabulary import contains
 from srgm.sources.base import FetchContext
 from srgm.sources.sync.api import DUPLICATE
-from srgm.sources.sync.copy import MAPPED_PREFIX, Copy
-from srgm.sources.sync.found_in import Place
-from srgm.sources.sync.labels import after_prefix
+from srgm.sources.sync.fields import VersionColumn, after_prefix
+from srgm.sources.sync.issues import MAPPED_PREFIX, IssueCopy
 from srgm.sources.sync.settings import TrackerSettings
 
-_COMPONENT_PREFIXES = ["component", "area", "module"]
+_COMPONENTS = ["component", "area", "module"]
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 def defects_of(
-    issues: pd.DataFrame, source: TrackerSettings, context: FetchContext, found_in: list[Place]
+    issues: pd.DataFrame, source: TrackerSettings, context: FetchContext, found_in: list[VersionColumn]
 ) -> pd.DataFrame:
     """The rows of a bug type, and other blockers and outages, under their index in `issues`."""
     rows = _classified(issues, source, context.rules, found_in).drop(columns=["key", "status", "history"])
@@ -43,7 +39,7 @@ def is_defect(rows: pd.DataFrame) -> pd.Series:
     return ~rows["excluded_as"].isin(NOT_DEFECTS)
 
 
-def version_note(defects: pd.DataFrame, source: TrackerSettings, found_in: list[Place]) -> str:
+def version_note(defects: pd.DataFrame, source: TrackerSettings, found_in: list[VersionColumn]) -> str:
     """Where the versions come from."""
     share = f"{defects['versions'].notna().sum():,} of {len(defects):,}"
     named = f"{share} defects name the version they were found in"
@@ -62,7 +58,7 @@ def version_note(defects: pd.DataFrame, source: TrackerSettings, found_in: list[
 
 
 def defect_log(
-    defects: pd.DataFrame, copy: Copy, source: TrackerSettings, context: FetchContext, more_notes: list[str]
+    defects: pd.DataFrame, copy: IssueCopy, source: TrackerSettings, context: FetchContext, more: list[str]
 ) -> DefectLog:
     """The log of these rows of the copy, with the histories that the copy has gained since."""
     stored = copy.issues.loc[defects.index]
@@ -72,19 +68,17 @@ def defect_log(
         defects["downtime"] = _hours(defects, source)
     if not source.reopenings:
         defects = defects.drop(columns="reopened")
-    notes = [*_notes(copy, defects[is_defect(defects)], source), *more_notes, *copy.state.notes]
+    notes = [*_notes(copy, defects[is_defect(defects)], source), *more, *copy.state.notes]
     if not context.outages and "downtime" not in defects:
         notes += _unused_incidents(copy.issues)
     return DefectLog(defects, copy.state.as_of, synced=True, timezone=context.timezone, notes=notes)
 
 
 def _classified(
-    issues: pd.DataFrame, source: TrackerSettings, rules: Rules, found_in: list[Place]
+    issues: pd.DataFrame, source: TrackerSettings, rules: Rules, found_in: list[VersionColumn]
 ) -> pd.DataFrame:
-    rows = issues.drop(columns="answers", errors="ignore")
-    rows["component"] = rows["component"].fillna(
-        after_prefix(issues["labels"], _COMPONENT_PREFIXES, "component")
-    )
+    rows = issues.drop(columns="answers")
+    rows["component"] = rows["component"].fillna(after_prefix(rows["labels"], _COMPONENTS, "component"))
     for place in found_in:
         rows["versions"] = rows["versions"].fillna(place.versions)
     chosen = {column: rows.pop(MAPPED_PREFIX + column) for column in source.fields}
@@ -97,9 +91,8 @@ def _classified(
         rows["severity_original" if column == "severity" else column] = values
     state = _chosen_states(rows, rules)
     # The resolution of an open issue is taken for a leftover, but a link to its original is not one.
-    is_duplicate = (rows["resolution"] == DUPLICATE) | Coded.of(rows["status"]).map(outcome_of).among(
-        DUPLICATE
-    )
+    marks = [status for status in rows["status"].dropna().unique() if outcome_of(status) == DUPLICATE]
+    is_duplicate = (rows["resolution"] == DUPLICATE) | rows["status"].isin(marks)
     # A status such as "Rejected" says as much as a resolution.
     ending = rows["status"].replace("open", None).fillna("closed")
     judged = rows.assign(state=ending.mask((state == "open") & ~is_duplicate, "open"))
@@ -127,7 +120,7 @@ def _hours(defects: pd.DataFrame, source: TrackerSettings) -> pd.Series:
     return hours
 
 
-def _notes(copy: Copy, defects: pd.DataFrame, source: TrackerSettings) -> Iterator[str]:
+def _notes(copy: IssueCopy, defects: pd.DataFrame, source: TrackerSettings) -> Iterator[str]:
     issues = copy.issues
     yield f"Synced from {source.label}: {len(defects):,} of {len(issues):,} issues are of a bug type."
     if issues.empty:

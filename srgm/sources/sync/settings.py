@@ -1,7 +1,5 @@
 """The settings that every tracker takes."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os
@@ -16,7 +14,7 @@ from srgm.data.table import SCHEMA
 from srgm.errors import InputError
 from srgm.settings import Span
 from srgm.sources.base import FetchContext, Source
-from srgm.sources.sync.credentials import Credentials
+from srgm.sources.sync.client import Client, Credentials
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Names = Annotated[list[Name], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)]
@@ -34,6 +32,9 @@ class TrackerSettings(Source):
 
     tracker: ClassVar[str]
     """The tracker's name, for messages."""
+    api_path: ClassVar[str] = ""
+    token_header: ClassVar[tuple[str, str]] = ("Authorization", "Bearer ")
+    """Its name, and what comes before the token."""
     token_needed: ClassVar[str]
     """Which token, with the least scope, to complete "It needs ..."."""
     releases_need: ClassVar[str | None]
@@ -48,7 +49,7 @@ class TrackerSettings(Source):
 
     url: str
     """The tracker's address, without the project."""
-    project: Name
+    project: Annotated[Name, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
     token_env: str | None = None
     """The environment variable that holds the token."""
     token_block: Name | None = None
@@ -67,12 +68,13 @@ class TrackerSettings(Source):
     """The certificate of a private certificate authority, as PEM."""
 
     def credentials(self, token: str) -> Credentials:
-        return Credentials.bearer(token)
+        name, scheme = self.token_header
+        return Credentials(token, {name: scheme + token})
 
     @property
     def api_url(self) -> str:
         """An address on the one host that gets requests."""
-        return self.url
+        return self.url.removesuffix(self.api_path) + self.api_path
 
     @property
     def label(self) -> str:
@@ -104,20 +106,21 @@ class TrackerSettings(Source):
     def ca_path(self, base: Path) -> Path | None:
         return self.ca_file and base / self.ca_file.expanduser()
 
-    def read_token(self, context: FetchContext) -> str | None:
-        if self.token_block:
-            token = context.block_token(self.token_block).strip()
-        elif self.token_env:
-            token = os.environ.get(self.token_env, "").strip()
-        else:
-            return None
+    def client(self, context: FetchContext) -> Client:
+        def progress(message: str) -> None:
+            context.progress(f"{self.label}: {message}")
+
+        credentials = self.credentials(self._token(context)) if self.has_token else Credentials()
+        return Client(self.api_url, credentials, self.ca_path(context.base), progress)
+
+    def _token(self, context: FetchContext) -> str:
+        block, variable, holder = self.token_block, self.token_env or "", self._token_holder
+        token = (context.block_token(block) if block else os.environ.get(variable, "")).strip()
         if not token:
-            raise InputError(
-                f"{self._token_holder} is empty or not set. "
-                f"For {self.label} it must hold {self.token_needed}."
-            )
+            needed = f"For {self.label} it must hold {self.token_needed}"
+            raise InputError(f"{holder} is empty or not set. {needed}.")
         if not re.fullmatch(r"[!-~]+", token):
-            raise InputError(f"{self._token_holder} holds spaces or other characters that no token has.")
+            raise InputError(f"{holder} holds spaces or other characters that no token has.")
         return token
 
     @property
@@ -155,11 +158,6 @@ class TrackerSettings(Source):
         if not re.fullmatch(r"(\[.*\]|[^:]*)(:\d{1,5})?", parts.netloc):
             raise ValueError("has a port that is not a number")
         return f"{parts.scheme}://{parts.netloc.lower()}{parts.path.rstrip('/')}"
-
-    @field_validator("project", mode="before")
-    @classmethod
-    def _number_or_name(cls, project: Any) -> Any:
-        return str(project) if type(project) is int else project
 
     @field_validator("token_env")
     @classmethod

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from srgm import DefectLog, InputError
 from srgm.data.table import SCHEMA
 from srgm.files.folder import Folder
-from srgm.files.tables import read_table, write_table
+from srgm.files.formats import read_table, write_table
 from srgm.store.snapshots import Snapshot
 
 times = st.none() | st.datetimes(pd.Timestamp("1990").to_pydatetime(), pd.Timestamp("2100").to_pydatetime())

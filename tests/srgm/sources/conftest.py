@@ -5,9 +5,9 @@ import pytest
 from srgm.config import Project
 from srgm.files.folder import Folder
 from srgm.sources import FetchContext
-from srgm.sources.registry import parse_source
+from srgm.sources.base import parse_source
 from srgm.sources.releases import fetch_with_releases
-from srgm.sources.sync import retry
+from srgm.sources.sync import client
 from tests.srgm.sources.standins.every import STAND_INS
 from tests.srgm.sources.standins.server import TOKEN
 
@@ -16,7 +16,7 @@ from tests.srgm.sources.standins.server import TOKEN
 def waits(monkeypatch):
     """The seconds that the sync would have slept."""
     slept = []
-    monkeypatch.setattr(retry, "sleep", slept.append)
+    monkeypatch.setattr(client, "sleep", slept.append)
     return slept
 
 

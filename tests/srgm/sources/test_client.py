@@ -11,9 +11,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from srgm import InputError, SourceError
-from srgm.sources.sync.client import open_client
-from srgm.sources.sync.credentials import Credentials
-from srgm.sources.sync.retry import requested_pause
+from srgm.sources.sync.client import Client, Credentials, requested_pause
 from tests.srgm.sources.standins.every import Redmine
 from tests.srgm.sources.standins.server import TOKEN, Reply, StandIn
 
@@ -43,8 +41,10 @@ def ask(start):
 
     def run(*replies, times=1):
         server.answer = lambda request: replies[len(server.requests) - 1]
-        with open_client(server.origin, Credentials.bearer(TOKEN), None, lambda message: None) as client:
-            return [client.post(f"{server.origin}/list", {"page": 1}) for _ in range(times)], server.requests
+        credentials = Credentials(TOKEN, {"Authorization": f"Bearer {TOKEN}"})
+        with Client(server.origin, credentials, None, lambda message: None) as client:
+            answers = [client.ask(f"{server.origin}/list", json={"page": 1}) for _ in range(times)]
+        return answers, server.requests
 
     return run
 
@@ -119,9 +119,9 @@ def test_nothing_is_kept_of_what_a_server_says_to_an_address_with_a_token(start,
     caplog.set_level("DEBUG")
     with (
         pytest.raises(SourceError) as error,
-        open_client(server.origin, credentials, None, told.append) as client,
+        Client(server.origin, credentials, None, told.append) as client,
     ):
-        client.get(f"{server.origin}/list")
+        client.ask(f"{server.origin}/list")
     assert "127.0.0.1" in str(error.value) and "echoed" not in f"{error.value} {told} {caplog.text}"
 
 

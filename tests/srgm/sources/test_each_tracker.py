@@ -8,9 +8,9 @@ import pytest
 
 from srgm import InputError, SourceError
 from srgm.reading.rules import Rules
+from srgm.sources.base import parse_source
 from srgm.sources.github import reopenings_query
 from srgm.sources.redmine import RedmineApi, RedmineSource
-from srgm.sources.registry import parse_source
 from tests.srgm.sources.standins.every import (
     AzureDevOps,
     Bugzilla,

@@ -14,8 +14,8 @@ from srgm.config.fetch import fetch as fetch_project
 from srgm.files.folder import Folder
 from srgm.reading.rules import Rules
 from srgm.sources import FetchContext
-from srgm.sources.registry import parse_source
-from srgm.sources.sync import history, listing
+from srgm.sources.base import parse_source
+from srgm.sources.sync import issues
 from tests.srgm.sources.standins.every import STAND_INS, GitHub, GitLab, JiraCloud, Redmine
 from tests.srgm.sources.standins.server import FIRST_DAY, TOKEN, Reply
 
@@ -65,13 +65,15 @@ def test_a_token_can_come_from_a_block_and_none_means_public_issues(start, fetch
     assert "only public issues" in public.notes[-1]
 
 
-def test_a_server_whose_clock_is_behind_loses_no_edit_and_gains_no_quiet(start, fetch):
+@pytest.mark.parametrize("token_env", ["TRACKER_TOKEN", None])
+def test_a_server_whose_clock_is_behind_loses_no_edit_and_gains_no_quiet(start, fetch, token_env):
     tracker = start(Redmine)
+    source = tracker.table(token_env=token_env)
     tracker.clock_ahead = timedelta(hours=-9)
     tracker.add()
-    assert abs(fetch(tracker).as_of - tracker.now()) < timedelta(minutes=1)
+    assert abs(fetch(source).as_of - tracker.now()) < timedelta(minutes=1)
     tracker.edit(1, tracker.now() - timedelta(minutes=70), title="Indexed late")
-    assert fetch(tracker).table["title"][0] == "Indexed late"
+    assert fetch(source).table["title"][0] == "Indexed late"
 
 
 def test_the_full_comparison_comes_by_itself(start, fetch):
@@ -87,7 +89,7 @@ def test_the_full_comparison_comes_by_itself(start, fetch):
 
 
 def test_a_sync_leaves_checkpoints_in_case_it_is_killed(start, fetch, tmp_path, monkeypatch):
-    monkeypatch.setattr(listing, "SECONDS_BETWEEN_CHECKPOINTS", 0)
+    monkeypatch.setattr(issues, "SECONDS_BETWEEN_CHECKPOINTS", 0)
     tracker = start(Redmine)
     tracker.page_size = 2
     tracker.add(5)
@@ -110,6 +112,18 @@ def test_an_expired_cursor_starts_the_list_again(start, fetch):
     assert len(fetch(tracker).table) == 5
 
 
+def test_a_list_that_an_earlier_release_left_unfinished_is_read_again(start, fetch, monkeypatch):
+    tracker = start(Redmine)
+    tracker.page_size = 2
+    tracker.add(5)
+    tracker.on_list(2, lambda: Reply(b"", 429, {"Retry-After": "3600"}))
+    with monkeypatch.context() as earlier, pytest.raises(SourceError, match="rate limit"):
+        earlier.setattr(type(parse_source(tracker.table())), "revision", 1)
+        fetch(tracker)
+    tracker.tickets[1].title = "As it is read today"
+    assert fetch(tracker).table["title"][0] == "As it is read today"
+
+
 def test_a_page_that_repeats_fails_the_sync(start, fetch):
     tracker = start(JiraCloud)
     tracker.on_list(1, lambda: Reply({"issues": [], "nextPageToken": "t0"}), times=99)
@@ -118,7 +132,7 @@ def test_a_page_that_repeats_fails_the_sync(start, fetch):
 
 
 def test_histories_have_a_budget_and_full_syncs_go_on_where_it_ended(start, fetch, monkeypatch):
-    monkeypatch.setattr(history, "MAX_REQUESTS", 2)
+    monkeypatch.setattr(issues, "MAX_HISTORY_REQUESTS", 2)
     tracker = start(GitLab)
     for number in range(1, 4):
         tracker.add()

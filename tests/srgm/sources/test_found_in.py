@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from srgm.sources.sync.forms import form_answers
+from srgm.sources.sync.fields import form_answers
 from tests.srgm.sources.standins.every import Gitea, GitHub, GitLab, JiraCloud, Redmine
 from tests.srgm.sources.standins.server import Version
 

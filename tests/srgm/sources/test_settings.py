@@ -4,7 +4,7 @@ import pytest
 from pydantic import ValidationError
 
 from srgm import InputError
-from srgm.sources.registry import parse_source
+from srgm.sources.base import parse_source
 
 REDMINE = {"kind": "redmine", "url": "https://redmine.example.org", "project": "pay"}
 SECRET = "ghp_0123456789abcdefSECRET"

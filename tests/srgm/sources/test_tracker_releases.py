@@ -5,8 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from srgm import InputError, SourceError
-from srgm.sources.sync.api import Entry
-from srgm.sources.sync.shipped import as_releases
+from srgm.sources.candidates import Candidate, choose_releases
 from tests.srgm.sources.standins.every import STAND_INS, AzureDevOps, Bugzilla, Gitea, GitHub, GitLab, Redmine
 from tests.srgm.sources.standins.server import Version
 
@@ -125,17 +124,17 @@ def test_a_source_with_no_release_dates_says_how_to_give_them(fetch_both, source
 
 def test_only_the_products_own_finished_releases_have_shipped():
     entries = [
-        Entry("release", "v1.0.0", "2025-01-10T23:30:00Z", True),
-        Entry("release", "v1.1.0", "2025-03-01T10:00:00Z", True),
-        Entry("release", "helm-chart-4.0.0", "2025-03-02T10:00:00Z", True),
-        Entry("prerelease", "v1.2.0", "2025-04-01T10:00:00Z", True),
-        Entry("prerelease", "nightly", "2025-04-02T10:00:00Z", True),
-        Entry("milestone", "1.1", "2025-02-01", False),
-        Entry("milestone", "1.2", "2025-06-01", False),
-        Entry("milestone", "Sprint 12", "2025-05-05", False),
-        Entry("milestone", "3.0", "2025-04-04T10:00:00Z", True),
+        Candidate("release", "v1.0.0", "2025-01-10T23:30:00Z", True),
+        Candidate("release", "v1.1.0", "2025-03-01T10:00:00Z", True),
+        Candidate("release", "helm-chart-4.0.0", "2025-03-02T10:00:00Z", True),
+        Candidate("prerelease", "v1.2.0", "2025-04-01T10:00:00Z", True),
+        Candidate("prerelease", "nightly", "2025-04-02T10:00:00Z", True),
+        Candidate("milestone", "1.1", "2025-02-01", False),
+        Candidate("milestone", "1.2", "2025-06-01", False),
+        Candidate("milestone", "Sprint 12", "2025-05-05", False),
+        Candidate("milestone", "3.0", "2025-04-04T10:00:00Z", True),
     ]
-    releases = as_releases(entries, "GitHub", "*", datetime(2025, 5, 1, tzinfo=UTC), "Europe/Berlin")
+    releases = choose_releases(entries, "GitHub", "*", datetime(2025, 5, 1, tzinfo=UTC), "Europe/Berlin")
     assert list(releases) == [
         ("v1.0.0", date(2025, 1, 11)),
         ("v1.1.0", date(2025, 3, 1)),

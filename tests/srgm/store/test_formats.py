@@ -15,7 +15,7 @@ from srgm import InputError, report
 from srgm.config import load_config
 from srgm.examples.demo import simulated_tables
 from srgm.files.folder import Folder
-from srgm.files.tables import encode, read_table
+from srgm.files.formats import encode, read_table
 from srgm.gate import check_gate
 from srgm.store import latest_assessment
 from srgm.store.history import estimate, read_history

@@ -1,11 +1,10 @@
-"""Which of a tracker's releases, milestones, versions and iterations are the product's releases."""
-
-from __future__ import annotations
+"""Which of the releases, milestones, versions and iterations in a list are the product's releases."""
 
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime
 from fnmatch import fnmatchcase
+from typing import Literal, NamedTuple
 
 from srgm import words
 from srgm.data.releases import Release, Releases
@@ -13,11 +12,21 @@ from srgm.data.times import zone
 from srgm.data.versions import Matcher, parse_version
 from srgm.reading.table import listed
 from srgm.reading.tags import among_tags
-from srgm.sources.sync.api import Entry
 
 
-def as_releases(
-    entries: Iterable[Entry], label: str, pattern: str, now: datetime, timezone: str
+class Candidate(NamedTuple):
+    """Something listed that may be a release."""
+
+    kind: Literal["release", "prerelease", "milestone", "version", "iteration"]
+    name: str
+    when: str | None
+    """A date or a time in ISO 8601: of shipping, or else planned."""
+    is_shipped: bool | None
+    """None where the tracker does not say, and the date must."""
+
+
+def choose_releases(
+    entries: Iterable[Candidate], label: str, pattern: str, now: datetime, timezone: str
 ) -> Releases | None:
     """None if there are none. Only what has shipped gets a day in the past."""
     chosen = [entry for entry in entries if entry.name.strip() and fnmatchcase(entry.name, pattern)]
@@ -49,17 +58,17 @@ def as_releases(
     return Releases(found.items(), notes, confirmed)
 
 
-def _is_published(entry: Entry) -> bool:
+def _is_published(entry: Candidate) -> bool:
     return entry.kind in ("release", "prerelease") and bool(entry.is_shipped)
 
 
-def _beside(tagged: list[Release], entries: list[Entry]) -> dict[str, Entry]:
+def _beside(tagged: list[Release], entries: list[Candidate]) -> dict[str, Candidate]:
     """The entries that add to the published releases, each under the name that its release has."""
     # Beside published releases, a closed milestone that has none of its own was probably given up.
     if sum(bool(entry.is_shipped) for entry in entries) <= len(tagged):
         entries = [entry for entry in entries if not entry.is_shipped]
     matcher = Matcher([version for version, _ in tagged], [entry.name for entry in entries])
-    named: dict[str, Entry] = {}
+    named: dict[str, Candidate] = {}
     for entry in entries:
         same = next((tagged[place] for place in matcher.same(entry.name)), Release(entry.name.strip(), None))
         if same.shipped_at is None:
@@ -67,7 +76,7 @@ def _beside(tagged: list[Release], entries: list[Entry]) -> dict[str, Entry]:
     return named
 
 
-def _versions_among(entries: list[Entry], released: list[Release]) -> list[Entry]:
+def _versions_among(entries: list[Candidate], released: list[Release]) -> list[Candidate]:
     """Milestones and iterations also stand for sprints and themes. A tracker's versions are all releases."""
     numbered = {it: version for it in entries if (version := parse_version(it.name)).stage == "final"}
     stems = Counter(parse_version(version).stem for version, _ in released)

@@ -1,7 +1,5 @@
 """Writes the demo's folder."""
 
-from __future__ import annotations
-
 from datetime import datetime, timedelta
 from importlib.resources import files
 from pathlib import Path
@@ -10,10 +8,7 @@ import pandas as pd
 
 from srgm.data.times import last_midnight
 from srgm.errors import InputError
-from srgm.examples.campaign import simulated_days
-from srgm.examples.product import simulated_product
-from srgm.examples.service import simulated_outages
-from srgm.examples.simulated import simulated_log
+from srgm.examples.simulated import simulated_days, simulated_log, simulated_outages, simulated_product
 
 # Days between failures in the Naval Tactical Data System, from the US Navy Fleet Computer
 # Programming Center, as printed by Thirumurugan and Williams (2007).

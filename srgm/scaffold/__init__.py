@@ -1,5 +1,5 @@
 """What `srgm init` does: from an address or a file to a srgm.toml and a prefect.yaml."""
 
-from srgm.scaffold.initialise import Initialised, initialise
+from srgm.scaffold.project import Initialised, findings, initialise
 
-__all__ = ["Initialised", "initialise"]
+__all__ = ["Initialised", "findings", "initialise"]

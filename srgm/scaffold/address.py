@@ -1,19 +1,20 @@
-"""Works out the tracker and the project from a browser's address, without calling it."""
-
-from __future__ import annotations
+"""Works out the tracker and the project from a browser's address."""
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 from urllib.parse import SplitResult, parse_qs, unquote, urlsplit
 
-from srgm.errors import InputError
+from srgm.errors import InputError, SourceError
+from srgm.sources.sync.client import probe
 from srgm.words import suggestion
 
 _KEY = r"[A-Z][A-Z0-9_]+"
 _AZURE_PAGE = r"_(?:workitems|boards|backlogs|queries|sprints|git|dashboards|build|wiki|testPlans|apis)"
 _REPOSITORY = r"/(?P<project>[^/]+/[^/]+)"
-_GITEA_PAGE = r"/(issues|pulls|labels|milestones?|releases|tags|src|commits|wiki|activity)(/.*)?"
-_GITEA = rf"{_REPOSITORY}({_GITEA_PAGE})?"
+_AZURE_PROJECT = r"(/(?P<project>[^_/][^/]*))?"
+_GITHUB = f"((?!/orgs/){_REPOSITORY})?.*"
+_GITEA = f"{_REPOSITORY}(/(issues|pulls|labels|milestones?|releases|tags|src|commits|wiki|activity)(/.*)?)?"
 
 
 class Layout(NamedTuple):
@@ -28,20 +29,18 @@ class Layout(NamedTuple):
 
 # The first that fits wins: known hosts, then paths that only one tracker has, then guesses.
 _LAYOUTS = (
-    Layout("github", r"(www\.)?github\.com|.+\.ghe\.com", r"(/(?!orgs/)(?P<project>[^/]+/[^/]+))?.*", ""),
+    Layout("github", r"(www\.)?github\.com|.+\.ghe\.com", _GITHUB, ""),
     Layout("github", r"api\.github\.com", r"/repos/(?P<project>[^/]+/[^/]+).*", ""),
     Layout("forgejo", r"codeberg\.org", f"({_REPOSITORY})?.*", ""),
-    Layout("azure_devops", r"dev\.azure\.com", r"(/(?P<project>[^_/][^/]*))?(/.*)?", "/[^/]+"),
-    Layout(
-        "azure_devops", r".+\.visualstudio\.com", r"(/(?P<project>[^_/][^/]*))?.*", "(/DefaultCollection)?"
-    ),
+    Layout("azure_devops", r"dev\.azure\.com", f"{_AZURE_PROJECT}(/.*)?", "/[^/]+"),
+    Layout("azure_devops", r".+\.visualstudio\.com", f"{_AZURE_PROJECT}.*", "(/DefaultCollection)?"),
     Layout("jira", r".+\.atlassian\.net", rf"(.*?/(browse|projects)/(?P<project>{_KEY})\b)?.*", ""),
     Layout("gitlab", r"gitlab\.com", r"/groups/.*|/(?P<project>.+?/.+?)(/-/.*|/issues(/\d+)?)?|.*", ""),
     Layout("gitlab", "", r"/groups/.+/-/.*|/(?P<project>.+?/.+?)/-/.*", "(/gitlab(?=/[^/]+/[^-]))?"),
     Layout("azure_devops", "", rf"/(?P<project>[^/]+)/{_AZURE_PAGE}\b.*", ".+?"),
     Layout("bugzilla", "", r"/(buglist|show_bug|describecomponents|enter_bug|query)\.cgi"),
     Layout("jira", "", rf"/(browse|projects)/(?P<project>{_KEY})(-\d+)?(/.*)?|/secure/\w+\.jspa"),
-    Layout("github", r".*github.*", r"(/(?!orgs/)(?P<project>[^/]+/[^/]+))?.*", ""),
+    Layout("github", r".*github.*", _GITHUB, ""),
     Layout("gitea", r".*gitea.*", f"({_GITEA})?"),
     Layout("forgejo", r".*forgejo.*", f"({_GITEA})?"),
     Layout("redmine", "", r"/projects/(?P<project>[a-z0-9_-]+)(/.*)?"),
@@ -69,11 +68,10 @@ def is_address(text: str) -> bool:
 
 
 def tracker_at(address: str, kind: str | None = None, project: str | None = None) -> dict[str, str]:
-    """The `kind`, `url` and `project` of a source. Any password or token in the address is dropped."""
+    """The `kind`, `url` and `project` of a source, without asking the server."""
     if kind is not None and kind not in KINDS:
         raise InputError(f"Unknown tracker {kind!r}. {suggestion(kind, KINDS)}")
-    parts = _split(address)
-    origin = _origin(parts)
+    origin, parts = _split(address)
     kind, base, named = _recognise(parts, kind)
     if kind is None:
         raise InputError(
@@ -89,26 +87,28 @@ def tracker_at(address: str, kind: str | None = None, project: str | None = None
     return {"kind": kind, "url": origin + base, "project": project}
 
 
-def possible_gitea(address: str) -> str | None:
-    """Where a Gitea would be, if the address may be one's and does not tell. GitHub's look the same."""
-    parts = _split(address)
-    is_guess = _recognise(parts, None)[0] in (None, "github") and not re.search(
-        r"github|\.ghe\.com$", parts.hostname or ""
-    )
+def asked_kind(address: str) -> str | None:
+    """Gitea's addresses look like GitHub's, so where the host's name does not tell, the server is asked."""
+    origin, parts = _split(address)
     _, base, project = _recognise(parts, "gitea")
-    return _origin(parts) + base if is_guess and project else None
+    is_github = re.search(r"github|\.ghe\.com$", parts.hostname or "")
+    if project and not is_github and _recognise(parts, None)[0] in (None, "github"):
+        with suppress(SourceError):
+            # A server that wants everyone to sign in still answers the second.
+            for path, field in (("/api/v1/version", "version"), ("/api/healthz", "checks")):
+                if isinstance(reply := probe(origin + base + path), dict) and field in reply:
+                    return "forgejo" if re.search(r"(?i)\+gitea|forgejo", str(reply)) else "gitea"
+    return None
 
 
-def _origin(parts: SplitResult) -> str:
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2].lower()}"
-
-
-def _split(address: str) -> SplitResult:
+def _split(address: str) -> tuple[str, SplitResult]:
+    """Its origin, without any password or token, and its parts."""
     address = re.sub(r"^git@([\w.-]+):", r"\1/", address)
     try:
-        return urlsplit(address if re.match(r"(?i)https?://", address) else f"https://{address}")
+        parts = urlsplit(address if re.match(r"(?i)https?://", address) else f"https://{address}")
     except ValueError:
         raise InputError("This is no web address. Copy it from the browser's address bar.") from None
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2].lower()}", parts
 
 
 def _recognise(parts: SplitResult, kind: str | None) -> tuple[str | None, str, str | None]:

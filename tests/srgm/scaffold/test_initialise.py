@@ -63,6 +63,16 @@ def test_a_configuration_keeps_every_byte(content):
     assert list(load_config(CONFIG).projects) == ["old", "pay"]
 
 
+def test_a_configuration_keeps_its_link_and_its_permissions():
+    real = Path("shared.toml")
+    real.write_text(MINE, encoding="utf-8")
+    real.chmod(0o600)
+    CONFIG.symlink_to(real)
+    initialise(REDMINE, CONFIG)
+    assert CONFIG.is_symlink() and real.stat().st_mode & 0o777 == 0o600
+    assert list(load_config(real).projects) == ["old", "pay"]
+
+
 def test_projects_in_an_inline_table_are_extended():
     CONFIG.write_text('# mine\nprojects = { old = { source = { kind = "file", path = "old.csv" } } }\n')
     initialise(REDMINE, CONFIG)

@@ -1,29 +1,33 @@
-"""Adds a project for a tracker's address or a file."""
-
-from __future__ import annotations
+"""Adds a project for a tracker's address or a file, and reads it once to say what it holds."""
 
 import os
 import re
-import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from pydantic import ValidationError
 
+from srgm import words
+from srgm.assessment import Assessment
+from srgm.assessment.wording.phrases import ClockFace
+from srgm.config import Project, load_config
+from srgm.config.fetch import fetch
 from srgm.config.project import check_project_name
 from srgm.data import DefectLog, OutageLog
-from srgm.errors import InputError, SourceError
+from srgm.errors import InputError
+from srgm.files import disk
+from srgm.files.folder import Folder
 from srgm.reading import read
 from srgm.reading.files import find_files
-from srgm.scaffold.address import is_address, possible_gitea, tracker_at
-from srgm.scaffold.configuration import Holds, configured_sources, with_project
-from srgm.scaffold.deployments import with_deployments
+from srgm.scaffold.address import asked_kind, is_address, tracker_at
+from srgm.scaffold.templates import Holds, configured_sources, with_deployments, with_project
 from srgm.settings import explain
-from srgm.sources import Source
-from srgm.sources.base import parse_source
+from srgm.sources.base import SYNCS_FOLDER, FetchContext, Source, parse_source
 from srgm.sources.releases import has_releases
+from srgm.sources.sync.client import probe
+from srgm.sources.tracker import TrackerSource
 
 _IDENTITY = ("kind", "url", "project", "path")
 
@@ -57,7 +61,7 @@ def initialise(
     config = config / "srgm.toml" if config.is_dir() else config
     location = location.strip()
     if is_address(location) and not os.path.lexists(location):
-        table = tracker_at(location, kind or (_asked_kind(location) if may_ask else None), project)
+        table = tracker_at(location, kind or (asked_kind(location) if may_ask else None), project)
         table |= {"user": user} if user else {}
         table |= {} if public else {"token_env": f"{table['kind'].upper()}_TOKEN"}
     elif kind or project or user or public:
@@ -84,8 +88,53 @@ def initialise(
 
     extended = [path for path in contents if path.exists()]
     for path, content in contents.items():
-        _replace(path, content)
+        try:
+            disk.write(str(path.resolve()), content)
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
     return Initialised(name, source, config, [path for path in contents if path not in extended], extended)
+
+
+def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator[str]:
+    """It is read as in a run. A tracker's copy goes to the store, so the first run need not read it again."""
+    config = load_config(path)
+    project = config.project(name)
+    source = project.source
+    if isinstance(source, TrackerSource):
+        # A run would keep trying, but here someone is waiting.
+        probe(source.api_url, source.ca_path(config.base))
+    context = FetchContext(config.base, Folder(config.store) / SYNCS_FOLDER, progress=progress)
+    data, releases, outages = fetch(project, context)
+    yield from data.notes if isinstance(source, TrackerSource) else data.notes[:1]
+    yield from releases.notes if releases else ()
+    assessment = project.assess(data, name, releases=releases, outages=outages)
+    if assessment.data.kind == "outage_log":
+        yield from [] if assessment.criteria else [f"For a verdict, set policy.availability in {path.name}."]
+        return
+    yield _counts(assessment, project)
+    yield from (f"Criterion: {each.goal}." for each in assessment.criteria)
+    yield from (f"{sentence} Until then, `srgm gate` stays shut." for sentence in assessment.unchecked)
+    if releases and "max_remaining" in project.policy.model_fields_set:
+        yield f"The max_remaining in {path.name} applies too. Remove it to judge by the forecast alone."
+
+
+def _counts(assessment: Assessment, project: Project) -> str:
+    holder = "tracker" if isinstance(project.source, TrackerSource) else "file"
+    data, found = assessment.data, assessment.remaining.found
+    faults = words.plural(found, "fault")
+    sentences = [
+        f"The report will be about {assessment.version}, and counts {faults} so far."
+        if assessment.version
+        else f"The {holder} has {faults}."
+    ]
+    if found < data.counted:
+        start = ClockFace.of(assessment).day(assessment.start)
+        why = f"came before {start}" + ", or are of other severities" * bool(project.policy.severities)
+        sentences.append(f"Another {data.counted - found:,} {why}.")
+    if data.left_out:
+        reasons = ", ".join(f"{count:,} as {why}" for why, count in data.left_out.items())
+        sentences.append(f"Left out: {reasons}.")
+    return " ".join(sentences)
 
 
 def _holds(location: str, table: dict[str, str]) -> Holds:
@@ -97,21 +146,6 @@ def _holds(location: str, table: dict[str, str]) -> Holds:
     return "defects"
 
 
-def _asked_kind(address: str) -> str | None:
-    from srgm.sources.sync.client import probe
-
-    if base := possible_gitea(address):
-        # A server that wants everyone to sign in still answers the second.
-        for path, field in (("/api/v1/version", "version"), ("/api/healthz", "checks")):
-            try:
-                reply = probe(base + path)
-            except SourceError:
-                return None
-            if isinstance(reply, dict) and field in reply:
-                return "forgejo" if re.search(r"(?i)\+gitea|forgejo", str(reply)) else "gitea"
-    return None
-
-
 def _relative_path(location: str, config: Path) -> str:
     find_files([location], Path.cwd())
     path, base = Path(location).expanduser(), config.absolute().parent
@@ -120,16 +154,14 @@ def _relative_path(location: str, config: Path) -> str:
     return Path(os.path.relpath(path, base)).as_posix()
 
 
-def _is_same(table: dict[str, str], other: object) -> bool:
-    return isinstance(other, dict) and all(table.get(key) == other.get(key) for key in _IDENTITY)
+def _is_same(table: dict[str, str], other: dict[str, str]) -> bool:
+    return all(table.get(key) == other.get(key) for key in _IDENTITY)
 
 
-def _with_own_variable(table: dict[str, str], name: str, others: Iterable[object]) -> dict[str, str]:
+def _with_own_variable(table: dict[str, str], name: str, others: Iterable[dict[str, str]]) -> dict[str, str]:
     """Two servers must not share a variable, or each would be sent the other's token."""
-    elsewhere = [
-        other for other in others if isinstance(other, dict) and other.get("url") != table.get("url")
-    ]
-    if "token_env" in table and any(other.get("token_env") == table["token_env"] for other in elsewhere):
+    elsewhere = [other.get("token_env") for other in others if other.get("url") != table.get("url")]
+    if "token_env" in table and table["token_env"] in elsewhere:
         return table | {"token_env": f"{table['token_env']}_{re.sub('[^A-Z0-9]', '_', name.upper())}"}
     return table
 
@@ -148,22 +180,7 @@ def _free_name(table: dict[str, str], taken: Iterable[str]) -> str:
     stem = re.sub(r"[^\w-]+", "-", given.lower())[:24].strip("-_") or "project"
     name, number = stem, 1
     while True:
-        try:
+        with suppress(InputError):
             return _checked_name(name, taken)
-        except InputError:
-            number += 1
-            name = f"{stem}-{number}"
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """In one step, so that a full disk cannot leave half a file; links and permissions stay."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.new")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        number += 1
+        name = f"{stem}-{number}"

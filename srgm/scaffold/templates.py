@@ -1,13 +1,16 @@
-"""Writes a project into srgm.toml, and leaves what is there as it is."""
-
-from __future__ import annotations
+"""What `srgm init` writes into srgm.toml and prefect.yaml. What is there already stays as it is."""
 
 import codecs
+import io
+import json
 import tomllib
 from pathlib import Path
 from typing import Any, Literal
 
 import tomlkit
+from ruamel.yaml import YAML
+from ruamel.yaml.error import YAMLError
+from ruamel.yaml.util import load_yaml_guess_indent
 
 from srgm.config.load import read_config_text
 from srgm.errors import InputError
@@ -51,6 +54,36 @@ _NO_RELEASES = (
     '# releases = { kind = "file", path = "releases.csv" }  # forecast the bugs after each; or kind = "git"'
 )
 
+_DEPLOYMENTS = """\
+# For a Prefect server of your own, or Prefect Cloud. `srgm run` and `srgm serve` do not need this file.
+#   prefect worker start --pool srgm --type process
+#   prefect deploy --all
+name: srgm
+
+# The worker runs the flows in this folder. Add a git_clone step here if it is on another machine.
+pull: null
+
+deployments:
+  - name: nightly
+    description: Sync every project, assess it and publish the reports.
+    entrypoint: prefect_srgm.flows.nightly:nightly
+    parameters:
+      config: {config}
+    schedules:
+      - cron: "0 2 * * *"
+        timezone: UTC
+    work_pool:
+      name: srgm
+
+  - name: release-readiness
+    description: Assess one project now, perhaps under another version, date or policy.
+    entrypoint: prefect_srgm.flows.release_readiness:release_readiness
+    parameters:
+      config: {config}
+    work_pool:
+      name: srgm
+"""
+
 
 def configured_sources(path: Path) -> dict[str, Any]:
     """Each project's `source` table in the file, which need not exist or be finished."""
@@ -58,7 +91,8 @@ def configured_sources(path: Path) -> dict[str, Any]:
         return {}
     try:
         projects = tomllib.loads(read_config_text(path)).get("projects", {})
-        return {name: project.get("source") for name, project in projects.items()}
+        sources = {name: project.get("source") for name, project in projects.items()}
+        return {name: source if isinstance(source, dict) else {} for name, source in sources.items()}
     except (tomllib.TOMLDecodeError, AttributeError) as error:
         cause = error if isinstance(error, tomllib.TOMLDecodeError) else "its projects are not tables"
         raise InputError(f"{path} cannot be added to, and was left as it is: {cause}.") from None
@@ -83,9 +117,35 @@ def with_project(path: Path, name: str, source: dict[str, str], has_releases: bo
         tomllib.loads(text + block)
     except tomllib.TOMLDecodeError:  # `projects` is an inline table, which nothing below can extend
         document: Any = tomlkit.parse(text)
-        document["projects"][name] = {"source": source} | (
-            {"releases": {"kind": "tracker"}} if has_releases else {}
-        )
+        releases = {"releases": {"kind": "tracker"}} if has_releases else {}
+        document["projects"][name] = {"source": source, **releases}
         return tomlkit.dumps(document).encode()
     wide = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
     return content + block.encode(wide.get(content[:2], "utf-8"))
+
+
+def with_deployments(path: Path, config_name: str) -> bytes | None:
+    """The file's content with the deployments that it lacks, or None when it has them."""
+    ours = _DEPLOYMENTS.format(config=json.dumps(config_name, ensure_ascii=False))
+    yaml = YAML()
+    yaml.preserve_quotes, yaml.width = True, 4096
+    try:
+        text = path.read_text(encoding="utf-8") if path.exists() else ""
+        if (document := yaml.load(text)) is None:
+            return f"{text}\n{ours}".lstrip().encode()
+        theirs = document["deployments"] = document.get("deployments") or []
+        names, present = ({each.get(key) for each in theirs} for key in ("name", "entrypoint"))
+    except (YAMLError, UnicodeDecodeError, AttributeError, TypeError):
+        raise InputError(f"{path} is not a prefect.yaml that can be added to. Nothing was changed.") from None
+    missing = [each for each in yaml.load(ours)["deployments"] if each["entrypoint"] not in present]
+    if not missing:
+        return None
+    for deployment in missing:
+        if deployment["name"] in names:
+            deployment["name"] = f"srgm-{deployment['name']}"
+        theirs.append(deployment)
+    _, indent, dash = load_yaml_guess_indent(text)
+    yaml.indent(sequence=max(indent or 2, (dash or 0) + 2), offset=dash or 0)
+    written = io.BytesIO()
+    yaml.dump(document, written)
+    return written.getvalue()

@@ -12,6 +12,7 @@ from srgm import InputError, SourceError
 from srgm.config import Project
 from srgm.config.fetch import fetch as fetch_project
 from srgm.files.folder import Folder
+from srgm.files.formats import read_table, write_table
 from srgm.reading.rules import Rules
 from srgm.sources import FetchContext
 from srgm.sources.base import parse_source
@@ -122,6 +123,19 @@ def test_a_list_that_an_earlier_release_left_unfinished_is_read_again(start, fet
         fetch(tracker)
     tracker.tickets[1].title = "As it is read today"
     assert fetch(tracker).table["title"][0] == "As it is read today"
+
+
+def test_a_copy_of_the_first_release_gains_its_columns_and_keeps_its_histories(start, fetch, tmp_path):
+    tracker = start(Redmine)
+    tracker.add(flips=[YESTERYEAR] * 3)
+    today = fetch(tracker).table
+    folder = Folder(next(tmp_path.rglob("issues.parquet")).parent)
+    rows, state = read_table(folder, "issues.parquet")
+    del state["revision"], state["cursor"]
+    write_table(folder, "issues.parquet", rows.drop(columns=["answers", "priority", "fix_versions"]), state)
+    tracker.requests.clear()
+    pd.testing.assert_frame_equal(fetch(tracker).table, today)
+    assert not any("journals" in request.target for request in tracker.requests)
 
 
 def test_a_page_that_repeats_fails_the_sync(start, fetch):

@@ -11,7 +11,7 @@ from scipy import stats
 from benchmarks.markov import by_matrix_exponential, simulate_service
 from srgm.data.outages import Outages
 from srgm.dependability import AvailabilityModel
-from srgm.forecasting.downtime.markov import Markov
+from srgm.forecasting.downtime import Markov
 
 MONTH_STARTS = 30.0 * np.arange(12)
 # Rates are per day, and each service is observed for a year.

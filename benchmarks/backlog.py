@@ -16,8 +16,7 @@ from benchmarks import cases, reference
 from benchmarks.cases import FEWEST_BUGS, Case, Row
 from benchmarks.folder import Source
 from srgm.data import DefectLog, Floats
-from srgm.forecasting.backlog import STAYS, as_it_is, open_defects
-from srgm.forecasting.closing import Lifetimes
+from srgm.forecasting.backlog import STAYS, Lifetimes, as_it_is, open_defects
 from srgm.forecasting.scoring import LEVELS, drawn_quantiles, quantile_score
 
 HORIZON = timedelta(days=30)

@@ -17,12 +17,12 @@ from benchmarks import cases, reference
 from benchmarks.cases import Case, Row
 from benchmarks.folder import Source
 from srgm.data import FailureCounts, Floats, Series
-from srgm.data.plans import with_plan
-from srgm.forecasting import campaigns
-from srgm.forecasting.campaigns import PRIOR, CampaignPrior, Signs
-from srgm.forecasting.history import History
-from srgm.forecasting.paths import Paths
-from srgm.forecasting.prediction import forecast_from
+from srgm.data.effort import with_plan
+from srgm.forecasting.faults import campaigns
+from srgm.forecasting.faults.campaigns import PRIOR, CampaignPrior, Features
+from srgm.forecasting.faults.forecast import forecast_from
+from srgm.forecasting.faults.history import History
+from srgm.forecasting.faults.paths import Paths
 from srgm.forecasting.scoring import LEVELS
 from srgm.models import curve
 
@@ -65,16 +65,16 @@ def _rows(whole: Series, cut: float, *, planned: bool = False) -> Iterator[Row]:
     predicted, bins = forecast_from(history, prior=None), history.bins()
     curves, length = predicted._paths.usual, bins.duration
     assert isinstance(curves, Paths)
-    signs, deviates = Signs.of(bins), campaigns.deviates(curves, length)
+    features, deviates = Features.of(bins), campaigns.deviates(curves, length)
     kept = deviates.argsort()[len(deviates) // _DRAWS // 2 :: len(deviates) // _DRAWS]
-    onward = Paths(curves.knots, campaigns.course(curves, signs, length, deviates), curves.endless)
+    onward = Paths(curves.knots, campaigns.course(curves, features, length, deviates), curves.endless)
     early = replace(
         onward, log_rates=onward.log_rates - np.minimum(curves.knots / length / campaigns.SETTLES_IN, 50)
     )
     for end in np.unique(ends[ends > cut]):
-        work = predicted._paths.pace.at(np.array([end - cut]))[0]
+        work = predicted._paths.work(np.array([end - cut]))
         yield {
-            **signs._asdict(),
+            **features._asdict(),
             "curves": curves.expected(work)[kept, 0],
             "deviates": deviates[kept],
             "span": onward.expected(work)[kept, 0] / length,
@@ -134,10 +134,10 @@ def _smooth_score(weights: Floats, blocks: list[dict[str, Any]]) -> float:
 
 
 def _block_score(prior: CampaignPrior, rows: dict[str, Any]) -> float:
-    signs = Signs(*(rows[name] for name in Signs._fields))
-    span = rows["early"] + signs.change(prior) * (rows["span"] - rows["early"])
-    own = np.exp(signs.recent + signs.spread(prior) * rows["deviates"]) * span
-    means = own + signs.trust(prior) * (rows["curves"] - own)
+    features = Features(*(rows[name] for name in Features._fields))
+    span = rows["early"] + features.change(prior) * (rows["span"] - rows["early"])
+    own = np.exp(features.recent + features.spread(prior) * rows["deviates"]) * span
+    means = own + features.trust(prior) * (rows["curves"] - own)
     scatter = _SCATTER * np.sqrt(rows["dispersion"] / 4 * means / (means + 0.3))
     counts = np.sort(np.maximum(np.sqrt(means + 0.1) + scatter, 0) ** 2, axis=1)
     places = np.round(LEVELS * _DRAWS).astype(int)

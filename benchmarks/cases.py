@@ -13,13 +13,12 @@ from scipy.special import stdtrit
 from benchmarks.folder import Source
 from srgm import InputError
 from srgm.data import DefectLog, FailureCounts, FailureTimes, Floats, OutageLog, Series, as_series
-from srgm.data.ledger import Basis, BugsByRelease
-from srgm.data.spells import DownPeriods
+from srgm.data.bugs_by_release import Basis, BugsByRelease
+from srgm.data.outages import DownPeriods
 from srgm.data.times import MONTH
-from srgm.forecasting.releases.inputs import Reports
+from srgm.forecasting.release.bug_counts import BugCounts
 from srgm.forecasting.replay import FEWEST_FAULTS
-from srgm.forecasting.rivals import rate_goes_on
-from srgm.forecasting.scoring import LEVELS, quantile_score
+from srgm.forecasting.scoring import LEVELS, quantile_score, rate_goes_on
 
 WINDOW = 90
 FEWEST_BUGS = 25
@@ -140,7 +139,7 @@ def of_ship_days(source: Source) -> list[ShipDay]:
     """Each release that has a "usual" before it, and a well-observed window after it."""
     assert source.releases is not None
     ledger = BugsByRelease(source.bugs, source.releases)
-    reports, found = Reports(ledger), []
+    reports, found = BugCounts(ledger), []
     # Reports thin out toward the end of an export, or linger after a team has moved on.
     closed = ledger.closed_before(ledger.dated, np.quantile(reports.everything, 0.99) - 90, WINDOW).tolist()
     if ledger.by == "version" and 2 * sum(len(ledger.rows[place]) > 0 for place in closed) < len(closed):

@@ -9,7 +9,6 @@ import sys
 import time
 import timeit
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
 from functools import cache
 
 import numpy as np
@@ -19,12 +18,11 @@ import srgm
 from benchmarks import cases, reference
 from benchmarks.cases import Row
 from benchmarks.folder import Source
-from srgm.data.spells import DownPeriods
+from srgm.data.outages import DownPeriods
 from srgm.data.times import MONTH
-from srgm.forecasting.downtime.forecast import DRAWS, Mixture
-from srgm.forecasting.downtime.recent import TUNING, Recent, Tuning
-from srgm.forecasting.downtime.replay import Period, like_earlier, periods
-from srgm.forecasting.scoring import LEVELS, drawn_quantiles, quantile_score
+from srgm.forecasting.downtime import DRAWS, MARKOV, TUNING, DowntimeForecast, RecentOutages, Tuning
+from srgm.forecasting.replay import Period, downtime_periods
+from srgm.forecasting.scoring import LEVELS, drawn_quantiles, like_earlier_periods, quantile_score
 
 CHOICES = {
     "episode": (0, 0.25, 1),
@@ -41,7 +39,7 @@ START = Tuning(episode=0, half_life=240, lengths=7, drift=0.8, shock=0, markov=0
 def forecasts(source: Source, tuning: Tuning = TUNING, member: str | None = None) -> list[Row]:
     found = []
     for case in cases.of_outages(source):
-        mixture = Mixture(case.known, tuning=tuning)
+        mixture = DowntimeForecast(case.known, tuning=tuning)
         hours = (getattr(mixture, member) if member else mixture).hours(MONTH, 0, DRAWS)
         target = case.baseline[LEVELS == 0.75].item()
         verdict = {"chance": np.mean(hours <= target), "met": case.actual <= target}
@@ -74,13 +72,15 @@ def summary(found: list[Row]) -> dict[str, float]:
 @cache
 def _months(source: Source) -> list[Period]:
     """Up to nine years of a service, month by month."""
-    return [period for period in periods(DownPeriods(source.data), MONTH, 110) if period.made_at >= 120]
+    return [
+        period for period in downtime_periods(DownPeriods(source.data), MONTH, 110) if period.made_at >= 120
+    ]
 
 
 @cache
-def _mixtures(source: Source) -> list[Mixture]:
+def _mixtures(source: Source) -> list[DowntimeForecast]:
     """The Markov model is the costly part, and the constants change only how many draws it gives."""
-    mixtures = [Mixture(month.known) for month in _months(source)]
+    mixtures = [DowntimeForecast(month.known) for month in _months(source)]
     for markov in (each.markov for each in mixtures if each.markov):
         markov.hours = cache(markov.hours)
     return mixtures
@@ -90,16 +90,16 @@ def _mixtures(source: Source) -> list[Mixture]:
 def _total(source: Source, tuning: Tuning) -> float:
     total = 0.0
     for month, mixture in zip(_months(source), _mixtures(source), strict=True):
-        mixture.recent = Recent(month.known, tuning)
-        mixture.markov_weight = tuning.markov if mixture.markov else 0
+        mixture.recent = RecentOutages(month.known, tuning)
+        mixture.weights[MARKOV] = tuning.markov if mixture.markov else 0
         total += quantile_score(drawn_quantiles(mixture.hours(MONTH, 0, 1000)), month.actual)
     return total
 
 
 def chosen_on(sources: Sequence[Source]) -> Tuning:
     best = START
-    for field in fields(Tuning) * 2:
-        tried = [replace(best, **{field.name: value}) for value in CHOICES[field.name]]
+    for name in Tuning._fields * 2:
+        tried = [best._replace(**{name: value}) for value in CHOICES[name]]
         best = min(tried, key=lambda tuning: sum(_total(source, tuning) for source in sources))
     return best
 
@@ -110,11 +110,12 @@ def other_periods(sources: Sequence[Source]) -> pd.DataFrame:
     for source in sources:
         spells = DownPeriods(source.data)
         for after, length in ((0, 7), (0, 90), (150, 30), (330, 30)):
-            for period in periods(spells, length, 40):
+            for period in downtime_periods(spells, length, 40):
                 if period.made_at - after >= max(180, 4 * length):
                     known = spells.evidence.until(period.made_at - after)
-                    ours = drawn_quantiles(Mixture(known).hours(length, after))
-                    scores = (quantile_score(it, period.actual) for it in (ours, like_earlier(known, length)))
+                    ours = drawn_quantiles(DowntimeForecast(known).hours(length, after))
+                    baseline = like_earlier_periods(known, length)
+                    scores = (quantile_score(it, period.actual) for it in (ours, baseline))
                     inside = ours[0] <= period.actual <= ours[-1]
                     found.append((after, length, *scores, inside, period.actual > ours[-1]))
     table = pd.DataFrame(found, columns=["after", "days", "score", "like earlier", "inside", "above"])

@@ -16,7 +16,7 @@ from benchmarks import cases, reference
 from benchmarks.cases import Row
 from benchmarks.folder import Source
 from srgm.data import Data, DefectLog, as_series
-from srgm.forecasting.rivals import BEST_AIC, curve_means
+from srgm.forecasting.backtesting import BEST_AIC, curve_means
 from srgm.forecasting.scoring import LEVELS
 
 Verdicts = Iterable[tuple[DefectLog, int]]

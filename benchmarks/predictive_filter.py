@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks import reference
 from srgm.data import Series
 from srgm.forecasting import PredictiveFilter
-from srgm.forecasting.rivals import curve_means
+from srgm.forecasting.backtesting import curve_means
 from srgm.forecasting.scoring import percent_error
 
 CURVES = ["exponential", "log_poisson", "power", "inverse_polynomial", "delayed_s"]

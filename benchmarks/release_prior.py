@@ -17,9 +17,9 @@ from benchmarks import cases, reference, seen
 from benchmarks.folder import Source
 from srgm import InputError
 from srgm.data import Floats
-from srgm.data.ledger import Basis, BugsByRelease, Places
-from srgm.forecasting.releases import model, prior
-from srgm.forecasting.releases.inputs import Reports
+from srgm.data.bugs_by_release import Basis, BugsByRelease, Indices
+from srgm.forecasting.release import model
+from srgm.forecasting.release.bug_counts import BugCounts
 from srgm.forecasting.scoring import LEVELS
 
 _EVERY = [
@@ -54,24 +54,24 @@ _AFTER_SHIPPING = 0.9
 # The log of the odds that a product's releases are far more regular than those of any pooled here.
 _REGULAR = -4
 _MOST_BY_TIME = 60
-_EVERY_CELL = tuple(product(prior.SPANS, prior.AGES))
+_EVERY_CELL = tuple(product(model.SPANS, model.AGES))
 
 
 class Sample(NamedTuple):
     """A product's releases at one age, and what followed within one span."""
 
     source: Source
-    places: Places
+    places: Indices
     inputs: dict[str, Floats]
     counts: Floats
-    known: Places
+    known: Indices
 
 
 @cache
-def _reports(source: Source, by: Basis) -> Reports:
+def _reports(source: Source, by: Basis) -> BugCounts:
     bugs = source.bugs
     log = bugs if by == "version" else bugs.replace(table=bugs.table.assign(versions=""))
-    return Reports(BugsByRelease(log, source.releases))
+    return BugCounts(BugsByRelease(log, source.releases))
 
 
 @cache
@@ -133,7 +133,7 @@ def _centre(name: str) -> float:
 
 
 def _smooth_score(weights: model.Weights, sample: Sample, span: int) -> float:
-    centre, spread, _ = model.outlook(weights, sample.inputs, span, sample.counts, sample.known)
+    centre, spread, _ = model.log_counts(weights, sample.inputs, span, sample.counts, sample.known)
     quantiles = (
         np.logaddexp(0, 10 * (centre[:, None] + spread[:, None] * model.deviates(weights, LEVELS))) / 10
     )
@@ -156,7 +156,7 @@ def fit_table(
     fits = {cell: _fit_cell(sources, by, *cell) for cell in cells}
     return {
         name: [
-            [round(fits.get((span, age), {}).get(name, 0), 2) for age in prior.AGES] for span in prior.SPANS
+            [round(fits.get((span, age), {}).get(name, 0), 2) for age in model.AGES] for span in model.SPANS
         ]
         for name in fits[cells[0]]
     }
@@ -169,7 +169,7 @@ def main() -> None:
     for by in NAMES:
         lines = [f'    "{name}": {json.dumps(table)}' for name, table in fit_table(sources, by).items()]
         halves.append(f'  "{by}": {{\n' + ",\n".join(lines) + "\n  }")
-    path = Path(prior.__file__).with_name("prior.json")
+    path = Path(model.__file__).with_name("prior.json")
     path.write_text("{\n" + ",\n".join(halves) + "\n}\n", encoding="utf-8")
     print(f"Wrote {path}")
 

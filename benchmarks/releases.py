@@ -19,11 +19,11 @@ from benchmarks.cases import WINDOW, Row, ShipDay
 from benchmarks.folder import Source
 from srgm.assessment.evidence import of_the_release
 from srgm.assessment.questions.release_record import breakout
-from srgm.data.ledger import BugsByRelease
+from srgm.data.bugs_by_release import BugsByRelease
 from srgm.data.releases import Releases
-from srgm.forecasting.releases import model
-from srgm.forecasting.releases.forecast import Forecaster
-from srgm.forecasting.releases.inputs import Reports
+from srgm.forecasting.release import model
+from srgm.forecasting.release.bug_counts import BugCounts
+from srgm.forecasting.release.forecast import ReleaseForecast
 from srgm.forecasting.scoring import LEVELS, quantile_score
 
 _SERIOUS = ("blocker", "critical")
@@ -41,20 +41,20 @@ def _ledger(case: ShipDay, age: int) -> BugsByRelease:
 
 
 def _forecaster(
-    case: ShipDay, reports: Reports, sources: Sequence[Source], age: int, spans: Sequence[int]
-) -> tuple[Forecaster, str]:
+    case: ShipDay, reports: BugCounts, sources: Sequence[Source], age: int, spans: Sequence[int]
+) -> tuple[ReleaseForecast, str]:
     """The forecaster, and what its prior was fitted without."""
     ledger, prior = reports.ledger, None
     # A young log can be counted in another way than the whole is, and so need the prior's other half.
     teachers = [it for it in sources if it.kind == "product" and release_prior.teaches(it, ledger.by)]
     if rest := cases.others(case.source, teachers):
         prior = {ledger.by: release_prior.fit_table(rest, ledger.by, tuple((span, age) for span in spans))}
-    forecaster = Forecaster(reports, ledger.find(case.version), ledger.end, prior)
+    forecaster = ReleaseForecast(reports, ledger.find(case.version), ledger.end, prior)
     return forecaster, "organisation" if rest else cases.unfitted(case.source)
 
 
 def replay(case: ShipDay, sources: Sequence[Source], age: int = 0) -> Row:
-    reports = Reports(_ledger(case, age))
+    reports = BugCounts(_ledger(case, age))
     forecaster, left_out = _forecaster(case, reports, sources, age, _SPANS[age])
     quantiles = forecaster.quantiles(WINDOW, LEVELS)
     usual = reports.usual(forecaster.place, forecaster.time, WINDOW)
@@ -81,15 +81,15 @@ def _details(source: Source, sources: Sequence[Source]) -> Iterator[Row]:
     except srgm.InputError:
         return
     truth = BugsByRelease(source.bugs, source.releases)
-    every, serious = Reports(truth), Reports(truth, _SERIOUS)
+    every, serious = BugCounts(truth), BugCounts(truth, _SERIOUS)
     for case in days:
         about = {"by": case.by, "organisation": source.project, "bugs": "all"}
         ledger, place = _ledger(case, 0), truth.find(case.version)
-        forecaster, _ = _forecaster(case, Reports(ledger), sources, 0, _ALERT_SPANS)
+        forecaster, _ = _forecaster(case, BugCounts(ledger), sources, 0, _ALERT_SPANS)
         alert = breakout(forecaster, every.against(place) - truth.ships[place], WINDOW) is not None
         yield from (about | replay(case, sources, age) | {"age": age, "alert": alert} for age in _SPANS)
         if case.by == "version" and len(serious.everything):
-            forecaster, _ = _forecaster(case, Reports(ledger, _SERIOUS), sources, 0, _SPANS[0])
+            forecaster, _ = _forecaster(case, BugCounts(ledger, _SERIOUS), sources, 0, _SPANS[0])
             answer = case._replace(actual=serious.after(place, 0, WINDOW), baseline=LEVELS * np.nan)
             judged = cases.judged(answer, forecaster.quantiles(WINDOW, LEVELS))
             yield about | judged | {"bugs": "serious", "age": 0}
@@ -128,7 +128,7 @@ def with_growth(sources: Sequence[Source]) -> pd.Series:
             rest = [each for each, out in zip(data, is_out, strict=True) if not out]
             weights = release_prior.fit([*release_prior.NAMES["version"], *extra], rest, WINDOW)
             for each in (each for each, out in zip(data, is_out, strict=True) if out):
-                centre, spread, _ = model.outlook(weights, each.inputs, WINDOW, each.counts, each.known)
+                centre, spread, _ = model.log_counts(weights, each.inputs, WINDOW, each.counts, each.known)
                 logs = centre[:, None] + spread[:, None] * model.deviates(weights, LEVELS)
                 found += map(quantile_score, np.expm1(logs.clip(0)).round(), each.counts)
         scores[name] = np.mean(found)

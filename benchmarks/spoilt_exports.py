@@ -18,10 +18,10 @@ import pandas as pd
 import srgm
 from benchmarks import cases, reference
 from benchmarks.cases import WINDOW, Row, ShipDay
-from srgm.data.ledger import BugsByRelease
+from srgm.data.bugs_by_release import BugsByRelease
 from srgm.data.releases import Releases
-from srgm.forecasting.releases.forecast import Forecaster
-from srgm.forecasting.releases.inputs import Reports
+from srgm.forecasting.release.bug_counts import BugCounts
+from srgm.forecasting.release.forecast import ReleaseForecast
 
 
 class Export(NamedTuple):
@@ -84,9 +84,9 @@ def _verdicts(case: ShipDay, rows: pd.DataFrame) -> Row:
     releases = Releases(it for it in case.source.releases if it.shipped_at and it.shipped_at <= case.day)
     assessment = srgm.assess(log, releases=releases, version=case.version, fits={})
     ledger = BugsByRelease(log, releases)
-    reports, place = Reports(ledger), ledger.find(case.version)
+    reports, place = BugCounts(ledger), ledger.find(case.version)
     bars = reports.percentiles(place, ledger.end, WINDOW)
-    chance = Forecaster(reports, place, ledger.end).chance_at_most(bars[-1], WINDOW) if bars else 0
+    chance = ReleaseForecast(reports, place, ledger.end).chance_at_most(bars[-1], WINDOW) if bars else 0
     return {
         "ours": assessment.verdict == "ready",
         "baseline": chance >= assessment.confidence,

@@ -6,16 +6,14 @@ scores best. Those choices are then scored on the other half, beside the shipped
 
 from __future__ import annotations
 
-from dataclasses import asdict, replace
-
 import pandas as pd
 
 from benchmarks import reference
 from benchmarks.cases import Case, of_history, of_series
-from srgm.forecasting.history import History
-from srgm.forecasting.prediction import forecast_from
+from srgm.forecasting.faults.average import TUNING, Tuning
+from srgm.forecasting.faults.forecast import forecast_from
+from srgm.forecasting.faults.history import History
 from srgm.forecasting.scoring import LEVELS, quantile_score
-from srgm.forecasting.tuning import TUNING, Tuning
 
 Cases = list[tuple[Case, History]]
 
@@ -34,9 +32,9 @@ def scores(cases: Cases, tuning: Tuning) -> pd.Series:
 def chosen_on(cases: Cases) -> Tuning:
     shipped = scores(cases, TUNING).sum()
     choices = {}
-    for name, value in asdict(TUNING).items():
+    for name, value in TUNING._asdict().items():
         tried = {
-            other: scores(cases, replace(TUNING, **{name: other})).sum() for other in (value / 2, value * 2)
+            other: scores(cases, TUNING._replace(**{name: other})).sum() for other in (value / 2, value * 2)
         }
         tried[value] = shipped
         choices[name] = min(tried, key=tried.__getitem__)

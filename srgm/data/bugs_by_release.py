@@ -21,7 +21,7 @@ from srgm.data.times import EPOCH, Calendar, time_span
 from srgm.data.versions import Matcher
 from srgm.errors import InputError
 
-Places = NDArray[np.intp]
+Indices = NDArray[np.intp]
 Basis = Literal["version", "time"]
 ByTime = Literal["no_versions", "fix_versions", "just_begun", "lapsed", "none_shipped"]
 
@@ -114,9 +114,9 @@ class BugsByRelease:
             self.in_use = max(self.in_use, self.versioning.began)
 
     @cached_property
-    def rows(self) -> list[Places]:
+    def rows(self) -> list[Indices]:
         """For each release, the rows that name it."""
-        booked: list[list[Places]] = [[np.empty(0, np.intp)] for _ in self.releases]
+        booked: list[list[Indices]] = [[np.empty(0, np.intp)] for _ in self.releases]
         for name, rows in self._rows_by_name.items():
             places = self.matcher.meant_by(name)
             owners = self._newest_at(self.opened[rows], places) if len(places) > 1 else None
@@ -125,15 +125,15 @@ class BugsByRelease:
         return [np.unique(np.concatenate(parts)) for parts in booked]
 
     @cached_property
-    def from_field(self) -> Places:
+    def from_field(self) -> Indices:
         """The rows that name a release which was out by then."""
         rows = [own[self.opened[own] > ship - 1] for own, ship in zip(self.rows, self.ships, strict=True)]
         return np.unique(np.concatenate([np.empty(0, np.intp), *rows[: self.dated]]))
 
     @cached_property
-    def line_rows(self) -> dict[object, Places]:
+    def line_rows(self) -> dict[object, Indices]:
         """For each line, the rows that name any version of it, listed or not."""
-        lines: dict[object, list[Places]] = defaultdict(list)
+        lines: dict[object, list[Indices]] = defaultdict(list)
         for name, rows in self._rows_by_name.items():
             lines[self.matcher.version(name).line].append(rows)
         for version, rows in zip(self.versions, self.rows, strict=True):
@@ -158,19 +158,19 @@ class BugsByRelease:
         """How many releases had reached their ship day."""
         return int(self.ships[: self.dated].searchsorted(time + 1 - 1e-6))
 
-    def closed_before(self, place: int, time: float, window: float) -> Places:
+    def closed_before(self, place: int, time: float, window: float) -> Indices:
         """The earlier releases that count, and whose windows had closed by a time."""
         ships = self.ships[: min(place, self.dated)]
         return np.arange(ships.searchsorted(self.in_use), ships.searchsorted(time - window + 1e-6))
 
-    def alike(self, place: int, time: float, window: float) -> Places:
+    def alike(self, place: int, time: float, window: float) -> Indices:
         """The closed releases of its kind, or of any kind where those are too few. Else none."""
         closed = self.closed_before(place, time, window)
         alike = closed[self.is_patch[closed] == self.is_patch[place]]
         chosen = alike if len(alike) >= FEWEST_FOR_USUAL else closed
         return chosen if len(chosen) >= FEWEST_FOR_USUAL else chosen[:0]
 
-    def comparable(self, place: int, time: float, window: float) -> Places:
+    def comparable(self, place: int, time: float, window: float) -> Indices:
         """The releases that "usual" rests on."""
         return self.alike(place, time, window)[-USUAL_FROM:]
 
@@ -220,7 +220,7 @@ class BugsByRelease:
         in_field = np.count_nonzero(self.counts[self.from_field])
         return "none_shipped" if named >= TELLING_RUN and in_field < _LEAST_FROM_FIELD * named else None
 
-    def _newest_at(self, times: Floats, places: list[int]) -> Places:
+    def _newest_at(self, times: Floats, places: list[int]) -> Indices:
         """Of a series' releases, the newest that was out at each time; before any was, the first."""
         newest = [places[0]]
         for place in places[1:]:
@@ -230,8 +230,8 @@ class BugsByRelease:
         return np.asarray(np.take(newest, np.maximum(out - 1, 0)))
 
 
-def _rows_by_name(cells: pd.Series) -> dict[str, Places]:
-    rows: dict[str, list[Places]] = defaultdict(list)
+def _rows_by_name(cells: pd.Series) -> dict[str, Indices]:
+    rows: dict[str, list[Indices]] = defaultdict(list)
     for cell, places in cells.groupby(cells.array, sort=False).indices.items():
         for name in sorted({part.strip() for part in str(cell).split(LIST_SEPARATOR)} - {""}):
             rows[name].append(np.asarray(places))

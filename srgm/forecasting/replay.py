@@ -1,23 +1,37 @@
-"""Forecasts made again from past dates, beside what then happened."""
-
-from __future__ import annotations
+"""The past, cut into periods that can each be forecast from what was known when it began."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from srgm.data import Data, FailureCounts, Floats, Series
-from srgm.forecasting.history import History
-from srgm.forecasting.prediction import forecast_from
+from srgm.data.outages import DownPeriods, Outages
+from srgm.data.times import MONTH
+from srgm.forecasting.faults.forecast import forecast_from
+from srgm.forecasting.faults.history import History
 
 FEWEST_FAULTS = 5
 _TRACK_RECORD_LENGTH = 12
 _PERIODS_IN_RECORD = 16
 # A period is not forecast from a past shorter than this share of it.
 _LEAST_PAST = 0.3
+
+Known = TypeVar("Known", History, Outages)
+
+
+class Period(NamedTuple, Generic[Known]):
+    """What was known when it began, and the faults or the hours down that it brought."""
+
+    known: Known
+    made_at: float
+    until: float
+    actual: float
+    seen: int = 0
+    """The faults before it."""
 
 
 @dataclass(frozen=True)
@@ -32,49 +46,42 @@ class PastForecast:
     actual: int
 
 
-@dataclass(frozen=True)
-class Period:
-    """A stretch of the past: what was known when it began, and the faults that it brought."""
-
-    known: History
-    made_at: float
-    until: float
-    seen: int
-    actual: int
-
-    @property
-    def length(self) -> float:
-        return self.until - self.made_at
-
-
 def track_record(data: Data) -> list[PastForecast]:
-    """Up to 12 forecasts for back-to-back periods, each made from what was known when it began."""
+    """Forecast up to 12 back-to-back periods of the past, each from what was known when it began.
+
+    Args:
+        data: A defect log, failure times or failure counts.
+
+    Returns:
+        The forecasts, oldest first. None is made before five faults were found.
+
+    Example:
+        >>> record = track_record(FailureCounts([1, 2, 3, 4], [40, 27, 16, 9]))
+        >>> [(past.until, past.actual) for past in record if past.low <= past.actual <= past.high]
+        [(2.0, 27), (3.0, 16), (4.0, 9)]
+    """
     record = []
-    for period in periods(History.of(data), None, _TRACK_RECORD_LENGTH):
-        low, median, high = map(int, forecast_from(period.known, period.length).quantiles(period.length))
-        record.append(PastForecast(period.made_at, period.until, low, median, high, period.actual))
+    for known, made_at, until, actual, _ in fault_periods(History.of(data), None, _TRACK_RECORD_LENGTH):
+        low, median, high = map(int, forecast_from(known, until - made_at).quantiles(until - made_at))
+        record.append(PastForecast(made_at, until, low, median, high, int(actual)))
     return record
 
 
-def periods(history: History, length: float | None, most: int) -> Iterator[Period]:
-    """The latest periods that can be forecast, oldest first. Counts are cut between intervals only."""
+def fault_periods(history: History, length: float | None, most: int) -> Iterator[Period[History]]:
+    """The latest periods that can be forecast, oldest first."""
     series = history.series
     if series.end <= series.start:
         return
-    if isinstance(series, FailureCounts):
-        spans, slack = _whole_intervals(series, length, most), 0.0
-    else:
-        spans = _equal_spans(series.end, length or _usual_length(history), most)
-        # A failure at the very end of a period belongs to it, whatever the rounding.
-        slack = 1e-12 * series.end
-    for made_at, until in spans:
+    # A failure at the very end of a period belongs to it, whatever the rounding.
+    slack = 0 if isinstance(series, FailureCounts) else 1e-12 * series.end
+    for made_at, until in pairwise(_cuts(history, length, most).tolist()):
         if made_at <= series.start or _is_idle(series, made_at, until):
             continue
         known = history.until(made_at + slack)
         observed = known.series.end - known.series.start
         if known.series.found >= FEWEST_FAULTS and observed > _LEAST_PAST * (until - made_at):
             seen, later = series.found_by([made_at + slack, until + slack])
-            yield Period(known, made_at, until, round(seen), round(later - seen))
+            yield Period(known, made_at, until, round(later - seen), round(seen))
 
 
 def _is_idle(series: Series, since: float, until: float) -> bool:
@@ -84,21 +91,24 @@ def _is_idle(series: Series, since: float, until: float) -> bool:
     return not series.effort[(series.times > since) & (series.times <= until)].any()
 
 
-def _usual_length(history: History) -> float:
-    length = history.series.end / _PERIODS_IN_RECORD
-    if history.weekday is None or length < 1:
-        return length
-    return math.floor(length) if length < 7 else 7 * math.floor(length / 7)
-
-
-def _equal_spans(end: float, length: float, most: int) -> list[tuple[float, float]]:
-    return list(pairwise((end - length * np.arange(most, -1, -1)).tolist()))
-
-
-def _whole_intervals(series: FailureCounts, length: float | None, most: int) -> list[tuple[float, float]]:
-    edges: Floats = series.edges
+def _cuts(history: History, length: float | None, most: int) -> Floats:
+    """Counts are cut between intervals only, and a log by default into whole days or weeks."""
+    series = history.series
+    if isinstance(series, FailureCounts):
+        intervals = len(series.counts) // _PERIODS_IN_RECORD
+        step = round(length / float(np.diff(series.edges).mean())) if length else intervals
+        return series.edges[:: -max(step, 1)][: most + 1][::-1]
     if length is None:
-        step = max(1, len(series.counts) // _PERIODS_IN_RECORD)
-    else:
-        step = max(1, round(length / float(np.diff(edges).mean())))
-    return list(pairwise(edges[::-step][: most + 1][::-1].tolist()))
+        length = series.end / _PERIODS_IN_RECORD
+        if history.is_log and length >= 1:
+            length = math.floor(length) if length < 7 else 7 * math.floor(length / 7)
+    return np.asarray(series.end - length * np.arange(most, -1, -1))
+
+
+def downtime_periods(down: DownPeriods, length: float, most: int) -> Iterator[Period[Outages]]:
+    """The latest back-to-back periods that were watched and have a month or more before them."""
+    for until in down.end - length * np.arange(most)[::-1]:
+        begin, end = down.watched([until - length, until])
+        if begin >= max(MONTH, length) and end - begin > 0.9 * length:
+            actual = float(down.evidence.hours(begin, end))
+            yield Period(down.evidence.until(begin), float(until - length), float(until), actual)

@@ -1,16 +1,17 @@
-"""How a forecast is judged against its outcome."""
-
-from __future__ import annotations
+"""How a forecast is judged: against its outcome, and against plain baselines."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import nbdtrik, stdtrit
 
-from srgm.data import Floats
+from srgm.data import Floats, Series
+from srgm.data.outages import Outages
 from srgm.errors import InputError
 
 LEVELS = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
+_EARLIER_PERIODS = 12
 
 
 def quantile_score(quantiles: ArrayLike, actual: float) -> float:
@@ -36,3 +37,28 @@ def is_often_exceeded(outcomes: Sequence[tuple[float, float | None]]) -> bool:
     """From each past forecast's outcome and the top of its range. Too high a forecast flatters nothing."""
     above = sum(high is not None and actual > high for actual, high in outcomes)
     return len(outcomes) >= 5 and above > 0.4 * len(outcomes)
+
+
+def recent_rate(series: Series, horizon: float) -> Floats:
+    """The quantiles if the last stretch goes on: as long as the horizon, or a quarter of the past."""
+    stretch = min(horizon, (series.end - series.start) / 4)
+    return rate_goes_on(series.found - float(series.found_by(series.end - stretch)), stretch, horizon)
+
+
+def rate_goes_on(faults: float, stretch: float, horizon: float) -> Floats:
+    """The gamma-Poisson quantiles after so many faults in a stretch."""
+    # The same as scipy.stats' nbinom.ppf, which is slow to import.
+    return np.asarray(np.ceil(nbdtrik(LEVELS, faults + 0.5, stretch / (stretch + horizon))))
+
+
+def like_earlier_releases(counts: ArrayLike, least_spread: float = 0) -> Floats:
+    """The quantiles of Student's t on ln(1 + count)."""
+    logs = np.log1p(counts)
+    spread = max(logs.std(ddof=1), least_spread) * np.sqrt(1 + 1 / len(logs))
+    return np.asarray(np.maximum(np.expm1(logs.mean() + spread * stdtrit(len(logs) - 1, LEVELS)), 0))
+
+
+def like_earlier_periods(known: Outages, length: float) -> Floats:
+    """The quantiles of the hours down in the last twelve periods."""
+    ends = known.end - length * np.arange(min(max(known.end // length, 1), _EARLIER_PERIODS))
+    return np.asarray(np.quantile(known.hours(ends - length, ends), LEVELS))

@@ -11,7 +11,7 @@ from benchmarks import accuracy, campaigns, cases, downtime, folder, release_pri
 from srgm.examples import simulated_log
 from srgm.examples.product import simulated_product
 from srgm.examples.service import simulated_outages
-from srgm.forecasting.releases.prior import pooled_prior
+from srgm.forecasting.release.model import pooled_prior
 
 END = datetime(2024, 1, 1, tzinfo=UTC)
 

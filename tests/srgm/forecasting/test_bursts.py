@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from srgm.forecasting.bursts import bursty_counts, dispersion
-from srgm.forecasting.history import History
+from srgm.forecasting.faults.history import History
+from srgm.forecasting.faults.paths import bursty_counts
 from tests.srgm.forecasting.samples import counts
 
 
@@ -19,5 +19,5 @@ def test_counts_have_the_mean_and_the_variance_asked_for(ratio):
 def test_dispersion_measures_bursts_and_ignores_a_trend(burst):
     random = np.random.default_rng(0)
     series = [counts(*burst * random.poisson(np.geomspace(200, 5, 60))) for _ in range(10)]
-    estimates = [dispersion(History.of(each).bins()) for each in series]
+    estimates = [max(History.of(each).bins().scatter, 1) for each in series]
     assert np.mean(estimates) == pytest.approx(burst, rel=0.2)

@@ -9,8 +9,7 @@ from benchmarks import downtime, reference
 from benchmarks.availability import SERVICES
 from benchmarks.markov import simulate_service
 from srgm.data.outages import Outages
-from srgm.forecasting.downtime.forecast import Mixture
-from srgm.forecasting.downtime.markov import Markov
+from srgm.forecasting.downtime import DowntimeForecast, Markov
 from srgm.forecasting.scoring import LEVELS
 from tests.srgm.assessment.logs import at
 
@@ -25,7 +24,7 @@ def test_the_range_holds_the_month_of_a_simulated_service_with_a_heavy_tail():
     for _ in range(200):
         starts = random.uniform(0, 395, random.poisson(80))
         outages = Outages.merged(starts, starts + random.lognormal(-3, 1.3, len(starts)), 395)
-        low, high = np.quantile(Mixture(outages.until(365)).hours(30), [0.05, 0.95])
+        low, high = np.quantile(DowntimeForecast(outages.until(365)).hours(30), [0.05, 0.95])
         inside.append(low <= outages.hours(365, 395) <= high)
     assert 0.88 <= np.mean(inside) <= 0.98
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import nbinom
 
-from srgm.forecasting.drift import Drift
+from srgm.forecasting.faults.average import Drift
 
 COUNTS = np.array([4.0, 0, 7, 2, 5])
 WIDTHS = np.array([0.1, 0.3, 0.2, 0.1, 0.3])
@@ -22,7 +22,7 @@ def step_by_step(areas, drift):
 
 def test_the_filter_agrees_with_the_plain_recursion():
     drifts = np.array([0, 0.5, 4])
-    drift = Drift.follow(COUNTS, WIDTHS, drifts)
+    drift = Drift(COUNTS, WIDTHS, drifts)
     levels = drift.levels(AREAS)
     likelihood = drift.log_likelihood(levels[:, :-1] * AREAS[1:], np.ones(4))
     expected = np.array([[step_by_step(areas, each) for areas in AREAS.T] for each in drifts])

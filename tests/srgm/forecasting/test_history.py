@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import srgm
-from srgm.forecasting.history import MOST_BINS, History
+from srgm.forecasting.faults.history import MOST_BINS, History
 from tests.srgm.forecasting.samples import MONDAY, counts, log, steady
 
 

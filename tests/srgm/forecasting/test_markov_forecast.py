@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from benchmarks.availability import MONTH_STARTS, SERVICES, trials
 from benchmarks.markov import simulate_service
 from srgm.data.outages import Outages
-from srgm.forecasting.downtime.markov import Markov
+from srgm.forecasting.downtime import Markov
 
 
 @given(st.lists(st.tuples(st.integers(-5, 35), st.integers(0, 8)), max_size=12))

@@ -5,7 +5,7 @@ import pytest
 
 import srgm
 from benchmarks import campaigns, cases, folder, forecasts, reference, seen
-from srgm.forecasting.campaigns import PRIOR
+from srgm.forecasting.faults.campaigns import PRIOR
 from srgm.forecasting.scoring import quantile_score
 from tests.srgm.forecasting.samples import ready_chance
 

@@ -13,7 +13,7 @@ from scipy import stats
 
 import srgm
 from srgm.examples.product import simulated_product
-from srgm.forecasting.releases import model
+from srgm.forecasting.release import model
 from srgm.forecasting.scoring import LEVELS
 from tests.srgm.products import day, log_of, releases_on, steady
 
@@ -28,7 +28,7 @@ def test_the_centre_is_the_conditional_mean_of_the_gaussian_process():
     weights = {"rate own one": 0, "lasting one": np.log(0.2), "drifting one": -99, "noise one": np.log(0.299)}
     inputs = {"ship": np.arange(4.0), "one": np.ones(4), "own": np.full(4, 0.1)}
     counts = np.array([20.0, 30, 25, 0])
-    centre, _, pooled = model.outlook(weights, inputs, 90, counts, np.array([0, 0, 2, 3]))
+    centre, _, pooled = model.log_counts(weights, inputs, 90, counts, np.array([0, 0, 2, 3]))
     errors = np.log1p(counts) - np.log(10)
     # With n releases seen, the product's level is their errors' sum times 0.2 / (0.2 n + 0.3).
     assert pooled == pytest.approx([np.log(10)] * 4)
@@ -126,7 +126,7 @@ def test_wrong_input_names_the_cause():
 def test_the_prior_holds_the_weights_that_its_script_fits():
     from benchmarks.release_prior import NAMES
 
-    prior = json.loads(files("srgm.forecasting.releases").joinpath("prior.json").read_bytes())
+    prior = json.loads(files("srgm.forecasting.release").joinpath("prior.json").read_bytes())
     assert {by: list(table) for by, table in prior.items()} == {
         by: [*names, "above", "below", "regular"] for by, names in NAMES.items()
     }

@@ -5,8 +5,7 @@ import pytest
 
 import srgm
 from srgm.forecasting import track_record
-from srgm.forecasting.rivals import recent_rate
-from srgm.forecasting.scoring import quantile_score
+from srgm.forecasting.scoring import quantile_score, recent_rate
 from tests.srgm.forecasting.samples import counts, decaying, log, steady
 
 CURVES = ["exponential", "power"]

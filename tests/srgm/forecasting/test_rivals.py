@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import nbinom
 
-from srgm.forecasting.rivals import rate_goes_on
-from srgm.forecasting.scoring import LEVELS
+from srgm.forecasting.scoring import LEVELS, rate_goes_on
 
 
 @pytest.mark.parametrize("horizon", [1, 0.01, 4, 300])

@@ -4,18 +4,15 @@ A campaign tends to go on a little below its recent rate, and to come back after
 take over where many faults show a deep fall. `python -m benchmarks.campaigns` refits the weights.
 """
 
-from __future__ import annotations
-
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import expit, stdtrit
 
 from srgm.data import Floats
-from srgm.forecasting.bursts import scatter
-from srgm.forecasting.history import Bins
-from srgm.forecasting.paths import DRAWS, Paths
+from srgm.forecasting.faults.history import Bins
+from srgm.forecasting.faults.paths import DRAWS, Paths
 
 RANKED_AT = 0.25
 # Times are in lengths of the record. No real series shows more than this much of what follows a cut.
@@ -54,7 +51,7 @@ class CampaignPrior(NamedTuple):
 PRIOR = CampaignPrior()
 
 
-class Signs(NamedTuple):
+class Features(NamedTuple):
     """What the prior reads from a campaign's past."""
 
     recent: Floats
@@ -63,17 +60,15 @@ class Signs(NamedTuple):
     size: Floats
 
     @classmethod
-    def of(cls, bins: Bins) -> Signs:
+    def of(cls, bins: Bins) -> Self:
         places, lasts = np.linspace(0, 1, len(bins.edges)), np.array([0.1, 0.25, 1.0])
         # The latest intervals, as long as they hold at least half their share of the work.
         lasts = np.maximum(1 - np.interp(1 - lasts, places, bins.unit_edges), lasts / 2)
         found = np.append(0, np.cumsum(bins.counts))
-        tenth, quarter, whole = np.log(
-            (found[-1] - np.interp(1 - lasts, bins.unit_edges, found) + 0.5) / lasts
-        )
-        return cls(
-            quarter, whole - quarter, tenth - quarter, np.log(found[-1] / scatter(bins) / _USUAL_BURSTS)
-        )
+        lately = found[-1] - np.interp(1 - lasts, bins.unit_edges, found)
+        tenth, quarter, whole = np.log((lately + 0.5) / lasts)
+        size = np.log(found[-1] / bins.scatter / _USUAL_BURSTS)
+        return cls(quarter, whole - quarter, tenth - quarter, size)
 
     def change(self, prior: CampaignPrior) -> Floats:
         """The rate that the campaign settles at, as a multiple of the recent one."""
@@ -88,26 +83,20 @@ class Signs(NamedTuple):
 
     def trust(self, prior: CampaignPrior) -> Floats:
         """The curves' share in the blend."""
-        return np.asarray(
-            expit(prior.trust + prior.trust_by_fall * self.fall + prior.trust_by_size * self.size)
-        )
+        odds = prior.trust + prior.trust_by_fall * self.fall + prior.trust_by_size * self.size
+        return np.asarray(expit(odds))
 
 
 @np.errstate(divide="ignore")
-def blended(curves: Paths, signs: Signs, length: float, prior: CampaignPrior, *, by_effort: bool) -> Paths:
+def blended(
+    curves: Paths, features: Features, length: float, prior: CampaignPrior, *, by_effort: bool
+) -> Paths:
     """Each draw of the curves, with the prior's draw of the same rank."""
-    trust = signs.trust(prior)
-    change = signs.change(prior)
-    level = signs.recent + np.log(
-        (change + (1 - change) * np.exp(-curves.knots / length / SETTLES_IN)) / length
-    )
-    ranked = deviates(curves, length)
-    luck = signs.spread(prior) * ranked[:, None]
-    own = (
-        level
-        + (luck if by_effort else np.maximum(luck, _UPWARD_STRETCH * luck))
-        + course(curves, signs, length, ranked)
-    )
+    trust, change, ranked = features.trust(prior), features.change(prior), deviates(curves, length)
+    settling = change + (1 - change) * np.exp(-curves.knots / length / SETTLES_IN)
+    luck = features.spread(prior) * ranked[:, None]
+    luck = luck if by_effort else np.maximum(luck, _UPWARD_STRETCH * luck)
+    own = features.recent + np.log(settling / length) + luck + course(curves, features, length, ranked)
     log_rates = np.logaddexp(np.log(trust) + curves.log_rates, np.log1p(-trust) + own)
     return Paths(curves.knots, log_rates, curves.endless)
 
@@ -117,7 +106,7 @@ def deviates(curves: Paths, length: float) -> Floats:
     return _deviates()[curves.expected(np.array([RANKED_AT * length]))[:, 0].argsort(kind="stable").argsort()]
 
 
-def course(curves: Paths, signs: Signs, length: float, ranked: Floats) -> Floats:
+def course(curves: Paths, features: Features, length: float, ranked: Floats) -> Floats:
     """The change in the prior's log rate, by draw and knot. Beyond its reach it ends if the curve does."""
     ahead = curves.knots / length
     beyond = np.maximum(ahead - _REACH, 0)
@@ -125,7 +114,7 @@ def course(curves: Paths, signs: Signs, length: float, ranked: Floats) -> Floats
     later = np.where(curves.endless[:, None], followed, -beyond / _FADES_IN)
     # The quieter draws are those in which the faults are running out.
     quietness = np.maximum(-ranked, 0)[:, None]
-    easing = np.maximum(signs.fall, 0) * (_EASING_BY_FALL + _EASING_BY_QUIETNESS * quietness)
+    easing = np.maximum(features.fall, 0) * (_EASING_BY_FALL + _EASING_BY_QUIETNESS * quietness)
     return np.asarray(later - easing * (ahead - beyond))
 
 

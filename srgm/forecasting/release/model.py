@@ -2,26 +2,31 @@
 
 The pooled mean adds up shares of a few rates of reports. A product's errors around it are a Gaussian
 process, so its closed releases tell its own level, and how that differs between kinds of release.
+`python -m benchmarks.release_prior` refits the pooled weights in prior.json.
 """
 
-from __future__ import annotations
-
-from collections import defaultdict
+import json
 from collections.abc import Iterator, Mapping
 from functools import cache
+from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, stdtrit
 
 from srgm.data import Floats
-from srgm.data.ledger import Places
+from srgm.data.bugs_by_release import Basis, Indices
 
 Inputs = Mapping[str, Floats]
 """Each input, with a value for each release, oldest first."""
 Weights = Mapping[str, float]
 """Named as "rate RATE TRAIT" or "PART TRAIT", where rates and traits are inputs."""
+Prior = Mapping[Basis, Mapping[str, list[list[float]]]]
+"""Each weight, by span and then by age."""
 
+# A set of weights is fitted for each of these ages of a release, and each of these spans ahead, in days.
+AGES = (-120, -30, 0, 10, 30, 90)
+SPANS = (7, 30, 90, 365)
 # How long it takes a product's habits to change.
 _DRIFT_DAYS = 900
 # A product's own accuracy takes over from the prior's after so many releases, and fades by half in so many.
@@ -40,6 +45,16 @@ class LogCountDistribution(NamedTuple):
     pooled: Floats
 
 
+@cache
+def pooled_prior() -> Prior:
+    prior: Prior = json.loads(files(__package__).joinpath("prior.json").read_bytes())
+    return prior
+
+
+def weights_at(prior: Prior, by: Basis, age: float, span: int) -> dict[str, float]:
+    return {name: float(np.interp(age, AGES, table[SPANS.index(span)])) for name, table in prior[by].items()}
+
+
 def shares(weights: Weights, inputs: Inputs, days: float) -> dict[str, Floats]:
     """The faults that each rate is expected to bring within so many days."""
     common = _sum(weights, "all", inputs)
@@ -49,8 +64,8 @@ def shares(weights: Weights, inputs: Inputs, days: float) -> dict[str, Floats]:
     return {rate: days * inputs[rate] * np.exp(exponent) for rate, exponent in exponents.items()}
 
 
-def outlook(
-    weights: Weights, inputs: Inputs, days: float, counts: Floats, known: Places
+def log_counts(
+    weights: Weights, inputs: Inputs, days: float, counts: Floats, known: Indices
 ) -> LogCountDistribution:
     """For each release, given the counts of the first so many: those that were `known` at its time."""
     pooled = np.log1p(sum(shares(weights, inputs, days).values()))
@@ -97,16 +112,7 @@ def _covariances(weights: Weights, inputs: Inputs, pooled: Floats) -> Iterator[F
 
 
 def _terms(weights: Weights, part: str) -> Iterator[tuple[list[str], float]]:
-    return ((rest, weights[name]) for name, rest in _parts(tuple(weights)).get(part, ()))
-
-
-@cache
-def _parts(names: tuple[str, ...]) -> dict[str, list[tuple[str, list[str]]]]:
-    parts = defaultdict(list)
-    for name in names:
-        part, *rest = name.split()
-        parts[part].append((name, rest))
-    return parts
+    return ((name.split()[1:], weight) for name, weight in weights.items() if name.startswith(f"{part} "))
 
 
 def _sum(weights: Weights, part: str, inputs: Inputs) -> Floats:

@@ -1,15 +1,15 @@
-"""The past as the forecasters see it: counts in bins that end at the as-of time."""
-
-from __future__ import annotations
+"""The past as the forecast sees it: counts in bins that end at the as-of time, their bursts and waves."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Floats, Series, as_series
-from srgm.data.observation import EffortClock, robust_origin, worked
+from srgm.data.effort import EffortClock, effort_clock
+from srgm.data.observed_span import robust_origin
 from srgm.data.times import zone
 from srgm.models.trend import laplace
 
@@ -21,10 +21,14 @@ _DAY_TOLERANCE = 1e-7
 _WORTH_OF_A_PAUSE = 0.5
 _FAULTS_IN_A_PAUSE = 10
 _THINNING = -1.645  # the Laplace statistic, one-sided at 5%
+_USUAL_SCATTER, _WEIGHT_OF_USUAL = 1.5, 3.0
+_WINDOWS = np.array([2, 3, 4, 6, 8, 12])[:, None]
+_LEAST_RATIO = 3.5
+_LEAST_DEVIANCE = 10.0
+_LEAST_SHARE_OF_AVERAGE = 1 / 3
 
 
-@dataclass(frozen=True)
-class Bins:
+class Bins(NamedTuple):
     """Counts between edges. `effort` is below 1 on a quiet weekend."""
 
     edges: Floats
@@ -45,8 +49,19 @@ class Bins:
         """Each bin's share of the time, weighted by effort."""
         return np.diff(self.unit_edges) * self.effort
 
-    def since(self, first: int) -> Bins:
-        return Bins(self.edges[first:], self.counts[first:], self.effort[first:])
+    @property
+    def scatter(self) -> float:
+        """Variance over mean, from how each bin differs from its two neighbours, so a trend adds nothing."""
+        counts, exposure = self.counts, self.exposure
+        rates = counts / exposure
+        local = (counts[:-2] + counts[1:-1] + counts[2:]) / (exposure[:-2] + exposure[1:-1] + exposure[2:])
+        variance = local * (1 / exposure[1:-1] + (1 / exposure[:-2] + 1 / exposure[2:]) / 4)
+        seen = local > 0
+        squares = (rates[1:-1] - (rates[:-2] + rates[2:]) / 2)[seen] ** 2 / variance[seen]
+        return float(squares.sum() + _WEIGHT_OF_USUAL * _USUAL_SCATTER) / (len(squares) + _WEIGHT_OF_USUAL)
+
+    def since(self, first: int) -> "Bins":
+        return Bins(*(each[first:] for each in self))
 
 
 @dataclass(frozen=True)
@@ -60,7 +75,7 @@ class History:
     """For a log that chose its own origin, every opening time, since a past origin depends on them."""
 
     @classmethod
-    def of(cls, data: Data) -> History:
+    def of(cls, data: Data) -> Self:
         if not isinstance(data, DefectLog):
             return cls(as_series(data))
         origin = data.origin.astimezone(zone(data.timezone))
@@ -68,7 +83,7 @@ class History:
         reports = data.days(data.counted["opened_at"]) if data.start is None else None
         return cls(as_series(data), weekday, reports)
 
-    def until(self, time: float) -> History:
+    def until(self, time: float) -> "History":
         """What was known at a past time."""
         if self.weekday is None or self.reports is None or time < self.reports[0]:
             return History(self.series.until(time), self.weekday)
@@ -82,19 +97,16 @@ class History:
         return self.weekday is not None
 
     @cached_property
-    def worked(self) -> EffortClock:
-        return worked(self.series)
+    def clock(self) -> EffortClock:
+        return effort_clock(self.series)
 
     def bins(self) -> Bins:
         """On the clock of work done."""
-        series = self.worked.series
-        bins = self._bins(series)
-        return Bins(bins.edges, bins.counts, bins.effort * _pause_allowance(series, bins.edges))
+        series = self.clock.series
+        bins = _joined_intervals(series) if isinstance(series, FailureCounts) else self._equal_bins(series)
+        return bins._replace(effort=bins.effort * _pause_allowance(series, bins.edges))
 
-    def _bins(self, series: Series) -> Bins:
-        if isinstance(series, FailureCounts):
-            edges = _merged_edges(series.edges)
-            return Bins(edges, np.diff(series.found_by(edges)), np.ones(len(edges) - 1))
+    def _equal_bins(self, series: FailureTimes) -> Bins:
         in_days = self.is_log and series.end >= _FEWEST_BINS
         width = _calendar_width(series.end) if in_days else series.end / MOST_BINS
         # What is left over joins the oldest bin, so that no bin is a partial one.
@@ -125,12 +137,11 @@ def _pause_allowance(series: Series, edges: Floats) -> Floats | float:
     return np.asarray(1 - (1 - _WORTH_OF_A_PAUSE) * unusual)
 
 
-def _merged_edges(edges: Floats) -> Floats:
+def _joined_intervals(series: FailureCounts) -> Bins:
     """Whole intervals joined, from the latest back, until few enough are left."""
-    step = math.ceil((len(edges) - 1) / MOST_BINS)
-    merged = edges[::-step][::-1].copy()
-    merged[0] = edges[0]
-    return merged
+    edges = series.edges[:: -math.ceil(len(series.counts) / MOST_BINS)][::-1]
+    edges[0] = series.start
+    return Bins(edges, np.diff(series.found_by(edges)), np.ones(len(edges) - 1))
 
 
 def _calendar_width(days: float) -> float:
@@ -151,3 +162,40 @@ def _weekend_effort(times: Floats, edges: Floats) -> Floats:
     # Until a weekend has been seen, it is taken to be half as busy.
     pace = min((at_weekends + 0.5) / (weekday_rate * weekend_days.sum() + 1), 1.0)
     return np.asarray((1 - (1 - pace) * weekend_days / days) * 7 / (5 + 2 * pace))
+
+
+def wave_starts(bins: Bins, dispersion: float) -> list[int]:
+    """The first bin of each wave but the first.
+
+    A wave begins where the rate jumps out of a lull, and a lull is a stretch far quieter than an
+    earlier one. A rate that only rises, or only falls, is one wave. So is one with a ripple in its
+    tail, far below its average, which would else throw away nearly all the evidence.
+    """
+    last = len(bins.counts)
+    if last < 6:
+        return []
+    # In all that follows, row 0 counts bursts and row 1 time; then come the window and the split.
+    totals = np.cumsum(np.pad([bins.counts / dispersion, bins.exposure], ((0, 0), (1, 0))), axis=1)
+    splits = np.arange(4, last - 1)
+    lull_starts = np.maximum(splits - _WINDOWS, 2)
+    so_far = totals[:, None, splits]
+    lull = so_far - totals[:, lull_starts]
+    after = totals[:, np.minimum(splits + _WINDOWS, last)] - so_far
+    before = totals[:, lull_starts] - totals[:, np.maximum(lull_starts - 2 * _WINDOWS, 0)]
+    is_ripple = after[0] * so_far[1] < _LEAST_SHARE_OF_AVERAGE * so_far[0] * after[1]
+    jumps = np.where(is_ripple, 0, _excess(after, lull))
+    jumps = np.where(np.minimum(jumps, _excess(before, lull)) >= _LEAST_DEVIANCE, jumps, 0).max(axis=0)
+    if not jumps.any():
+        return []
+    # Neighbouring splits see the same jump: take the sharpest of the earliest run.
+    begin = int(np.argmax(jumps > 0))
+    run = np.cumprod(jumps[begin:] > 0) * jumps[begin:]
+    first = int(splits[begin + np.argmax(run)])
+    return [first, *(first + later for later in wave_starts(bins.since(first), dispersion))]
+
+
+def _excess(busy: Floats, quiet: Floats) -> Floats:
+    """The deviance against one common rate, or 0 unless the first is several times as busy."""
+    common = (busy[0] + quiet[0]) / (busy[1] + quiet[1])
+    deviance = sum(2 * n * np.log((n + 1e-12) / (common * time + 1e-12)) for n, time in (busy, quiet))
+    return np.where(busy[0] * quiet[1] >= _LEAST_RATIO * quiet[0] * busy[1], deviance, 0.0)

@@ -4,13 +4,10 @@ Weighing a grid of shapes needs no search, so it cannot fail, and it keeps every
 data allow rather than the best alone.
 """
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from srgm.data import Floats
 
@@ -19,27 +16,6 @@ KNOTS = np.concatenate([[0.0], np.geomspace(0.02, 3, 14), np.geomspace(5, 40, 4)
 
 _CELLS = 256
 _FAINTEST = -30.0
-
-
-@dataclass(frozen=True)
-class Catalogue:
-    """Every array has a column for each shape. Rates are shares of the shape's highest so far."""
-
-    families: NDArray[np.str_]
-    prior: Floats
-    endless: NDArray[np.bool_]
-    rate_now: Floats
-    future: Floats
-    """The change in the log rate from now to each knot."""
-    _to_come: Floats
-    """The area from each edge of a fine grid up to now."""
-
-    def areas(self, edges: Floats) -> Floats:
-        """The area under each shape between the edges, a row a bin."""
-        cell = np.minimum((edges * _CELLS).astype(int), _CELLS - 1)
-        share = (edges * _CELLS - cell)[:, None]
-        to_come = self._to_come[cell] * (1 - share) + self._to_come[cell + 1] * share
-        return np.asarray(np.maximum(to_come[:-1] - to_come[1:], 1e-20))
 
 
 def _families(t: Floats) -> dict[str, tuple[float, bool, Floats]]:
@@ -70,21 +46,30 @@ def _grid(first: ArrayLike, second: ArrayLike) -> tuple[Floats, Floats]:
     return firsts.ravel(), seconds.ravel()
 
 
-@cache
-def catalogue() -> Catalogue:
-    families = _families(np.concatenate([(np.arange(_CELLS) + 0.5) / _CELLS, 1 + KNOTS])[:, None])
-    priors, endless, log_rates = zip(*families.values(), strict=True)
-    sizes = [family.shape[1] for family in log_rates]
-    past, future = np.vsplit(np.hstack(log_rates), [_CELLS + 1])
-    rates = np.exp(np.maximum(past - past.max(axis=0), _FAINTEST))
-    now = past[-1]
-    # Summed from the end, so that a faint tail keeps its digits.
-    to_come = np.cumsum(rates[-2::-1], axis=0)[::-1] / _CELLS
-    return Catalogue(
-        families=np.repeat(list(families), sizes),
-        prior=np.repeat(np.divide(priors, sizes), sizes),
-        endless=np.repeat(endless, sizes),
-        rate_now=rates[-1],
-        future=np.vstack([now, future]) - now,
-        _to_come=np.vstack([to_come, np.zeros_like(now)]),
-    )
+class Catalogue:
+    """Every array has a column for each shape. Rates are shares of the shape's highest so far."""
+
+    def __init__(self) -> None:
+        families = _families(np.concatenate([(np.arange(_CELLS) + 0.5) / _CELLS, 1 + KNOTS])[:, None])
+        priors, endless, log_rates = zip(*families.values(), strict=True)
+        sizes = [family.shape[1] for family in log_rates]
+        self.families = np.repeat(list(families), sizes)
+        self.prior = np.repeat(np.divide(priors, sizes), sizes)
+        self.endless = np.repeat(endless, sizes)
+        past, future = np.vsplit(np.hstack(log_rates), [_CELLS + 1])
+        rates = np.exp(np.maximum(past - past.max(axis=0), _FAINTEST))
+        self.rate_now = rates[-1]
+        self.future = np.vstack([past[-1], future]) - past[-1]
+        # The area from each edge of a fine grid up to now, summed from the end so that a faint tail
+        # keeps its digits.
+        self._to_come = np.pad(np.cumsum(rates[-2::-1], axis=0)[::-1] / _CELLS, ((0, 1), (0, 0)))
+
+    def areas(self, edges: Floats) -> Floats:
+        """The area under each shape between the edges, a row a bin."""
+        cell = np.minimum((edges * _CELLS).astype(int), _CELLS - 1)
+        share = (edges * _CELLS - cell)[:, None]
+        to_come = self._to_come[cell] * (1 - share) + self._to_come[cell + 1] * share
+        return np.asarray(np.maximum(to_come[:-1] - to_come[1:], 1e-20))
+
+
+catalogue = cache(Catalogue)

@@ -1,0 +1,214 @@
+"""The predictive distribution of the faults still to be found."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Self, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srgm.data import Data, FailureCounts, Floats, Series
+from srgm.data.effort import EffortClock, with_plan
+from srgm.data.series import measures
+from srgm.display import show
+from srgm.errors import InputError
+from srgm.forecasting.faults.average import TUNING, Tuning, average
+from srgm.forecasting.faults.campaigns import PRIOR, RANKED_AT, CampaignPrior, Features, blended
+from srgm.forecasting.faults.history import History, wave_starts
+from srgm.forecasting.faults.paths import FittedCurves, Paced, bursty_counts
+from srgm.forecasting.scoring import drawn_quantiles
+from srgm.models import Fit
+from srgm.models.effort_kinds import yields
+from srgm.models.parameters import require_evidence
+from srgm.settings import span_length
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# A wave that has only just begun is not expected to be over as quickly: this is a share of the record.
+_SHORTEST_WAVE = 0.5
+# Effort that has dwindled is expected to come back to this share of its average.
+_SLOWEST_PACE = 0.5
+
+
+@dataclass(eq=False, repr=False)
+class Forecast:
+    """New faults after the end of observation, as equally likely draws of the future.
+
+    A horizon is a time ahead: days for a defect log, the series' own unit otherwise, and
+    `math.inf` for all the faults that remain. Every method reads the same draws, a row each.
+
+    Example:
+        >>> predicted = forecast(FailureCounts([1, 2, 3, 4, 5, 6], [40, 27, 16, 9, 6, 3]))
+        >>> predicted.chance_remaining_at_most(20) > 0.5
+        True
+        >>> predicted.sample([1, 2, 4]).shape
+        (2000, 3)
+    """
+
+    series: Series
+    dispersion: float
+    """The variance of a count over its mean: 1 when faults come singly, more with bursts."""
+    weights: dict[str, float]
+    """Each member's share in the average."""
+    change_points: list[float]
+    """The times, on the series' clock, at which a new wave of testing began."""
+    prior_weight: float
+    """The share of how real campaigns went on, against that of the members together."""
+    _paths: Paced
+
+    @property
+    def unbounded_chance(self) -> float:
+        """The chance that faults never run out."""
+        return float(self._paths.endless.mean())
+
+    def quantiles(self, horizon: float | str, probabilities: ArrayLike = (0.05, 0.5, 0.95)) -> Floats:
+        """The number of new faults within the horizon at each probability; inf where unbounded.
+
+        The horizon may carry a unit, as in "6w".
+        """
+        horizons = _horizons(span_length(horizon, self.series.unit) if isinstance(horizon, str) else horizon)
+        if len(horizons) != 1:
+            raise InputError("quantiles takes one horizon at a time. `sample` takes many.")
+        return drawn_quantiles(self.sample(horizons)[:, 0], probabilities)
+
+    def chance_remaining_at_most(self, count: float) -> float:
+        """The chance that no more than this many faults are still to be found."""
+        return float(np.mean(self.sample([np.inf]) <= count))
+
+    def expected(self, horizons: ArrayLike) -> Floats:
+        """The expected new faults within each horizon: a row a draw, a column a horizon."""
+        return self._paths.expected(_horizons(horizons))
+
+    def rates(self, horizons: ArrayLike) -> Floats:
+        """The failure rate at each horizon, 0 being now: a row a draw, a column a horizon."""
+        return self._paths.rates(_horizons(horizons))
+
+    def sample(self, horizons: ArrayLike) -> Floats:
+        """The new faults within each horizon, bursts included: a row a draw, a column a horizon."""
+        return bursty_counts(self.expected(horizons), self.dispersion)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the faults found and the forecast's range. Needs the `plot` extra."""
+        return cast("Axes", show("plot", self, ax))
+
+    def _repr_html_(self) -> str:
+        return str(show("notebook_html", self))
+
+    def __repr__(self) -> str:
+        low, median, high = (f"{n:,.0f}" if n < np.inf else "unbounded" for n in self.quantiles(np.inf))
+        return f"Forecast(faults remaining: {median}, 90% range {low} to {high})"
+
+
+def _horizons(values: ArrayLike) -> Floats:
+    try:
+        horizons = np.asarray(values, dtype=float).ravel()
+    except (TypeError, ValueError) as error:
+        raise InputError(f"A horizon must be a number (days for a defect log), not {values!r}.") from error
+    if not (horizons >= 0).all():
+        raise InputError(f"A horizon must be zero or more, not {horizons[~(horizons >= 0)][0]:g}.")
+    return horizons
+
+
+def forecast(data: Data, *, activity: Mapping[str, ArrayLike] | None = None) -> Forecast:
+    """Forecast the faults still to be found, if testing or use goes on as it has, or as planned.
+
+    Args:
+        data: A defect log, failure times or failure counts, with at least one fault.
+        activity: For counts with columns of test activity, the planned value in every coming
+            interval. It takes the place of the table's own plan.
+
+    Returns:
+        The distribution of new faults, for any horizon.
+
+    Example:
+        >>> weeks = FailureCounts([1, 2, 3, 4], [40, 27, 16, 9], activity={"effort": [8, 8, 8, 8]})
+        >>> low, median, high = forecast(weeks, activity={"effort": [4, 4]}).quantiles(2)
+        >>> bool(low < 6 < high)
+        True
+    """
+    return forecast_from(History.of(data if activity is None else with_plan(data, activity)))
+
+
+def forecast_from(
+    history: History, reach: float = math.inf, tuning: Tuning = TUNING, prior: CampaignPrior | None = PRIOR
+) -> Forecast:
+    """The forecast, drawn no further ahead than `reach`, which saves time and changes nothing up to it."""
+    require_evidence(history.series)
+    bins, clock = history.bins(), history.clock
+    steps, multiples = _pace(history.series, clock)
+    reach = max(reach * multiples.max(), RANKED_AT * bins.duration)
+    dispersion = max(1.0, bins.scatter)
+    starts = wave_starts(bins, dispersion)
+    wave = bins.since(max(starts, default=0))
+    time_scale = max(wave.duration, _SHORTEST_WAVE * bins.duration)
+    paths, weights = average(wave, dispersion, tuning, time_scale=time_scale, reach=reach)
+    prior_weight = 0.0
+    if prior and not history.is_log:
+        features = Features.of(bins)
+        paths = blended(paths, features, bins.duration, prior, by_effort=clock.name is not None)
+        prior_weight = 1 - float(features.trust(prior))
+    changes, paced = clock.own_times(bins.edges[starts]).tolist(), Paced(paths, steps, multiples)
+    return Forecast(history.series, dispersion, weights, changes, prior_weight, paced)
+
+
+def _pace(series: Series, clock: EffortClock) -> tuple[Floats, Floats]:
+    """The times ahead at which the effort changes, and its multiples of the usual.
+
+    After a plan comes the plan's average. With no plan, testing goes on at the pace of late.
+    """
+    kinds = measures(series.kinds) if isinstance(series, FailureCounts) else {}
+    if not isinstance(series, FailureCounts) or series.plan is None or series.effort is None or not kinds:
+        return np.zeros(1), np.array([max(clock.lately, _SLOWEST_PACE)])
+    planned, ends = series.plan
+    if planned.keys() & kinds == {series.effort_column}:
+        effort = planned[str(series.effort_column)]
+    else:
+        # A kind of effort that the plan leaves out goes on at its average.
+        efforts = [planned.get(name, np.full(len(ends), past.mean())) for name, past in kinds.items()]
+        effort = yields(series).mean @ np.array(efforts) * series.effort.mean()
+    starts, work = np.append(0, ends - series.end), effort / clock.pace
+    return starts, np.append(work / np.diff(starts), work.sum() / starts[-1] or 1)
+
+
+class ForecastDraws(NamedTuple):
+    """The future as a verdict needs it: a row a draw, a column a horizon.
+
+    Time passes at the planned pace. What a release would then face is measured at full effort, so that
+    planning to test less improves nothing.
+    """
+
+    paths: Paced
+    dispersion: float
+    full: float
+
+    @classmethod
+    def of(cls, forecast: Forecast, clock: EffortClock) -> Self:
+        return cls(forecast._paths, forecast.dispersion, clock.full)
+
+    def along(self, fit: Fit, scale: float, *, with_doubt: bool) -> Self:
+        """At the same pace, under a fitted curve in place of the forecast."""
+        curves = FittedCurves(fit, scale, with_doubt=with_doubt)
+        return self._replace(paths=self.paths._replace(usual=curves), dispersion=1.0)
+
+    def work(self, horizons: ArrayLike) -> Floats:
+        """The work done by each horizon, in time at the average effort."""
+        return self.paths.work(np.asarray(horizons, dtype=float))
+
+    def expected(self, horizons: ArrayLike) -> Floats:
+        """The faults found by each horizon."""
+        return self.paths.expected(np.asarray(horizons, dtype=float))
+
+    def rates(self, horizons: ArrayLike) -> Floats:
+        return self.paths.usual.rates(self.work(horizons)) * self.full
+
+    def within(self, span: float, horizons: ArrayLike = (0,)) -> Floats:
+        """The faults expected in the span that follows each horizon."""
+        work = self.work(horizons)
+        until = np.array([math.inf]) if span == math.inf else work + span * self.full
+        return np.maximum(self.paths.usual.expected(until) - self.paths.usual.expected(work), 0)
+
+    def counts(self, span: float) -> Floats:
+        """The faults found in the coming span, bursts included."""
+        return bursty_counts(self.within(span), self.dispersion)[:, 0]

@@ -3,8 +3,6 @@
 Data that the shipped fits saw is forecast by a refit without its group, where there is one.
 """
 
-from __future__ import annotations
-
 import argparse
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -16,10 +14,10 @@ from rich.progress import track
 
 import srgm
 from benchmarks import backlog, campaigns, downtime, folder, forecasts, releases
-from benchmarks.cases import Row
-from benchmarks.folder import Complain, Kind, Source
+from benchmarks.folder import Dataset, Kind, Warn
+from benchmarks.measuring import Row
 
-_JUDGES: dict[Kind, list[Callable[[Source, Sequence[Source]], Iterable[Row]]]] = {
+_SCORERS: dict[Kind, list[Callable[[Dataset, Sequence[Dataset]], Iterable[Row]]]] = {
     "product": [releases.rows],
     "series": [campaigns.rows],
     "log": [forecasts.rows, backlog.rows],
@@ -40,17 +38,17 @@ _ORDER = [
 _HEADINGS = ["Forecast", "Cases", "Score", "Baseline", "Ratio", "Inside the 90% range", "Left out of the fit"]
 
 
-def outcomes(sources: Sequence[Source], complain: Complain) -> pd.DataFrame:
+def outcomes(datasets: Sequence[Dataset], warn: Warn) -> pd.DataFrame:
     """A row for each case."""
     found, console = [], Console(stderr=True)
-    for source in track(
-        sources, "Replaying", console=console, transient=True, disable=not console.is_terminal
+    for dataset in track(
+        datasets, "Replaying", console=console, transient=True, disable=not console.is_terminal
     ):
-        for judge in _JUDGES[source.kind]:
+        for scorer in _SCORERS[dataset.kind]:
             try:
-                found += list(judge(source, sources))
+                found += list(scorer(dataset, datasets))
             except srgm.InputError as error:
-                complain(source.path, str(error))
+                warn(dataset.path, str(error))
     return pd.DataFrame(found)
 
 
@@ -77,7 +75,7 @@ def _scores(ours: float, baseline: float) -> list[str]:
     return [f"{ours:.3f}", f"{baseline:.3f}", f"{ours / baseline:.2f}" if baseline else ""]
 
 
-def _complain(path: Path, cause: str) -> None:
+def _warn(path: Path, cause: str) -> None:
     print(cause if str(path) in cause else f"{path}: {cause}", file=sys.stderr)
 
 
@@ -90,12 +88,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if not path.is_dir():
         parser.error(f"{path} is not a folder." if path.exists() else f"There is no folder {path}.")
     try:
-        sources = folder.read(path.resolve(), _complain)
+        datasets = folder.read(path.resolve(), _warn)
     except OSError as error:
         parser.error(f"Cannot read {error.filename}: {error.strerror}.")
-    if not sources:
+    if not datasets:
         parser.error(f"{path} holds no data that can be read. docs/accuracy/data.md describes the folder.")
-    cases = outcomes(sources, _complain)
+    cases = outcomes(datasets, _warn)
     if cases.empty:
         parser.error(f"No file in {path} has a past to replay.")
     print(markdown(cases))

@@ -1,10 +1,9 @@
 """The CPU time of a whole assessment against pysrat's fits alone: `python -m benchmarks.assessment_cost`."""
 
-from __future__ import annotations
-
 import argparse
 import signal
 import time
+from functools import partial
 from typing import NoReturn
 
 # First, since it keeps numpy to one thread.
@@ -14,6 +13,7 @@ import pandas as pd
 
 import srgm
 from benchmarks import reference
+from benchmarks.measuring import cpu_seconds, show
 
 
 class OutOfTime(BaseException):
@@ -37,12 +37,6 @@ def pysrat_seconds(counts: srgm.FailureCounts, limit: float) -> tuple[float, boo
     return time.process_time() - began, False
 
 
-def assessment_seconds(log: srgm.DefectLog) -> float:
-    began = time.process_time()
-    srgm.assess(log)
-    return time.process_time() - began
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -56,9 +50,10 @@ if __name__ == "__main__":
     rows = []
     for path in paths:
         log = srgm.read(path)
-        rows.append((assessment_seconds(log), *pysrat_seconds(log.failure_times.to_counts(40), limit)))
+        ours = cpu_seconds(partial(srgm.assess, log))
+        rows.append((ours, *pysrat_seconds(log.failure_times.to_counts(40), limit)))
     seconds = pd.DataFrame(rows, columns=["srgm.assess", "pysrat", "stopped"])
     stopped = seconds.pop("stopped").sum()
     print(f"CPU seconds over {len(paths)} histories; pysrat was stopped early on {stopped}")
-    print(seconds.agg(["sum", "median", "max"]).round(3).to_string())
+    show(seconds.agg(["sum", "median", "max"]))
     print(f"Ratio: {seconds['srgm.assess'].sum() / seconds['pysrat'].sum():.3f}")

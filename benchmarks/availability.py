@@ -1,6 +1,7 @@
-"""The Markov model of availability: its error, and how often its ranges hold the truth."""
+"""The Markov model of availability: its error, and how often its ranges hold the truth.
 
-from __future__ import annotations
+python -m benchmarks.availability
+"""
 
 from itertools import product
 
@@ -9,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from benchmarks.markov import by_matrix_exponential, simulate_service
+from benchmarks.measuring import show
 from srgm.data.outages import Outages
 from srgm.dependability import AvailabilityModel
 from srgm.forecasting.downtime import Markov
@@ -49,16 +51,16 @@ def trial(truth: AvailabilityModel, random: np.random.Generator) -> dict[str, fl
     outages = Outages.merged(starts, ends, 365)
     if outages.restored < 2:
         return {}
-    outlook = Markov(outages, truth.fix_chance)
-    low, high = np.quantile(outlook.average(MONTH_STARTS, 30), [0.05, 0.95], axis=0)
+    markov = Markov(outages, truth.fix_chance)
+    low, high = np.quantile(markov.average(MONTH_STARTS, 30), [0.05, 0.95], axis=0)
     today = truth.onward(level, down=outages.down_now)
     first, last = today.average(30), 12 * today.average(360) - 11 * today.average(330)
     return {
         "outages": len(starts),
         "month 1 inside": low[0] <= first <= high[0],
         "month 12 inside": low[-1] <= last <= high[-1],
-        "called falling": outlook.falling,
-        **{name: value for name, value in outlook.params.items() if name != "fix_chance"},
+        "called falling": markov.falling,
+        **{name: value for name, value in markov.params.items() if name != "fix_chance"},
     }
 
 
@@ -74,8 +76,8 @@ def off_model(shape: float, scale: float, count: int) -> dict[str, float]:
     ranges = []
     for _ in range(count):
         starts = curve.rvs(random.poisson(60), random_state=random)
-        outlook = Markov(Outages.merged(starts, starts + random.exponential(1 / 24, len(starts)), 300), 1)
-        ranges.append(np.quantile(1 - outlook.average(np.zeros(1), 30), [0.05, 0.5, 0.95]))
+        markov = Markov(Outages.merged(starts, starts + random.exponential(1 / 24, len(starts)), 300), 1)
+        ranges.append(np.quantile(1 - markov.average(np.zeros(1), 30), [0.05, 0.5, 0.95]))
     low, median, high = np.transpose(ranges)
     return {
         "inside": np.mean((low <= truth) & (truth <= high)),
@@ -92,9 +94,9 @@ def main() -> None:
         fitted = results.filter(regex="rate|decay")
         shares = results.drop(columns=fitted.columns).mean()
         rows[name] = {**shares, **fitted.median()}
-    print(pd.DataFrame(rows).round(3).to_string(), end="\n\n")
+    show(pd.DataFrame(rows))
     curves = {"dying out": off_model(1, 120, 400), "rising, then dying out": off_model(2, 45, 400)}
-    print(pd.DataFrame(curves).round(2).to_string())
+    show(pd.DataFrame(curves), digits=2)
 
 
 if __name__ == "__main__":

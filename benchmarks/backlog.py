@@ -3,8 +3,6 @@
 The command also chooses the weight of "stays" without the project that it is scored on.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
@@ -13,8 +11,9 @@ import pandas as pd
 
 import srgm
 from benchmarks import cases, reference
-from benchmarks.cases import FEWEST_BUGS, Case, Row
-from benchmarks.folder import Source
+from benchmarks.cases import FEWEST_BUGS, Case
+from benchmarks.folder import Dataset
+from benchmarks.measuring import Row, show
 from srgm.data import DefectLog, Floats
 from srgm.forecasting.backlog import STAYS, Lifetimes, as_it_is, open_defects
 from srgm.forecasting.scoring import LEVELS, drawn_quantiles, quantile_score
@@ -28,9 +27,9 @@ def open_now(log: DefectLog) -> int:
     return int((log.counted["state"] == "open").sum())
 
 
-def cuts(source: Source, step_days: int = 90) -> Iterator[Case]:
+def cuts(dataset: Dataset, step_days: int = 90) -> Iterator[Case]:
     """A log with closing times, cut from its 25th defect on."""
-    log = source.data
+    log = dataset.data
     assert isinstance(log, DefectLog)
     if log.counted["closed_at"].isna().all() or len(log.counted) < FEWEST_BUGS:
         return
@@ -40,10 +39,10 @@ def cuts(source: Source, step_days: int = 90) -> Iterator[Case]:
     for cut in pd.date_range(log.counted["opened_at"].iloc[FEWEST_BUGS - 1], last, freq=f"{step_days}D"):
         known = log.until(cut)
         baseline = as_it_is(Lifetimes.of(known), LEVELS, HORIZON.days)
-        yield Case(source, cut, known, HORIZON.days, open_now(log.until(cut + HORIZON)), baseline)
+        yield Case(dataset, cut, known, HORIZON.days, open_now(log.until(cut + HORIZON)), baseline)
 
 
-def _said(log: DefectLog, weights: Sequence[float]) -> list[Floats]:
+def _quantiles(log: DefectLog, weights: Sequence[float]) -> list[Floats]:
     lifetimes, forecast = Lifetimes.of(log), srgm.forecast(log)
     # Before the first closing the product makes no forecast, and takes the backlog to stay.
     if lifetimes.is_open.all():
@@ -52,30 +51,30 @@ def _said(log: DefectLog, weights: Sequence[float]) -> list[Floats]:
     return [drawn_quantiles(each) for each in draws]
 
 
-def rows(source: Source, _sources: Sequence[Source] = (), step_days: int = 90) -> list[Row]:
+def rows(dataset: Dataset, _datasets: Sequence[Dataset] = (), step_days: int = 90) -> list[Row]:
     """The forecast rests on that of new faults, whose constants are not refitted."""
-    about = {"forecast": "Backlog", "left_out": cases.unfitted(source)}
-    return [about | cases.judged(case, *_said(case.known, [STAYS])) for case in cuts(source, step_days)]
+    about = {"forecast": "Backlog", "left_out": cases.left_out_of_shipped(dataset)}
+    return [about | cases.scored(case, *_quantiles(case.known, [STAYS])) for case in cuts(dataset, step_days)]
 
 
 def main() -> None:
     table = pd.DataFrame(
-        {"project": source.project, "history": source.path.stem}
+        {"project": dataset.project, "history": dataset.path.stem}
         | {"baseline": quantile_score(case.baseline, case.actual)}
         | {
-            it: quantile_score(said, case.actual)
-            for it, said in zip(WEIGHTS, _said(case.known, WEIGHTS), strict=True)
+            it: quantile_score(quantiles, case.actual)
+            for it, quantiles in zip(WEIGHTS, _quantiles(case.known, WEIGHTS), strict=True)
         }
-        for source in reference.sources("histories")
-        for case in cuts(source)
+        for dataset in reference.datasets("histories")
+        for case in cuts(dataset)
     )
     chosen = {
         name: table[table["project"] != name][[*WEIGHTS]].mean().idxmin()
         for name in table["project"].unique()
     }
     by_history = table.drop(columns="project").groupby("history").mean()
-    print(by_history.round(3).to_string(), end="\n\n")
-    print(table.mean(numeric_only=True).round(4).to_string())
+    show(by_history)
+    show(table.mean(numeric_only=True), digits=4)
     print(f"Weights chosen without each project: {sorted(set(chosen.values()))}")
     wins = (by_history[STAYS] < by_history["baseline"]).sum()
     print(f"Better than the baseline on {wins} of {len(by_history)} histories")

@@ -1,7 +1,5 @@
 """Forecasts of test campaigns, each left out of the prior: `python -m benchmarks.campaigns`."""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,8 +12,9 @@ from scipy.optimize import brentq, minimize
 from scipy.special import ndtri
 
 from benchmarks import cases, reference
-from benchmarks.cases import Case, Row
-from benchmarks.folder import Source
+from benchmarks.cases import Case
+from benchmarks.folder import Dataset
+from benchmarks.measuring import Row, means_by, show
 from srgm.data import FailureCounts, Floats, Series
 from srgm.data.effort import with_plan
 from srgm.forecasting.faults import campaigns
@@ -41,16 +40,16 @@ def _has_effort(series: Series) -> bool:
     return isinstance(series, FailureCounts) and series.effort_column is not None
 
 
-def _plain(series: Series) -> Series:
+def _without_effort(series: Series) -> Series:
     return FailureCounts(series.times, series.counts, series.start) if _has_effort(series) else series
 
 
-def _planned(whole: FailureCounts, cut: float) -> FailureCounts:
+def _with_real_plan(whole: FailureCounts, cut: float) -> FailureCounts:
     """The counts up to the cut, with the effort that was really spent after it as the plan."""
     return with_plan(whole.until(cut), {"effort": whole.effort[whole.times > cut]})
 
 
-def _rows(whole: Series, cut: float, *, planned: bool = False) -> Iterator[Row]:
+def _samples(whole: Series, cut: float, *, planned: bool = False) -> Iterator[Row]:
     """What the fit needs of one cut, for several horizons."""
     known = whole.until(cut)
     if known.found < 5 or len(known.times) < 3:
@@ -60,7 +59,7 @@ def _rows(whole: Series, cut: float, *, planned: bool = False) -> Iterator[Row]:
     )
     if isinstance(whole, FailureCounts):
         ends = whole.times[np.abs(whole.times - ends[:, None]).argmin(axis=1)]
-        known = _planned(whole, cut) if planned else known
+        known = _with_real_plan(whole, cut) if planned else known
     history = History.of(known)
     predicted, bins = forecast_from(history, prior=None), history.bins()
     curves, length = predicted._paths.usual, bins.duration
@@ -86,18 +85,18 @@ def _rows(whole: Series, cut: float, *, planned: bool = False) -> Iterator[Row]:
 
 
 @cache
-def _real(source: Source) -> list[Row]:
-    plain, found = _plain(source.data), []
+def _real(dataset: Dataset) -> list[Row]:
+    plain, found = _without_effort(dataset.data), []
     cuts = _CUTS * plain.end
     if isinstance(plain, FailureCounts):
         cuts = np.unique(plain.times[np.abs(plain.times - cuts[:, None]).argmin(axis=1)])
     for cut in cuts[cuts < plain.end]:
-        found += _rows(plain, cut)
-        found += _rows(source.data, cut, planned=True) if _has_effort(source.data) else []
-    return _worth(found, 1)
+        found += _samples(plain, cut)
+        found += _samples(dataset.data, cut, planned=True) if _has_effort(dataset.data) else []
+    return _weighing(found, 1)
 
 
-def _worth(found: list[Row], total: float) -> list[Row]:
+def _weighing(found: list[Row], total: float) -> list[Row]:
     given = sum(row["weight"] for row in found)
     return [row | {"weight": row["weight"] * total / given} for row in found]
 
@@ -113,13 +112,13 @@ def _simulated() -> list[Row]:
         found = truth.total * random.choice([0.6, 0.8, 0.9, 0.95, 0.98, 0.995, 0.9995])
         cut = brentq(lambda time: truth.mean(time) - found, 0, 100)  # noqa: B023
         whole = truth.simulate_counts(np.linspace(0, 2 * cut, 61)[1:], seed)
-        tests += _worth(list(_rows(whole, whole.times[29])), 1 / _SIMULATED)
+        tests += _weighing(list(_samples(whole, whole.times[29])), 1 / _SIMULATED)
     return tests
 
 
-def _training(sources: Sequence[Source]) -> list[dict[str, Any]]:
+def _training(datasets: Sequence[Dataset]) -> list[dict[str, Any]]:
     """In blocks, whose arrays stay in the processor's cache."""
-    real = [row for source in sources for row in _real(source)]
+    real = [row for dataset in datasets for row in _real(dataset)]
     share = _SIMULATED_WEIGHT * sum(row["weight"] for row in real)
     found = [*real, *(row | {"weight": row["weight"] * share} for row in _simulated())]
     blocks = (found[first : first + _BLOCK] for first in range(0, len(found), _BLOCK))
@@ -142,59 +141,58 @@ def _block_score(prior: CampaignPrior, rows: dict[str, Any]) -> float:
     counts = np.sort(np.maximum(np.sqrt(means + 0.1) + scatter, 0) ** 2, axis=1)
     places = np.round(LEVELS * _DRAWS).astype(int)
     quantiles = np.maximum((counts[:, places - 1] + counts[:, places]) / 2 - 0.2, 0)
-    miss = np.log1p(rows["actual"]) - np.log1p(quantiles)
-    scores = ((2 * LEVELS - 1) * miss + np.hypot(miss, 0.05)).mean(axis=1)
-    return float(rows["weight"][:, 0] @ scores)
+    return float(rows["weight"][:, 0] @ cases.smooth_score(np.log1p(rows["actual"]) - np.log1p(quantiles)))
 
 
-def training_score(prior: CampaignPrior, sources: Sequence[Source]) -> float:
-    return _smooth_score(np.array(prior), _training(sources))
+def training_score(prior: CampaignPrior, datasets: Sequence[Dataset]) -> float:
+    return _smooth_score(np.array(prior), _training(datasets))
 
 
 @cache
-def fitted_prior(sources: tuple[Source, ...]) -> CampaignPrior:
+def fitted_prior(datasets: tuple[Dataset, ...]) -> CampaignPrior:
     neutral = np.array([0.5 if name == "spread" else 0.0 for name in CampaignPrior._fields])
     options = {"ftol": 1e-6, "eps": 1e-4}
-    best = minimize(_smooth_score, neutral, (_training(sources),), method="L-BFGS-B", options=options)
+    best = minimize(_smooth_score, neutral, (_training(datasets),), method="L-BFGS-B", options=options)
     return CampaignPrior(*best.x.round(2).tolist())
 
 
-def _prior(source: Source, sources: Sequence[Source]) -> tuple[CampaignPrior, str]:
+def _prior(dataset: Dataset, datasets: Sequence[Dataset]) -> tuple[CampaignPrior, str]:
     """The prior, and what it was fitted without."""
-    rest = cases.others(source, sources)
+    rest = cases.training_set(dataset, datasets)
     if not rest:
-        return PRIOR, cases.unfitted(source)
+        return PRIOR, cases.left_out_of_shipped(dataset)
     # The constants of the curves' average were chosen on the classic series, and are not refitted.
-    is_classic = any(each.folder == "series" for each in source.seen_as)
+    is_classic = any(each.folder == "series" for each in dataset.seen_as)
     return fitted_prior(rest), "system, from the prior only" if is_classic else "system"
 
 
-def _said(case: Case, known: Series, prior: CampaignPrior | None) -> Floats:
+def _quantiles(case: Case, known: Series, prior: CampaignPrior | None) -> Floats:
     return forecast_from(History.of(known), prior=prior).quantiles(case.horizon, LEVELS)
 
 
-def rows(source: Source, sources: Sequence[Source]) -> list[Row]:
-    found = cases.of_series(source)
-    prior, left_out = _prior(source, sources)
-    name = "Classic series" if source.path.parent.name == "series" else "Test campaigns"
+def rows(dataset: Dataset, datasets: Sequence[Dataset]) -> list[Row]:
+    found = cases.of_series(dataset)
+    prior, left_out = _prior(dataset, datasets)
+    name = "Classic series" if dataset.path.parent.name == "series" else "Test campaigns"
     about = {"forecast": name, "left_out": left_out}
-    return [about | cases.judged(case, _said(case, case.known, prior)) for case in found]
+    return [about | cases.scored(case, _quantiles(case, case.known, prior)) for case in found]
 
 
-def variants(sources: Sequence[Source]) -> pd.DataFrame:
+def variants(datasets: Sequence[Dataset]) -> pd.DataFrame:
     """What the prior adds, and what knowing the effort does."""
     found = []
-    for source in sources:
-        prior, part = _prior(source, sources)[0], source.path.parent.name
-        for case in cases.of_series(source):
+    for dataset in datasets:
+        prior, part = _prior(dataset, datasets)[0], dataset.path.parent.name
+        for case in cases.of_series(dataset):
             forms = {f"{part}, without the prior": (case.known, None)}
-            if _has_effort(source.data):
-                forms["effort hidden"] = _plain(case.known), prior
+            if _has_effort(dataset.data):
+                forms["effort hidden"] = _without_effort(case.known), prior
                 forms["effort as the clock"] = case.known, prior
-                forms["effort as the clock and the plan"] = _planned(source.data, case.cut), prior
-            found += [{"form": name} | cases.judged(case, _said(case, *it)) for name, it in forms.items()]
-    groups = pd.DataFrame(found).groupby("form")
-    return groups.mean().assign(cases=groups.size())
+                forms["effort as the clock and the plan"] = _with_real_plan(dataset.data, case.cut), prior
+            found += [
+                {"form": name} | cases.scored(case, _quantiles(case, *it)) for name, it in forms.items()
+            ]
+    return means_by(found, "form")
 
 
 def main() -> None:
@@ -202,10 +200,10 @@ def main() -> None:
     parser.add_argument(
         "--only", choices=["prior"], help="print the weights fitted to every series, and stop"
     )
-    only, sources = parser.parse_args().only, tuple(reference.sources("campaigns", "series"))
-    print(fitted_prior(sources))
+    only, datasets = parser.parse_args().only, tuple(reference.datasets("campaigns", "series"))
+    print(fitted_prior(datasets))
     if not only:
-        print(variants(sources).round(3).to_string())
+        show(variants(datasets))
 
 
 if __name__ == "__main__":

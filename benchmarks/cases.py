@@ -1,24 +1,23 @@
 """Cuts data at past dates, and gives what followed each cut and what a naive baseline said of it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
-from benchmarks.folder import Source
+import srgm
+from benchmarks.folder import Dataset
+from benchmarks.measuring import Row
 from srgm import InputError
-from srgm.data import DefectLog, FailureCounts, FailureTimes, Floats, OutageLog, Series, as_series
+from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Floats, OutageLog, Series, as_series
 from srgm.data.bugs_by_release import Basis, BugsByRelease
 from srgm.data.outages import DownPeriods
 from srgm.data.times import MONTH
 from srgm.forecasting.release.bug_counts import BugCounts
 from srgm.forecasting.replay import FEWEST_FAULTS
-from srgm.forecasting.scoring import LEVELS, quantile_score, rate_goes_on
+from srgm.forecasting.scoring import LEVELS, like_earlier_releases, quantile_score, rate_goes_on
 
 WINDOW = 90
 FEWEST_BUGS = 25
@@ -29,11 +28,9 @@ _FEWEST_OUTAGES = 20
 _FEWEST_GROUPS = 3
 _DAY = timedelta(days=1)
 
-Row = dict[str, Any]
-
 
 class Case(NamedTuple):
-    source: Source
+    dataset: Dataset
     cut: Any
     known: Any
     """The data as it stood at the cut."""
@@ -44,7 +41,7 @@ class Case(NamedTuple):
 
 
 class ShipDay(NamedTuple):
-    source: Source
+    dataset: Dataset
     version: str
     day: date
     by: Basis
@@ -53,7 +50,7 @@ class ShipDay(NamedTuple):
     baseline: Floats
 
 
-def judged(case: Case | ShipDay, quantiles: Floats) -> Row:
+def scored(case: Case | ShipDay, quantiles: Floats) -> Row:
     return {
         "score": quantile_score(quantiles, case.actual),
         "baseline": quantile_score(case.baseline, case.actual),
@@ -62,24 +59,34 @@ def judged(case: Case | ShipDay, quantiles: Floats) -> Row:
     }
 
 
-def others(source: Source, sources: Sequence[Source]) -> tuple[Source, ...]:
+def smooth_score(miss: Floats) -> Floats:
+    """The quantile score of each row of misses at `LEVELS`, with its corner rounded for an optimiser."""
+    return ((2 * LEVELS - 1) * miss + np.hypot(miss, 0.05)).mean(axis=1)
+
+
+def looks_ready(data: Data) -> bool:
+    """The default limit on the faults that remain, by the forecast alone: at most a tenth of all."""
+    return srgm.forecast(data).chance_remaining_at_most(data.found // 9) >= srgm.Policy().confidence
+
+
+def training_set(dataset: Dataset, datasets: Sequence[Dataset]) -> tuple[Dataset, ...]:
     """What to refit to, for a file that the shipped fit saw. Empty if it did not, or too little is left."""
     rest = tuple(
-        it for it in sources if it.kind == source.kind and it.groups and not it.groups & source.groups
+        it for it in datasets if it.kind == dataset.kind and it.groups and not it.groups & dataset.groups
     )
-    return rest if source.groups and len({it.groups for it in rest}) >= _FEWEST_GROUPS else ()
+    return rest if dataset.groups and len({it.groups for it in rest}) >= _FEWEST_GROUPS else ()
 
 
-def unfitted(source: Source) -> str:
+def left_out_of_shipped(dataset: Dataset) -> str:
     """What is left out when the shipped product forecasts a file."""
-    return NOTHING if source.groups else NEVER_SEEN
+    return NOTHING if dataset.groups else NEVER_SEEN
 
 
-def of_series(source: Source) -> list[Case]:
-    return of_short(source.bugs if source.kind == "log" else source.data, source)
+def of_series(dataset: Dataset) -> list[Case]:
+    return of_short(dataset.bugs if dataset.kind == "log" else dataset.data, dataset)
 
 
-def of_short(data: Any, source: Any = None) -> list[Case]:
+def of_short(data: Any, dataset: Any = None) -> list[Case]:
     """A series or a short log, cut at three shares of its length and forecast to its end."""
     log = data if isinstance(data, DefectLog) else None
     whole, found = as_series(data), []
@@ -90,38 +97,38 @@ def of_short(data: Any, source: Any = None) -> list[Case]:
         if whole.found_by(cut) >= FEWEST_FAULTS and cut < whole.end:
             known = log.until(log.moment(cut)) if log else whole.until(cut)
             horizon, actual = whole.end - cut, (log or whole).found - known.found
-            found.append(Case(source, cut, known, horizon, actual, recent_rate(as_series(known), horizon)))
+            found.append(Case(dataset, cut, known, horizon, actual, recent_rate(as_series(known), horizon)))
     if not found:
         raise InputError(f"Too short: it needs {FEWEST_FAULTS} faults within the first 80% of its length.")
     return found
 
 
-def of_history(source: Source) -> list[Case]:
+def of_history(dataset: Dataset) -> list[Case]:
     """Up to five cuts: a year apart for a whole project, else 90 days. None if the log is too short."""
-    log, first = source.bugs.until(source.watched_until), _first_cut(source)
-    step, skipped = (365, 1) if source.path.stem.endswith("-all") else (WINDOW, 0)
+    log, first = dataset.bugs.until(dataset.watched_until), _first_cut(dataset)
+    step, skipped = (365, 1) if dataset.path.stem.endswith("-all") else (WINDOW, 0)
     # A set of fixed bugs thins out toward its end, which mimics growth.
-    last = source.watched_until - (WINDOW + 180) * _DAY
+    last = dataset.watched_until - (WINDOW + 180) * _DAY
     found = []
     for cut in pd.date_range(first + skipped * step * _DAY, last, freq=step * _DAY)[:5]:
         known, opened = log.until(cut), log.counted["opened_at"]
         days = ((opened[opened <= cut] - opened.iloc[0]) / _DAY).to_numpy()
         baseline = recent_rate(FailureTimes(days, (cut - opened.iloc[0]) / _DAY), WINDOW)
         actual = int((opened <= cut + WINDOW * _DAY).sum()) - known.found
-        found.append(Case(source, cut, known, WINDOW, actual, baseline))
+        found.append(Case(dataset, cut, known, WINDOW, actual, baseline))
     return found
 
 
-def of_verdicts(source: Source) -> Iterator[tuple[DefectLog, int]]:
+def of_verdicts(dataset: Dataset) -> Iterator[tuple[DefectLog, int]]:
     """The log at up to nine cuts, 180 days apart, and all the faults that came in two years or more after."""
-    log, last = source.bugs.until(source.watched_until), source.watched_until - 730 * _DAY
-    for cut in pd.date_range(_first_cut(source), last, freq=180 * _DAY)[:9]:
+    log, last = dataset.bugs.until(dataset.watched_until), dataset.watched_until - 730 * _DAY
+    for cut in pd.date_range(_first_cut(dataset), last, freq=180 * _DAY)[:9]:
         known = log.until(cut)
         yield known, log.found - known.found
 
 
-def _first_cut(source: Source) -> pd.Timestamp:
-    opened = source.bugs.counted["opened_at"]
+def _first_cut(dataset: Dataset) -> pd.Timestamp:
+    opened = dataset.bugs.counted["opened_at"]
     if len(opened) < FEWEST_BUGS:
         raise InputError(f"Too short: it has {len(opened)} of the {FEWEST_BUGS} bugs that a first cut needs.")
     return opened.iloc[FEWEST_BUGS - 1].floor("D") + _DAY
@@ -135,10 +142,10 @@ def recent_rate(known: Series, horizon: float) -> Floats:
     return rate_goes_on(counts.counts[first:].sum(), counts.end - edges[first], horizon)
 
 
-def of_ship_days(source: Source) -> list[ShipDay]:
+def of_ship_days(dataset: Dataset) -> list[ShipDay]:
     """Each release that has a "usual" before it, and a well-observed window after it."""
-    assert source.releases is not None
-    ledger = BugsByRelease(source.bugs, source.releases)
+    assert dataset.releases is not None
+    ledger = BugsByRelease(dataset.bugs, dataset.releases)
     reports, found = BugCounts(ledger), []
     # Reports thin out toward the end of an export, or linger after a team has moved on.
     closed = ledger.closed_before(ledger.dated, np.quantile(reports.everything, 0.99) - 90, WINDOW).tolist()
@@ -147,14 +154,12 @@ def of_ship_days(source: Source) -> list[ShipDay]:
     for place in closed:
         earlier = ledger.comparable(place, ledger.ships[place], WINDOW)
         if len(earlier) and (ledger.by == "version" or not ledger.is_patch[[place, *earlier]].any()):
-            logs = np.log1p([reports.after(each, 0, WINDOW) for each in earlier])
-            spread = max(logs.std(ddof=1), 0.2) * np.sqrt(1 + 1 / len(logs))
-            baseline = np.expm1(logs.mean() + spread * stdtrit(len(logs) - 1, LEVELS)).clip(0)
+            baseline = like_earlier_releases([reports.after(each, 0, WINDOW) for each in earlier], 0.2)
             version, day = ledger.releases[place]
-            # The outcome is judged against the plain percentile, whatever the product holds its bar to.
+            # The outcome is judged against the plain percentile, however the product limits its rise.
             usual = reports.percentiles(place, ledger.ships[place], WINDOW)[-1]
             actual = reports.after(place, 0, WINDOW)
-            found.append(ShipDay(source, version, day, ledger.by, actual, usual, baseline))
+            found.append(ShipDay(dataset, version, day, ledger.by, actual, usual, baseline))
     if not found:
         raise InputError(
             "Too short: a ship day needs four releases 90 days or more before it, and 180 days of bugs after."
@@ -163,26 +168,32 @@ def of_ship_days(source: Source) -> list[ShipDay]:
     return found
 
 
-def of_outages(source: Source) -> list[Case]:
+def of_ship_days_if_any(dataset: Dataset) -> list[ShipDay]:
+    try:
+        return of_ship_days(dataset)
+    except InputError:
+        return []
+
+
+def of_outages(dataset: Dataset) -> list[Case]:
     """The latest twenty cuts, 60 days apart. The baseline is the last twelve months."""
-    log, found = source.data, []
+    log, found = dataset.data, []
     assert isinstance(log, OutageLog)
-    spells = DownPeriods(log)
-    starts = log.table["started_at"][spells.is_outage].dropna().sort_values()
+    down = DownPeriods(log)
+    starts = log.table["started_at"][down.is_outage].dropna().sort_values()
     if len(starts) >= _FEWEST_OUTAGES:
         first = max(log.origin + 180 * _DAY, starts.iloc[_FEWEST_OUTAGES - 1] + _DAY)
         last = min(log.as_of, starts.iloc[-1]) - MONTH * _DAY
         cuts = pd.date_range(pd.Timestamp(first).floor("D"), last, freq=60 * _DAY)
         for cut in cuts[-20:]:
             known = DownPeriods(log.until(cut)).evidence
-            begin, end = spells.watched((cut - log.origin) / _DAY + np.array([0, MONTH]))
+            begin, end = down.watched((cut - log.origin) / _DAY + np.array([0, MONTH]))
             months = known.end - MONTH * np.arange(min(np.ceil(known.end) // MONTH, 12))
             # While monitors are paused, nobody knows the outcome.
             if len(months) and end - begin > 0.9 * MONTH:
                 baseline = np.quantile(known.hours(months - MONTH, months), LEVELS)
-                found.append(
-                    Case(source, cut, known, MONTH, float(spells.evidence.hours(begin, end)), baseline)
-                )
+                actual = float(down.evidence.hours(begin, end))
+                found.append(Case(dataset, cut, known, MONTH, actual, baseline))
     if not found:
         raise InputError(
             f"Too short: a cut needs {_FEWEST_OUTAGES} outages and 180 days before it, and 30 after."

@@ -1,23 +1,15 @@
 """Whole releases against the same files cut short: `python -m benchmarks.cut_exports`."""
 
-from __future__ import annotations
-
-import math
 from collections.abc import Iterable
 
 import pandas as pd
 
-import srgm
 from benchmarks import reference
+from benchmarks.cases import looks_ready
 from srgm.data import DefectLog
 
 # Each leaves out over a tenth of the faults, so no cut file is ready.
 KEPT = (0.3, 0.5, 0.6, 0.7, 0.8, 0.85)
-
-
-def is_ready(log: DefectLog) -> bool:
-    """By the default limit on the faults that remain."""
-    return srgm.forecast(log).chance_remaining_at_most(math.floor(log.found / 9)) >= 0.8
 
 
 def called_ready(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -25,7 +17,7 @@ def called_ready(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     for table in tables:
         for share in (*KEPT, 1) if table["closed_at"].notna().any() else ():
             log = DefectLog(table.head(int(share * len(table))))
-            calls = {"as read": is_ready(log), "if all silence counted": is_ready(log.until(log.as_of))}
+            calls = {"as read": looks_ready(log), "if all silence counted": looks_ready(log.until(log.as_of))}
             rows.append({"file": "whole" if share == 1 else "cut", "files": 1, **calls})
     return pd.DataFrame(rows).groupby("file").sum()
 

@@ -3,21 +3,19 @@
 Held out, each vendor's cases are forecast with constants that were chosen on the other vendors' months.
 """
 
-from __future__ import annotations
-
 import sys
 import time
-import timeit
 from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import srgm
 from benchmarks import cases, reference
-from benchmarks.cases import Row
-from benchmarks.folder import Source
+from benchmarks.folder import Dataset
+from benchmarks.measuring import Row, cpu_seconds, show
 from srgm.data.outages import DownPeriods
 from srgm.data.times import MONTH
 from srgm.forecasting.downtime import DRAWS, MARKOV, TUNING, DowntimeForecast, RecentOutages, Tuning
@@ -36,21 +34,22 @@ CHOICES = {
 START = Tuning(episode=0, half_life=240, lengths=7, drift=0.8, shock=0, markov=0.5)
 
 
-def forecasts(source: Source, tuning: Tuning = TUNING, member: str | None = None) -> list[Row]:
+def forecasts(dataset: Dataset, tuning: Tuning = TUNING, member: str | None = None) -> list[Row]:
     found = []
-    for case in cases.of_outages(source):
+    for case in cases.of_outages(dataset):
         mixture = DowntimeForecast(case.known, tuning=tuning)
         hours = (getattr(mixture, member) if member else mixture).hours(MONTH, 0, DRAWS)
         target = case.baseline[LEVELS == 0.75].item()
         verdict = {"chance": np.mean(hours <= target), "met": case.actual <= target}
-        found.append({"vendor": source.project} | cases.judged(case, drawn_quantiles(hours)) | verdict)
+        found.append({"vendor": dataset.project} | cases.scored(case, drawn_quantiles(hours)) | verdict)
     return found
 
 
-def rows(source: Source, sources: Sequence[Source]) -> list[Row]:
-    rest = cases.others(source, [each for each in sources if each.kind == "outages" and _months(each)])
-    about = {"forecast": "Downtime", "left_out": "vendor" if rest else cases.unfitted(source)}
-    return [about | row for row in forecasts(source, chosen_on(rest) if rest else TUNING)]
+def rows(dataset: Dataset, datasets: Sequence[Dataset]) -> list[Row]:
+    usable = [each for each in datasets if each.kind == "outages" and _months(each)]
+    rest = cases.training_set(dataset, usable)
+    about = {"forecast": "Downtime", "left_out": "vendor" if rest else cases.left_out_of_shipped(dataset)}
+    return [about | row for row in forecasts(dataset, chosen_on(rest) if rest else TUNING)]
 
 
 def summary(found: list[Row]) -> dict[str, float]:
@@ -70,49 +69,48 @@ def summary(found: list[Row]) -> dict[str, float]:
 
 
 @cache
-def _months(source: Source) -> list[Period]:
+def _months(dataset: Dataset) -> list[Period]:
     """Up to nine years of a service, month by month."""
-    return [
-        period for period in downtime_periods(DownPeriods(source.data), MONTH, 110) if period.made_at >= 120
-    ]
+    months = downtime_periods(DownPeriods(dataset.data), MONTH, 110)
+    return [month for month in months if month.made_at >= 120]
 
 
 @cache
-def _mixtures(source: Source) -> list[DowntimeForecast]:
+def _mixtures(dataset: Dataset) -> list[DowntimeForecast]:
     """The Markov model is the costly part, and the constants change only how many draws it gives."""
-    mixtures = [DowntimeForecast(month.known) for month in _months(source)]
+    mixtures = [DowntimeForecast(month.known) for month in _months(dataset)]
     for markov in (each.markov for each in mixtures if each.markov):
         markov.hours = cache(markov.hours)
     return mixtures
 
 
 @cache
-def _total(source: Source, tuning: Tuning) -> float:
+def _total_score(dataset: Dataset, tuning: Tuning) -> float:
     total = 0.0
-    for month, mixture in zip(_months(source), _mixtures(source), strict=True):
+    for month, mixture in zip(_months(dataset), _mixtures(dataset), strict=True):
         mixture.recent = RecentOutages(month.known, tuning)
         mixture.weights[MARKOV] = tuning.markov if mixture.markov else 0
         total += quantile_score(drawn_quantiles(mixture.hours(MONTH, 0, 1000)), month.actual)
     return total
 
 
-def chosen_on(sources: Sequence[Source]) -> Tuning:
+def chosen_on(datasets: Sequence[Dataset]) -> Tuning:
     best = START
     for name in Tuning._fields * 2:
         tried = [best._replace(**{name: value}) for value in CHOICES[name]]
-        best = min(tried, key=lambda tuning: sum(_total(source, tuning) for source in sources))
+        best = min(tried, key=lambda tuning: sum(_total_score(dataset, tuning) for dataset in datasets))
     return best
 
 
-def other_periods(sources: Sequence[Source]) -> pd.DataFrame:
+def other_periods(datasets: Sequence[Dataset]) -> pd.DataFrame:
     """Periods that nothing was tuned for, as (days ahead, length)."""
     found = []
-    for source in sources:
-        spells = DownPeriods(source.data)
+    for dataset in datasets:
+        down = DownPeriods(dataset.data)
         for after, length in ((0, 7), (0, 90), (150, 30), (330, 30)):
-            for period in downtime_periods(spells, length, 40):
+            for period in downtime_periods(down, length, 40):
                 if period.made_at - after >= max(180, 4 * length):
-                    known = spells.evidence.until(period.made_at - after)
+                    known = down.evidence.until(period.made_at - after)
                     ours = drawn_quantiles(DowntimeForecast(known).hours(length, after))
                     baseline = like_earlier_periods(known, length)
                     scores = (quantile_score(it, period.actual) for it in (ours, baseline))
@@ -122,38 +120,33 @@ def other_periods(sources: Sequence[Source]) -> pd.DataFrame:
     return table.groupby(["after", "days"]).mean()
 
 
-def cpu_time(work: Callable[[], object]) -> float:
-    """This thread's alone, since the idle threads of the linear algebra library spin."""
-    return min(timeit.repeat(work, timer=time.thread_time, number=1, repeat=40))
-
-
-def cost_ratios(sources: Sequence[Source]) -> dict[str, float]:
+def cost_ratio(dataset: Dataset) -> float:
     """The forecast of downtime over that of faults, with each outage as a fault."""
-    ratios = {}
-    for source in sources:
-        file, log = source.path.name, source.data
-        faults = srgm.DefectLog(pd.DataFrame({"opened_at": log.table["started_at"]}))
-        ours = cpu_time(lambda log=log: srgm.forecast_downtime(log).quantiles(MONTH, LEVELS))
-        ratios[file] = ours / cpu_time(lambda faults=faults: srgm.forecast(faults).quantiles(MONTH, LEVELS))
-    return ratios
+
+    def seconds(forecast: Callable[[Any], Any], log: object) -> float:
+        # This thread's alone, since the idle threads of the linear algebra library spin.
+        return cpu_seconds(lambda: forecast(log).quantiles(MONTH, LEVELS), 40, time.thread_time)
+
+    faults = srgm.DefectLog(pd.DataFrame({"opened_at": dataset.data.table["started_at"]}))
+    return seconds(srgm.forecast_downtime, dataset.data) / seconds(srgm.forecast, faults)
 
 
 def main() -> None:
-    sources = reference.sources("outages")
+    datasets = reference.datasets("outages")
     results = {
-        member or "shipped": [row for source in sources for row in forecasts(source, member=member)]
+        member or "shipped": [row for dataset in datasets for row in forecasts(dataset, member=member)]
         for member in (None, "recent", "markov")
     }
     if "--held-out" in sys.argv:
-        for vendor, source in {source.project: source for source in sources}.items():
-            print(f"Without {vendor}: {chosen_on(cases.others(source, sources))}")
-        print(f"With all: {chosen_on(sources)}\n")
-        results["held out"] = [row for source in sources for row in rows(source, sources)]
-    print(pd.DataFrame({name: summary(found) for name, found in results.items()}).round(3).to_string())
+        for vendor, dataset in {dataset.project: dataset for dataset in datasets}.items():
+            print(f"Without {vendor}: {chosen_on(cases.training_set(dataset, datasets))}")
+        print(f"With all: {chosen_on(datasets)}\n")
+        results["held out"] = [row for dataset in datasets for row in rows(dataset, datasets)]
+    show(pd.DataFrame({name: summary(found) for name, found in results.items()}))
     by_vendor = pd.DataFrame(results.get("held out", results["shipped"])).groupby("vendor")
-    print("", by_vendor.mean(numeric_only=True).round(2).to_string(), sep="\n")
-    print("", other_periods(sources).round(3).to_string(), sep="\n")
-    print("\nCost over the fault forecast's", pd.Series(cost_ratios(sources)).round(2).to_string(), sep="\n")
+    show(by_vendor.mean(numeric_only=True), other_periods(datasets))
+    print("Cost over the fault forecast's")
+    show(pd.Series({dataset.path.name: cost_ratio(dataset) for dataset in datasets}), digits=2)
 
 
 if __name__ == "__main__":

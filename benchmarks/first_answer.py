@@ -3,8 +3,6 @@
 python -m benchmarks.first_answer
 """
 
-from __future__ import annotations
-
 import multiprocessing
 import os
 import subprocess
@@ -27,12 +25,6 @@ LARGE = {"4 columns": "narrow.csv", "Jira, 16 columns": "usual.csv", "Jira, 30, 
 ROWS = 600_000
 _ROUNDS = 5
 _ASSESS = ["-c", "from prefect_srgm.cli.main import main; main()", "assess"]
-_LIBRARIES = """
-import prefect_srgm.cli.main, prefect_srgm.cli.short_run as short_run
-short_run.prepare_short_run()
-import pandas, pydantic, scipy.special
-pydantic.create_model("First", field=(int, pydantic.Field(1)))
-"""
 
 
 class Cost(NamedTuple):
@@ -101,12 +93,6 @@ def print_times(folder: Path) -> None:
         )
 
 
-def print_floor(folder: Path) -> None:
-    rounds = [[cost(folder, "-c", code).seconds for code in ("import pandas", _LIBRARIES)] for _ in range(9)]
-    pandas, libraries = map(median, zip(*rounds, strict=True))
-    print(f"Loading the libraries and doing nothing: {libraries / pandas:.2f}")
-
-
 def print_memory(folder: Path) -> None:
     print(f"| {ROWS:,} rows | File, MB | pandas.read_csv, MB | srgm assess, MB | Ratio |")
     print("|---|--:|--:|--:|--:|")
@@ -125,7 +111,6 @@ def main() -> None:
         print_memory(folder)
         print()
         print_times(folder)
-        print_floor(folder)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 """Reads a folder of data for the accuracy benchmarks, as the product reads each file."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,13 +10,14 @@ from typing import Literal
 import pandas as pd
 
 import srgm
-from benchmarks import seen
+from benchmarks import fingerprints
 from srgm.data import AnyData, DefectLog, OutageLog
 from srgm.data.releases import Releases
 
 PARTS = ("releases", "campaigns", "series", "histories", "outages")
 Kind = Literal["product", "log", "series", "outages"]
-Complain = Callable[[Path, str], None]
+Warn = Callable[[Path, str], None]
+"""Is told of each file that cannot be used, and why."""
 
 # The parts of the reference data that shaped the forecast of each kind.
 _FITTED_TO: dict[Kind, tuple[str, ...]] = {
@@ -31,7 +30,7 @@ _RELEASES = re.compile(r"[-_.]releases\b|^releases$", re.IGNORECASE)
 
 
 @dataclass(eq=False)
-class Source:
+class Dataset:
     path: Path
     kind: Kind
     data: AnyData
@@ -40,8 +39,9 @@ class Source:
     """For a log, its last report, or that of another log of its project."""
 
     @cached_property
-    def seen_as(self) -> list[seen.Seen]:
-        return [it for it in seen.matches(self.path.stem, self.data) if it.folder in _FITTED_TO[self.kind]]
+    def seen_as(self) -> list[fingerprints.Seen]:
+        alike = fingerprints.matches(self.path.stem, self.data)
+        return [it for it in alike if it.folder in _FITTED_TO[self.kind]]
 
     @cached_property
     def groups(self) -> frozenset[str]:
@@ -62,18 +62,18 @@ class Source:
         return DefectLog(rows[["opened_at", *(["severity", "versions"] if self.kind == "product" else [])]])
 
 
-def read(folder: Path, complain: Complain) -> list[Source]:
+def read(folder: Path, warn: Warn) -> list[Dataset]:
     """The files in the folder's parts, or in the folder itself if it has no such part."""
     parts = [folder / name for name in PARTS if (folder / name).is_dir()]
     if parts and (beside := _files(folder)):
-        complain(folder, f"Only its subfolders are read, and not the {len(beside)} file(s) beside them.")
-    sources = [source for part in parts or [folder] for source in _sources(part, complain)]
-    logs = [source for source in sources if source.kind == "log"]
+        warn(folder, f"Only its subfolders are read, and not the {len(beside)} file(s) beside them.")
+    datasets = [dataset for part in parts or [folder] for dataset in _datasets(part, warn)]
+    logs = [dataset for dataset in datasets if dataset.kind == "log"]
     for log in logs:
         # A release's reports dry up, but its project's other logs show that someone was still looking.
         project = [other for other in logs if other is log or other.groups & log.groups]
         log.watched_until = max(pd.Timestamp(other.bugs.as_of) for other in project)
-    return sources
+    return datasets
 
 
 def _files(folder: Path) -> list[Path]:
@@ -84,37 +84,37 @@ def _files(folder: Path) -> list[Path]:
     ]
 
 
-def _sources(folder: Path, complain: Complain) -> Iterator[Source]:
+def _datasets(folder: Path, warn: Warn) -> Iterator[Dataset]:
     files = _files(folder)
     lists = {_RELEASES.sub("", path.stem): path for path in files if _RELEASES.search(path.stem)}
-    read = {path: data for path in files if path not in lists.values() and (data := _data(path, complain))}
+    read = {path: data for path in files if path not in lists.values() and (data := _data(path, warn))}
     logs = [path for path, data in read.items() if isinstance(data, DefectLog)]
     if "" in lists and len(logs) == 1:
         lists.setdefault(logs[0].stem, lists.pop(""))
     for path, data in read.items():
         if not isinstance(data, DefectLog):
-            yield Source(path, "outages" if isinstance(data, OutageLog) else "series", data)
+            yield Dataset(path, "outages" if isinstance(data, OutageLog) else "series", data)
             continue
         if folder.name != "releases":
-            yield Source(path, "log", data)
+            yield Dataset(path, "log", data)
         if listing := lists.pop(path.stem, None):
             try:
-                yield Source(path, "product", data, srgm.read_releases(listing))
+                yield Dataset(path, "product", data, srgm.read_releases(listing))
             except srgm.InputError as error:
-                complain(listing, str(error))
+                warn(listing, str(error))
         elif folder.name == "releases":
-            complain(path, f"Its list of releases, such as {path.stem}.releases.csv, is missing.")
+            warn(path, f"Its list of releases, such as {path.stem}.releases.csv, is missing.")
     for path in lists.values():
-        complain(path, "No defect log goes with this list. NAME.releases.csv belongs to NAME.csv.")
+        warn(path, "No defect log goes with this list. NAME.releases.csv belongs to NAME.csv.")
 
 
-def _data(path: Path, complain: Complain) -> AnyData | None:
+def _data(path: Path, warn: Warn) -> AnyData | None:
     try:
         data = srgm.read(path)
     except srgm.InputError as error:
-        complain(path, str(error))
+        warn(path, str(error))
         return None
     if isinstance(data, DefectLog) and not data.found:
-        complain(path, "No row counts as a fault.")
+        warn(path, "No row counts as a fault.")
         return None
     return data

@@ -1,7 +1,5 @@
 """Forecasts and verdicts against what happened: `python -m benchmarks.forecasts`."""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -13,8 +11,8 @@ from scipy.stats import poisson
 
 import srgm
 from benchmarks import cases, reference
-from benchmarks.cases import Row
-from benchmarks.folder import Source
+from benchmarks.folder import Dataset
+from benchmarks.measuring import Row, means_by, show
 from srgm.data import Data, DefectLog, as_series
 from srgm.forecasting.backtesting import BEST_AIC, curve_means
 from srgm.forecasting.scoring import LEVELS
@@ -23,25 +21,24 @@ Verdicts = Iterable[tuple[DefectLog, int]]
 """A log as it stood at a cut, and the faults that came later."""
 
 
-def rows(source: Source, _sources: Sequence[Source] = ()) -> list[Row]:
+def rows(dataset: Dataset, _datasets: Sequence[Dataset] = ()) -> list[Row]:
     """A log is forecast with the shipped constants, which no script refits."""
-    found, name = cases.of_history(source), "Tracker histories"
+    found, name = cases.of_history(dataset), "Tracker histories"
     if not found:
-        found, name = cases.of_series(source), "Short logs"
-    about = {"forecast": name, "left_out": cases.unfitted(source)}
-    return [about | cases.judged(it, srgm.forecast(it.known).quantiles(it.horizon, LEVELS)) for it in found]
+        found, name = cases.of_series(dataset), "Short logs"
+    about = {"forecast": name, "left_out": cases.left_out_of_shipped(dataset)}
+    return [about | cases.scored(it, srgm.forecast(it.known).quantiles(it.horizon, LEVELS)) for it in found]
 
 
 def best_aic() -> pd.DataFrame:
     """The usual practice: the curve of the suite with the best AIC, and a Poisson range."""
     found = []
-    for source in reference.sources("campaigns", "series", "histories"):
-        for case in cases.of_history(source) if source.kind == "log" else cases.of_series(source):
+    for dataset in reference.datasets("campaigns", "series", "histories"):
+        for case in cases.of_history(dataset) if dataset.kind == "log" else cases.of_series(dataset):
             means = curve_means(as_series(case.known), np.array([case.horizon]), None)
-            judged = cases.judged(case, poisson.ppf(LEVELS, means[BEST_AIC]))
-            found.append({"part": source.path.parent.name} | judged)
-    parts = pd.DataFrame(found).groupby("part")
-    return parts.mean().assign(cases=parts.size())
+            scored = cases.scored(case, poisson.ppf(LEVELS, means[BEST_AIC]))
+            found.append({"part": dataset.path.parent.name} | scored)
+    return means_by(found, "part")
 
 
 def young_logs() -> pd.DataFrame:
@@ -52,17 +49,16 @@ def young_logs() -> pd.DataFrame:
         if log.failure_times.end >= days and log.failure_times.found_by(days) >= cases.FEWEST_BUGS:
             with suppress(srgm.InputError):
                 for case in cases.of_short(log.until(log.moment(days))):
-                    said = srgm.forecast(case.known).quantiles(case.horizon, LEVELS)
-                    found.append({"days": days} | cases.judged(case, said))
-    ages = pd.DataFrame(found).groupby("days")
-    return ages.mean().assign(cases=ages.size())
+                    quantiles = srgm.forecast(case.known).quantiles(case.horizon, LEVELS)
+                    found.append({"days": days} | cases.scored(case, quantiles))
+    return means_by(found, "days")
 
 
-def verdict_scores(cuts: Verdicts, judges: dict[str, Callable[[Data], bool]]) -> pd.DataFrame:
-    """How often each judge says "ready", and rightly: at most a tenth of all faults came later."""
+def verdict_scores(cuts: Verdicts, rules: dict[str, Callable[[Data], bool]]) -> pd.DataFrame:
+    """How often each rule says "ready", and rightly: at most a tenth of all faults came later."""
     calls = [
         {"was_ready": later <= 0.1 * (known.found + later)}
-        | {name: judge(known) for name, judge in judges.items()}
+        | {name: rule(known) for name, rule in rules.items()}
         for known, later in cuts
     ]
     called = pd.DataFrame(calls)
@@ -91,7 +87,7 @@ def rule_of_thumb(data: Data) -> bool:
 
 
 def history_cuts() -> Verdicts:
-    return (cut for source in reference.sources("histories") for cut in cases.of_verdicts(source))
+    return (cut for dataset in reference.datasets("histories") for cut in cases.of_verdicts(dataset))
 
 
 def other_cuts() -> Iterator[tuple[DefectLog, int]]:
@@ -104,12 +100,12 @@ def other_cuts() -> Iterator[tuple[DefectLog, int]]:
                 yield known, log.found - known.found
 
 
-_JUDGES = {"srgm.assess": assessed_ready, "rule of thumb": rule_of_thumb}
+_RULES = {"srgm.assess": assessed_ready, "rule of thumb": rule_of_thumb}
 PARTS: dict[str, Callable[[], pd.DataFrame]] = {
     "best-aic": best_aic,
     "young": young_logs,
-    "verdicts": lambda: verdict_scores(history_cuts(), _JUDGES),
-    "other-verdicts": lambda: verdict_scores(other_cuts(), _JUDGES),
+    "verdicts": lambda: verdict_scores(history_cuts(), _RULES),
+    "other-verdicts": lambda: verdict_scores(other_cuts(), _RULES),
 }
 
 if __name__ == "__main__":
@@ -117,4 +113,4 @@ if __name__ == "__main__":
     parser.add_argument("--only", choices=PARTS, help="run one part")
     only = parser.parse_args().only
     for part in [only] if only else PARTS:
-        print(PARTS[part]().round(3).to_string(), end="\n\n")
+        show(PARTS[part]())

@@ -1,7 +1,5 @@
 """Independent answers for the Markov models: a matrix exponential, and event-by-event simulation."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.linalg import expm
 

@@ -4,8 +4,6 @@ Every forecaster is refitted on each prefix, and predicts the cumulative count a
 at the end point. For failure times, a step is the next failure.
 """
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

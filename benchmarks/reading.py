@@ -3,26 +3,21 @@
 python -m benchmarks.reading
 """
 
-from __future__ import annotations
-
-import multiprocessing
 import tempfile
-import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from srgm.reading import read
+import srgm
+from benchmarks.measuring import cpu_seconds, new_process
 
 # Rows and columns. 13 of the first 16 columns are needed; Jira's "all fields" adds many that are not.
 SHAPES = ((100_000, 16), (300_000, 16), (1_000_000, 16), (1_000_000, 60))
-READERS: dict[str, Callable[[Path], Any]] = {"pandas": pd.read_csv, "srgm": read}
 _REPEATS = 5
 _MINUTES = 10 * 365 * 1440
 
@@ -34,9 +29,8 @@ def write_export(
     random = np.random.default_rng(rows)
     numbers = pd.Series(np.arange(1, rows + 1)).astype("str")
     days = pd.Series(pd.date_range("2014-01-01", periods=4000).strftime("%d/%b/%y "))
-    clocks = pd.Series(pd.date_range("2014-01-01", periods=1440, freq="min").strftime("%I:%M %p")).str.lstrip(
-        "0"
-    )
+    minutes = pd.date_range("2014-01-01", periods=1440, freq="min")
+    clocks = pd.Series(minutes.strftime("%I:%M %p")).str.lstrip("0")
 
     def dates(minutes: np.ndarray) -> pd.Series:
         return days.take(minutes // 1440).reset_index(drop=True) + clocks.take(minutes % 1440).to_numpy()
@@ -48,13 +42,9 @@ def write_export(
     changed = dates(opened + random.integers(90 * 1440, size=rows))
     status = pick("Done", "Done", "Closed", "In Progress", "To Do")
     is_closed = status.isin(["Done", "Closed"])
+    titles = pick("Crash on save, ", "[UI] Wrong total in ", "Error: café ") + numbers
     columns = [
-        (
-            "Summary",
-            pick("Crash on save, ", "[UI] Wrong total in ", "Error: café ")
-            + numbers
-            + " order" * title_words,
-        ),
+        ("Summary", titles + " order" * title_words),
         ("Issue key", "PAY-" + numbers),
         ("Issue id", numbers),
         ("Issue Type", pick("Bug", "Bug", "Story", "Task")),
@@ -78,16 +68,9 @@ def write_export(
     pyarrow.csv.write_csv(table, path)
 
 
-def measure(reader: str, path: Path) -> float:
-    """The CPU seconds of one read."""
-    started = time.process_time()
-    READERS[reader](path)
-    return time.process_time() - started
-
-
-def _in_new_process(function: Callable[..., Any], *arguments: object) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+def seconds(reader: Callable[[Path], object], path: Path) -> float:
+    with new_process() as process:
+        return process.submit(cpu_seconds, partial(reader, path)).result()
 
 
 def main() -> None:
@@ -96,12 +79,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "jira.csv"
         for rows, width in SHAPES:
-            _in_new_process(write_export, path, rows, width)
-            runs = [[_in_new_process(measure, name, path) for name in READERS] for _ in range(_REPEATS)]
-            baseline, seconds = np.median(runs, axis=0)
+            write_export(path, rows, width)
+            runs = [[seconds(pd.read_csv, path), seconds(srgm.read, path)] for _ in range(_REPEATS)]
+            baseline, ours = np.median(runs, axis=0)
             print(
-                f"| {rows:,} | {width} | {path.stat().st_size / 2**20:.0f} | {baseline:.2f} | {seconds:.2f} "
-                f"| {seconds / baseline:.2f} | {1e6 * seconds / rows:.1f} |",
+                f"| {rows:,} | {width} | {path.stat().st_size / 2**20:.0f} | {baseline:.2f} | {ours:.2f} "
+                f"| {ours / baseline:.2f} | {1e6 * ours / rows:.1f} |",
                 flush=True,
             )
 

@@ -1,30 +1,24 @@
 """Dates of readiness against when the verdict really turned: `python -m benchmarks.ready_dates`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import Any
 
 import pandas as pd
 
 import srgm
 from benchmarks import reference
+from benchmarks.cases import looks_ready
+from benchmarks.measuring import Row, show
 from srgm.data import DefectLog
 
 _STEP = timedelta(days=30)
 _NEVER = datetime.fromisoformat("9999-01-01T00:00:00Z")
 
 
-def _is_ready(log: DefectLog) -> bool:
-    """The default policy on a log with no severities, without the cost of a whole assessment."""
-    return srgm.forecast(log).chance_remaining_at_most(log.found // 9) >= srgm.Policy().confidence
-
-
-def _outcomes(log: DefectLog) -> Iterator[dict[str, Any]]:
+def _outcomes(log: DefectLog) -> Iterator[Row]:
     """Replay month by month until the first ready verdict, and judge every third month's dates."""
     cuts = pd.date_range(log.counted["opened_at"].iloc[24], log.as_of, freq=_STEP).to_pydatetime()
-    turned = next((cut for cut in cuts if _is_ready(log.until(cut))), None)
+    turned = next((cut for cut in cuts if looks_ready(log.until(cut))), None)
     for cut in cuts[::3]:
         if turned and cut >= turned:
             return
@@ -49,7 +43,7 @@ def main() -> None:
         for row in _outcomes(reference.history(path, versions=versions))
     ]
     table = pd.DataFrame(rows).set_index(["versions", "whole project"]).astype(float)
-    print(table.groupby(["versions", "whole project"]).agg(["mean", "count"]).round(2).to_string())
+    show(table.groupby(["versions", "whole project"]).agg(["mean", "count"]), digits=2)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 """The folder of reference data, in `SRGM_REFERENCE_DATA`."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator
 from functools import cache
@@ -9,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.folder import Source, read
+from benchmarks.folder import Dataset, read
 from srgm.data import DefectLog, FailureCounts, FailureTimes, Series
 
 
@@ -20,17 +18,17 @@ def folder() -> Path:
     return Path(location)
 
 
-def sources(*parts: str) -> list[Source]:
+def datasets(*parts: str) -> list[Dataset]:
     """The files of some of its subfolders, as the product reads them."""
-    return [source for part in parts for source in _part(part)]
+    return [dataset for part in parts for dataset in _part(part)]
 
 
 @cache
-def _part(name: str) -> list[Source]:
-    def complain(path: Path, cause: str) -> None:
+def _part(name: str) -> list[Dataset]:
+    def warn(path: Path, cause: str) -> None:
         raise SystemExit(f"{path}: {cause}")
 
-    return read(folder() / name, complain)
+    return read(folder() / name, warn)
 
 
 def series(path: Path) -> Series:
@@ -67,3 +65,6 @@ def release_logs(least: int) -> Iterator[tuple[pd.DataFrame, pd.Timestamp]]:
         for _, bugs in named.groupby("version"):
             if len(bugs) >= least:
                 yield bugs[["id", "opened_at", "closed_at"]], end
+
+
+sources = datasets  # forward: call reference.datasets instead

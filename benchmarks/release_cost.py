@@ -1,9 +1,6 @@
 """The time that releases add to an assessment: `python -m benchmarks.release_cost`."""
 
-from __future__ import annotations
-
 import os
-import time
 from datetime import UTC, datetime, timedelta
 
 os.environ["OMP_NUM_THREADS"] = "1"
@@ -12,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import srgm
+from benchmarks.measuring import cpu_seconds
 from srgm.examples.simulated import exported
 
 _END = datetime(2026, 1, 1, tzinfo=UTC)
@@ -32,12 +30,8 @@ def product(bugs: int, releases: int, *, versions: bool) -> tuple[srgm.DefectLog
 
 
 def seconds(log: srgm.DefectLog, releases: srgm.Releases | None) -> float:
-    times = []
-    for _ in range(5):
-        began = time.process_time()
-        srgm.assess(log.replace(), releases=releases)
-        times.append(time.process_time() - began)
-    return min(times)
+    # Each run gets a copy of the log, without what the last one cached.
+    return cpu_seconds(lambda: srgm.assess(log.replace(), releases=releases), 5)
 
 
 def main() -> None:

@@ -1,7 +1,5 @@
 """Refits the release forecast's pooled prior: `python -m benchmarks.release_prior`."""
 
-from __future__ import annotations
-
 import json
 from collections import Counter
 from collections.abc import Sequence
@@ -13,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from benchmarks import cases, reference, seen
-from benchmarks.folder import Source
-from srgm import InputError
+from benchmarks import cases, fingerprints, reference
+from benchmarks.folder import Dataset
 from srgm.data import Floats
 from srgm.data.bugs_by_release import Basis, BugsByRelease, Indices
 from srgm.forecasting.release import model
@@ -60,7 +57,7 @@ _EVERY_CELL = tuple(product(model.SPANS, model.AGES))
 class Sample(NamedTuple):
     """A product's releases at one age, and what followed within one span."""
 
-    source: Source
+    dataset: Dataset
     places: Indices
     inputs: dict[str, Floats]
     counts: Floats
@@ -68,24 +65,21 @@ class Sample(NamedTuple):
 
 
 @cache
-def _reports(source: Source, by: Basis) -> BugCounts:
-    bugs = source.bugs
+def _bug_counts(dataset: Dataset, by: Basis) -> BugCounts:
+    bugs = dataset.bugs
     log = bugs if by == "version" else bugs.replace(table=bugs.table.assign(versions=""))
-    return BugCounts(BugsByRelease(log, source.releases))
+    return BugCounts(BugsByRelease(log, dataset.releases))
 
 
 @cache
-def teaches(source: Source, by: Basis) -> bool:
+def can_train(dataset: Dataset, by: Basis) -> bool:
     """By version, the products whose bugs name their releases. By time, all, with the versions hidden."""
-    try:
-        return by == "time" or cases.of_ship_days(source)[0].by == by
-    except InputError:
-        return False
+    return by == "time" or any(case.by == by for case in cases.of_ship_days_if_any(dataset))
 
 
 @cache
-def _sample(source: Source, by: Basis, age: float, span: int) -> Sample | None:
-    reports, begun = _reports(source, by), max(age, 0)
+def _sample(dataset: Dataset, by: Basis, age: float, span: int) -> Sample | None:
+    reports, begun = _bug_counts(dataset, by), max(age, 0)
     ledger = reports.ledger
     places = ledger.closed_before(ledger.dated, ledger.end, begun + span)
     places = places[:: 1 + (len(places) // _MOST_BY_TIME if by == "time" else 0)]
@@ -94,11 +88,11 @@ def _sample(source: Source, by: Basis, age: float, span: int) -> Sample | None:
     ships = ledger.ships[places]
     known = np.minimum(np.searchsorted(ships + begun + span, ships + age, "right"), range(len(ships)))
     counts = np.array([reports.after(place, begun, begun + span) for place in places], dtype=float)
-    return Sample(source, places, reports.inputs((place, age) for place in places), counts, known)
+    return Sample(dataset, places, reports.inputs((place, age) for place in places), counts, known)
 
 
-def samples(sources: Sequence[Source], by: Basis, age: float, span: int) -> list[Sample]:
-    return [sample for each in sources if teaches(each, by) and (sample := _sample(each, by, age, span))]
+def samples(datasets: Sequence[Dataset], by: Basis, age: float, span: int) -> list[Sample]:
+    return [sample for each in datasets if can_train(each, by) and (sample := _sample(each, by, age, span))]
 
 
 def fit(names: Sequence[str], data: Sequence[Sample], span: int) -> dict[str, float]:
@@ -108,14 +102,14 @@ def fit(names: Sequence[str], data: Sequence[Sample], span: int) -> dict[str, fl
     pull = np.where(centre == 0, 1, 0.1)
     sizes = Counter[frozenset[str]]()
     for each in data:
-        sizes[each.source.groups] += len(each.counts)
+        sizes[each.dataset.groups] += len(each.counts)
     # A large organisation counts for more, but not in proportion.
-    worth = [(sizes[each.source.groups] / 60) ** -0.5 for each in data]
+    importance = [(sizes[each.dataset.groups] / 60) ** -0.5 for each in data]
 
     def loss(values: Floats) -> float:
         weights = dict(zip(names, values, strict=True))
         scores = [_smooth_score(weights, each, span) for each in data]
-        return float(np.dot(worth, scores) + pull @ (values - centre) ** 2 / 2)
+        return float(np.dot(importance, scores) + pull @ (values - centre) ** 2 / 2)
 
     bounds = [(each - 4, each + 4) for each in centre]
     best = minimize(loss, centre, method="L-BFGS-B", bounds=bounds, options={"maxiter": 60, "ftol": 1e-5})
@@ -134,26 +128,23 @@ def _centre(name: str) -> float:
 
 def _smooth_score(weights: model.Weights, sample: Sample, span: int) -> float:
     centre, spread, _ = model.log_counts(weights, sample.inputs, span, sample.counts, sample.known)
-    quantiles = (
-        np.logaddexp(0, 10 * (centre[:, None] + spread[:, None] * model.deviates(weights, LEVELS))) / 10
-    )
-    miss = np.log1p(sample.counts)[:, None] - quantiles
-    return float(((2 * LEVELS - 1) * miss + np.hypot(miss, 0.05)).mean(axis=1).sum())
+    logs = centre[:, None] + spread[:, None] * model.deviates(weights, LEVELS)
+    return float(cases.smooth_score(np.log1p(sample.counts)[:, None] - np.logaddexp(0, 10 * logs) / 10).sum())
 
 
 @cache
-def _fit_cell(sources: tuple[Source, ...], by: Basis, span: int, age: int) -> dict[str, float]:
-    weights = fit(NAMES[by], samples(sources, by, age, span), span)
+def _fit_cell(datasets: tuple[Dataset, ...], by: Basis, span: int, age: int) -> dict[str, float]:
+    weights = fit(NAMES[by], samples(datasets, by, age, span), span)
     narrowing = np.log(_AFTER_SHIPPING) if by == "version" and age > 0 else 0
     return weights | {side: weights[side] + narrowing for side in _STRETCH}
 
 
 @cache
 def fit_table(
-    sources: tuple[Source, ...], by: Basis, cells: tuple[tuple[int, int], ...] = _EVERY_CELL
+    datasets: tuple[Dataset, ...], by: Basis, cells: tuple[tuple[int, int], ...] = _EVERY_CELL
 ) -> dict[str, list[list[float]]]:
     """One half of the prior. A cell is a span and an age, and those that are not asked for hold zeros."""
-    fits = {cell: _fit_cell(sources, by, *cell) for cell in cells}
+    fits = {cell: _fit_cell(datasets, by, *cell) for cell in cells}
     return {
         name: [
             [round(fits.get((span, age), {}).get(name, 0), 2) for age in model.AGES] for span in model.SPANS
@@ -163,11 +154,11 @@ def fit_table(
 
 
 def main() -> None:
-    sources, halves = tuple(reference.sources("releases")), []
+    datasets, halves = tuple(reference.datasets("releases")), []
     # From now on, no figure on these files may pass for one on new data.
-    seen.record((each.path, each.data) for each in sources)
+    fingerprints.record((each.path, each.data) for each in datasets)
     for by in NAMES:
-        lines = [f'    "{name}": {json.dumps(table)}' for name, table in fit_table(sources, by).items()]
+        lines = [f'    "{name}": {json.dumps(table)}' for name, table in fit_table(datasets, by).items()]
         halves.append(f'  "{by}": {{\n' + ",\n".join(lines) + "\n  }")
     path = Path(model.__file__).with_name("prior.json")
     path.write_text("{\n" + ",\n".join(halves) + "\n}\n", encoding="utf-8")

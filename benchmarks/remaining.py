@@ -3,8 +3,6 @@
 Each curve is observed until a set share of its faults is expected to have been found.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from itertools import product
@@ -14,6 +12,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 import srgm
+from benchmarks.cases import looks_ready
+from benchmarks.measuring import Row, show
 from srgm.models import Curve, curve
 
 # Every curve of the suite that has a finite total. Its scale does not matter.
@@ -51,13 +51,12 @@ def simulated_test(
     return srgm.FailureTimes(np.interp(seen, found_by, grid), end), len(shares) - len(seen)
 
 
-def outcomes(repeats: int) -> Iterator[dict[str, object]]:
+def outcomes(repeats: int) -> Iterator[Row]:
     settings = product(SHAPES, SHARES_FOUND, TOTALS, BURST_SIZES, range(repeats))
     for seed, (name, share, faults, burst, _) in enumerate(settings):
         truth = curve(name, **SHAPES[name])
         data, remaining = simulated_test(truth, _time_to_find(truth, share), faults, burst, seed)
-        predicted = srgm.forecast(data)
-        low, high = predicted.quantiles(math.inf, [0.05, 0.95])
+        low, high = srgm.forecast(data).quantiles(math.inf, [0.05, 0.95])
         yield {
             "curve": name,
             "share_found": share,
@@ -66,7 +65,7 @@ def outcomes(repeats: int) -> Iterator[dict[str, object]]:
             "inside": low <= remaining <= high,
             "above": remaining > high,
             "finite_high": math.isfinite(high),
-            "called_ready": predicted.chance_remaining_at_most(data.found // 9) >= 0.8,
+            "called_ready": looks_ready(data),
             "was_ready": remaining <= data.found // 9,
         }
 
@@ -80,5 +79,5 @@ if __name__ == "__main__":
     measures = ["inside", "above", "finite_high", "called_ready", "was_ready"]
     print(f"{len(table)} simulated tests")
     for factor in ("bursts", "share_found", "faults", "curve"):
-        print(table.groupby(factor)[measures].mean().round(3).to_string(), end="\n\n")
+        show(table.groupby(factor)[measures].mean())
     print(f"Wrong among those called ready: {1 - table['was_ready'][table['called_ready']].mean():.3f}")

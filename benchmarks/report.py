@@ -4,18 +4,16 @@ Each figure is the best of three in CPU time, after a first call that loads libr
 first call is measured too, in a new process.
 """
 
-from __future__ import annotations
-
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
 
 import srgm
 from benchmarks import reference
+from benchmarks.measuring import Row, cpu_seconds
 from srgm import report
 from srgm.data import Data
 from srgm.examples import simulated_log
@@ -35,15 +33,6 @@ print((time.process_time() - assessed) / (assessed - start))
 """
 
 
-def seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
 def inputs() -> Iterator[tuple[str, Data]]:
     for path in reference.history_paths():
         yield "histories", srgm.read(path)
@@ -53,10 +42,11 @@ def inputs() -> Iterator[tuple[str, Data]]:
     yield "200,000 simulated reports", srgm.read(simulated_log(200_000, 3650, 600))
 
 
-def measure(group: str, data: Data) -> dict[str, object]:
+def measure(group: str, data: Data) -> Row:
     assessment = srgm.assess(data)
     size = len(report.project_page(assessment).encode())
-    ratio = seconds(partial(report.project_page, assessment)) / seconds(partial(srgm.assess, data))
+    ratio = cpu_seconds(partial(report.project_page, assessment), 3)
+    ratio /= cpu_seconds(partial(srgm.assess, data), 3)
     return {"data": group, "kilobytes": size / 1000, "ratio": ratio}
 
 

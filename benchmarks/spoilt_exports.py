@@ -6,8 +6,6 @@ the forecast alone, against the plain 75th percentile. `--severities` keeps the 
 open bugs read.
 """
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -17,7 +15,8 @@ import pandas as pd
 
 import srgm
 from benchmarks import cases, reference
-from benchmarks.cases import WINDOW, Row, ShipDay
+from benchmarks.cases import WINDOW, ShipDay
+from benchmarks.measuring import Row, show
 from srgm.data.bugs_by_release import BugsByRelease
 from srgm.data.releases import Releases
 from srgm.forecasting.release.bug_counts import BugCounts
@@ -61,7 +60,7 @@ FURTHER: dict[str, Spoil] = {
 
 def outcomes(days: Iterable[ShipDay], *, with_severities: bool = False) -> Iterator[Row]:
     for case in days:
-        log = case.source.data.until(case.day)
+        log = case.dataset.data.until(case.day)
         columns = ["id", "opened_at", "closed_at", "state", "versions"]
         rows = log.counted[columns + ["severity", "fix_versions"] * with_severities]
         names = rows["versions"].fillna("").str.split(";")
@@ -71,7 +70,7 @@ def outcomes(days: Iterable[ShipDay], *, with_severities: bool = False) -> Itera
             names.map(lambda each, version=case.version: version in each),
         )
         whole = _verdicts(case, rows)
-        about = {"organisation": case.source.project, "is_bad": case.actual > case.usual}
+        about = {"organisation": case.dataset.project, "is_bad": case.actual > case.usual}
         yield about | {"way": "whole"} | whole
         for way, spoil in (ORDINARY | FURTHER).items() if about["is_bad"] and not whole["ours"] else ():
             spoilt = spoil(export)
@@ -81,12 +80,12 @@ def outcomes(days: Iterable[ShipDay], *, with_severities: bool = False) -> Itera
 
 def _verdicts(case: ShipDay, rows: pd.DataFrame) -> Row:
     log = srgm.DefectLog(rows).until(case.day)
-    releases = Releases(it for it in case.source.releases if it.shipped_at and it.shipped_at <= case.day)
+    releases = Releases(it for it in case.dataset.releases if it.shipped_at and it.shipped_at <= case.day)
     assessment = srgm.assess(log, releases=releases, version=case.version, fits={})
     ledger = BugsByRelease(log, releases)
     reports, place = BugCounts(ledger), ledger.find(case.version)
-    bars = reports.percentiles(place, ledger.end, WINDOW)
-    chance = ReleaseForecast(reports, place, ledger.end).chance_at_most(bars[-1], WINDOW) if bars else 0
+    usual = reports.percentiles(place, ledger.end, WINDOW)
+    chance = ReleaseForecast(reports, place, ledger.end).chance_at_most(usual[-1], WINDOW) if usual else 0
     return {
         "ours": assessment.verdict == "ready",
         "baseline": chance >= assessment.confidence,
@@ -107,12 +106,8 @@ def good_releases(found: pd.DataFrame) -> pd.DataFrame:
     return found[(found["way"] == "whole") & ~found["is_bad"] & found["baseline"]]
 
 
-def ship_days() -> Iterator[ShipDay]:
-    for source in reference.sources("releases"):
-        try:
-            yield from cases.of_ship_days(source)
-        except srgm.InputError:
-            continue
+def ship_days() -> list[ShipDay]:
+    return [case for dataset in reference.datasets("releases") for case in cases.of_ship_days_if_any(dataset)]
 
 
 def main() -> None:
@@ -122,9 +117,8 @@ def main() -> None:
         "turned ready": spoilt.groupby("organisation")["ours"].agg(["sum", "size"]),
         "good, lost": (~good["ours"]).groupby(good["organisation"]).agg(["sum", "size"]),
     }
-    tables = [turned_ready(found, ORDINARY), turned_ready(found, FURTHER), pd.concat(by_organisation, axis=1)]
-    print("\n\n".join(table.round(3).to_string() for table in tables))
-    print(f"\nOf {len(good)} good releases, {(~good['ours']).sum()} lose their verdict.")
+    show(turned_ready(found, ORDINARY), turned_ready(found, FURTHER), pd.concat(by_organisation, axis=1))
+    print(f"Of {len(good)} good releases, {(~good['ours']).sum()} lose their verdict.")
     print(good["why"][~good["ours"]].value_counts().to_string())
 
 

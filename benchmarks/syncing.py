@@ -4,18 +4,15 @@ The client runs in a process of its own, so the time and memory are its alone. A
 issues are closed before the first sync, and ten more before the second.
 """
 
-from __future__ import annotations
-
-import multiprocessing
 import os
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+from benchmarks.measuring import new_process
 from srgm.data import DefectLog
 from srgm.files.folder import Folder
 from srgm.sources import FetchContext
@@ -46,8 +43,7 @@ def peak_megabytes() -> float:
 
 
 def measure(kind: Any, size: int) -> dict[str, float]:
-    client = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
-    with client, kind() as tracker, tempfile.TemporaryDirectory() as folder:
+    with new_process() as client, kind() as tracker, tempfile.TemporaryDirectory() as folder:
         table = tracker.table()
         tracker.add(10)
         client.submit(timed, table, f"{folder}/warm-up").result()

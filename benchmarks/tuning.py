@@ -4,12 +4,11 @@ The projects are split in two. On one half, each constant is halved, kept or dou
 scores best. Those choices are then scored on the other half, beside the shipped constants.
 """
 
-from __future__ import annotations
-
 import pandas as pd
 
 from benchmarks import reference
 from benchmarks.cases import Case, of_history, of_series
+from benchmarks.measuring import show
 from srgm.forecasting.faults.average import TUNING, Tuning
 from srgm.forecasting.faults.forecast import forecast_from
 from srgm.forecasting.faults.history import History
@@ -26,7 +25,7 @@ def scores(cases: Cases, tuning: Tuning) -> pd.Series:
         )
         for case, known in cases
     ]
-    return pd.Series(each).groupby([case.source.path.parent.name for case, _ in cases]).mean()
+    return pd.Series(each).groupby([case.dataset.path.parent.name for case, _ in cases]).mean()
 
 
 def chosen_on(cases: Cases) -> Tuning:
@@ -42,13 +41,13 @@ def chosen_on(cases: Cases) -> Tuning:
 
 
 if __name__ == "__main__":
-    cuts = [case for source in reference.sources("series") for case in of_series(source)]
-    cuts += [case for source in reference.sources("histories") for case in of_history(source)]
+    cuts = [case for dataset in reference.datasets("series") for case in of_series(dataset)]
+    cuts += [case for dataset in reference.datasets("histories") for case in of_history(dataset)]
     cases = [(case, History.of(case.known)) for case in cuts]
-    first = sorted({case.source.project for case, _ in cases})[::2]
+    first = sorted({case.dataset.project for case, _ in cases})[::2]
     halves = {
-        "A": [each for each in cases if each[0].source.project in first],
-        "B": [each for each in cases if each[0].source.project not in first],
+        "A": [each for each in cases if each[0].dataset.project in first],
+        "B": [each for each in cases if each[0].dataset.project not in first],
     }
     table = {}
     for trained, checked in ("AB", "BA"):
@@ -56,4 +55,4 @@ if __name__ == "__main__":
         print(f"Chosen on {trained}: {tuning}")
         table[checked, f"chosen on {trained}"] = scores(halves[checked], tuning)
         table[checked, "shipped"] = scores(halves[checked], TUNING)
-    print(pd.DataFrame(table).T.rename_axis(["scored on", "constants"]).round(3).to_string())
+    show(pd.DataFrame(table).T.rename_axis(["scored on", "constants"]))

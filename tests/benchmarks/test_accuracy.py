@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import srgm
-from benchmarks import accuracy, campaigns, cases, downtime, folder, release_prior, releases, seen
+from benchmarks import accuracy, campaigns, cases, downtime, fingerprints, folder, release_prior, releases
 from srgm.examples import simulated_log
 from srgm.examples.product import simulated_product
 from srgm.examples.service import simulated_outages
@@ -54,10 +54,12 @@ def run(capsys):
 @pytest.fixture
 def fitted_to(tmp_path, monkeypatch):
     """Lists files as if the shipped fits had seen them."""
-    monkeypatch.setattr(seen, "LIST", write(tmp_path / ".seen.csv", pd.DataFrame(columns=seen.Seen._fields)))
-    seen.listed.cache_clear()
-    yield lambda paths: seen.record((path, srgm.read(path)) for path in paths)
-    seen.listed.cache_clear()
+    monkeypatch.setattr(
+        fingerprints, "LIST", write(tmp_path / ".seen.csv", pd.DataFrame(columns=fingerprints.Seen._fields))
+    )
+    fingerprints.listed.cache_clear()
+    yield lambda paths: fingerprints.record((path, srgm.read(path)) for path in paths)
+    fingerprints.listed.cache_clear()
 
 
 def test_a_folder_of_exports_gets_a_row_for_each_kind_and_bad_files_are_named(tmp_path, run):
@@ -68,12 +70,12 @@ def test_a_folder_of_exports_gets_a_row_for_each_kind_and_bad_files_are_named(tm
     write(tmp_path / "tiny.csv", simulated_log(4, 9, None, seed=5, end=END))
     (tmp_path / "broken.json").write_text("{")
     (tmp_path / "lost.releases.csv").write_text("version,date\n1.0,2020-01-01\n")
-    table, complaints = run(tmp_path)
+    table, warnings = run(tmp_path)
     assert set(table) == set(accuracy._ORDER) - {"Ship day, by time", "Classic series"}
     assert {row[-1] for row in table.values()} == {cases.NEVER_SEEN}
     assert table["Test campaigns"][0] == "3"
-    assert "tiny.csv: Too short" in complaints and "lost.releases.csv: No defect log" in complaints
-    assert "broken.json" in complaints and len(complaints.splitlines()) == 3
+    assert "tiny.csv: Too short" in warnings and "lost.releases.csv: No defect log" in warnings
+    assert "broken.json" in warnings and len(warnings.splitlines()) == 3
 
 
 def test_a_folder_with_nothing_to_replay_is_an_error(tmp_path, capsys):
@@ -133,15 +135,15 @@ def test_seen_data_that_cannot_be_refitted_is_not_called_held_out(tmp_path, fitt
             write(tmp_path / "outages" / "site.csv", simulated_outages(300, END, every=5)),
         ]
     )
-    table, complaints = run(tmp_path)
-    assert len(table) == 5 and {row[-1] for row in table.values()} == {"nothing"} and not complaints
+    table, warnings = run(tmp_path)
+    assert len(table) == 5 and {row[-1] for row in table.values()} == {"nothing"} and not warnings
 
 
 def test_a_refit_is_given_neither_the_file_nor_a_copy_of_it(tmp_path, fitted_to, monkeypatch):
     given = []
 
     def noting(result):
-        return lambda sources, *_: given.append({it.path.stem for it in sources}) or result
+        return lambda datasets, *_: given.append({it.path.stem for it in datasets}) or result
 
     monkeypatch.setattr(release_prior, "fit_table", noting(pooled_prior()["version"]))
     monkeypatch.setattr(campaigns, "fitted_prior", noting(campaigns.PRIOR))
@@ -154,10 +156,10 @@ def test_a_refit_is_given_neither_the_file_nor_a_copy_of_it(tmp_path, fitted_to,
 
     fitted_to(path for seed, name in enumerate("abcd") for path in files(name, seed))
     list(files("copy", 0))
-    sources = read(tmp_path)
-    copies = [it for it in sources if it.path.stem == "copy"]
+    datasets = read(tmp_path)
+    copies = [it for it in datasets if it.path.stem == "copy"]
     rows = [
-        kind.rows(it, sources)[0] for kind, it in zip((releases, campaigns, downtime), copies, strict=True)
+        kind.rows(it, datasets)[0] for kind, it in zip((releases, campaigns, downtime), copies, strict=True)
     ]
     assert [row["left_out"] for row in rows] == ["organisation", "system", "vendor"]
     assert all(names == set("bcd") for names in given)

@@ -73,7 +73,7 @@ def test_the_backtest_forecasts_each_month_from_what_was_known():
 
 @pytest.mark.slow
 def test_it_beats_the_last_twelve_months_on_real_outages(reference_data):
-    result = downtime.summary([row for it in reference.sources("outages") for row in downtime.forecasts(it)])
+    result = downtime.summary([row for it in reference.datasets("outages") for row in downtime.forecasts(it)])
     assert result["of like earlier"] <= 0.9
     assert 0.85 <= result["inside"] <= 0.95
     assert result["Brier"] < result["best constant"]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import srgm
-from benchmarks import campaigns, cases, folder, forecasts, reference, seen
+from benchmarks import campaigns, cases, fingerprints, folder, forecasts, reference
 from srgm.forecasting.faults.campaigns import PRIOR
 from srgm.forecasting.scoring import quantile_score
 from tests.srgm.forecasting.samples import ready_chance
@@ -13,7 +13,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("reference_data")]
 
 
 def test_forecasts_of_histories_are_calibrated_and_beat_the_recent_rate():
-    rows = pd.DataFrame(row for source in reference.sources("histories") for row in forecasts.rows(source))
+    rows = pd.DataFrame(row for dataset in reference.datasets("histories") for row in forecasts.rows(dataset))
     means = rows[rows["forecast"] == "Tracker histories"].mean(numeric_only=True)
     assert 0.85 <= means["inside"] <= 0.96 and means["above"] <= 0.08
     assert means["score"] <= 0.82 * means["baseline"]
@@ -27,20 +27,20 @@ def test_ready_is_seldom_wrong_and_seldom_withheld():
 
 
 def test_campaigns_that_were_left_out_of_the_prior_are_forecast_well():
-    sources = tuple(reference.sources("campaigns", "series"))
-    rows = pd.DataFrame(row for source in sources for row in campaigns.rows(source, sources))
-    judged = rows.groupby(["forecast", "left_out"]).mean()
-    assert judged.index.tolist() == [
+    datasets = tuple(reference.datasets("campaigns", "series"))
+    rows = pd.DataFrame(row for dataset in datasets for row in campaigns.rows(dataset, datasets))
+    scored = rows.groupby(["forecast", "left_out"]).mean()
+    assert scored.index.tolist() == [
         ("Classic series", "system, from the prior only"),
         ("Test campaigns", "system"),
     ]
-    assert (judged["score"] <= 0.8 * judged["baseline"]).all()
-    assert judged["inside"].between(0.86, 0.94).all() and (judged["above"] <= 0.07).all()
-    scores = campaigns.variants(sources)["score"]
+    assert (scored["score"] <= 0.8 * scored["baseline"]).all()
+    assert scored["inside"].between(0.86, 0.94).all() and (scored["above"] <= 0.07).all()
+    scores = campaigns.variants(datasets)["score"]
     assert scores["effort as the clock and the plan"] < scores["effort as the clock"]
     # The optimum is flat, so where the search stops depends on the processor. Its score does not.
-    best = campaigns.training_score(campaigns.fitted_prior(sources), sources)
-    assert campaigns.training_score(PRIOR, sources) == pytest.approx(best, rel=3e-4)
+    best = campaigns.training_score(campaigns.fitted_prior(datasets), datasets)
+    assert campaigns.training_score(PRIOR, datasets) == pytest.approx(best, rel=3e-4)
 
 
 def listed(*names):
@@ -51,7 +51,7 @@ def listed(*names):
 def table(found):
     return pd.DataFrame(
         {
-            "file": f"{it.source.path.parent.name}/{it.source.path.name}",
+            "file": f"{it.dataset.path.parent.name}/{it.dataset.path.name}",
             "cut": it.cut,
             "actual": it.actual,
             "baseline": quantile_score(it.baseline, it.actual),
@@ -61,13 +61,13 @@ def table(found):
 
 
 def test_every_file_is_listed_as_seen_with_its_present_values():
-    for source in reference.sources(*folder.PARTS):
-        assert source.path.stem in [it.name for it in seen.matches("renamed", source.data)]
+    for dataset in reference.datasets(*folder.PARTS):
+        assert dataset.path.stem in [it.name for it in fingerprints.matches("renamed", dataset.data)]
 
 
 def test_the_cuts_of_series_and_histories_are_the_listed_cases():
     cutters = {"campaigns": cases.of_series, "histories": cases.of_history, "series": cases.of_series}
-    ours = table(case for part, cut in cutters.items() for it in reference.sources(part) for case in cut(it))
+    ours = table(case for part, cut in cutters.items() for it in reference.datasets(part) for case in cut(it))
     theirs = listed("campaign", "forecast")
     assert ours[["file", "actual"]].values.tolist() == theirs[["file", "actual"]].values.tolist()
     # A quarter of the past ends exactly on a bin's edge, where rounding can take one bin more or less.
@@ -77,13 +77,13 @@ def test_the_cuts_of_series_and_histories_are_the_listed_cases():
 
 def test_the_cuts_for_verdicts_are_the_listed_cases():
     ours = [
-        [log.found, later] for it in reference.sources("histories") for log, later in cases.of_verdicts(it)
+        [log.found, later] for it in reference.datasets("histories") for log, later in cases.of_verdicts(it)
     ]
     assert ours == listed("verdict")[["seen", "later"]].values.tolist()
 
 
 def test_the_cuts_of_outages_are_the_listed_cases():
-    ours = table(case for it in reference.sources("outages") for case in cases.of_outages(it))
+    ours = table(case for it in reference.datasets("outages") for case in cases.of_outages(it))
     theirs = listed("outage")
     assert ours["cut"].tolist() == pd.to_datetime(theirs["cut"]).tolist()
     assert ours["actual"].to_numpy() == pytest.approx(theirs["actual_hours"].to_numpy(), abs=1e-3)
@@ -92,9 +92,9 @@ def test_the_cuts_of_outages_are_the_listed_cases():
 
 def test_the_ship_days_are_the_listed_cases():
     ours = {}
-    for source in reference.sources("releases"):
+    for dataset in reference.datasets("releases"):
         with suppress(srgm.InputError):
-            ours |= {(source.path.stem, it.version, it.by): it for it in cases.of_ship_days(source)}
+            ours |= {(dataset.path.stem, it.version, it.by): it for it in cases.of_ship_days(dataset)}
     theirs = listed("release").set_index(["product", "version", "by"])
     assert set(ours) == set(theirs.index)
     differing = [

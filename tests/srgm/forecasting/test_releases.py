@@ -136,9 +136,9 @@ def test_the_prior_holds_the_weights_that_its_script_fits():
 def test_on_real_ship_days_with_an_organisation_left_out(reference_data):
     from benchmarks import reference, releases
 
-    sources = reference.sources("releases")
-    hadoop = [source for source in sources if source.project == "hadoop"]
-    rows = pd.DataFrame(row for source in hadoop for row in releases.rows(source, sources))
+    datasets = reference.datasets("releases")
+    hadoop = [dataset for dataset in datasets if dataset.project == "hadoop"]
+    rows = pd.DataFrame(row for dataset in hadoop for row in releases.rows(dataset, datasets))
     assert set(rows["left_out"]) == {"organisation"}
     verdicts = releases.verdicts(rows)
     assert rows["score"].mean() < 0.75 * rows["baseline"].mean()

@@ -1,7 +1,5 @@
 """Numbers and dates as a release manager would say them, and a tracker's text made safe to show."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -17,12 +15,24 @@ AGE_UNITS = ((17_532, 8766, "year"), (2160, 730.5, "month"), (72, 24, "day"), (1
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]+")
 # CI obeys "::error::" at the start of a line, and "##vso[" or "##[error]" anywhere in it.
 _ORDER = re.compile(r"^(\s*:):|(#)#(?=\w*\[)")
+_MENTION_OR_MARKUP = re.compile(r"(@|<|\](?=\()|\{(?=\{))(?!\u200b)")
+_WEB_ADDRESS = re.compile(r"https?://[^\s/\\?#]\S{0,1000}", re.IGNORECASE)
 
 
 def plain(text: str, longest: int | None = 600) -> str:
     """The text on one line that gives no order to a terminal or to CI, and cannot swamp a report."""
     text = _ORDER.sub(r"\1\2.", _UNPRINTABLE.sub(" ", text))
     return text if longest is None or len(text) <= longest else text[: longest - 1] + "…"
+
+
+def defused(text: str) -> str:
+    """For what may be shown as text or as markup: it looks the same, but cannot page, link or fill in."""
+    return _MENTION_OR_MARKUP.sub("\\1\u200b", text)
+
+
+def web_address(url: str | None) -> str | None:
+    """The address if it may become a link: only http and https may."""
+    return url if url and _WEB_ADDRESS.fullmatch(url) and plain(url, None) == url else None
 
 
 def number(value: float, digits: int = 2) -> str:
@@ -101,6 +111,11 @@ def age(elapsed: timedelta) -> str:
 def listing(items: Sequence[str], joiner: str = "and") -> str:
     """Items as in a sentence: "a, b and c"."""
     return f" {joiner} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def some_of(named: Sequence[str], total: int) -> str:
+    """The first few of so many: "a, b and 5 more"."""
+    return listing([*named, f"{total - len(named):,} more"] if total > len(named) else named)
 
 
 def suggestion(given: str, choices: Iterable[str]) -> str:

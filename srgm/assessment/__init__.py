@@ -1,5 +1,5 @@
-"""The assessment: one typed, serialisable value. `assessor.py` lists its questions and builds it."""
+"""The assessment: every topic in one typed value, its verdict, and what it says at a glance."""
 
-from srgm.assessment.assessment import Assessment
+from srgm.assessment.model import Assessment
 
 __all__ = ["Assessment"]

@@ -1,16 +1,17 @@
 """What an assessment says at this moment. The page, artifacts, log, alerts and gate all ask here."""
 
-from __future__ import annotations
-
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
+from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from srgm import words
-from srgm.assessment.assessment import Assessment
-from srgm.assessment.values import Value
-from srgm.assessment.wording.phrases import ClockFace, verdict_label
+from srgm.assessment.model import Assessment
+from srgm.cards.phrases import ClockWords, joined, verdict_label
 from srgm.data.table import CLOCK_ALLOWANCE
+from srgm.topics.run import Failure
+from srgm.values import Value
 
 MAX_AGE = 2.0
 """Days."""
@@ -70,7 +71,7 @@ class Status:
 
 def status(assessment: Assessment, now: datetime | None, max_age: float | None = MAX_AGE) -> Status:
     """`max_age` is in days, and None accepts any age. Without `now`, the age is left to the reader."""
-    label = verdict_label(assessment.verdict, of_service=assessment.data.kind == "outage_log")
+    label = verdict_label(assessment.verdict, of_service=assessment.of_service)
     fresh = freshness(assessment, max_age or MAX_AGE)
     is_old = bool(fresh and now and max_age and fresh.is_stale(now))
     age = _age_words(assessment, fresh, now) if fresh and now else ""
@@ -86,7 +87,7 @@ def stale_label(verdict: str) -> str:
 
 
 def _age_words(assessment: Assessment, fresh: Freshness, now: datetime) -> str:
-    clock, age = ClockFace.of(assessment), words.age(now - fresh.ends)
+    clock, age = assessment.clock, words.age(now - fresh.ends)
     if now < fresh.since:
         return f"The data ends {words.age(fresh.ends - now)} in the future. Correct the clock."
     if until := assessment.data.sure_until:
@@ -95,3 +96,41 @@ def _age_words(assessment: Assessment, fresh: Freshness, now: datetime) -> str:
     if clock.dated:
         return f"The data is {age} old: it ends on {clock.minute(assessment.as_of)}."
     return f"The series was last extended {age} ago, to {clock.day(assessment.as_of)}."
+
+
+class Notice(NamedTuple):
+    """A warning that goes above everything else."""
+
+    state: Literal["failed", "stale", "unknown"]
+    title: str
+    text: str
+    items: Sequence[str] = ()
+
+
+def failure_words(failure: Failure, clock: ClockWords) -> str:
+    message = failure.message.strip().rstrip(".")
+    return f"On {clock.minute(failure.at)} it stopped at the {failure.stage} step: {message}."
+
+
+def failure_notice(title: str, failure: Failure, clock: ClockWords) -> Notice:
+    broken = [check.finding for check in failure.checks if not check.passed]
+    if len(broken) > 1:
+        failure = failure.model_copy(update={"message": f"{len(broken)} data checks failed"})
+    return Notice("failed", title, failure_words(failure, clock), broken if len(broken) > 1 else ())
+
+
+def notices(assessment: Assessment) -> Iterator[Notice]:
+    """Why it is stale at any age, or a what-if."""
+    if (run := assessment.run) is None:
+        return
+    day = assessment.clock.day(assessment.as_of)
+    if run.removed:
+        text = f"It is no longer assessed, so this report stays as of {day}."
+        yield Notice("stale", "Stale: this project was renamed or removed.", text)
+    elif run.failure:
+        title = f"Stale: the latest run failed, so this report is as of {day}."
+        yield failure_notice(title, run.failure, assessment.clock)
+    if run.what_if:
+        changed = words.listing(run.what_if_changes) or "a past date or other settings"
+        text = joined(f"It was run with {changed}, on data up to {day}.", run.why_what_if)
+        yield Notice("unknown", "This is a what-if, and not the project's standing result.", text)

@@ -1,41 +1,49 @@
-"""The pages: each is one HTML file that needs no network."""
+"""The pages. Each is one HTML file that carries its own style and script, and may load nothing else."""
 
-from __future__ import annotations
-
+import re
+import tomllib
+from base64 import b64encode
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+from itertools import groupby
+
+from jinja2 import Environment, FunctionLoader, StrictUndefined
+from markupsafe import Markup
 
 from srgm import words
-from srgm.assessment import Assessment
-from srgm.assessment.run import Failure
-from srgm.assessment.status import MAX_AGE
-from srgm.assessment.wording.phrases import ClockFace
-from srgm.assessment.wording.runs import failure_notice
-from srgm.report.glossary import terms_in
-from srgm.report.portfolio import GROUPS, PortfolioRow, grouped
-from srgm.report.sections import outline
-from srgm.report.summary import Summary
-from srgm.report.templating import page
+from srgm.assessment.model import Assessment, outline
+from srgm.assessment.portfolio import GROUPS, PortfolioRow, grouped
+from srgm.assessment.status import MAX_AGE, failure_notice
+from srgm.assessment.summary import Summary
+from srgm.cards.charts import Chart
+from srgm.cards.panels import Panel
+from srgm.cards.phrases import ClockWords
+from srgm.report.svg import Drawing
+from srgm.topics.run import Failure
+
+_MARKUP = re.compile(r"<script.*?</script>|<[^>]*>", re.DOTALL)
 
 
 def project_page(assessment: Assessment) -> str:
-    """The readiness report of one project."""
-    return page(
-        "project.html",
-        styles=["project", "chart"],
-        scripts=["age", "project", "chart"],
-        summary=Summary(assessment),
-        outline=outline(assessment),
-        terms_in=terms_in,
-    )
+    """The readiness report of one project, as one HTML file that needs no network.
+
+    Example:
+        >>> import srgm
+        >>> "Too early to tell" in project_page(srgm.assess(srgm.FailureTimes([2, 5, 9])))
+        True
+    """
+    values = {"summary": Summary(assessment), "outline": outline(assessment)}
+    return page("project.html", ["project", "chart"], ["age", "project", "chart"], **values)
 
 
 def failure_page(name: str, failure: Failure, *, what_if: bool = False) -> str:
     """What stands in for the report of a project that has no assessment yet."""
-    notice = failure_notice(
-        "This what-if failed." if what_if else "The latest run failed.", failure, ClockFace(dated=True)
-    )
-    return page("failure.html", styles=[], scripts=[], name=name, notice=notice, what_if=what_if)
+    title = "This what-if failed." if what_if else "The latest run failed."
+    notice = failure_notice(title, failure, ClockWords(dated=True))
+    return page("failure.html", [], [], name=name, notice=notice, what_if=what_if)
 
 
 def portfolio_page(rows: Iterable[PortfolioRow]) -> str:
@@ -52,6 +60,54 @@ def portfolio_page(rows: Iterable[PortfolioRow]) -> str:
         sparkline=_sparkline,
         max_hours=round(MAX_AGE * 24),
     )
+
+
+def page(template: str, styles: Sequence[str], scripts: Sequence[str], **values: object) -> str:
+    style = "".join(_asset(f"{name}.css") for name in ("base", *styles))
+    script = "".join(_asset(f"{name}.js") for name in scripts)
+    digest = b64encode(sha256(script.encode()).digest()).decode()
+    return fill(template, style=Markup(style), script=Markup(script), script_hash=digest, **values)
+
+
+def fill(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def _asset(name: str) -> str:
+    return (files("srgm.report") / "templates" / name).read_text(encoding="utf-8")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FunctionLoader(_asset),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: words.plain(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals.update(
+        draw=Drawing, laid_out=_laid_out, terms_in=_terms_in, age_units=words.AGE_UNITS
+    )
+    environment.globals["glyphs"] = {"ready": "pass", "not_ready": "fail", "too_early": "unknown"}
+    return environment
+
+
+def _laid_out(cards: Sequence[Chart | Panel]) -> Iterator[tuple[Chart | Panel, bool]]:
+    """Each card, and whether it fills a row of the two columns. A card that has no neighbour does."""
+    for wide, run in groupby(cards, lambda card: card.wide):
+        alike = list(run)
+        for number, card in enumerate(alike, 1):
+            yield card, wide or (number == len(alike) and number % 2 == 1)
+
+
+def _terms_in(html: str) -> list[tuple[str, str]]:
+    """The terms of the trade that a page uses, each with its meaning."""
+    text, terms = _MARKUP.sub(" ", html).lower(), tomllib.loads(_asset("glossary.toml"))
+    return [(term, meaning) for term, (signs, meaning) in terms.items() if any(it in text for it in signs)]
 
 
 def _sparkline(heights: Sequence[int]) -> str:

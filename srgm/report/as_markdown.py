@@ -1,26 +1,22 @@
 """Markdown for a pull request, a CI summary or a Prefect artifact."""
 
-from __future__ import annotations
-
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from urllib.parse import quote
 
-from srgm.assessment import Assessment
-from srgm.assessment.run import Failure
-from srgm.assessment.status import MAX_AGE
-from srgm.assessment.wording.phrases import ClockFace
-from srgm.assessment.wording.readings import data_sentence
-from srgm.assessment.wording.runs import Notice, failure_notice
-from srgm.report.availability import monitors_panel
-from srgm.report.cards import Cell, Column, Table
-from srgm.report.portfolio import PortfolioRow, grouped
-from srgm.report.risk import open_bug_panels, risk_panels
-from srgm.report.sections import findings
-from srgm.report.summary import Summary
-from srgm.report.text import defused, markdown_text
-from srgm.words import plain
+from srgm.assessment.model import Assessment, outline
+from srgm.assessment.portfolio import PortfolioRow, grouped
+from srgm.assessment.status import MAX_AGE, Notice, failure_notice
+from srgm.assessment.summary import Summary
+from srgm.cards.panels import Cell, Figure, Panel, Table
+from srgm.cards.phrases import ClockWords, joined
+from srgm.topics.run import Failure
+from srgm.words import defused, plain
 
+# Markup anywhere, what begins a list, and what a renderer would turn into a link unasked.
+_MARKDOWN = re.compile(r"[\\`*_\[\]<>|~&#$@]|^[-+=]|:(?=\S)(?!\d\d)|(?<=www)\.", re.IGNORECASE)
+_LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
 _SIGNS = {
     "ready": "✅", "pass": "✅", "not_ready": "❌", "fail": "❌", "too_early": "❔", "unknown": "❔",
     "failed": "⚠️", "stale": "⚠️", "falling": "↘", "steady": "→", "rising": "↗",
@@ -28,20 +24,22 @@ _SIGNS = {
 
 
 def markdown(assessment: Assessment) -> str:
-    """The verdict, its figures and criteria, and where the risk is, in GitHub's flavour of Markdown."""
+    """The verdict, its figures and criteria, and where the risk is, in GitHub's flavour of Markdown.
+
+    Example:
+        >>> import srgm
+        >>> markdown(srgm.assess(srgm.FailureTimes([2, 5, 9]), project="app")).splitlines()[0]
+        '## ❔ app: Too early to tell'
+    """
     return markdown_at(assessment, datetime.now(UTC))
 
 
 def markdown_at(assessment: Assessment, now: datetime, max_age: float | None = MAX_AGE) -> str:
-    summary = Summary(assessment, now, max_age)
+    summary, parts = Summary(assessment, now, max_age), outline(assessment)
     sign = _SIGNS["stale" if summary.stale else summary.verdict]
     expiry = ""
     if summary.fresh and not summary.notices:
-        expiry = f" It is stale after {ClockFace.of(assessment).minute(summary.fresh.until)}."
-    figures = Table(
-        [Column(figure.label) for figure in summary.figures],
-        [[Cell(figure.value, f"({figure.detail})" if figure.detail else "") for figure in summary.figures]],
-    )
+        expiry = f" It is stale after {assessment.clock.minute(summary.fresh.until)}."
     # A list, since Prefect does not wrap the cells of a table.
     checks = "\n".join(
         f"- {_SIGNS[check.state]} **{check.result}: {markdown_text(check.goal)}.** "
@@ -53,24 +51,21 @@ def markdown_at(assessment: Assessment, now: datetime, max_age: float | None = M
         *map(_notice, summary.notices),
         markdown_text(summary.understood),
         f"{markdown_text(summary.explanation)} **Data up to {markdown_text(summary.as_of_words)}.**{expiry}",
-        _table(figures),
+        _figures(summary.figures),
         checks,
         *_listed("What drives the figure", summary.drivers),
         *_listed("Since the last run", summary.changes),
-        *_listed("Worth knowing", [*summary.cautions, *findings(assessment)]),
+        *_listed("Worth knowing", [*summary.cautions, *parts.findings]),
         *_listed("Data checks that failed", [] if summary.failed else _failed_checks(assessment)),
+        *(block for panel in parts.panels("markdown") for block in _panel(panel)),
+        f"{markdown_text(assessment.data.sentence())} Every range is a 90% range.",
     ]
-    monitors = monitors_panel(assessment.availability) if assessment.availability else None
-    for panel in (*open_bug_panels(assessment), *risk_panels(assessment), monitors):
-        if panel and panel.table:
-            blocks += [f"### {panel.title}", _table(panel.table), markdown_text(panel.reading)]
-    blocks.append(f"{markdown_text(data_sentence(assessment))} Every range is a 90% range.")
-    return "\n\n".join(filter(None, blocks)) + "\n"
+    return joined(*blocks, by="\n\n") + "\n"
 
 
 def failure_markdown(name: str, failure: Failure) -> str:
     """What stands in for the summary of a project that has no assessment yet."""
-    notice = failure_notice("The latest run failed.", failure, ClockFace(dated=True))
+    notice = failure_notice("The latest run failed.", failure, ClockWords(dated=True))
     return f"## {_SIGNS['failed']} {markdown_text(name)}: No verdict yet\n\n{_notice(notice)}\n"
 
 
@@ -96,17 +91,22 @@ def portfolio_markdown(rows: Iterable[PortfolioRow], links: Mapping[str, str | N
     """A table of every project, those that need attention first, with a link to each one's report."""
     names = ("Project", "Status", "Likely ready", "Still to come", "Trend", "Data up to")
     cells = [
-        [
+        (
             Cell(row.name, row.version or "", url=(links or {}).get(row.name)),
             Cell(row.status(group), _status_detail(group, row), state=group),
-            Cell(row.ready, f"({row.ready_range})" if row.ready_range else ""),
-            Cell(row.remaining, f"({row.remaining_range})" if row.remaining_range else ""),
-            Cell(row.trend),
-            Cell(row.as_of_day),
-        ]
+            _beside(row.ready, row.ready_range),
+            _beside(row.remaining, row.remaining_range),
+            row.trend,
+            row.as_of_day,
+        )
         for group, row in grouped(rows, datetime.now(UTC))
     ]
-    return f"## Release readiness\n\n{_table(Table([Column(name) for name in names], cells))}\n"
+    return f"## Release readiness\n\n{_table(Table(dict.fromkeys(names, 'word'), cells))}\n"
+
+
+def markdown_text(text: str) -> str:
+    """The text, escaped so that Markdown shows it as it is."""
+    return _LIST_NUMBER.sub(r"\1\\\2", _MARKDOWN.sub(r"\\\g<0>", plain(text).strip()))
 
 
 def _notice(notice: Notice) -> str:
@@ -127,14 +127,34 @@ def _status_detail(group: str, row: PortfolioRow) -> str:
 
 
 def _listed(title: str, sentences: Sequence[str]) -> list[str]:
-    items = "\n".join(f"- {markdown_text(sentence)}" for sentence in sentences)
-    return [f"### {title}", items] if items else []
+    return _panel(Panel(title, sentences=sentences)) if sentences else []
+
+
+def _panel(panel: Panel) -> list[str]:
+    table = _table(panel.table) if panel.table else ""
+    items = "\n".join(f"- {markdown_text(sentence)}" for sentence in panel.sentences)
+    return [
+        f"### {markdown_text(panel.title)}",
+        _figures(panel.figures),
+        table,
+        items,
+        markdown_text(panel.reading),
+    ]
+
+
+def _figures(figures: Sequence[Figure]) -> str:
+    cells = [_beside(figure.value, figure.detail) for figure in figures]
+    return _table(Table({figure.label: "word" for figure in figures}, [cells])) if figures else ""
+
+
+def _beside(text: str, detail: str) -> Cell:
+    return Cell(text, f"({detail})" if detail else "")
 
 
 def _table(table: Table) -> str:
     lines = [
-        [markdown_text(column.name) for column in table.columns],
-        ["--:" if column.kind == "number" else "---" for column in table.columns],
+        [markdown_text(name) for name in table.columns],
+        ["--:" if kind == "number" else "---" for kind in table.columns.values()],
         *([_cell(cell) for cell in row] for row in table.rows),
     ]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
@@ -145,4 +165,4 @@ def _cell(cell: Cell) -> str:
     if cell.url:
         # Beside the text, since Prefect shows the backslashes of escapes within a link.
         text += f" ([open]({quote(cell.url, safe=':/?#@!$&+,;=%').replace('&', '&amp;')}))"
-    return " ".join(filter(None, [_SIGNS.get(cell.state or ""), text, markdown_text(cell.detail)]))
+    return joined(_SIGNS.get(cell.state or ""), text, markdown_text(cell.detail))

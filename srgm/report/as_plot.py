@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srgm.assessment import Assessment
+from srgm.assessment.model import Assessment, outline
+from srgm.cards.axes import Axis
+from srgm.cards.charts import Chart, Layer
 from srgm.errors import InputError
 from srgm.forecasting import Forecast
 from srgm.models import Fit
-from srgm.report.charts.axes import Axis
-from srgm.report.charts.chart import Chart, Layer
-from srgm.report.results import describe
-from srgm.report.sections import outline
+from srgm.report.as_notebook import describe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +39,7 @@ _STROKES = {
 }
 
 
-def plot(result: Fit | Forecast | Assessment, ax: Axes | None = None, *, chart: str = "faults") -> Axes:
+def plot(result: Fit | Forecast | Assessment, ax: Axes | None = None, *, chart: str | None = None) -> Axes:
     """Draw the faults found with the fit or the forecast, on `ax` or in a new figure.
 
     For an assessment, `chart` names any chart of its page.
@@ -68,11 +67,11 @@ def plot(result: Fit | Forecast | Assessment, ax: Axes | None = None, *, chart: 
     return ax
 
 
-def _chart(result: Fit | Forecast | Assessment, name: str) -> Chart:
+def _chart(result: Fit | Forecast | Assessment, name: str | None) -> Chart:
     if not isinstance(result, Assessment):
         return describe(result)[0]
-    parts = [part for group in outline(result) for part in group]
-    charts = {card.key: card for part in parts for card in part.cards if isinstance(card, Chart)}
+    charts = outline(result).charts
+    name = name or ("faults" if "faults" in charts else next(iter(charts), "faults"))
     if name not in charts:
         choice = f"Choose from: {', '.join(charts)}." if charts else "It has too little data for any."
         raise InputError(f"This assessment has no chart called {name!r}. {choice}")

@@ -1,8 +1,6 @@
 """The terminal's form."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 
 from rich import box
@@ -13,17 +11,12 @@ from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 
-from srgm.assessment import Assessment
-from srgm.assessment.status import stale_label
-from srgm.assessment.wording.readings import data_sentence
-from srgm.assessment.wording.runs import Notice
-from srgm.report import cards
-from srgm.report.availability import monitors_panel
-from srgm.report.panels import reliability_panel
-from srgm.report.portfolio import PortfolioRow, grouped
-from srgm.report.risk import open_bug_panels
-from srgm.report.sections import findings
-from srgm.report.summary import Summary
+from srgm.assessment.model import Assessment, outline
+from srgm.assessment.portfolio import PortfolioRow, grouped
+from srgm.assessment.status import Notice, stale_label
+from srgm.assessment.summary import Summary
+from srgm.cards import panels
+from srgm.cards.phrases import joined
 from srgm.words import plain
 
 _COLOURS = {
@@ -31,18 +24,22 @@ _COLOURS = {
     "too_early": "yellow", "unknown": "yellow", "stale": "yellow",
 }  # fmt: skip
 _MOST_LISTED = 5
-_MOST_OUTLOOKS = 5
 
 
 def terminal(assessment: Assessment) -> RenderableType:
-    """The verdict, its figures and criteria, and what was read, for a Rich console."""
-    summary = Summary(assessment, datetime.now(UTC))
+    """The verdict, its figures and criteria, and what was read, for a Rich console.
+
+    Example:
+        >>> import srgm
+        >>> from rich.console import Console
+        >>> Console().print(terminal(srgm.assess(srgm.FailureTimes([2, 5, 9]))))  # doctest: +ELLIPSIS
+        ╭...TOO EARLY TO TELL...
+    """
+    summary, parts = Summary(assessment, datetime.now(UTC)), outline(assessment)
     colour = "yellow" if summary.notices else _COLOURS[summary.verdict]
     verdict = Text.assemble(
         _text(summary.verdict_label.upper(), f"bold {colour}"), "\n", _text(summary.explanation)
     )
-    in_use = None if assessment.after_release else reliability_panel(assessment)
-    figures = [*summary.figures, *(in_use.figures if in_use else ())]
     checks = [
         (
             _text(check.result.upper(), f"bold {_COLOURS[check.state]}"),
@@ -51,18 +48,17 @@ def terminal(assessment: Assessment) -> RenderableType:
         for check in summary.checks
     ]
     lead = [_text(summary.understood)] if summary.understood else []
-    notes = [data_sentence(assessment), *assessment.data.notes[len(lead) :]]
+    notes = [assessment.data.sentence(), *assessment.data.notes[len(lead) :]]
     return Group(
         *(_warning(notice) for notice in summary.notices),
         *lead,
         Panel(verdict, title=_text(summary.title, "bold"), title_align="left", border_style=colour),
-        _grid((_text(item.label), _text(item.value, "bold"), _text(item.detail, "dim")) for item in figures),
+        _figures(summary.figures),
         *_part("What drives the figure", _bullets(summary.drivers)),
         *_part(summary.criteria_title, checks),
-        *_part("Monitors, the longest down first", _monitors(assessment)),
-        *(line for panel in open_bug_panels(assessment) for line in _part(panel.title, _bugs(panel))),
+        *(line for panel in parts.panels("terminal") for line in _panel(panel)),
         *_part("Since the last run", _bullets(summary.changes)),
-        *_part("Worth knowing", _bullets([*summary.cautions, *findings(assessment)])),
+        *_part("Worth knowing", _bullets([*summary.cautions, *parts.findings])),
         *_part(f"Data up to {summary.as_of_words}", _bullets(notes)),
     )
 
@@ -76,13 +72,8 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
     alarms, problems, outlooks, obstacles = [], [], [], []
     for group, row in grouped(rows, datetime.now(UTC)):
         status = stale_label(row.verdict_label) if group == "stale" else row.status(group)
-        table.add_row(
-            _text(row.name, "bold"),
-            _text(status, f"bold {_COLOURS[group]}"),
-            _text(row.ready),
-            _text(row.remaining),
-            _text(row.as_of_day),
-        )
+        figures = map(_text, (row.ready, row.remaining, row.as_of_day))
+        table.add_row(_text(row.name, "bold"), _text(status, f"bold {_COLOURS[group]}"), *figures)
         if row.alarm:
             alarms.append(f"{row.name}: {row.alarm}")
         if row.obstacle and row.verdict != "not_ready" and not row.problem:
@@ -91,11 +82,8 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
             problems.append(f"{row.name}: {row.problem}")
         elif row.outlook:
             outlooks.append(f"{row.name} {row.version or ''}".strip() + f": {row.outlook}")
-    lead = (
-        [*_part("After the release", _bullets(outlooks))[1:], Text()]
-        if 0 < len(outlooks) <= _MOST_OUTLOOKS
-        else []
-    )
+    is_brief = 0 < len(outlooks) <= _MOST_LISTED
+    lead = [*_part("After the release", _bullets(outlooks))[1:], Text()] if is_brief else []
     return Group(
         *lead,
         table,
@@ -133,17 +121,16 @@ def _bullets(sentences: Iterable[str]) -> list[tuple[Text, Text]]:
     return [(Text("-", "dim"), _text(sentence)) for sentence in sentences]
 
 
-def _bugs(panel: cards.Panel) -> list[tuple[Text, Text]]:
-    defects = [row[0] for row in panel.table.rows] if panel.table else []
-    shown = [
-        (Text("-", "dim"), _text(f"{defect.detail} {defect.text}".strip(), Style(link=defect.url)))
-        for defect in defects[:_MOST_LISTED]
-    ]
-    return shown + _bullets(["and more: see the HTML report"] if len(defects) > len(shown) else [])
+def _figures(figures: Sequence[panels.Figure]) -> Padding:
+    return _grid((_text(it.label), _text(it.value, "bold"), _text(it.detail, "dim")) for it in figures)
 
 
-def _monitors(assessment: Assessment) -> list[tuple[Text, Text]]:
-    panel = monitors_panel(assessment.availability) if assessment.availability else None
-    rows = panel.table.rows if panel and panel.table else []
-    lines = [f"{name.text}: up {up.text}, down for {down.text}" for name, up, _, down in rows[:_MOST_LISTED]]
-    return _bullets([*lines, *["and more: see the HTML report"] * (len(rows) > len(lines))])
+def _panel(panel: panels.Panel) -> Iterator[RenderableType]:
+    yield from (Text(), _text(panel.title, "bold"), _figures(panel.figures))
+    last = panel.reading
+    if table := panel.table:
+        head = [_text(name, "dim") for name in table.columns]
+        rows = [[_text(joined(it.text, it.detail), Style(link=it.url)) for it in row] for row in table.rows]
+        yield _grid([head, *rows[:_MOST_LISTED]])
+        last = "and more: see the HTML report" if len(rows) > _MOST_LISTED else last
+    yield _grid(_bullets(filter(None, [*panel.sentences, last])), gap=1)

@@ -1,5 +1,6 @@
 """What earlier releases stored, in today's shape. No reader of the store has a fallback of its own."""
 
+from datetime import datetime
 from typing import Any, Literal
 
 Json = dict[str, Any]
@@ -12,6 +13,16 @@ def upgrade(kind: Literal["assessment", "history row"], stored: Json) -> Json:
 
 def _assessment(stored: Json) -> Json:
     """Comes before `Assessment.model_validate`. A KeyError or a TypeError counts as a damaged file."""
+    if reliability := stored.get("reliability"):
+        # 0.1 kept neither the time observed nor the chances by date, and drew the bands' middles.
+        span = [stored[end] for end in ("start", "as_of")]
+        start, end = (
+            datetime.fromisoformat(it).timestamp() / 86400 if isinstance(it, str) else it for it in span
+        )
+        filled = {
+            f"{kind}_chances": reliability[f"{kind}_by_date"]["median"] for kind in ("operational", "testing")
+        }
+        stored = stored | {"reliability": {"observed": end - start, **filled, **reliability}}
     return stored
 
 

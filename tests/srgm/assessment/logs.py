@@ -1,21 +1,18 @@
 """Small defect logs for the tests. Times are days from the start, and all of it is simulated."""
 
-from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
 import srgm
-from srgm.assessment.case import Case
-from srgm.assessment.open_bugs import open_bugs
-from srgm.assessment.questions.availability.question import availability
-from srgm.assessment.questions.backlog import backlog
-from srgm.assessment.questions.failure_floor import failure_floor
-from srgm.assessment.questions.fixes import fixes
-from srgm.assessment.questions.what_ifs import what_ifs
-from srgm.assessment.wording.missing import missing
-from srgm.assessment.wording.summaries import worded
+from srgm.judging.inputs import AssessmentInputs
+from srgm.options import Options
+from srgm.topics.backlog import backlog
+from srgm.topics.designs import what_ifs
+from srgm.topics.fixes import fixes
+from srgm.topics.reliability import failure_floor
+from srgm.topics.uptime.forecast import availability
 
 START = pd.Timestamp("2024-01-01", tz="UTC")
 HORIZONS = np.array([0.0, 1, 10, 30, 90, 365])
@@ -34,23 +31,22 @@ def log_of(opened, closed=None, *, end=100, **columns):
     return srgm.DefectLog(pd.DataFrame(rows), at(end).to_pydatetime()).starting(START.to_pydatetime())
 
 
-def service_of(data, policy=None, *, fits=None, forecast=True, fix_chance=None, **settings):
+def service_of(data, policy=None, *, fits=None, forecast=True, outages=None, **settings):
     """The sections beyond finding faults, even where the data is too little for a verdict."""
     series = srgm.data.as_series(data)
     if forecast is True:
         forecast = srgm.forecast(data) if series.found and series.end > series.start else None
-    policy = srgm.Policy(**policy or {})
-    bugs = open_bugs(data, policy, None) if isinstance(data, srgm.DefectLog) else None
-    case = Case.of(data, policy, fits=fits or {}, open_bugs=bugs, **settings)
-    case = replace(case, forecast=forecast or None, horizons=HORIZONS)
-    answers = {"fixes": fixes(case, fix_chance), "backlog": backlog(case), "what_ifs": what_ifs(case)}
-    answers["availability"] = availability(case, answers["fixes"].section)
+    inputs = AssessmentInputs(data, Options.checked({"policy": policy or {}, **settings}), outages=outages)
+    inputs.fits, inputs.forecast, inputs.horizons = fits or {}, forecast or None, HORIZONS
+    answers = {"fixes": fixes(inputs), "backlog": backlog(inputs)[0], "what_ifs": what_ifs(inputs)}
+    answers["availability"] = availability(inputs)[0]
+    missing = {name: answer for name, answer in answers.items() if isinstance(answer, str)}
     return SimpleNamespace(
-        **{name: worded(answer, case) for name, answer in answers.items()},
-        failure_floor=worded(failure_floor(case), case),
-        missing=missing(case, **answers),
-        availability_chances=answers["availability"].chances,
-        open_chances=answers["backlog"].chances,
+        **answers | dict.fromkeys(missing),
+        failure_floor=failure_floor(inputs),
+        missing=missing,
+        availability_chances=availability(inputs)[1],
+        open_chances=backlog(inputs)[1],
     )
 
 

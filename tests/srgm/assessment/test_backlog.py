@@ -6,7 +6,7 @@ from scipy import stats
 import srgm
 from benchmarks import reference
 from benchmarks.backlog import rows as replayed
-from srgm.forecasting.closing import Lifetimes
+from srgm.forecasting.backlog import Lifetimes
 from tests.srgm.assessment.logs import HORIZONS, at, log_of, service_at_rate, service_of
 
 

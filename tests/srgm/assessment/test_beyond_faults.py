@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import srgm
-from srgm.assessment.wording.phrases import ClockFace, aside
+from srgm.cards.phrases import ClockWords, aside
 from srgm.dependability import Downtime, Execution
 from srgm.words import uptime
 from tests.srgm.assessment.logs import HORIZONS, log_of, service_of
@@ -100,4 +100,4 @@ def test_ranges_read_plainly():
     assert aside("1 hour", "3 hours") == " (likely 1 to 3 hours)"
     assert aside("40 minutes", "3 hours") == " (likely 40 minutes to 3 hours)"
     assert aside("2", "2") == ""
-    assert ClockFace(dated=True).rough_span(1.2 / 24) == "1 hour"
+    assert ClockWords(dated=True).rough_span(1.2 / 24) == "1 hour"

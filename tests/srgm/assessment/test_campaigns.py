@@ -8,8 +8,8 @@ import pytest
 
 import srgm
 from srgm import report
+from srgm.assessment.summary import Summary
 from srgm.examples import simulated_log
-from srgm.report.summary import Summary
 from tests.srgm.campaigns import by_component, daily
 from tests.srgm.models.examples import NTDS, counts
 

@@ -5,8 +5,10 @@ import json
 import pytest
 
 import srgm
-from srgm.assessment.open_bugs import open_bugs
-from srgm.assessment.shipping import Shipping
+from srgm.judging.inputs import AssessmentInputs
+from srgm.judging.open_bugs import open_bugs
+from srgm.judging.scope import Shipping
+from srgm.options import Options
 from tests.cli.command import srgm_command
 from tests.srgm.exports import DAYS, TODAY, assess, export, stamp, with_bug
 from tests.srgm.products import day, releases_on
@@ -18,7 +20,8 @@ LISTED = releases_on({**DAYS, "1.12-rc1": TODAY - 14, "1.13": TODAY + 60, "Backl
 def sorted_out(rows, max_open=None, releases=LISTED):
     log = srgm.read(rows, day(TODAY))
     policy = srgm.Policy().overridden(None if max_open is None else {"max_open": max_open})
-    return open_bugs(log, policy, Shipping.of(log, releases, "1.12") if releases else "1.12")
+    shipping = Shipping.of(log, releases, "1.12") if releases else None
+    return open_bugs(AssessmentInputs(log, Options(policy=policy, version="1.12"), shipping))
 
 
 def with_criticals(rows, count, **cells):
@@ -156,7 +159,11 @@ def test_the_reference_blockers(reference_data, monkeypatch):
 def test_titaniums_criticals_leave_its_known_issues_out(reference_data):
     log = srgm.read(reference_data / "releases/titanium-sdk.csv", "2017-05-26")
     releases = srgm.read_releases(reference_data / "releases/titanium-sdk.releases.csv")
-    bugs = open_bugs(log, srgm.Policy(max_open={"critical": 0}), Shipping.of(log, releases, "6.1.0"))
+    bugs = open_bugs(
+        AssessmentInputs(
+            log, Options(policy={"max_open": {"critical": 0}}), Shipping.of(log, releases, "6.1.0")
+        )
+    )
     criticals = bugs.against("critical")
     assert criticals["versions"].str.contains("6.1.0", regex=False).sum() == 7
     assert len(criticals) < 40 < len(bugs.serious_known_issues)

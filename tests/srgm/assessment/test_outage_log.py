@@ -137,7 +137,7 @@ def test_the_command(tmp_path):
     outages(monitor=["a", "b"] * 10).table.to_csv(file, index=False)
     log_of(np.arange(1, 40)).table[["id", "opened_at"]].to_csv(bugs, index=False)
     done = srgm_command("assess", file, "--availability", "99%")
-    assert done.code == 0 and "ON TARGET" in done.out and "a: up 99.9" in done.out
+    assert done.code == 0 and "ON TARGET" in done.out and re.search(r"\n +a +99\.9", done.out)
     options = ["--availability", "0.99", "--over", "7d", "--monitor", "b", "--as-of", "2024-03-01", "--json"]
     section = json.loads(srgm_command("assess", bugs, "--outages", file, *options).out)["availability"]
     assert (section["outages"], section["budget"]["hours"]) == (3, 1.68)

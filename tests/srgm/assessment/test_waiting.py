@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from srgm.assessment.clock import Clock
-from srgm.assessment.verdict.criteria import past_peak
-from srgm.assessment.verdict.waiting import date_range, waits_from_chances, waits_until_under
+from srgm.judging.clock import Clock
+from srgm.judging.criteria import date_range, waits_from_chances, waits_until_under
+from srgm.topics.reliability import past_peak
 from tests.srgm.forecasting.samples import log
 
 HORIZONS = np.linspace(0, 10, 101)

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 import srgm
-from srgm.assessment.run import ContractCheck, EarlierRelease, Failure, PastEstimate, RunContext
-from srgm.assessment.settings import Execution
-from srgm.assessment.values import Range
+from srgm.assessment.model import outline
 from srgm.examples import simulated_log
-from srgm.examples.campaign import simulated_days
 from srgm.examples.demo import NTDS_GAPS
-from srgm.examples.product import simulated_product
-from srgm.examples.service import simulated_outages
+from srgm.examples.simulated import simulated_days, simulated_outages, simulated_product
+from srgm.options import Execution
+from srgm.topics.run import ContractCheck, EarlierRelease, Failure, PastEstimate, RunContext
+from srgm.values import Range
 from tests.srgm.campaigns import by_component
 
 AS_OF = datetime(2025, 6, 2, 6, tzinfo=UTC)
@@ -37,6 +36,10 @@ ADDRESSES = [
     "//example.org",
     "file:///x",
 ]
+
+
+def chart_of(key, assessment):
+    return outline(assessment).charts[key]
 
 
 def _assess(table, policy=None, **settings):

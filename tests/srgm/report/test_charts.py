@@ -11,17 +11,15 @@ from hypothesis import strategies as st
 
 import srgm
 from srgm import report
-from srgm.assessment.questions.data_summary import QuarantinedRow
-from srgm.assessment.questions.risk_areas import OpenDefect
-from srgm.assessment.questions.timeline import Timeline
-from srgm.assessment.run import EarlierRelease, RunContext
-from srgm.report.charts import growth, service, trust
-from srgm.report.charts.axes import DAY, Axis
-from srgm.report.charts.chart import Chart, Layer, Mark
-from srgm.report.charts.releases import record_chart, releases_chart
-from srgm.report.charts.svg import Drawing
+from srgm.cards.axes import DAY, Axis
+from srgm.cards.charts import Chart, Layer, Mark
+from srgm.report.svg import Drawing
+from srgm.topics.data import QuarantinedRow
+from srgm.topics.growth import Timeline
+from srgm.topics.risk import OpenDefect
+from srgm.topics.run import EarlierRelease, RunContext
 from tests.srgm.report import projects
-from tests.srgm.report.projects import AS_OF
+from tests.srgm.report.projects import AS_OF, chart_of
 
 PLAIN = Axis("", "{:g}".format)
 
@@ -105,7 +103,7 @@ def test_tick_labels():
 
 def test_a_young_log_has_its_rate_per_day():
     assessment = projects.too_early()
-    chart = growth.rate_chart(assessment)
+    chart = chart_of("rate", assessment)
     assert chart.y.title == "New faults per day"
     assert chart.layers[0].y[1:] == pytest.approx(assessment.timeline.counts[1:])
     assert chart.reading == "There are too few faults to tell a trend."
@@ -113,7 +111,7 @@ def test_a_young_log_has_its_rate_per_day():
 
 def test_a_new_wave_is_marked_and_dated():
     trend = projects.bare().trend.model_copy(update={"change_points": [AS_OF - timedelta(days=32)]})
-    chart = growth.rate_chart(projects.bare().model_copy(update={"trend": trend}))
+    chart = chart_of("rate", projects.bare().model_copy(update={"trend": trend}))
     assert "began around 1 May 2025" in chart.reading
     assert Drawing(chart).svg().count('class="event"') == 1
 
@@ -123,8 +121,8 @@ def test_earlier_releases_are_compared_at_the_same_age():
         EarlierRelease(name="1.0", ages=[0, 200, 300], found=[0, 10, 30]),
         EarlierRelease(name="short", ages=[0, 100], found=[0, 5]),
     ]
-    chart = releases_chart(
-        projects.series().model_copy(update={"run": RunContext(earlier_releases=releases)})
+    chart = chart_of(
+        "releases", projects.series().model_copy(update={"run": RunContext(earlier_releases=releases)})
     )
     assert (
         chart.reading == "After 250 time units this release has 26 faults, against 20 in 1.0 at the same age."
@@ -132,8 +130,8 @@ def test_earlier_releases_are_compared_at_the_same_age():
 
 
 def test_the_history_says_how_the_estimate_and_the_date_moved():
-    assert trust.history_chart(projects.not_ready()).reading.endswith("went from about 110 to about 50.")
-    assert trust.ready_date_chart(projects.not_ready()).reading.endswith(
+    assert chart_of("history", projects.not_ready()).reading.endswith("went from about 110 to about 50.")
+    assert chart_of("ready-date", projects.not_ready()).reading.endswith(
         "slipped from 17 Jul 2025 to 1 Aug 2025."
     )
 
@@ -142,7 +140,7 @@ def test_a_missed_forecast_has_its_own_shape():
     record = projects.bare().track_record
     missed = record.forecasts[0].model_copy(update={"actual": 999, "inside": False})
     record = record.model_copy(update={"forecasts": [missed, *record.forecasts[1:]]})
-    crosses = trust.track_record_chart(projects.bare().model_copy(update={"track_record": record})).layers[-1]
+    crosses = chart_of("track-record", projects.bare().model_copy(update={"track_record": record})).layers[-1]
     assert (crosses.shape, crosses.y[0]) == ("crosses", 999)
 
 
@@ -151,7 +149,7 @@ def test_the_demonstration_path_ends_on_the_side_of_its_decision(gap, decision):
     assessment = srgm.assess(
         srgm.FailureTimes([gap * n for n in range(1, 9)]), {"demonstration": {"mtbf": 10}}
     )
-    path, accept, reject = service.demonstration_chart(assessment).layers
+    path, accept, reject = chart_of("demonstration", assessment).layers
 
     def boundary(line):
         return line.y[0] + (line.y[1] - line.y[0]) * (path.x[-1] - line.x[0]) / (line.x[1] - line.x[0])
@@ -204,11 +202,11 @@ def test_the_same_assessment_gives_the_same_page_after_a_trip_through_json():
 
 def test_the_release_charts_show_what_the_assessment_holds():
     after = projects.shipping().after_release
-    forecasts, *outcomes = record_chart(projects.shipping()).layers
+    forecasts, *outcomes = chart_of("after-release", projects.shipping()).layers
     assert forecasts.y[-1] == after.median and len(forecasts.y) == len(after.record) + 1
     came = sorted(point for layer in outcomes for point in zip(layer.x, layer.y, strict=True))
     assert came == list(enumerate(each.actual for each in after.record))
-    this, fan, *earlier = releases_chart(projects.shipping()).layers
+    this, fan, *earlier = chart_of("releases", projects.shipping()).layers
     assert (fan.x[0], fan.x[-1]) == (0, 90) and fan.y[-1] == this.y[-1] + after.median
     closed = next(each for each in after.record if each.version == earlier[0].label)
     assert earlier[0].y[-1] - earlier[0].y[earlier[0].x.index(0)] == closed.actual

@@ -6,11 +6,11 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from srgm import report
-from srgm.assessment.run import RunContext
+from srgm.assessment.portfolio import PortfolioRow
 from srgm.assessment.status import freshness
+from srgm.assessment.summary import Summary
 from srgm.report.as_html import failure_page, portfolio_page
-from srgm.report.portfolio import PortfolioRow
-from srgm.report.summary import Summary
+from srgm.topics.run import RunContext
 from tests.srgm.report import projects
 from tests.srgm.report.projects import AS_OF, FAILURE, HOSTILE
 

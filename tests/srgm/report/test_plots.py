@@ -95,3 +95,7 @@ def test_a_notebook_shows_every_fit_whatever_its_status(data):
 def test_a_notebook_shows_the_figures():
     assert ">33.9935<" in srgm.fit(NTDS, "exponential")._repr_html_()
     assert "Not yet found" in srgm.forecast(NTDS)._repr_html_()
+
+
+def test_an_outage_log_plots_its_downtime():
+    assert projects.outages().plot().get_title("left") == "Downtime, month by month"

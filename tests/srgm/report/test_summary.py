@@ -4,11 +4,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from srgm.assessment.questions.remaining import Remaining
-from srgm.assessment.values import DateRange
-from srgm.assessment.wording.phrases import ClockFace, version_beside
-from srgm.report.figures import ready_figure, remaining_figure
-from srgm.report.summary import Summary
+from srgm.assessment.summary import Summary, ready_figure, remaining_figure, version_beside
+from srgm.cards.phrases import ClockWords, between, unit_once
+from srgm.topics.growth import Remaining
+from srgm.values import DateRange
 from tests.srgm.report import projects
 
 JUNE, JULY, NEXT_YEAR = (
@@ -85,7 +84,7 @@ def test_every_reason_is_said_once(project):
     [(1, 2.5, "1 to 2.5 days"), (0.5, 2, "12 hours to 2 days"), (3, None, "3 days or more")],
 )
 def test_a_range_of_lengths_names_a_shared_unit_once(low, high, words):
-    assert ClockFace(dated=True).spans(low, high) == words
+    assert unit_once(between(low, high, ClockWords(dated=True).span)) == words
 
 
 @pytest.mark.parametrize(("name", "shown"), [("pay-2.1", None), ("pay", "2.1"), ("pay-12.1", "2.1")])

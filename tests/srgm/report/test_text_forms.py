@@ -16,11 +16,10 @@ from rich.console import Console
 import srgm
 from srgm import report
 from srgm.assessment import Assessment
-from srgm.report.as_markdown import artifact_table, portfolio_markdown
+from srgm.assessment.portfolio import PortfolioRow
+from srgm.report.as_markdown import artifact_table, markdown_text, portfolio_markdown
 from srgm.report.as_terminal import portfolio_table
-from srgm.report.portfolio import PortfolioRow
-from srgm.report.text import markdown_text, web_address
-from srgm.words import plain
+from srgm.words import plain, web_address
 from tests.srgm.report import projects
 from tests.srgm.report.projects import AS_OF, FAILURE, HOSTILE
 

@@ -7,14 +7,12 @@ import pytest
 
 import srgm
 from srgm import report
-from srgm.examples.product import simulated_product
-from srgm.report.charts.releases import releases_chart
-from srgm.report.charts.service import demonstration_chart
-from srgm.report.portfolio import PortfolioRow, grouped
-from srgm.report.risk import risk_panels
-from srgm.report.summary import Summary
+from srgm.assessment.model import outline
+from srgm.assessment.portfolio import PortfolioRow, grouped
+from srgm.assessment.summary import Summary
+from srgm.examples.simulated import simulated_product
 from tests.srgm.report import projects
-from tests.srgm.report.projects import AS_OF, FAILURE
+from tests.srgm.report.projects import AS_OF, FAILURE, chart_of
 
 
 def explained(assessment):
@@ -31,7 +29,7 @@ def test_a_page_explains_the_terms_that_it_uses_and_no_others():
 def test_the_demonstration_tells_the_objective_from_the_highest_that_would_pass():
     """Five failures in 100 hours accept up to 100 / (ln 9 + 5 ln 2) = 17.66, which must not be rounded up."""
     failures = srgm.FailureTimes([10, 30, 50, 60, 80], end=100, unit="hours")
-    chart = demonstration_chart(srgm.assess(failures, {"demonstration": {"mtbf": 15}}))
+    chart = chart_of("demonstration", srgm.assess(failures, {"demonstration": {"mtbf": 15}}))
     assert [(figure.label, figure.value) for figure in chart.figures] == [
         ("Objective MTBF", "15 hours"),
         ("Highest MTBF that would be accepted", "17.6 hours"),
@@ -46,11 +44,12 @@ def test_the_days_to_the_ship_day_are_those_of_the_calendar(hour):
     log = srgm.read(bugs, midnight + timedelta(hours=hour))
     assessment = srgm.assess(log, releases=srgm.read_releases(releases))
     assert assessment.after_release.shipped_at == date(2025, 6, 5)
-    assert releases_chart(assessment).reading.startswith("3 days before the ship day")
+    assert chart_of("releases", assessment).reading.startswith("3 days before the ship day")
 
 
 def test_a_ship_days_page_has_one_open_forecast():
-    headings = {column.name for panel in risk_panels(projects.shipping()) for column in panel.table.columns}
+    panels = [it for it in outline(projects.shipping()).cards if it.title in ("By component", "By severity")]
+    headings = {name for panel in panels for name in panel.table.columns}
     assert headings == {"Component", "Severity", "Found", "Open", "Trend"}
 
 

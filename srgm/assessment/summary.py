@@ -1,0 +1,247 @@
+"""The first screen: what every form of the report leads with."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from srgm import words
+from srgm.assessment.model import Assessment
+from srgm.assessment.status import MAX_AGE, Notice, notices, status
+from srgm.cards.panels import Figure, chance_figure
+from srgm.cards.phrases import ClockWords, between, capitalised, count, joined, likely, verdict_label
+from srgm.judging.criteria import Criterion
+from srgm.topics.release_record import ship_day
+from srgm.topics.remaining import effort_unit
+from srgm.topics.ship_day import AfterRelease, Expected
+from srgm.topics.uptime.results import outlook
+from srgm.topics.uptime.topic import figures as uptime_figures
+from srgm.values import DateRange
+
+_NEWER = "Get newer data before you decide."
+_OR_VOUCH = {
+    True: " If the file is complete to a later day, add --as-of with that day.",
+    False: ' If the file is complete when saved, set source.observed_until = "modified".',
+}
+_RESULTS = {True: ("pass", "Pass"), False: ("fail", "Fail"), None: ("unknown", "Not shown")}
+
+
+class Check(NamedTuple):
+    state: str
+    result: str
+    goal: str
+    finding: str
+    outlook: str
+    """When it should pass."""
+    probability: float | None
+    """None where the criterion is a plain fact, or cannot be told."""
+    chance: str
+
+    @property
+    def account(self) -> str:
+        return f"{self.finding} {self.outlook}".strip()
+
+
+class Summary:
+    """With `now`, old data is called stale. A page has none: it asks the reader's clock."""
+
+    def __init__(
+        self, assessment: Assessment, now: datetime | None = None, max_age: float | None = MAX_AGE
+    ) -> None:
+        clock, run, self.of_service = assessment.clock, assessment.run, assessment.of_service
+        self.topic = "Service availability" if self.of_service else "Release readiness"
+        self.criteria_title = "The target" if self.of_service else "Release criteria"
+        self.project = assessment.project or ("This service" if self.of_service else "This release")
+        self.version = joined(version_beside(self.project, assessment.version), assessment.component, by=", ")
+        self.title = joined(self.project, self.version)
+        self.verdict = assessment.verdict
+        self.verdict_label = verdict_label(assessment.verdict, of_service=self.of_service)
+        self.explanation = _explanation(assessment, self.verdict_label)
+        self.as_of = assessment.as_of if isinstance(assessment.as_of, datetime) else None
+        self.as_of_day = clock.day(assessment.as_of)
+        # A table of counts knows its days, and no time of day.
+        is_tally = assessment.data.kind == "failure_counts"
+        self.as_of_words = self.as_of_day if is_tally else clock.minute(assessment.as_of)
+        self.understood = understood(assessment.data.notes)
+        can_vouch = self.as_of and not self.understood.startswith("Synced")
+        self.if_stale = _NEWER + _OR_VOUCH[run is None] if can_vouch else _NEWER
+        self.failed = bool(run and run.failure)
+        self.notices = list(notices(assessment))
+        standing = status(assessment, now, max_age)
+        self.standing_label, self.stale = standing.label, standing.is_stale
+        self.fresh = standing.fresh if max_age else None
+        if now and self.fresh and standing.is_old and not self.notices:
+            age = (
+                f"is {words.age(now - self.fresh.ends)} old"
+                if now > self.fresh.ends
+                else "ends in the future"
+            )
+            text = f"Nothing after {self.as_of_words} is in this report. {self.if_stale}"
+            self.notices = [Notice("stale", f"Stale: this data {age}.", text)]
+        self.figures = list(_leading_figures(assessment))
+        self.drivers = assessment.after_release.drivers if assessment.after_release else []
+        self.confidence = assessment.confidence
+        self.needs = words.percent(assessment.confidence)
+        self.rule = (
+            f"It passes when the chance of meeting it reaches {self.needs}."
+            if self.of_service
+            else f"A release is ready when all pass. An estimate passes when its chance reaches {self.needs}."
+        )
+        several = sum(criterion.passed is False for criterion in assessment.criteria) > 1
+        self.checks = [_check(criterion, clock, among_others=several) for criterion in assessment.criteria]
+        self.changes = run.changes if run else []
+        self.cautions = assessment.cautions
+
+
+def version_beside(name: str, version: str | None) -> str | None:
+    """The version to show after a project's name, unless the name ends in it already."""
+    return None if version and re.search(rf"(?<![\d.]){re.escape(version)}$", name) else version
+
+
+def understood(notes: Sequence[str]) -> str:
+    """The first note, if it sums up how the source was read. Data made in code has none."""
+    return notes[0] if notes and notes[0].startswith(("Read as ", "Synced from ")) else ""
+
+
+def _explanation(assessment: Assessment, verdict: str) -> str:
+    """What stands under the verdict: why, and then when it should be ready or what data is missing."""
+    (opening, _, rest), prospect = assessment.headline.partition(": "), assessment.prospect
+    why = capitalised(rest) if rest and opening.startswith(verdict) else assessment.headline
+    section = assessment.availability if assessment.of_service else None
+    if section and not section.budget and (hours := section.downtime_hours_next_month):
+        return joined(outlook(hours), why, prospect)
+    if after := assessment.after_release:
+        is_said = assessment.verdict == "ready" and not assessment.unchecked
+        return joined(after.summary if after.measurable else "", "" if is_said else why, prospect)
+    if assessment.model:
+        return joined(why, prospect, f"This rests on the {assessment.model} model.")
+    # A log has its own figure for the next month, and needs this one only to stand in for no limit.
+    is_needed = assessment.data.kind != "defect_log" or assessment.remaining.median is None
+    further = assessment.further_testing.summary if assessment.further_testing and is_needed else ""
+    return (
+        joined(why, prospect, further)
+        if assessment.verdict == "too_early"
+        else joined(why, further, prospect)
+    )
+
+
+def _check(criterion: Criterion, clock: ClockWords, *, among_others: bool) -> Check:
+    state, result = _RESULTS[criterion.passed]
+    when = ""
+    if (date := criterion.pass_date) and date.median is not None:
+        spread = _date_range(date, clock)
+        when = f"Should pass around {clock.around(date.median)}{f' ({spread})' if spread else ''}."
+    elif date and among_others:
+        when = "At the present pace, no date is in sight for this one."
+    # Open defects are counted, not estimated.
+    probability = None if criterion.name == "open_defects" else criterion.probability
+    chance = "" if probability is None else capitalised(words.chance(probability))
+    return Check(state, result, capitalised(criterion.goal), criterion.finding, when, probability, chance)
+
+
+def _leading_figures(assessment: Assessment) -> Iterator[Figure]:
+    if assessment.of_service and assessment.availability:
+        yield from uptime_figures(assessment.availability)
+        return
+    after, still_open = assessment.after_release, assessment.data.open
+    yield from _release_figures(assessment, after) if after else _testing_figures(assessment)
+    detail = "" if still_open is None else f"{still_open:,} still open"
+    if after and after.by == "time":
+        detail = f"since {assessment.clock.day(assessment.start)}"
+    yield Figure("All bugs to date" if after else "Faults found", f"{assessment.remaining.found:,}", detail)
+
+
+def _release_figures(assessment: Assessment, after: AfterRelease) -> Iterator[Figure]:
+    if after.measurable:
+        yield _expected_figure(f"Bugs, first {words.span(after.days)}", after, with_usual=False)
+        if after.usual is not None:
+            kind = {"any": "releases", "feature": "feature releases", "patch": "patches"}[after.usual_kind]
+            yield Figure("Usual", f"Up to {after.usual:,}", f"by your last {len(after.usual_from)} {kind}")
+        if after.serious:
+            yield _expected_figure("Blockers and criticals", after.serious)
+        if assessment.ready_date:
+            yield ready_figure(assessment)
+    stage = "Was due" if after.in_doubt else "Shipped" if after.shipped else "Ships"
+    if after.shipped_at is None:
+        yield Figure(stage, "No day set", "taken to ship now")
+        return
+    left = f"{words.plural(math.ceil(after.days_left), 'day')} left to count" if after.days_left else ""
+    date, year = ship_day(after.shipped_at).rsplit(" ", 1)
+    yield Figure(stage, date, joined(year, left if after.shipped else "as planned", by=", "))
+
+
+def _expected_figure(label: str, expected: Expected, *, with_usual: bool = True) -> Figure:
+    detail = f"likely {expected.low:,} to {expected.high:,}" if expected.high else "very likely none"
+    if expected.low == expected.high == expected.seen > 0:
+        detail = "as reported"
+    if with_usual and expected.usual is not None:
+        detail += f"; usual is up to {expected.usual:,}" if expected.usual else "; usual is none"
+    return Figure(label, f"{expected.median:,}", detail)
+
+
+def _testing_figures(assessment: Assessment) -> Iterator[Figure]:
+    clock, effort, forecast = assessment.clock, assessment.effort, assessment.forecast
+    further = None if assessment.data.kind == "defect_log" else assessment.further_testing
+    if further and not assessment.model:
+        yield Figure(
+            capitalised(further.again), f"{count(further.median)} more", likely(further.low, further.high)
+        )
+    yield ready_figure(assessment)
+    if assessment.target_date is not None and assessment.target_chance is not None:
+        target = f"the target is {clock.day(assessment.target_date)}"
+        yield chance_figure("Chance to be on time", assessment.target_chance, target)
+    if effort and (needed := effort.until_ready) and needed.median is not None:
+        spread = f"more {effort_unit(effort.name)}; likely {between(needed.low, needed.high, words.number)}"
+        yield Figure("Testing until ready", words.number(needed.median), spread)
+    if effort and (plan := effort.plan) and plan.ready_chance is not None and assessment.verdict != "ready":
+        yield chance_figure(
+            "Chance to be ready", plan.ready_chance, f"when the plan ends, {clock.day(plan.ends)}"
+        )
+    yield remaining_figure(assessment)
+    if further and assessment.model:
+        spread = f"from {further.again}; {likely(further.low, further.high)}"
+        yield Figure("Calibrated forecast", f"{count(further.median)} more", spread)
+    elif not further and forecast and (more := forecast.next_period).median is not None:
+        yield Figure(
+            f"New faults, next {clock.span(forecast.period)}", count(more.median), likely(more.low, more.high)
+        )
+
+
+def ready_figure(assessment: Assessment) -> Figure:
+    label, date, clock = "Likely ready", assessment.ready_date, assessment.clock
+    if assessment.verdict == "ready":
+        return Figure(label, "Already", f"as of {clock.day(assessment.as_of)}")
+    if date is None:
+        return Figure(label, "Cannot tell yet" if assessment.verdict == "too_early" else "No date")
+    if date.median is None:
+        return Figure(label, "Not in sight", f"unlikely before {clock.around(date.low)}" if date.low else "")
+    return Figure(label, capitalised(clock.around(date.median)), _date_range(date, clock))
+
+
+def remaining_figure(assessment: Assessment) -> Figure:
+    label, remaining = "Faults not yet found", assessment.remaining
+    if (after := assessment.after_release) and after.measurable:
+        return _expected_figure(label, after)._replace(value=f"{after.median:,} in {words.span(after.days)}")
+    if remaining.median is not None:
+        limit = ", with no upper limit" if remaining.high is None else ""
+        if assessment.curves and (named := assessment.curves.named) and named.percent_found:
+            limit += f"; {words.chance(named.percent_found / 100)} of {named.total.value:,.0f} are found"
+        return Figure(label, count(remaining.median), likely(remaining.low, remaining.high) + limit)
+    if assessment.verdict == "too_early":
+        return Figure(label, "Cannot tell yet")
+    detail = likely(remaining.low, None) if remaining.low else "the data cannot put a number on it"
+    return Figure(label, "No upper limit", detail)
+
+
+def _date_range(date: DateRange, clock: ClockWords) -> str:
+    if date.low is None:
+        return ""
+    if date.high is None:
+        return f"as early as {clock.around(date.low)}, or much later"
+    low, high = clock.around(date.low), clock.around(date.high)
+    if low == high:
+        return ""
+    if clock.dated and low[-4:] == high[-4:]:
+        low = low[:-5]
+    return f"{low} to {high if clock.dated else high.rpartition(' ')[2]}"

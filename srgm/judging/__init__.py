@@ -1,0 +1,1 @@
+"""What every topic works from: the data in question, its clock, the evidence, and how criteria pass."""

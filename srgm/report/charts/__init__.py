@@ -1,1 +1,0 @@
-"""The charts: what each one shows, and how it is drawn."""

@@ -1,0 +1,115 @@
+"""What a topic is: some fields of the assessment, how they are worked out, and the cards that show them."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from srgm.cards.charts import Chart
+from srgm.cards.panels import Panel
+from srgm.cards.phrases import ClockWords
+from srgm.judging.criteria import Criterion, Decision, Judged
+from srgm.judging.evidence import Flaw
+from srgm.judging.inputs import AssessmentInputs
+from srgm.topics.run import RunContext
+from srgm.values import DateRange, Moment, Value, Verdict
+
+FORMAT_VERSION = 1
+Fields = dict[str, Any]
+
+
+class Section:
+    """Some cards under a title. A section with none is left off the page."""
+
+    def __init__(
+        self,
+        title: str,
+        *cards: Chart | Panel | None,
+        is_open: bool = True,
+        hint: str = "",
+        note: str = "",
+        findings: Sequence[str] = (),
+    ) -> None:
+        self.title, self.cards, self.is_open = title, [card for card in cards if card], is_open
+        self.hint = hint
+        """What it holds, in a few words, for when it is folded."""
+        self.note = note
+        """What to know before reading its cards."""
+        self.findings = findings
+        """Its results in a line each, for the forms that have no charts."""
+
+
+class Topic(Value):
+    """The fields that every topic can read. A topic is a subclass that adds its own, and any of four methods.
+
+    One that reads another's fields derives from it. Cards rest on the fields alone, so that a stored
+    assessment still gives them all.
+    """
+
+    format_version: int = FORMAT_VERSION
+    project: str | None = None
+    version: str | None = None
+    as_of: Moment
+    start: Moment
+    timezone: str = "UTC"
+    """The zone in which dates are shown."""
+    unit: str | None = None
+    """A series' unit of time, where it names one."""
+    component: str | None = None
+    model: str | None = None
+    """The curve that the figures and the verdict rest on. Null is the calibrated forecast."""
+
+    verdict: Verdict
+    headline: str
+    """The verdict in one sentence."""
+    reasons: list[str]
+    """Every sentence behind the verdict: the criteria's findings, the prospect and the cautions."""
+    prospect: str | None = None
+    """When it should be ready, or what is missing for a verdict."""
+    cautions: list[str] = []
+    """Sentences that qualify the verdict."""
+    unchecked: list[str] = []
+    """Those of them on a criterion in force that the log has no column for. Any of these shuts the gate."""
+    confidence: float
+    """A criterion passes when its probability reaches this."""
+    criteria: list[Criterion]
+    ready_date: DateRange | None = None
+    """Null when ready today, or too early to tell."""
+    target_date: Moment | None = None
+    target_chance: float | None = None
+    """The chance of being ready by `target_date`."""
+    missing: dict[str, str] = {}
+    """For each of availability, fixes, backlog and what_ifs that is null, a line on what to supply."""
+    assumptions: list[str] = []
+    run: RunContext | None = None
+    """Null outside the flows."""
+
+    @staticmethod
+    def _judge(inputs: AssessmentInputs) -> Iterable[Judged | Flaw]:
+        """Its criteria that are in force, and any flaw in their evidence."""
+        return ()
+
+    @staticmethod
+    def _compute(inputs: AssessmentInputs, decision: Decision) -> Fields:
+        """Its fields, and what it adds to `cautions`, `unchecked`, `assumptions` and `missing`."""
+        return {}
+
+    def _sections(self) -> Iterable[Section]:
+        """Its part of the report."""
+        return ()
+
+    def _details(self) -> Iterable[Section]:
+        """Its folded sections for a reader who wants to check the work."""
+        return ()
+
+    @property
+    def clock(self) -> ClockWords:
+        return ClockWords(isinstance(self.as_of, datetime), self.timezone, self.unit)
+
+    def judges(self, *names: str) -> bool:
+        """Whether any of these criteria is in force."""
+        return any(criterion.name in names for criterion in self.criteria)
+
+
+def or_missing(name: str, answer: Value | str) -> Fields:
+    """The field, or else the line on what to supply for it."""
+    return {"missing": {name: answer}} if isinstance(answer, str) else {name: answer}

@@ -11,11 +11,23 @@ class _Printable(Exception):
 
 
 class InputError(_Printable, ValueError):
-    """A file, setting or argument cannot be used. The message names the cause."""
+    """A file, setting or argument cannot be used. The message names the cause.
+
+    Example:
+        >>> import srgm
+        >>> srgm.read("absent.csv")
+        Traceback (most recent call last):
+        srgm.errors.InputError: The file absent.csv does not exist.
+    """
 
 
 class SourceError(_Printable, RuntimeError):
-    """A tracker could not be read whole, so nothing from it may be assessed."""
+    """A tracker could not be read whole, so nothing from it may be assessed.
+
+    Example:
+        >>> str(SourceError("The tracker refused the token (401)."))
+        'The tracker refused the token (401).'
+    """
 
 
 class UnreachableError(SourceError):

@@ -16,7 +16,6 @@ from srgm.assessment.portfolio import PortfolioRow, grouped
 from srgm.assessment.status import Notice, stale_label
 from srgm.assessment.summary import Summary
 from srgm.cards import panels
-from srgm.cards.phrases import joined
 from srgm.words import plain
 
 _COLOURS = {
@@ -110,7 +109,7 @@ def _grid(rows: Iterable[Sequence[Text]], gap: int = 2) -> Padding:
     grid = Table.grid(padding=(0, gap))
     for row in rows:
         grid.add_row(*row)
-    return Padding(grid, (0, 0, 0, 2), expand=False)
+    return Padding(grid, (0, 0, 0, 2))
 
 
 def _part(title: str, rows: Sequence[Sequence[Text]]) -> list[RenderableType]:
@@ -126,11 +125,19 @@ def _figures(figures: Sequence[panels.Figure]) -> Padding:
 
 
 def _panel(panel: panels.Panel) -> Iterator[RenderableType]:
-    yield from (Text(), _text(panel.title, "bold"), _figures(panel.figures))
+    yield from (Text(), _text(panel.title, "bold"))
+    if panel.figures:
+        yield _figures(panel.figures)
     last = panel.reading
     if table := panel.table:
         head = [_text(name, "dim") for name in table.columns]
-        rows = [[_text(joined(it.text, it.detail), Style(link=it.url)) for it in row] for row in table.rows]
+        rows = [[_cell(it) for it in row] for row in table.rows]
         yield _grid([head, *rows[:_MOST_LISTED]])
         last = "and more: see the HTML report" if len(rows) > _MOST_LISTED else last
-    yield _grid(_bullets(filter(None, [*panel.sentences, last])), gap=1)
+    if lines := _bullets(filter(None, [*panel.sentences, last])):
+        yield _grid(lines, gap=1)
+
+
+def _cell(cell: panels.Cell) -> Text:
+    detail = f" ({cell.detail.strip('()')})" if cell.detail else ""
+    return _text(cell.text + detail, Style(link=cell.url))

@@ -82,7 +82,8 @@ class CostTopic(Topic):
 
     def _sections(self) -> Iterator[Section]:
         costs, test = self.cost, self.demonstration
-        charts = costs and cost_chart(self, costs), test and _demonstration_chart(test, self.clock)
+        charts = [cost_chart(self, costs)] if costs else []
+        charts += [_demonstration_chart(test, self.clock)] if test else []
         yield Section("When to stop testing", *charts, findings=[it.summary for it in (costs, test) if it])
 
 

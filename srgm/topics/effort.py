@@ -63,7 +63,7 @@ class EffortTopic(RemainingTopic):
         effort, split = self.effort, self.allocation
         charts = [_effort_chart(self, effort), _progress_chart(self, effort)] if effort else []
         findings = [part.summary for part in (effort, split) if part]
-        yield Section("The testing effort", *charts, split and split.panel(), findings=findings)
+        yield Section("The testing effort", *charts, split.panel() if split else None, findings=findings)
 
 
 def _effort(inputs: AssessmentInputs, waits: Floats | None) -> Effort | None:

@@ -42,7 +42,7 @@ class TrustTopic(ShipDayTopic):
         record, history = self.track_record, self.run.history if self.run else []
         yield Section(
             "How far to trust the forecast of testing" if self.after_release else "How far to trust this",
-            record and _record_chart(record, self.clock),
+            _record_chart(record, self.clock) if record else None,
             _history_chart(history, self.clock),
             _ready_date_chart(history, self.clock, self.target_date),
             is_open=self.judges_growth,

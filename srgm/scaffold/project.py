@@ -11,7 +11,6 @@ from pydantic import ValidationError
 
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.wording.phrases import ClockFace
 from srgm.config import Project, load_config
 from srgm.config.fetch import fetch
 from srgm.config.project import check_project_name
@@ -128,7 +127,7 @@ def _counts(assessment: Assessment, project: Project) -> str:
         else f"The {holder} has {faults}."
     ]
     if found < data.counted:
-        start = ClockFace.of(assessment).day(assessment.start)
+        start = assessment.clock.day(assessment.start)
         why = f"came before {start}" + ", or are of other severities" * bool(project.policy.severities)
         sentences.append(f"Another {data.counted - found:,} {why}.")
     if data.left_out:

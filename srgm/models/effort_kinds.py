@@ -4,8 +4,6 @@ An interval's faults are taken to be a weighted sum of its efforts, times a yiel
 exponentially with the work done. A seeded sample of weights is judged by its likelihood.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

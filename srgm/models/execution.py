@@ -1,10 +1,9 @@
 """The instruction-execution model of Noro, Goto and Sawaki (1994)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Self
 
 from srgm.data import Data
 from srgm.errors import InputError
@@ -14,10 +13,19 @@ from srgm.models.suite import fit
 
 @dataclass(frozen=True)
 class ExecutionModel:
-    """A program with so many `faults`, that executes instructions at `instruction_rate`.
+    """A program whose classes of instruction each fail in proportion to how often they run.
 
-    For each class of instruction, `failure_chances` has the chance that one fails at the outset, and
-    `shares` has its share of the executions.
+    Args:
+        faults: The faults in the program.
+        instruction_rate: The instructions executed per unit of time.
+        failure_chances: For each class, the chance that one of its instructions fails at the outset.
+        shares: Each class's share of the executions.
+
+    Example:
+        >>> today = ExecutionModel(100, 1000, {"api": 0.004, "other": 0.001}, {"api": 50, "other": 50})
+        >>> cached = today.with_shares({"api": 20, "other": 80})
+        >>> round(today.reliability(10), 2), round(cached.reliability(10), 2)
+        (0.78, 0.85)
     """
 
     faults: float
@@ -40,7 +48,7 @@ class ExecutionModel:
         failures: Mapping[str, float],
         shares: Mapping[str, float],
         instruction_rate: float,
-    ) -> ExecutionModel:
+    ) -> Self:
         """The model whose curve is the `exponential` fit, given the number of `failures` in each class."""
         require_positive(instruction_rate=instruction_rate)
         shares = checked_shares(shares)
@@ -68,13 +76,14 @@ class ExecutionModel:
         """The rate at which any one fault shows itself: `b` of the `exponential` curve."""
         return self.instruction_rate * self._detection_chance
 
-    def with_shares(self, shares: Mapping[str, float]) -> ExecutionModel:
+    def with_shares(self, shares: Mapping[str, float]) -> Self:
         """The same program, with its executions shared out another way."""
         return replace(self, shares=shares)
 
     def failure_chance(self, instruction: int) -> float:
         """The chance that an executed instruction fails, counted from 1."""
-        return (self.faults - self.found_before(instruction)) * self._odds
+        odds = self._detection_chance / (1 - self._detection_chance)
+        return (self.faults - self.found_before(instruction)) * odds
 
     def found_before(self, instruction: int) -> float:
         """The expected faults found before an executed instruction, counted from 1."""
@@ -93,7 +102,3 @@ class ExecutionModel:
         return sum(
             share * chances[name] / (self.faults + chances[name]) for name, share in self.shares.items()
         )
-
-    @property
-    def _odds(self) -> float:
-        return self._detection_chance / (1 - self._detection_chance)

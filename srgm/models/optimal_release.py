@@ -1,16 +1,16 @@
-"""When to release: the cheapest time that meets a reliability target (Thirumurugan and Williams 2007)."""
-
-from __future__ import annotations
+"""When to release: the cheapest time that meets a reliability target (Thirumurugan and Williams 2007),
+and the boundaries of Wald's sequential test of an MTBF objective, as charted by Musa.
+"""
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.data import Floats
-from srgm.policy import Costs, Target
+from srgm.policy import Costs, DemonstrationPlan, Target
 from srgm.settings import span_length
 
 _STEPS = 4000
@@ -24,7 +24,12 @@ class GrowthCurve(Protocol):
 
 @dataclass(frozen=True)
 class ReleaseTime:
-    """Times on the curve's clock; inf where a time is not reached within the search."""
+    """Times on the curve's clock; inf where a time is not reached within the search.
+
+    Example:
+        >>> ReleaseTime(peak=0, cheapest=560, reliable_operational=774, reliable_testing=726).operational
+        774
+    """
 
     peak: float
     """Where the failure rate is highest. A rising curve looks reliable only until testing has begun."""
@@ -49,7 +54,25 @@ class ReleaseTime:
 def release_time(
     curve: GrowthCurve, costs: Costs | None, target: Target | None = None, *, until: float, since: float = 0
 ) -> ReleaseTime:
-    """Search from `since` (today, for a live project) to `until` for the best time to release."""
+    """The best time to release.
+
+    Args:
+        curve: A `Curve`, or anything with its `mean` and `intensity`.
+        costs: Those of a fix in test, of one in the field, and of a day of testing; or None.
+        target: The reliability to reach, if any.
+        until: The end of the search.
+        since: Its start: today, for a live project.
+
+    Returns:
+        The times by cost and by reliability, and the latest of them.
+
+    Example:
+        >>> import srgm
+        >>> ntds = srgm.models.curve("exponential", a=33.99, b=0.00579)
+        >>> costs = Costs(fix_in_test=200, fix_in_field=1500, per_day=10)
+        >>> round(release_time(ntds, costs, Target(over=100, at_least=0.8), until=3000).operational)
+        774
+    """
     times = since + (until - since) * np.linspace(0, 1, _STEPS + 1) ** 2
     rates = curve.intensity(times)
     top = int(np.argmax(rates))
@@ -100,3 +123,26 @@ def _falls_to(times: Floats, values: Floats, level: float) -> float:
     if last == len(times) - 1:
         return math.inf
     return float(np.interp(level, values[[last + 1, last]], times[[last + 1, last]]))
+
+
+class Boundaries(NamedTuple):
+    """Two lines of the time under test, counted in objectives, against the failures seen."""
+
+    slope: float
+    accept_intercept: float
+    reject_intercept: float
+
+    def accept_from(self, failures: int) -> float:
+        return self.accept_intercept + self.slope * failures
+
+    def reject_until(self, failures: int) -> float:
+        return self.reject_intercept + self.slope * failures
+
+
+def boundaries(plan: DemonstrationPlan) -> Boundaries:
+    spread = plan.discrimination - 1
+    return Boundaries(
+        math.log(plan.discrimination) / spread,
+        math.log((1 - plan.supplier_risk) / plan.consumer_risk) / spread,
+        math.log(plan.supplier_risk / (1 - plan.consumer_risk)) / spread,
+    )

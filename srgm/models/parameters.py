@@ -4,7 +4,11 @@ import math
 from collections.abc import Mapping
 from numbers import Real
 
-from srgm.data import Series
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from srgm.data import Floats, Series
 from srgm.errors import InputError
 
 
@@ -24,6 +28,24 @@ def require_count(least: int, **values: int) -> None:
     for name, value in values.items():
         if not (isinstance(value, Real) and least <= value < math.inf and value == int(value)):
             raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+
+
+def normal_reach(level: float) -> float:
+    """How many standard deviations either side of its mean hold this share of a normal distribution."""
+    if not 0 < level < 1:
+        raise InputError(f"level must be between 0 and 1, such as 0.9, not {level}.")
+    return float(ndtri((1 + level) / 2))
+
+
+def positive_times(times: ArrayLike) -> Floats:
+    """Times that a Laplace inversion can divide by: 0 becomes an instant later."""
+    try:
+        checked = np.asarray(times, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Times must be numbers in the unit of the rates, not {times!r}.") from error
+    if not (np.isfinite(checked) & (checked >= 0)).all():
+        raise InputError(f"Times must be finite and not negative, but got {times!r}.")
+    return np.asarray(np.maximum(checked, 1e-100))
 
 
 def checked_shares(shares: Mapping[str, float]) -> dict[str, float]:

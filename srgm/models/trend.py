@@ -1,7 +1,5 @@
 """The Laplace test: are failures becoming rarer?"""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +19,11 @@ class LaplaceTest:
     """`statistic` is standard normal under a steady rate, and negative when failures become rarer.
 
     `p_value` is two-sided. Both are NaN where the data cannot show a trend.
+
+    Example:
+        >>> import srgm
+        >>> srgm.models.laplace(srgm.FailureTimes([1, 2, 4, 7, 12], end=60)).p_value < 0.01
+        True
     """
 
     statistic: float
@@ -28,7 +31,19 @@ class LaplaceTest:
 
 
 def laplace(data: Data) -> LaplaceTest:
-    """The Laplace trend test, on failure times or on counts in intervals of any widths."""
+    """The Laplace trend test, on failure times or on counts in intervals of any widths.
+
+    Args:
+        data: A defect log, failure times or counts.
+
+    Returns:
+        The statistic, which is below about −2 when failures are becoming rarer, and its p-value.
+
+    Example:
+        >>> import srgm
+        >>> round(srgm.models.laplace(srgm.FailureCounts(range(1, 7), [8, 10, 7, 4, 2, 1])).statistic, 2)
+        -3.21
+    """
     statistics = running_laplace(data)[1]
     statistic = float(statistics[-1]) if len(statistics) else np.nan
     return LaplaceTest(statistic, float(2 * ndtr(-abs(statistic))))
@@ -54,7 +69,19 @@ def latest_trend(series: Series, dispersion: float) -> tuple[float, float] | Non
 
 @np.errstate(all="ignore")
 def running_laplace(data: Data) -> tuple[Floats, Floats]:
-    """Each failure time or interval end, then the end of observation, and the statistic as it stood then."""
+    """The Laplace statistic as it stood at each time in the past.
+
+    Args:
+        data: A defect log, failure times or counts.
+
+    Returns:
+        Each failure time or interval end, then the end of observation; and the statistic at each.
+
+    Example:
+        >>> import srgm
+        >>> srgm.models.running_laplace(srgm.FailureCounts([1, 2, 3], [9, 4, 1]))[1].round(1)
+        array([ nan, -1.4, -2.6])
+    """
     series = as_series(data)
     if not len(series.times) or series.end == series.start:
         return np.empty(0), np.empty(0)

@@ -1,9 +1,7 @@
 """The Markov model of a service that fails, is repaired, and improves when the fix holds."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import Any, overload
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,18 +10,26 @@ from srgm.data import Floats
 from srgm.errors import InputError
 from srgm.models.markov.chain import Chains
 from srgm.models.markov.decay import DecayingRate
-from srgm.models.markov.inversion import like_input, positive_times
-from srgm.models.parameters import require_count, require_fraction, require_positive
+from srgm.models.parameters import positive_times, require_count, require_fraction, require_positive
 
 FEWEST_OUTAGES = 2
 
 
 @dataclass(frozen=True)
 class AvailabilityModel:
-    """After s good fixes the service fails at `failure_rate * failure_decay**s`, and is repaired at
-    `repair_rate * repair_decay**s`. A repair is a good fix with probability `fix_chance`.
+    """A service whose rates of failure and of repair fall by a factor at each good fix.
 
-    Time 0 finds it up with no fixes made, unless it comes from `onward`.
+    Args:
+        failure_rate: After s good fixes it fails at `failure_rate * failure_decay**s`.
+        failure_decay: Above 0 and at most 1, as is `repair_decay`.
+        repair_rate: It is then repaired at `repair_rate * repair_decay**s`.
+        fix_chance: The chance that a repair is a good fix.
+        down: Whether it is down at time 0.
+
+    Example:
+        >>> model = AvailabilityModel(0.1, 0.8, 1, 0.9, fix_chance=0.9)
+        >>> round(model.at(100), 4), round(model.average(100), 4)
+        (0.9457, 0.9323)
     """
 
     failure_rate: float
@@ -32,7 +38,6 @@ class AvailabilityModel:
     repair_decay: float
     fix_chance: float = 1.0
     down: bool = False
-    """Whether it is down at time 0."""
 
     def __post_init__(self) -> None:
         require_positive(failure_rate=self.failure_rate, repair_rate=self.repair_rate)
@@ -41,7 +46,7 @@ class AvailabilityModel:
         )
 
     @classmethod
-    def fit(cls, up_times: ArrayLike, down_times: ArrayLike, *, fix_chance: float = 1.0) -> AvailabilityModel:
+    def fit(cls, up_times: ArrayLike, down_times: ArrayLike, *, fix_chance: float = 1.0) -> Self:
         """The maximum-likelihood model for alternating spells up and down, the first one up.
 
         One more up time than down times means that the last is still running. The times cannot tell
@@ -65,18 +70,10 @@ class AvailabilityModel:
         """Whether repairs slow down faster than failures thin out, so that availability falls."""
         return self.repair_decay < self.failure_decay
 
-    @overload
-    def at(self, time: float) -> float: ...
-    @overload
-    def at(self, time: ArrayLike) -> Floats: ...
     def at(self, time: ArrayLike) -> Any:
         """Instantaneous availability: the chance of being up at a time, or at each of several."""
         return self._availability(time, averaged=False)
 
-    @overload
-    def average(self, time: float) -> float: ...
-    @overload
-    def average(self, time: ArrayLike) -> Floats: ...
     def average(self, time: ArrayLike) -> Any:
         """Average availability: the expected share of the time from 0 that is spent up."""
         return self._availability(time, averaged=True)
@@ -85,7 +82,7 @@ class AvailabilityModel:
         """Row s holds the chances of being up, and of being down, after s good fixes. They sum to 1."""
         return np.asarray(self._chain().state_probabilities(float(positive_times(time)))[0])
 
-    def onward(self, good_fixes: int, *, down: bool = False) -> AvailabilityModel:
+    def onward(self, good_fixes: int, *, down: bool = False) -> Self:
         """The model whose time 0 is the state after so many good fixes."""
         require_count(0, good_fixes=good_fixes)
         return replace(
@@ -98,7 +95,8 @@ class AvailabilityModel:
     def _availability(self, time: ArrayLike, *, averaged: bool) -> Any:
         chain, times = self._chain(), positive_times(time)
         down = [chain.unavailability(float(each), averaged=averaged)[0] for each in times.flat]
-        return like_input(np.where(np.equal(time, 0), 1 - self.down, 1 - np.reshape(down, times.shape)))
+        up = np.where(np.equal(time, 0), 1 - self.down, 1 - np.reshape(down, times.shape))
+        return up if up.ndim else float(up)
 
     def _chain(self) -> Chains:
         rates = (self.failure_rate, self.failure_decay, self.repair_rate, self.repair_decay)

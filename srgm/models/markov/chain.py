@@ -1,19 +1,25 @@
 """The chain of up and down states, solved in the Laplace domain.
 
 A level is a number of good fixes. Each level feeds only the next, so the forward equations reduce
-to a running product, whose cost does not depend on how short the repairs are.
+to a running product, whose cost does not depend on how short the repairs are. A rule of inversion
+then gives f(t) as the real part of sum(weights * F(nodes / t)) / t (Abate and Whitt 2006).
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
+from math import comb, factorial, log
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srgm.data import Floats
 from srgm.errors import InputError
-from srgm.models.markov.inversion import Numbers, euler_rule, stehfest_rule
 
+Numbers = NDArray[Any]
+"""Real or complex, as the rule's nodes are."""
+
+_DAMPING = 22.0  # the aliasing error is exp(-_DAMPING); rounding errors grow by exp(_DAMPING / 2)
+_AVERAGED = 15
 # Far levels are taken in blocks at the rates of their middle, each this share of its level wide.
 _FINE_BLOCKS = 5e-4
 _COARSE_BLOCKS = 0.3
@@ -46,7 +52,7 @@ class Chains:
         first, last = times[times > 0].min(), times.max()
         # Doubling times share half of their nodes.
         knots = last / 2.0 ** np.arange(min(np.ceil(np.log2(last / first)), 16), -1, -1)
-        nodes, weights = stehfest_rule()
+        nodes, weights = _stehfest_rule()
         z, position = np.unique(nodes / knots[:, None], return_inverse=True)
         edges = _block_edges(self._levels_within(last / 2), _COARSE_BLOCKS)
         transform = self._down_transform(z, edges)[:, position]
@@ -108,6 +114,34 @@ def fixes_within(undecayed: Floats, decay: Floats | float) -> Floats:
     """More good fixes than will be made in a time in which the first rate would make `undecayed`."""
     slowing = np.maximum(-np.log(decay), 1e-15)
     return np.asarray(np.log1p(4 * slowing * undecayed) / slowing + 20)
+
+
+def euler_rule(stages: int = 0) -> tuple[Numbers, Floats]:
+    """Good to about 1e-9. A sum of many exponential `stages` is sharply peaked, and needs more nodes."""
+    plain = 20 + int(3 * np.sqrt(stages))
+    binomial = np.array([comb(_AVERAGED, k) for k in range(_AVERAGED + 1)]) / 2**_AVERAGED
+    shares = np.concatenate([[0.5], np.ones(plain), np.cumsum(binomial)[::-1]])
+    steps = np.arange(len(shares))
+    return _DAMPING / 2 + 1j * np.pi * steps, np.exp(_DAMPING / 2) * (-1.0) ** steps * shares
+
+
+def _stehfest_rule() -> tuple[Numbers, Floats]:
+    """Good to about 1% on smooth functions, with ten real nodes.
+
+    It inverts f(s) / 4**(s / t), since the plain rule goes astray where f grows exponentially.
+    """
+    half = 5
+    steps = range(1, 2 * half + 1)
+    weights = [
+        (-1) ** (half + k)
+        * sum(
+            j ** (half + 1) * comb(half, j) * comb(2 * j, j) * comb(j, k - j)
+            for j in range((k + 1) // 2, min(k, half) + 1)
+        )
+        / factorial(half)
+        for k in steps
+    ]
+    return log(2) * (np.array(steps) + 2), 4 * log(2) * np.array(weights)
 
 
 def _block_edges(levels: int, growth: float) -> Floats:

@@ -1,9 +1,7 @@
 """The Markov model of imperfect debugging: a fix that fails leaves the failure rate as it was."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,20 +9,26 @@ from scipy.special import betaincinv, gammaln, xlogy
 
 from srgm.data import Data, FailureTimes, Floats, as_series
 from srgm.errors import InputError
-from srgm.models.markov.chain import fixes_within
+from srgm.models.markov.chain import euler_rule, fixes_within
 from srgm.models.markov.decay import DecayingRate
-from srgm.models.markov.inversion import euler_rule, like_input, positive_times
-from srgm.models.parameters import require_count, require_fraction, require_positive
+from srgm.models.parameters import positive_times, require_count, require_fraction, require_positive
 
 FEWEST_FAILURES = 3
 
 
 @dataclass(frozen=True)
 class ImperfectDebugging:
-    """After s good fixes, failures come at `failure_rate * failure_decay**s`.
+    """Each failure is followed by a fix, which may not hold. A method that takes a time also takes several.
 
-    Each failure is followed by a fix, which is good with probability `fix_chance`. Methods that take
-    a time also take several, and then return an array.
+    Args:
+        failure_rate: After s good fixes, failures come at `failure_rate * failure_decay**s`.
+        failure_decay: Above 0 and at most 1.
+        fix_chance: The chance that a fix is good.
+
+    Example:
+        >>> model = ImperfectDebugging(failure_rate=0.2, failure_decay=0.95, fix_chance=0.9)
+        >>> round(model.gap_mean(10), 2), round(model.gap_reliability(10, over=5), 2)
+        (7.58, 0.52)
     """
 
     failure_rate: float
@@ -36,7 +40,7 @@ class ImperfectDebugging:
         require_fraction(failure_decay=self.failure_decay, fix_chance=self.fix_chance)
 
     @classmethod
-    def fit(cls, data: Data, *, fix_chance: float) -> ImperfectDebugging:
+    def fit(cls, data: Data, *, fix_chance: float) -> Self:
         """The maximum-likelihood model. Failure times cannot tell `fix_chance` from the decay."""
         require_fraction(fix_chance=fix_chance)
         rate = gap_rate(data, fix_chance)
@@ -51,7 +55,7 @@ class ImperfectDebugging:
         failed = good[::-1]
         ways = gammaln(gap) - gammaln(good + 1) - gammaln(failed + 1)
         chances = np.exp(ways + xlogy(good, self.fix_chance) + xlogy(failed, 1 - self.fix_chance))
-        return like_input(np.exp(-np.multiply.outer(positive_times(over), self._rates(gap))) @ chances)
+        return _like_input(np.exp(-np.multiply.outer(positive_times(over), self._rates(gap))) @ chances)
 
     def gap_mean(self, gap: int) -> float:
         """The mean length of a gap between failures, counted from 1."""
@@ -62,7 +66,7 @@ class ImperfectDebugging:
 
     def chance_fixed_by(self, time: ArrayLike, faults: int) -> Any:
         """The chance that so many good fixes have been made by a time."""
-        return like_input(self._reached(time, faults)[..., -1])
+        return _like_input(self._reached(time, faults)[..., -1])
 
     def mean_time_to_fix(self, faults: int) -> float:
         """The mean time until so many good fixes have been made."""
@@ -72,7 +76,7 @@ class ImperfectDebugging:
 
     def failed_fixes(self, time: ArrayLike, faults: int) -> Any:
         """The expected number of failed fixes by a time, in a product that began with so many faults."""
-        return like_input(self._reached(time, faults).sum(axis=-1) * (1 - self.fix_chance) / self.fix_chance)
+        return _like_input(self._reached(time, faults).sum(axis=-1) * (1 - self.fix_chance) / self.fix_chance)
 
     def _rates(self, count: int) -> Floats:
         return self.failure_rate * self.failure_decay ** np.arange(count, dtype=float)
@@ -90,6 +94,10 @@ class ImperfectDebugging:
         for node, weight in zip(*euler_rule(faults), strict=True):
             chances += (weight / node * np.cumprod(expected / (node + expected), axis=-1)).real
         return np.clip(chances, 0, 1)
+
+
+def _like_input(values: Floats) -> Any:
+    return values if np.ndim(values) else float(values)
 
 
 def gap_rate(data: Data, fix_chance: float) -> DecayingRate | None:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import srgm
 from srgm.forecasting import PredictiveFilter
-from srgm.models.linear_filter import LinearFilter
+from srgm.models.predictive_filter import LinearFilter
 from tests.srgm.forecasting.samples import counts, log, steady
 
 some_counts = st.lists(st.integers(0, 50), min_size=1, max_size=30).filter(any)

@@ -1,8 +1,8 @@
 """Reliability growth models: fit them, measure their curves, test for trend, and add your own."""
 
 from srgm.models.covariate import CovariateFit
-from srgm.models.gap_engine import GapFit
 from srgm.models.growth_curve import Curve
+from srgm.models.hazard_rates import GapFit
 from srgm.models.regression import RegressionFit
 from srgm.models.result import Fit
 from srgm.models.suite import curve, fit, fit_suite, model_names, register_curve

@@ -1,7 +1,5 @@
 """A growth curve with known parameters, and its measures."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -9,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from srgm.data import FailureCounts, FailureTimes, Floats
 from srgm.errors import InputError
 from srgm.models.model import Model, Shape
+from srgm.models.parameters import normal_reach
 
 Numbers = Any
 """A float for one time, an array for several."""
@@ -26,7 +24,13 @@ class Curve:
     """The expected number of faults found over time. Make one with `curve`, or take a fit's.
 
     Times are on the data's own clock, on which testing began at `start`. The measures take one
-    time or an array of them.
+    time or an array of them, and give the same.
+
+    Example:
+        >>> import srgm
+        >>> made = srgm.models.curve("delayed_s", a=100, b=0.05)
+        >>> print(f"{made.peak:.0f} {made.remaining(60):.1f} {made.operational_reliability(1, at=60):.2f}")
+        20 19.9 0.47
     """
 
     _model: Model
@@ -45,43 +49,42 @@ class Curve:
     @np.errstate(all="ignore")
     def params(self) -> dict[str, float]:
         """The model's parameters, for time counted from `start`."""
-        params = self._model.named_params(self._log_scale, self._shape, self._unit)
+        params = self._model.published(self._unit, np.exp(self._log_scale), *self._shape)
         return {name: float(value) for name, value in params.items()}
 
     @cached_property
     @np.errstate(all="ignore")
     def total(self) -> float:
         """The faults found if testing never stopped: infinite for some curves."""
-        return (
-            np.inf if self._diverges else float(np.exp(self._log_scale + self._model.log_total(self._shape)))
-        )
+        total = np.exp(self._log_scale + self._model.log_total(*self._shape))
+        return np.inf if self._diverges else float(total)
 
     @cached_property
     @np.errstate(all="ignore")
     def peak(self) -> float:
         """When the intensity is highest: `start` if it only falls, infinite if it only rises."""
         times = np.geomspace(1e-20, 1e20, 801)
-        rates = np.fmax(self._model.log_rate(times, self._shape), -np.inf)
+        rates = np.fmax(self._model.log_rate(times, *self._shape), -np.inf)
         if max(rates[0], rates[-1]) >= rates.max() - 1e-12:
             return self.start if rates[0] >= rates[-1] else np.inf
         for _ in range(4):
             best = times[rates.argmax()]
             times = best * (times[1] / times[0]) ** np.linspace(-1, 1, 101)
-            rates = np.fmax(self._model.log_rate(times, self._shape), -np.inf)
+            rates = np.fmax(self._model.log_rate(times, *self._shape), -np.inf)
         return self.start + self._unit * float(times[rates.argmax()])
 
     @np.errstate(all="ignore")
     def mean(self, t: ArrayLike) -> Numbers:
         """m(t): the faults expected by time t."""
         age = self._age(t)
-        mean = np.exp(self._log_scale + self._model.log_mean(age.ravel(), self._shape)).reshape(age.shape)
+        mean = np.exp(self._log_scale + self._model.log_mean(age.ravel(), *self._shape)).reshape(age.shape)
         return np.where(age <= 0, 0.0, np.where(age == np.inf, self.total, mean))[()]
 
     @np.errstate(all="ignore")
     def intensity(self, t: ArrayLike) -> Numbers:
         """λ(t): the failures expected per unit of time at t."""
         age = self._age(t)
-        log_rate = self._model.log_rate(np.clip(age, 0, 1e300).ravel(), self._shape).reshape(age.shape)
+        log_rate = self._model.log_rate(np.clip(age, 0, 1e300).ravel(), *self._shape).reshape(age.shape)
         return np.where(age < 0, 0.0, np.exp(self._log_scale + log_rate) / self._unit)[()]
 
     @np.errstate(all="ignore")
@@ -144,13 +147,6 @@ class Curve:
         return f"Curve({self.name}, {params})"
 
 
-def normal_reach(level: float) -> float:
-    """How many standard deviations either side of its mean hold this share of a normal distribution."""
-    if not 0 < level < 1:
-        raise InputError(f"level must be between 0 and 1, such as 0.9, not {level}.")
-    return float(ndtri((1 + level) / 2))
-
-
 @np.errstate(all="ignore")
 def curve_of(model: Model, params: dict[str, float]) -> Curve:
     """The model's curve for these published parameters."""
@@ -164,10 +160,8 @@ def curve_of(model: Model, params: dict[str, float]) -> Curve:
         if not (isinstance(value, Real) and np.isfinite(value) and low <= value <= high):
             rule = f"from {low:g} to {high:g}" if name in model.ranges else "above 0"
             raise InputError(f"{name} of {model.name} must be a finite number {rule}, not {value}.")
-    scale, shape = model.from_params(
-        tuple(np.asarray(params[name], dtype=float) for name in model.parameters)
-    )
-    made = Curve(model, float(np.log(scale)), shape)
+    scale, *shape = model.from_params(*(np.asarray(params[name], dtype=float) for name in model.parameters))
+    made = Curve(model, float(np.log(scale)), tuple(shape))
     if not (0 < scale < np.inf and made.total > 0 and made.mean(1e30) > 0):
         raise InputError(f"{model.name} is no growth curve with {params}: one is at the end of its range.")
     return made

@@ -2,39 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from srgm.data import FailureTimes, Floats, Series
-from srgm.models.condense import condense, group_starts
 from srgm.models.model import Model, Shape
-
-_BLOCK = 8192
-"""Long series are summed in blocks that stay in the processor's cache."""
 
 
 class Times:
     """Sorted failure times, each with the number of failures at it."""
 
-    def __init__(self, times: Floats, weights: Floats, end: float) -> None:
-        self.times, self.weights, self.end = times, weights, np.array([end])
-        self.found = weights.sum()
-
-    def __len__(self) -> int:
-        return len(self.times)
+    def __init__(self, times: Floats, weights: Floats, end: Floats) -> None:
+        self.times, self.weights, self.end, self.found = times, weights, end, weights.sum()
 
     def log_likelihood(self, model: Model, shape: Shape) -> Floats:
-        total = -self.found * model.log_mean(self.end, shape)[..., 0]
-        for first in range(0, len(self.times), _BLOCK):
-            block = slice(first, first + _BLOCK)
-            total = total + model.log_rate(self.times[block], shape) @ self.weights[block]
-        return np.asarray(total)
+        log_rates = model.log_rate(self.times, *shape) @ self.weights
+        return np.asarray(log_rates - self.found * model.log_mean(self.end, *shape)[..., 0])
 
     def reduced(self, size: int) -> Times:
-        return self if len(self) <= size else Times(*condense(self.times, self.weights, size), self.end[0])
+        return self if len(self.times) <= size else Times(*condense(self.times, self.weights, size), self.end)
 
 
 class Counts:
@@ -43,53 +32,33 @@ class Counts:
     def __init__(self, edges: Floats, counts: Floats) -> None:
         kept = np.concatenate([[True], counts[1:] + counts[:-1] > 0])
         self.edges, self.counts = np.append(edges[:-1][kept], edges[-1]), counts[kept]
-        self.end = edges[-1:]
-        self.busy = self.counts.nonzero()[0]
-        self.weights = self.counts[self.busy]
-        self.found = counts.sum()
-
-    def __len__(self) -> int:
-        return len(self.counts)
+        self.end, self.found, self.busy = edges[-1:], counts.sum(), self.counts.nonzero()[0]
 
     def log_likelihood(self, model: Model, shape: Shape) -> Floats:
-        masses = model.log_masses(self.edges, shape).take(self.busy, axis=-1)
-        return np.asarray(masses @ self.weights - self.found * model.log_mean(self.end, shape)[..., 0])
+        log_masses = model.log_masses(self.edges, shape).take(self.busy, axis=-1) @ self.counts[self.busy]
+        return np.asarray(log_masses - self.found * model.log_mean(self.end, *shape)[..., 0])
 
     def reduced(self, size: int) -> Counts:
-        if len(self) <= size:
+        if len(self.counts) <= size:
             return self
-        starts = group_starts(self.edges[1:], self.counts, size)
+        starts = _group_starts(self.edges[1:], self.counts, size)
         return Counts(np.append(self.edges[starts], self.end), np.add.reduceat(self.counts, starts))
 
 
-Sample = Times | Counts
-
-
-@dataclass(frozen=True)
-class ShapeLikelihood:
-    """The log-likelihood at points of a model's axes, up to a constant."""
-
-    model: Model
-    sample: Sample
-
-    def __call__(self, points: Floats) -> Floats:
-        return self.sample.log_likelihood(self.model, self.model.shape(tuple(points.T[:, :, None])))
-
-
-class Evidence:
-    """A series on the engine's clock, at the levels of detail that the stages of a search need."""
+class ScaledSeries:
+    """A series in units of its mean failure time: `exact`, `fine` to search, and `coarse` to find starts."""
 
     def __init__(self, series: Series, *, lift_zeros: bool = False) -> None:
         self.series = series
         found = float(series.found)
         self.constant = found * np.log(found) - found
-        self.exact: Sample
+        self.exact: Times | Counts
         if isinstance(series, FailureTimes):
             times, weights = distinct(series)
             self.unit = float(series.times.mean())
             if lift_zeros:
                 times = np.append(np.diff(times).min() / 2, times[1:])
-            self.exact = Times(times / self.unit, weights, series.end / self.unit)
+            self.exact = Times(times / self.unit, weights, np.array([series.end / self.unit]))
             self.constant -= found * np.log(self.unit)
         else:
             edges = series.edges - series.start
@@ -98,23 +67,56 @@ class Evidence:
             self.constant -= gammaln(series.counts + 1).sum()
         self.fine = self.exact.reduced(128 if isinstance(series, FailureTimes) else 1024)
         self.coarse = self.fine.reduced(36)
-        self.stops_at_once = not isinstance(series, FailureTimes) and series.counts[0] == found
-        self.is_reduced = self.fine is not self.exact
 
-    def seen_by(self, model: Model) -> Evidence:
+    def seen_by(self, model: Model) -> ScaledSeries:
         """A failure at time zero came sooner than the clock can tell: half a tick in, where that matters."""
         at_zero = isinstance(self.exact, Times) and self.exact.times[0] == 0
         return self._lifted if at_zero and not model.regular_at_zero else self
 
     @cached_property
-    def _lifted(self) -> Evidence:
-        return Evidence(self.series, lift_zeros=True)
+    def _lifted(self) -> ScaledSeries:
+        return ScaledSeries(self.series, lift_zeros=True)
 
 
 @lru_cache(maxsize=1)
 def distinct(series: FailureTimes) -> tuple[Floats, Floats]:
     """The distinct failure times, and the failures at each. Every model of a suite asks, so it is kept."""
-    firsts = np.concatenate([[True], series.times[1:] > series.times[:-1], [True]]).nonzero()[0]
-    times, ties = series.times[firsts[:-1]], np.diff(firsts).astype(float)
-    times.flags.writeable = ties.flags.writeable = False
-    return times, ties
+    times, ties = np.unique(series.times, return_counts=True)
+    return times, ties.astype(float)
+
+
+def condense(values: Floats, weights: Floats, size: int) -> tuple[Floats, Floats]:
+    """At most `size` weighted points over which any smooth function has nearly the same sum.
+
+    So the cost of a search does not grow with the data. Each group of the sorted values becomes the
+    two points that share its first three moments, which is Gauss's rule for that group.
+    """
+    if len(values) <= size:
+        return values, weights
+    starts = _group_starts(values, weights, size // 2)
+    sizes = np.diff(starts, append=len(values))
+    weight = np.add.reduceat(weights, starts)
+    mean = np.add.reduceat(weights * values, starts) / weight
+    offsets = values - mean.repeat(sizes)
+    squares = weights * offsets * offsets
+    variance = np.add.reduceat(squares, starts) / weight + 1e-300
+    lean = np.add.reduceat(squares * offsets, starts) / weight / variance / 2
+    reach = np.sqrt(variance + lean * lean)
+    upper_share = (1 - lean / reach) / 2
+    points = np.clip([mean + lean - reach, mean + lean + reach], values[starts], values[starts + sizes - 1])
+    shares = np.array([1 - upper_share, upper_share]) * weight
+    kept = shares.T > 0
+    return points.T[kept], shares.T[kept]
+
+
+def _group_starts(values: Floats, weights: Floats, groups: int) -> NDArray[np.intp]:
+    """Where to cut sorted values into about so many groups, none heavy, wide, or wide in ratio."""
+    shares = np.arange(groups // 3) / (groups // 3)
+    cumulative = weights.cumsum()
+    least = values[min(int(values.searchsorted(0, side="right")), len(values) - 1)]
+    cuts = [
+        cumulative.searchsorted(shares * cumulative[-1]),
+        values.searchsorted(values[0] + shares * (values[-1] - values[0])),
+        values.searchsorted(least * (values[-1] / least) ** shares),
+    ]
+    return np.unique(np.minimum(np.concatenate(cuts), len(values) - 1))

@@ -1,11 +1,11 @@
-"""Profile-likelihood intervals: how far a quantity can move while the likelihood stays high enough."""
+"""Profile-likelihood intervals: how far a quantity can move while the likelihood stays high enough.
 
-from __future__ import annotations
+The region that is high enough can be a long, bent ridge. So it is searched by seeded populations whose
+spread adapts to its shape (differential evolution), for the least and greatest of all quantities at once.
+"""
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from scipy.special import lambertw
@@ -17,119 +17,109 @@ _POPULATION = 48
 _MOST_GENERATIONS = 400
 
 
-@dataclass(frozen=True)
-class Surface(ABC):
-    """A likelihood over some axes, with the scale concentrated out, and its highest point.
+class Likelihood(Protocol):
+    """One model on one series, with the scale concentrated out.
 
     In every model here, multiplying the best scale by s costs found · (s − 1 − ln s) in log-likelihood.
     """
 
     axes: tuple[Axis, ...]
-    best: Floats
-    log_likelihood: float
     found: int
 
-    @abstractmethod
-    def heights(self, points: Floats) -> Floats:
+    def __call__(self, points: Floats, /) -> Floats:
         """The log-likelihood at each point, up to a constant."""
 
-    @abstractmethod
-    def quantity(self, name: str, points: Floats, stretch: Floats) -> Floats:
-        """A parameter, or "remaining", at each point, with the best scale there times `stretch`."""
+    def quantities(self, points: Floats, seen: Floats, /) -> dict[str, Floats]:
+        """Columns of the parameters and of "remaining", at the scales that expect `seen` faults by now."""
 
 
-class Extreme(NamedTuple):
+L = TypeVar("L", bound=Likelihood, covariant=True)
+
+
+class Estimate(NamedTuple, Generic[L]):
+    """The highest point of a likelihood."""
+
+    likelihood: L
+    point: Floats
+    log_likelihood: float
+
+
+class Extreme(NamedTuple, Generic[L]):
     """Where a quantity is least or greatest."""
 
     value: float
-    surface: Surface
+    likelihood: L
     point: Floats
-    stretch: float
+    seen: float
 
 
 @np.errstate(all="ignore")
 def profile_ends(
-    surfaces: Sequence[Surface], names: Sequence[str], floor: float, tolerance: float
-) -> list[tuple[Extreme, Extreme]]:
+    estimates: Sequence[Estimate[L]], names: Sequence[str], floor: float, tolerance: float
+) -> list[tuple[Extreme[L], Extreme[L]]]:
     """The least and greatest value of each quantity wherever the log-likelihood is at least `floor`.
 
-    A model has a surface of its own and one for each of its limits, which carry the infinite ends.
+    A model has an estimate of its own and one for each of its limits, which carry the infinite ends.
     """
-    regions = [_Region(surface, names, floor) for surface in surfaces if surface.log_likelihood >= floor]
-    found = [region.extremes(tolerance) for region in regions if len(region.inside)]
-    if not found:
-        return []
+    found = [_extremes(each, names, floor, tolerance) for each in estimates if each.log_likelihood >= floor]
     ends = [
         max(rivals, key=lambda end: np.fmax(end.value * (1 if goal % 2 else -1), -np.inf))
-        for goal, rivals in enumerate(zip(*found, strict=True))
+        for goal, rivals in enumerate(zip(*filter(None, found), strict=True))
     ]
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
-class _Region:
-    """The points of a surface that are high enough. It can be a long, bent ridge, so it is searched
-    by seeded populations whose spread adapts to its shape (differential evolution).
-
-    Each quantity has two goals, its least and its greatest. Every trial point is scored for all goals.
-    """
-
-    def __init__(self, surface: Surface, names: Sequence[str], floor: float) -> None:
-        self.surface, self.names = surface, names
-        self.floor = surface.heights(surface.best[None])[0] - (surface.log_likelihood - floor)
-        self.low, self.high = np.array([(axis.low, axis.high) for axis in surface.axes]).T
-        self.random = np.random.default_rng(0)
-        spreads = np.geomspace(1e-6, 4, 8 * _POPULATION)[:, None]
-        near = surface.best + spreads * self.random.normal(size=(len(spreads), len(self.low)))
-        points = np.vstack([surface.best, near.clip(self.low, self.high), grid(surface.axes)[0]])
-        self.inside = points[surface.heights(points) >= self.floor - 1e-9]
-
-    def extremes(self, tolerance: float) -> list[Extreme]:
-        # The later points are the more widely spread.
-        points = np.resize(self.inside[::-1][: 4 * _POPULATION], (4 * _POPULATION, len(self.low)))
-        scores, stretches = self._scores(points)
-        goals = np.arange(len(scores))
-        for _ in range(_MOST_GENERATIONS):
-            elite = (-scores).argsort(axis=1, kind="stable")[:, :_POPULATION]
-            best, worst = scores[goals, elite[:, 0]], scores[goals, elite[:, -1]]
-            searching = elite[best - worst > tolerance * np.abs(best)]
-            if not len(searching):
-                break
-            picks = self.random.integers(_POPULATION, size=(3, max(2 * _POPULATION // len(searching), 32)))
-            base, plus, minus = points[searching[:, picks].swapaxes(0, 1).reshape(3, -1)]
-            reach = self.random.lognormal(0, 1, (len(base), 1))
-            trials, kept = (base + reach * (plus - minus)).clip(self.low, self.high), np.unique(elite)
-            points, (new_scores, new_stretches) = np.vstack([points[kept], trials]), self._scores(trials)
-            scores, stretches = (
-                np.hstack([scores[:, kept], new_scores]),
-                np.hstack([stretches[:, kept], new_stretches]),
-            )
-        return [
-            Extreme(
-                (1 if goal % 2 else -1) * float(scores[goal, at]) + 0.0,
-                self.surface,
-                points[at],
-                float(stretches[goal, at]),
-            )
-            for goal, at in enumerate(scores.argmax(axis=1))
-        ]
-
-    def _scores(self, points: Floats) -> tuple[Floats, Floats]:
-        """By goal and point: the best that the scale can make of it, and the stretch that does so."""
-        slack = self.surface.heights(points) - self.floor
-        cost = np.maximum(slack, 0) / self.surface.found
-        both = np.array([_stretch(cost, -1), _stretch(cost, 1)])
-        values = np.array(
-            [self.surface.quantity(name, np.vstack([points] * 2), both.ravel()) for name in self.names]
-        )
-        signed = np.fmax(np.stack([-values, values], axis=1).reshape(-1, *both.shape), -np.inf)
-        scores = np.where(np.isfinite(slack) & (slack >= -1e-9), signed.max(axis=1), -np.inf)
-        return scores, np.where(signed[:, 0] >= signed[:, 1], *both)
+def _extremes(
+    estimate: Estimate[L], names: Sequence[str], floor: float, tolerance: float
+) -> list[Extreme[L]]:
+    likelihood, top, log_likelihood = estimate
+    floor = likelihood(top[None])[0] - (log_likelihood - floor)
+    low, high = np.array([(axis.low, axis.high) for axis in likelihood.axes]).T
+    random = np.random.default_rng(0)
+    spreads = np.geomspace(1e-6, 4, 8 * _POPULATION)[:, None]
+    near = top + spreads * random.normal(size=(len(spreads), len(top)))
+    points = np.vstack([top, near.clip(low, high), grid(likelihood.axes)[0]])
+    if not len(inside := points[likelihood(points) >= floor - 1e-9]):
+        return []
+    # The later points are the more widely spread.
+    points = np.resize(inside[::-1][: 4 * _POPULATION], (4 * _POPULATION, len(top)))
+    scores, seen = _scores(likelihood, names, floor, points)
+    for _ in range(_MOST_GENERATIONS):
+        elite = (-scores).argsort(axis=1, kind="stable")[:, :_POPULATION]
+        best, worst = np.take_along_axis(scores, elite[:, [0, -1]], axis=1).T
+        if not len(searching := elite[best - worst > tolerance * np.abs(best)]):
+            break
+        picks = random.integers(_POPULATION, size=(3, max(2 * _POPULATION // len(searching), 32)))
+        base, plus, minus = points[searching[:, picks].swapaxes(0, 1).reshape(3, -1)]
+        trials = (base + random.lognormal(0, 1, (len(base), 1)) * (plus - minus)).clip(low, high)
+        kept = np.unique(elite)
+        points = np.vstack([points[kept], trials])
+        new_scores, new_seen = _scores(likelihood, names, floor, trials)
+        scores, seen = np.hstack([scores[:, kept], new_scores]), np.hstack([seen[:, kept], new_seen])
+    return [
+        Extreme((1 if goal % 2 else -1) * scores[goal, at] + 0.0, likelihood, points[at], seen[goal, at])
+        for goal, at in enumerate(scores.argmax(axis=1))
+    ]
 
 
-def _stretch(cost: Floats, way: int) -> Floats:
+def _scores(
+    likelihood: Likelihood, names: Sequence[str], floor: float, points: Floats
+) -> tuple[Floats, Floats]:
+    """By goal and point: the best that the scale can make of it, and the faults that it then expects."""
+    slack = likelihood(points) - floor
+    cost = np.maximum(slack, 0) / likelihood.found
+    both = likelihood.found * np.array([_scale_factor(cost, -1), _scale_factor(cost, 1)])
+    quantities = likelihood.quantities(np.vstack([points] * 2), both.reshape(-1, 1))
+    values = np.array([np.broadcast_to(quantities[name], (both.size, 1)) for name in names])
+    signed = np.fmax(np.stack([-values, values], axis=1).reshape(-1, *both.shape), -np.inf)
+    scores = np.where(np.isfinite(slack) & (slack >= -1e-9), signed.max(axis=1), -np.inf)
+    return scores, np.where(signed[:, 0] >= signed[:, 1], both[0], both[1])
+
+
+def _scale_factor(cost: Floats, way: int) -> Floats:
     """The s below or above 1 for which s − 1 − ln s is the cost."""
     # Lambert's function is slow at the branch point, and loses its digits there.
-    stretch: Floats = 1 + way * np.sqrt(2 * cost) + 2 * cost / 3
+    factor: Floats = 1 + way * np.sqrt(2 * cost) + 2 * cost / 3
     is_far = cost >= 1e-6
-    stretch[is_far] = -lambertw(-np.exp(-1 - cost[is_far]), 0 if way < 0 else -1).real
-    return stretch
+    factor[is_far] = -lambertw(-np.exp(-1 - cost[is_far]), 0 if way < 0 else -1).real
+    return factor

@@ -4,20 +4,17 @@ W is fitted to the cumulative effort by least squares, then a and r to the fault
 pace · tᵐ · exprel(−β·tᵐ), with pace = αβ, so that effort which never tails off is simply β = 0.
 """
 
-from __future__ import annotations
-
-from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy.special import exprel
 
 from srgm.data import FailureCounts, Floats, Series
-from srgm.models.engine import fit_curves
-from srgm.models.likelihood import Evidence
-from srgm.models.logs import log_found, log_time
-from srgm.models.model import Limit, Model, Shape, from_zero
-from srgm.models.result import Fit, most_parameters, no_fit, too_few
+from srgm.models.curve_fitting import fit_curves
+from srgm.models.likelihood import ScaledSeries
+from srgm.models.model import Model, Shape, from_zero, log_found, log_time
+from srgm.models.result import Fit, no_fit, too_few
 from srgm.models.search import Axis, Problem, grid_starts, maximise
 
 NAME = "testing_effort"
@@ -33,74 +30,40 @@ def _spent(t: Floats, beta: Floats, m: Floats) -> Floats:
     return np.asarray(t**m * exprel(-beta * t**m))
 
 
-class EffortSpent(Model):
-    """a·W(t) / pace: every unit of effort finds as many faults as the last. The limit as r vanishes."""
-
-    name = "effort_spent"
-    parameters: Mapping[str, int] = {"a": 0, "alpha": 0, "beta": 0, "m": 0}
-    axes = (Axis(0, 0, (0,)),)
-
-    def __init__(self, effort: Shape) -> None:
-        self.effort = effort
-
-    def shape(self, point: Shape) -> Shape:
-        """r · pace, then the effort's pace, β and m."""
-        return np.expm1(point[0]), *(value + 0 * point[0] for value in self.effort)
-
-    def log_mean(self, t: Floats, shape: Shape) -> Floats:
-        return np.log(_spent(t, *shape[2:]))
-
-    def log_masses(self, edges: Floats, shape: Shape) -> Floats:
-        """W can level off to its last digit, so its steps are not taken as differences."""
-        beta, m = shape[2:]
-        powers = edges**m
-        steps = np.diff(powers)
-        return np.asarray(np.log(steps * exprel(-beta * steps)) - beta * powers[..., :-1])
-
-    def log_rate(self, t: Floats, shape: Shape) -> Floats:
-        beta, m = shape[2:]
-        return np.log(m) + (m - 1) * log_time(t) - beta * t**m
-
-    def log_total(self, shape: Shape) -> Floats:
-        return -np.log(shape[2])
-
-    def to_params(self, scale: Floats, shape: Shape, unit: float) -> Shape:
-        _, pace, beta, m = shape
-        return scale / pace, pace / beta, beta / unit**m, m
+def _log_spent_between(since: Floats, until: Floats, beta: Floats, m: Floats) -> Floats:
+    """W can level off to its last digit, so its steps are not taken as differences."""
+    step = until**m - since**m
+    return np.asarray(np.log(step * exprel(-beta * step)) - beta * since**m)
 
 
-class TestingEffort(EffortSpent):
-    name = NAME
-    parameters: Mapping[str, int] = {"a": 0, "r": 0, "alpha": 0, "beta": 0, "m": 0}
-    axes = (from_zero(0.02, 0.1, 0.25, 0.45, 0.7, 1.2, 2, 4),)
+# a·W(t) / pace: every unit of effort finds as many faults as the last. It is the limit as r vanishes.
+_EFFORT_SPENT = Model(
+    name="effort_spent",
+    parameters={"a": 0, "alpha": 0, "beta": 0, "m": 0},
+    log_mean=lambda t, _, *effort: np.log(_spent(t, *effort)),
+    log_rate=lambda t, _, beta, m: np.log(m) + (m - 1) * log_time(t) - beta * t**m,
+    log_rise=lambda since, until, _, *effort: _log_spent_between(since, until, *effort),
+    log_total=lambda _, beta, m: -np.log(beta),
+    to_params=lambda unit, a, pace, beta, m: (a / pace, pace / beta, beta / unit**m, m),
+    axes=(Axis(0, 0, (0,)),),
+)
 
-    def __init__(self, effort: Shape = ()) -> None:
-        super().__init__(effort)
-        self.limits = (Limit(EffortSpent(effort), _without_depletion),)
-
-    def log_mean(self, t: Floats, shape: Shape) -> Floats:
-        return log_found(-shape[0] * _spent(t, *shape[2:]))
-
-    def log_masses(self, edges: Floats, shape: Shape) -> Floats:
-        since = _spent(edges[:-1], *shape[2:])
-        return log_found(-shape[0] * np.exp(super().log_masses(edges, shape))) - shape[0] * since
-
-    def log_rate(self, t: Floats, shape: Shape) -> Floats:
-        return np.log(shape[0]) + super().log_rate(t, shape) - shape[0] * _spent(t, *shape[2:])
-
-    def log_total(self, shape: Shape) -> Floats:
-        return log_found(-shape[0] / shape[2])
-
-    def to_params(self, scale: Floats, shape: Shape, unit: float) -> Shape:
-        return scale, shape[0] / shape[1], *super().to_params(scale, shape, unit)[1:]
-
-    def from_params(self, params: Shape) -> tuple[Floats, Shape]:
-        a, r, alpha, beta, m = params
-        return a, (r * alpha * beta, alpha * beta, beta, m)
-
-
-def _without_depletion(_: float, alpha: float, beta: float, m: float) -> tuple[float, ...]:
-    return np.inf, 0, alpha, beta, m
+# The shape is b = r · pace, then the effort's pace, β and m.
+TESTING_EFFORT = Model(
+    name=NAME,
+    parameters={"a": 0, "r": 0, "alpha": 0, "beta": 0, "m": 0},
+    log_mean=lambda t, b, _, *effort: log_found(-b * _spent(t, *effort)),
+    log_rate=lambda t, b, pace, *effort: (
+        np.log(b) + _EFFORT_SPENT.log_rate(t, pace, *effort) - b * _spent(t, *effort)
+    ),
+    log_rise=lambda since, until, b, _, *effort: (
+        log_found(-b * np.exp(_log_spent_between(since, until, *effort))) - b * _spent(since, *effort)
+    ),
+    log_total=lambda b, _, beta, m: log_found(-b / beta),
+    to_params=lambda unit, a, b, pace, beta, m: (a, b / pace, pace / beta, beta / unit**m, m),
+    from_params=lambda a, r, alpha, beta, m: (a, r * alpha * beta, alpha * beta, beta, m),
+    axes=(from_zero(0.02, 0.1, 0.25, 0.45, 0.7, 1.2, 2, 4),),
+)
 
 
 @np.errstate(all="ignore")
@@ -110,12 +73,15 @@ def fit_testing_effort(series: Series) -> Fit:
     effort = series.activity["effort"]
     if (effort < 0).any() or not effort.any():
         return no_fit(NAME, series, "This model needs effort that is never negative, and not always zero.")
-    if most_parameters(series) < 3:
-        return too_few(NAME, series, 3)
+    if refusal := too_few(NAME, series, 3):
+        return refusal
     duration = series.end - series.start
     pace, beta, m = _effort_curve((series.times - series.start) / duration, effort.cumsum())
-    stretch = (Evidence(series).unit / duration) ** m
-    return fit_curves(series, [TestingEffort((pace * stretch, beta * stretch, m))])[0]
+    factor = (ScaledSeries(series).unit / duration) ** m
+    known = pace * factor, beta * factor, m
+    limit = replace(_EFFORT_SPENT, shape=lambda zero: tuple(value + zero for value in known))
+    limits = {limit: lambda _, *effort: (np.inf, 0, *effort)}
+    return fit_curves(series, [replace(TESTING_EFFORT, shape=lambda b: (b, *known), limits=limits)])[0]
 
 
 def _effort_curve(times: Floats, cumulative: Floats) -> Shape:

@@ -42,5 +42,3 @@ BUILT_IN = (
     TRUNCATED_NORMAL,
     TRUNCATED_EXTREME_MIN,
 )
-
-__all__ = ["BUILT_IN"]

@@ -157,7 +157,11 @@ def test_very_many_intervals_are_all_used():
 
 def test_fits_can_be_sent_between_processes():
     fits = fit_suite(counts(8, 10, 7, 4, 2, 1, effort=[1, 3, 2, 2, 1, 1]))
-    assert repr(pickle.loads(pickle.dumps(fits))) == repr(fits)
+    received = pickle.loads(pickle.dumps(fits))
+    assert repr(received) == repr(fits)
+    for name in ("imperfect_exponential", "testing_effort", "covariate"):
+        assert received[name].interval() == fits[name].interval()
+        assert received[name].ks_distance == fits[name].ks_distance
 
 
 def test_a_fit_knows_its_own_data_from_any_other_even_after_pickling():

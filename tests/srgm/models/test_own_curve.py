@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -33,6 +34,12 @@ def test_a_copy_of_a_built_in_curve_fits_the_same(data):
 def test_a_given_slope_is_used():
     register_curve("mine", decay, {"b": "rate"}, slope=lambda t, b: b * np.exp(-b * t))
     assert curve("mine", a=2, b=1).intensity(100) == pytest.approx(2 * math.exp(-100), rel=1e-9, abs=0)
+
+
+def test_the_fit_of_a_lambda_can_be_sent_between_processes():
+    register_curve("mine", lambda t, b: 1 - np.exp(-b * t), {"b": "rate"})
+    fitted = fit(NTDS, "mine")
+    assert pickle.loads(pickle.dumps(fitted)).curve.mean(300) == fitted.curve.mean(300)
 
 
 def test_its_ridge_is_unbounded():

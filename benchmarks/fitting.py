@@ -3,8 +3,6 @@
 It prints CPU time on one thread, and how far each side's log-likelihoods fall short of the best known.
 """
 
-from __future__ import annotations
-
 import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
@@ -16,16 +14,14 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import reference
+from benchmarks.measuring import cpu_seconds
 from srgm.data import FailureCounts, FailureTimes, Series
 from srgm.models import curve, fit, fit_suite
-
-Result = TypeVar("Result")
 
 PYSRAT_MODELS = {
     "exponential": "ExponentialNHPP",
@@ -42,7 +38,7 @@ PYSRAT_MODELS = {
 }
 
 
-def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
+def timed(work: Callable[[], dict[str, float]], repeats: int) -> tuple[float, dict[str, float]]:
     """The mean CPU seconds that the work takes, and its result."""
     began = time.process_time()
     results = [work() for _ in range(repeats)]
@@ -132,7 +128,7 @@ def scaling() -> None:
     for failures in (100, 1_000, 10_000, 100_000, 1_000_000):
         times = np.sort(np.random.default_rng(0).weibull(1.3, failures))
         work = partial(with_diagnostics, FailureTimes(times, 1.05 * times[-1]))
-        seconds = min(timed(work)[0] for _ in range(3))
+        seconds = cpu_seconds(work, 3)
         tracemalloc.start()
         work()
         rows[failures] = {"ms": 1000 * seconds, "peak MB": tracemalloc.get_traced_memory()[1] / 1e6}

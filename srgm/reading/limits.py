@@ -9,8 +9,8 @@ PACKING_RATIO = 250
 ALWAYS_UNPACKED_BYTES = 64 * 2**20
 ROWS = 10_000_000
 COLUMNS = 20_000
+CELLS = 500_000_000
 SHEET_CELLS = 100_000_000
-NESTING = 100
 
 
 def check(amount: int, limit: int, what: str) -> None:

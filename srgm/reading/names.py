@@ -135,8 +135,5 @@ def _date_field(name: str) -> dict[str, Rank]:
     """A name such as "Defect Logged Date"."""
     if is_about_something_else(name):
         return {}
-    fields = (
-        field for field in ("updated_at", "closed_at", "opened_at") if contains(name, "date_words", field)
-    )
-    field = next(fields, None)
-    return {field: (Match.IN_PART, 0)} if field else {}
+    fields = [it for it in ("updated_at", "closed_at", "opened_at") if contains(name, "date_words", it)]
+    return dict.fromkeys(fields[:1], (Match.IN_PART, 0))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from srgm.reading.vocabulary import meaning, words
 
@@ -55,10 +56,14 @@ def to_number(text: str, mark: str | None) -> float:
     return number if math.isfinite(number) else math.nan
 
 
-def hours_per_unit(heading: str) -> float:
-    """The unit that a heading such as "Downtime (min)" names, in hours; an hour if it names none."""
-    units = (meaning("units", word) for word in reversed(words(heading)))
-    return _HOURS[next(filter(None, units), "hours")]
+def unit_in(heading: str) -> str | None:
+    """The unit of time that a heading such as "Downtime (min)" names."""
+    return next(filter(None, (meaning("units", word) for word in reversed(words(heading)))), None)
+
+
+def hours_in(texts: Iterable[str], heading: str) -> Callable[[str], float]:
+    """What reads a column's lengths as hours. A bare number is in the heading's unit, or else in hours."""
+    return partial(to_hours, unit=_HOURS[unit_in(heading) or "hours"], mark=decimal_mark(texts))
 
 
 def to_hours(text: str, unit: float, mark: str | None) -> float:

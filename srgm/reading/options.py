@@ -1,7 +1,8 @@
-"""The user's say in how a file is read, where the file itself does not tell."""
+"""The user's say in how a file is read, and in which of its rows are faults."""
 
 from typing import Literal
 
+from srgm.data.table import Severity
 from srgm.reading.vocabulary import key
 from srgm.settings import Settings
 
@@ -44,3 +45,18 @@ class ReadOptions(Settings):
     def named(self) -> frozenset[str]:
         """The keys of the column names that the user gave, which help to find the header."""
         return frozenset(map(key, self.columns.values()))
+
+
+class Rules(Settings):
+    """Each setting replaces or extends the built-in vocabulary. Letter case does not matter."""
+
+    bug_types: list[str] | None = None
+    """The types or labels that mark a defect; ["*"] takes every row."""
+    severity_map: dict[str, Severity] = {}
+    """The tracker's own severities, priorities or labels, on the common scale."""
+    ignore_resolutions: list[str] | None = None
+    """The resolutions that mean a report is no fault; [] counts them all."""
+    closed_states: list[str] = []
+    """More states that mean closed."""
+    open_states: list[str] = []
+    """More states that mean open."""

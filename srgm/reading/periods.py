@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from srgm.data import Floats
-from srgm.reading.dates.months import language_of, months_in
+from srgm.reading.dates import months_for
 from srgm.reading.names import topics
 from srgm.reading.vocabulary import words
 
@@ -27,10 +27,8 @@ def last_days(labels: Sequence[str], heading: str = "") -> list[date | None]:
     are_years = all(one != other for one, other in pairwise(dict(zip(labels, months, strict=True)).values()))
     for label, month in zip(labels, months, strict=True):
         text = unicodedata.normalize("NFKC", label)
-        year, numbers = (
-            _YEAR.search(text),
-            [int(part) for part in re.findall(r"\d{1,9}", _YEAR.sub(" ", text, 1))],
-        )
+        year = _YEAR.search(text)
+        numbers = [int(part) for part in re.findall(r"\d{1,9}", _YEAR.sub(" ", text, 1))]
         if month and len(numbers) == (year is None) and (year or (are_years and re.search(r"\D\d\d$", text))):
             days.append(_end_of("month", int(year[0]) if year else 2000 + numbers[0], month))
         elif year and len(numbers) == 1 and not month:
@@ -56,9 +54,9 @@ def places(labels: Sequence[str], heading: str = "") -> Floats | None:
     return np.array(found) if len(patterns) <= max(1, len(found) // 3) else None
 
 
-def direction(values: Floats) -> int:
+def direction(values: Floats | None) -> int:
     """1 if these mostly rise, -1 if they mostly fall, and else 0."""
-    steps = np.sign(np.diff(values))
+    steps = np.sign(np.diff([] if values is None else values))
     return int(np.sign(steps.sum())) if 2 * abs(steps.sum()) > np.count_nonzero(steps) else 0
 
 
@@ -77,10 +75,10 @@ def unwrapped(numbers: Floats, heading: str) -> Floats:
 def _months(labels: Sequence[str], heading: str) -> list[int | None]:
     names = {label: words(re.sub(r"\d", " ", label[:40])) for label in set(labels)}
     distinct = set(filter(None, names.values()))
-    # Trying every language takes longer than reading a small file, so it needs a reason.
+    # Any short word is a month in some language, so trying them all needs a reason.
     is_likely = 1 < len(distinct) <= 15 and all(len(name) <= 3 for name in distinct)
     is_likely &= len(set(labels)) == len(labels) or any(map(_YEAR.search, labels))
-    months = months_in(language_of(distinct) if is_likely or "month" in topics(heading) else "en")
+    months = months_for(distinct if is_likely or "month" in topics(heading) else ())
     return [next((months[word] for word in names[label] if word in months), None) for label in labels]
 
 

@@ -7,19 +7,18 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from srgm.data import AnyData
 from srgm.data.times import When, zone
 from srgm.errors import InputError
-from srgm.reading.files import about, find_files, load
-from srgm.reading.formats import read_frame, read_tables
-from srgm.reading.logs import read_log
-from srgm.reading.options import DateOrder, Layout, ReadOptions
+from srgm.reading.formats import find_files, read_tables
+from srgm.reading.logs.assemble import read_log
+from srgm.reading.options import DateOrder, Layout, ReadOptions, Rules
 from srgm.reading.outages import read_outages
-from srgm.reading.rules import Rules
-from srgm.reading.series import read_series
-from srgm.reading.weighing import Reading, choose
+from srgm.reading.series.assemble import read_series
+from srgm.reading.table import about
+from srgm.reading.weighing.choice import choose
+from srgm.reading.weighing.readings import Reading
 
 PathLike = str | os.PathLike[str]
 
@@ -36,7 +35,7 @@ def read(
     encoding: str | None = None,
     rules: Rules | Mapping[str, Any] | None = None,
 ) -> AnyData:
-    """Read a defect log, a failure series or an outage log. Its `notes` say how it was understood.
+    """Read a defect log, a failure series or an outage log.
 
     Args:
         source: A path, a glob, several of them that make one log, or a DataFrame.
@@ -50,53 +49,55 @@ def read(
         encoding: The encoding of a text file, if the guess is wrong.
         rules: Which rows are faults and how severe, with the keys of `rules` in srgm.toml.
 
+    Returns:
+        A `DefectLog`, `FailureTimes`, `FailureCounts` or `OutageLog`. Its `notes` say how it was understood.
+
     Raises:
         InputError: The source cannot be read, or could be read in two ways. The message names the cause.
+
+    Example:
+        >>> import pandas as pd
+        >>> import srgm
+        >>> counts = srgm.read(pd.DataFrame({"Week": [1, 2, 3, 4], "Bugs found": [9, 5, 2, 1]}))
+        >>> print(counts.notes[0])
+        Read as weekly counts: 17 defects in 4 weeks, from 'Bugs found'.
     """
     zone(timezone)
-    given = {
-        "sheet": sheet,
-        "columns": columns or {},
-        "date_order": date_order,
-        "layout": layout,
-        "encoding": encoding,
-    }
-    options = ReadOptions.checked(given)
+    given = {"sheet": sheet, "date_order": date_order, "layout": layout, "encoding": encoding}
+    options = ReadOptions.checked(given | {"columns": columns or {}})
     readings = _readings(source, options)
-    if outages := [(name, it.survey.table) for name, it in readings if it.layout == "outages"]:
-        if len(outages) < len(readings):
+    tables = [reading.profile.table for reading in readings]
+    if outages := [reading.profile.table for reading in readings if reading.layout == "outages"]:
+        if outages != tables:
             raise InputError(
-                f"{outages[0][0]} is an outage log, and not all of the others are. To assess it beside "
+                f"{outages[0].source} is an outage log, and not all of the others are. To assess it beside "
                 "defects, give it with --outages (`outages` in srgm.toml)."
             )
-        return read_outages(outages, options, timezone, as_of)
-    for name, reading in readings:
+        return read_outages(tables, options, timezone, as_of)
+    for table, reading in zip(tables, readings, strict=True):
         if reading.layout != "log":
-            with about(name, reading.survey.table.aside):
+            with about(table.source, table.aside):
                 if len(readings) > 1:
                     raise InputError("It is a failure series, and only logs can be read from several files.")
                 return read_series(reading, timezone, as_of)
-    tables = [(name, reading.survey.table) for name, reading in readings]
-    log = read_log(tables, options, Rules.checked(rules or {}, "rules"), timezone, as_of)
-    # Reading takes more memory than the log keeps.
-    pa.default_memory_pool().release_unused()
-    return log
+    return read_log(tables, options, Rules.checked(rules or {}, "rules"), timezone, as_of)
 
 
-def _readings(
-    source: PathLike | Iterable[PathLike] | pd.DataFrame, options: ReadOptions
-) -> list[tuple[str, Reading]]:
-    """How to read each table, with the name of its file."""
+def _readings(source: PathLike | Iterable[PathLike] | pd.DataFrame, options: ReadOptions) -> list[Reading]:
+    """How to read each of the tables that make the data."""
     if isinstance(source, pd.DataFrame):
-        with about("the DataFrame"):
-            return [("the DataFrame", reading) for reading in choose([read_frame(source)], options)]
-    patterns = list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
-    if hasattr(source, "read") or not all(isinstance(pattern, str | os.PathLike) for pattern in patterns):
-        raise InputError(
-            f"The source must be a path, a list of paths or a DataFrame, not {type(source).__name__}."
-        )
+        sources: dict[str, Any] = {"the DataFrame": source}
+    else:
+        patterns = list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
+        if hasattr(source, "read") or not all(isinstance(pattern, str | os.PathLike) for pattern in patterns):
+            raise InputError(
+                f"The source must be a path, a list of paths or a DataFrame, not {type(source).__name__}."
+            )
+        sources = {str(path): path for path in find_files(patterns)}
     readings = []
-    for path in find_files(patterns):
-        with about(str(path)):
-            readings += [(str(path), it) for it in choose(read_tables(load(path), options), options)]
+    for name, each in sources.items():
+        with about(name):
+            for reading in choose(read_tables(each, options), options):
+                reading.profile.table.source = name
+                readings.append(reading)
     return readings

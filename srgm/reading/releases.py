@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+import re
+import subprocess
+from collections import Counter
+from collections.abc import Container, Mapping
+from datetime import date, datetime
+from pathlib import Path
 
 import pandas as pd
 
-from srgm import words
-from srgm.data.releases import Releases
+from srgm.data.releases import Release, Releases
 from srgm.data.times import zone
+from srgm.data.versions import Version, parse_version
 from srgm.errors import InputError
-from srgm.reading.dates import DateColumn, possible_orders, require_one
-from srgm.reading.files import about, find_files, load
-from srgm.reading.formats import read_frame, read_tables
+from srgm.reading.date_order import one_order, possible_orders
+from srgm.reading.dates import DateColumn
+from srgm.reading.formats import find_files, read_tables
 from srgm.reading.names import is_named, split_brackets
 from srgm.reading.options import DATE_ORDER, SHEET, DateOrder, ReadOptions
-from srgm.reading.table import Table, listed, quoted
-from srgm.reading.tags import read_tags
+from srgm.reading.table import Table, about, each, listed, quoted
 from srgm.reading.vocabulary import contains, key, meanings, terms
+from srgm.words import listing
 
 # The options of a command name the defect log's sheet and columns, and not these.
 _SETTINGS = {
@@ -44,8 +49,18 @@ def read_releases(
         columns: The table's names for `version` and `shipped_at`, where they are unusual.
         date_order: "dmy", "mdy" or "ymd", for dates that could be read in two ways.
 
+    Returns:
+        The `Releases`, whose `table` has `version` and `shipped_at`.
+
     Raises:
         InputError: The list cannot be read, is empty, or gives a version two days.
+
+    Example:
+        >>> import pandas as pd
+        >>> import srgm
+        >>> listed = pd.DataFrame({"Version": ["1.0", "1.1"], "Released": ["15 Jan 2026", "31 Mar 2026"]})
+        >>> srgm.read_releases(listed).table["version"].tolist()
+        ['1.0', '1.1']
     """
     options = ReadOptions.checked({"sheet": sheet, "columns": columns or {}, "date_order": date_order})
     if unknown := options.columns.keys() - {"version", "shipped_at"}:
@@ -54,7 +69,7 @@ def read_releases(
         )
     if isinstance(source, pd.DataFrame):
         with about("the DataFrame of releases"):
-            return _of_table(read_frame(source), options, timezone)
+            return _of_tables(read_tables(source, options), options, timezone)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"The releases must be a path or a DataFrame, not {type(source).__name__}.")
     path, *others = find_files([source])
@@ -64,11 +79,7 @@ def read_releases(
         return read_tags(path, timezone)
     with about(f"the releases in {path}"):
         try:
-            return _of_table(
-                max(read_tables(load(path), options), key=lambda table: _promise(table, options)),
-                options,
-                timezone,
-            )
+            return _of_tables(read_tables(path, options), options, timezone)
         except InputError as error:
             message = str(error)
             for of_log, ours in _SETTINGS.items():
@@ -76,83 +87,129 @@ def read_releases(
             raise InputError(message) from error.__cause__
 
 
-def _of_table(table: Table, options: ReadOptions, timezone: str) -> Releases:
-    if not table.height():
+def _of_tables(tables: list[Table], options: ReadOptions, timezone: str) -> Releases:
+    table = max(tables, key=lambda table: _fitness(table, options))
+    if table.cells.empty:
         return Releases([])
-    columns = {index: DateColumn(name, table.column(index)) for index, name in enumerate(table.header)}
-    dated = [index for index, column in columns.items() if column.readable >= 0.5]
-    headed = [index for index in _named(table, options, "shipped_at") if not _is_flag(columns[index])]
-    at = headed or dated
-    undated = [index for index in columns if index not in at and table.column(index).notna().any()]
-    names = [index for index in _named(table, options, "version") if index in undated] or undated[
-        : len(undated) == 1
-    ]
-    if not names or not at or (len(at) > 1 and not headed):
-        lacking = "shipped_at" if names else "version"
-        raise InputError(
-            f"It is not clear which column is {lacking}: they are "
-            f"{listed(filter(None, table.header)) or 'unnamed'}. "
-            'Head them "version" and "shipped_at", or name them with releases.columns in srgm.toml.'
-        )
-    dates = [columns[index] for index in at]
-    orders = possible_orders(dates, options.date_order, table.first_row)
-    require_one(dates, orders, table.first_row)
-    days = pd.Series(None, index=range(table.height()), dtype=object)
-    is_out = _marked_as_out(table, columns)
+    named, dated = _columns(table, options)
+    dates = [DateColumn(table.header[at], table[at]) for at in dated]
+    order = one_order(dates, possible_orders(dates, options.date_order))
+    days, is_out = table.nothing().astype(object), table.nothing().notna()
+    for at, name in enumerate(table.header):
+        # A release is out by a yes under "Released", or by a status that says so.
+        if (is_flag := key(name) in terms("values", "released")) or is_named(name, "state"):
+            is_out |= each(table[at], key).isin(terms("values", "yes" if is_flag else "released"))
     for column in dates:
-        times = column.times(orders[0], zone(timezone)).dt.tz_convert(zone(timezone))
-        unread = column.texts[times.isna() & days.isna() & column.texts.str.contains(r"\d")]
-        if len(unread):
+        times = column.times(order, zone(timezone)).dt.tz_convert(zone(timezone))
+        if len(unread := column.texts[times.isna() & days.isna() & column.texts.str.contains(r"\d")]):
             raise InputError(
-                f"{quoted(unread.iloc[0])} in row {table.first_row + unread.index[0]:,} is no date. "
+                f"{quoted(unread.iloc[0])} in row {unread.index[0]:,} is no date. "
                 "Write a day, or leave the cell empty if none is set."
             )
-        if contains(column.name, "values", "actual"):
-            is_out |= times.notna()
+        is_out |= times.notna() & contains(column.name, "values", "actual")
         days = days.fillna(times.dt.date.where(times.notna()))
-    rows = pd.DataFrame({"version": table.column(names[0]), "day": days}).dropna(how="all")
-    rows = rows[rows["version"] != table.header[names[0]]]
+    rows = pd.DataFrame({"version": table[named], "day": days, "is_out": is_out})
+    rows = rows[rows["version"] != table.header[named]].dropna(how="all", subset=["version", "day"])
     if len(rows) > 1 and rows["day"].isna().all():
-        raise InputError(f"No release has a day in the column {table.label(at[0])}.")
-    used = words.listing([table.label(index) for index in (names[0], *at)])
+        raise InputError(f"No release has a day in the column {table.label(dated[0])}.")
+    used = listing([table.label(at) for at in (named, *dated)])
     note = f"Releases: {rows['version'].nunique():,}, from the columns {used}."
-    listing = zip(rows["version"].fillna(""), rows["day"], strict=True)
-    releases = ((version, None if pd.isna(day) else day) for version, day in listing)
-    return Releases(releases, [note], rows["version"][is_out].dropna())
+    releases = zip(rows["version"].fillna(""), rows["day"].where(rows["day"].notna(), None), strict=True)
+    return Releases(releases, [note], rows["version"][rows["is_out"]].dropna())
 
 
-def _marked_as_out(table: Table, columns: dict[int, DateColumn]) -> pd.Series:
-    """The rows with a yes under "Released", or a status that says so."""
-    is_out = pd.Series(False, index=range(table.height()))
-    for index, column in columns.items():
-        is_flag = key(column.name) in terms("values", "released")
-        if is_flag or is_named(column.name, "state"):
-            yes = terms("values", "yes" if is_flag else "released")
-            is_out |= table.column(index).map(key, na_action="ignore").isin(yes)
-    return is_out
+def _columns(table: Table, options: ReadOptions) -> tuple[int, list[int]]:
+    """The column of versions, and those of days."""
+    filled = [at for at in range(len(table.header)) if table[at].count()]
+    dates = {at: DateColumn("", table[at]) for at in filled}
+    # A column "Released" may say yes or no.
+    flags = [at for at in filled if not (table[at].str.contains(r"\d\d").any() or dates[at].blank.all())]
+    headed = [at for at in _named(table, options, "shipped_at") if at not in flags]
+    dated = headed or [at for at in filled if dates[at].readable >= 0.5]
+    undated = [at for at in filled if at not in dated]
+    names = [at for at in _named(table, options, "version") if at in undated] or undated * (len(undated) == 1)
+    if not names or not (headed or len(dated) == 1):
+        lacking = "shipped_at" if names else "version"
+        raise InputError(
+            f"It is not clear which column is {lacking}: they are {table.headings(8)}. "
+            'Head them "version" and "shipped_at", or name them with releases.columns in srgm.toml.'
+        )
+    return names[0], dated
 
 
-def _promise(table: Table, options: ReadOptions) -> tuple[int, int]:
+def _fitness(table: Table, options: ReadOptions) -> tuple[int, int]:
     """Of several tables, the list is the one with the most of its headings, and then the longest."""
     given = sum(key(name) in options.named for name in table.header)
     known = sum(bool(_named(table, ReadOptions(), field)) for field in ("version", "shipped_at"))
-    return given + known, len(table.sample)
+    return given + known, len(table.cells)
 
 
 def _named(table: Table, options: ReadOptions, field: str) -> list[int]:
     """The columns with a name for the field, the surest first."""
     if field in options.columns:
         return table.find(options.columns[field], field)
-
-    def ranks() -> Iterator[tuple[int, int]]:
-        for index, name in enumerate(table.header):
-            rank = meanings("release_columns", split_brackets(name)[0]).get(field)
-            if rank is not None or (field == "version" and is_named(name, "versions")):
-                yield rank or 0, index
-
-    return [index for _, index in sorted(ranks())]
+    ranks = {}
+    for at, name in enumerate(table.header):
+        rank = meanings("release_columns", split_brackets(name)[0]).get(field)
+        if rank is not None or (field == "version" and is_named(name, "versions")):
+            ranks[at] = rank or 0
+    return sorted(ranks, key=ranks.__getitem__)
 
 
-def _is_flag(column: DateColumn) -> bool:
-    """A column "Released" may say yes or no."""
-    return not column.blank.all() and not column.texts.str.contains(r"\d\d").any()
+def read_tags(folder: Path, timezone: str, pattern: str = "*") -> Releases:
+    """A tag's day is its own if it is annotated, and else its commit's.
+
+    A prerelease's bugs count toward its release, which is taken as planned if it has no tag yet.
+    """
+    if _git(folder, "rev-parse", "--is-shallow-repository").strip() == "true":
+        raise InputError(
+            f"{folder} is a shallow clone, which lacks the older tags. Run `git fetch --unshallow --tags`, "
+            "or in GitHub Actions check out with fetch-depth: 0."
+        )
+    lines = _git(folder, "tag", "--list", "--format=%(creatordate:unix) %(refname:strip=2)", "--", pattern)
+    stamped = sorted((int(at), name) for at, name in re.findall(r"(?m)^(\d+) (.*)", lines))
+    days = {name: datetime.fromtimestamp(at, zone(timezone)).date() for at, name in stamped}
+    rows, left_out = among_tags(days)
+    if not rows:
+        matching = "" if pattern == "*" else f" that matches {pattern}"
+        raise InputError(f"No tag in {folder}{matching} is a version.")
+    notes = [f"Releases: {sum(day is not None for _, day in rows):,}, from git tags."]
+    notes += [f"Tags that are not taken as releases: {listed(left_out[::-1], 5)}."] if left_out else []
+    return Releases(rows, notes, (name for name, day in rows if day))
+
+
+def among_tags(days: Mapping[str, date], early: Container[str] = ()) -> tuple[list[Release], list[str]]:
+    """The releases among these tags, and the tags left out. Those in `early` are marked as prereleases."""
+    versions = {name: parse_version(name) for name in days}
+    versions |= {
+        name: it._replace(stage="early") for name, it in versions.items() if name in early and it.numbers
+    }
+    versions = {name: it for name, it in versions.items() if it.stage in ("final", "early")}
+    stems = Counter(it.stem for it in versions.values())
+    stem = stems.most_common(1)[0][0] if stems else ""
+    ours = {name: it for name, it in versions.items() if it.stem == stem}
+    finals: dict[Version, Release] = {}
+    # A tag such as v2 moves on with each release, so of two alike the fuller name is the release.
+    for name in sorted(ours, key=lambda name: (-name.count("."), days[name])):
+        if ours[name].stage == "final":
+            finals.setdefault(ours[name], Release(name, days[name]))
+    highest = max((it.numbers for it in finals), default=())
+    coming = min((it.numbers for it in ours.values() if it.numbers > highest), default=None)
+    planned = f"{stem} {'.'.join(map(str, (*coming, 0)[: max(len(coming), 2)]))}".strip() if coming else None
+    rows = [*finals.values(), *([Release(planned, None)] if planned else [])]
+    return rows, [name for name in days if name not in ours]
+
+
+def _git(folder: Path, *arguments: str) -> str:
+    # In a git hook these name the hook's repository, whatever the folder.
+    environment = {key: value for key, value in os.environ.items() if key not in ("GIT_DIR", "GIT_WORK_TREE")}
+    command = ["git", "-C", str(folder), *arguments]
+    try:
+        done = subprocess.run(
+            command, capture_output=True, encoding="utf-8", errors="replace", env=environment, timeout=120
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise InputError(f"Releases from tags need git, which could not be run: {error}") from error
+    if done.returncode:
+        raise InputError(f"Cannot read the tags in {folder}: {done.stderr.strip().removeprefix('fatal: ')}")
+    return done.stdout

@@ -1,31 +1,36 @@
-"""The tables in the rows of a sheet or a text file, without what people put around them."""
+"""The tables in the rows of a sheet or a text file: their headers, without what people put around them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+import statistics
+from collections.abc import Iterable, Sequence
+from itertools import chain, product
 
-import pyarrow as pa
-
-from srgm.reading import limits
-from srgm.reading.cells import are_numbers, cell_at, filled, is_total, is_value, looks_like_date
-from srgm.reading.folded import side_columns, stacked, turned
-from srgm.reading.header import HEADER_ROWS, find_header, known_names
+from srgm.reading.names import Match, is_known, log_fields, series_role, topics
 from srgm.reading.numbers import is_number
-from srgm.reading.table import SAMPLE_ROWS, Row, Table
-from srgm.reading.vocabulary import key, terms
+from srgm.reading.reshape import HEADER_ROWS, side_columns, stacked, transposed
+from srgm.reading.table import Row, Table, are_numbers, cell_at, filled, is_total, is_value, looks_like_date
+from srgm.reading.vocabulary import is_blank, key, terms
 
+# The search for a header ends after so many rows of data: more than a summary above it would have.
+_DATA_ROWS = 20
 _MOST_TABLES = 50
 _EXAMPLE_ROWS = 3
+_COLUMN_LEGEND = re.compile(r"(?im)^\W*col(?:umn)?\s*(\d)\s*[:=]\s*(.+)$")
 _MARK = re.compile(r"\W{0,2}([^\W\d]+(?:\.[^\W\d])?)(\.?[:：)）\]】]|\.\s|[-\s]?\d*$)")
 
 
-def tables_of_rows(rows: Sequence[Row], named: frozenset[str]) -> list[Table]:
-    """The table under the best header, then any others above and below it."""
-    limits.check(len(rows), limits.ROWS, "rows")
-    if across := turned(rows):
+def tables_of_rows(rows: Sequence[Row], named: frozenset[str], more: Iterable[Row] = ()) -> list[Table]:
+    """The table under the best header, then any others above and below it.
+
+    `named` are the keys of the user's column names. The rows in `more` go on from the last table.
+    """
+    if not any(map(filled, rows[:HEADER_ROWS])):
+        return []
+    if across := transposed(rows):
         (names, *body), end = across
-        table = _table(list(names), body, 2)
+        table = Table(names, body, 2)
         table.notes.append("Time runs along a row, so each column is taken as an interval.")
         table.aside = "Time runs along a row, so rows and columns are meant the other way round."
         table.ends_before = end + 1 if any(map(filled, rows[end:])) else None
@@ -34,22 +39,102 @@ def tables_of_rows(rows: Sequence[Row], named: frozenset[str]) -> list[Table]:
     parts = [(0, len(rows))]
     while parts and len(tables) < _MOST_TABLES:
         first, last = parts.pop(0)
-        header = find_header(rows[first : first + 2 * HEADER_ROWS][: last - first], named)
-        start = first + header.body
-        end = start + _length(header.names, rows[start:last], named)
-        tables.append(_tidied(header.names, list(rows[start:end]), start + 1, header.preamble))
-        around = [(first, max(start - 1, first)), (end, last)]
-        parts += [
-            (a, b) for a, b in around if sum(len(filled(row)) > 1 for row in rows[a:b][:HEADER_ROWS]) > 2
-        ]
-        if end < last:
-            tables[-1].ends_before = end + 1
+        header, below, preamble = find_header(rows[first:last][: 2 * HEADER_ROWS], named)
+        start = first + below
+        end = start + _length(header, rows[start:last], named)
+        table = _tidied(header, rows[start:end], more if end == len(rows) else (), start + 1)
+        table.preamble, table.ends_before = preamble, end + 1 if end < last else None
+        tables.append(table)
+        for top, bottom in ((first, max(start - 1, first)), (end, last)):
+            if sum(len(filled(row)) > 1 for row in rows[top:bottom][:HEADER_ROWS]) > 2:
+                parts.append((top, bottom))
     return tables
 
 
-def _tidied(names: list[str], body: list[Row], first_row: int, preamble: str) -> Table:
-    body = [() if len(row) < max(len(names), 2) and not filled(row) else row for row in body]
-    body[:2] = [row if filled(row) else () for row in body[:2]]
+def find_header(rows: Sequence[Row], named: frozenset[str]) -> tuple[list[str], int, str]:
+    """The names, the row where the data begins, and the text above the names."""
+    cells = [filled(row) for row in rows[:HEADER_ROWS]]
+    usual = statistics.median_high(len(row) for row in cells if row)
+    fewest = min(2, usual)
+    data = [at for at, row in enumerate(cells) if 2 * len(row) > usual and any(map(is_value, row))]
+    searched = cells[: data[_DATA_ROWS - 1] + 1] if len(data) >= _DATA_ROWS else cells
+    scores = [known_names(row, named) if len(row) >= fewest else 0 for row in searched]
+    if known := max(scores):
+        index = scores.index(known)
+        # Of a title and a header that score alike, the header is nearer to the data.
+        first_data = next((at for at in data[:_DATA_ROWS] if at > index), index + 1)
+        index = max(at for at in range(index, first_data) if scores[at] == known)
+    elif not data:
+        index = max(range(len(cells)), key=lambda at: len(cells[at]))
+    elif above := [at for at in range(data[0]) if len(cells[at]) >= max(len(cells[data[0]]) - 1, fewest)]:
+        index = max(above, key=lambda at: (len(cells[at]), at))
+    else:
+        # Published series often name their columns in lines such as "Column 2: Failures".
+        preamble = _text(cells[: data[0]])
+        legend = {int(number): name.strip() for number, name in _COLUMN_LEGEND.findall(preamble)}
+        width = statistics.mode(len(row) for row in rows[data[0] : HEADER_ROWS] if filled(row))
+        return [legend.get(number, "") for number in range(1, width + 1)], data[0], preamble
+    return *_with_second_line(rows, index, named), _text(cells[:index])
+
+
+def known_names(row: list[str], named: frozenset[str]) -> int:
+    """How many of these cells are headings that we know. A row of data has none."""
+    if any(map(looks_like_date, row)) or 5 * sum(map(is_value, row)) > len(row):
+        return 0
+    return sum(key(cell[:200]) in named or is_known(cell) for cell in set(row))
+
+
+def _with_second_line(rows: Sequence[Row], index: int, named: frozenset[str]) -> tuple[list[str], int]:
+    """The names, and where the data begins. A heading may go on below, or have a group's name above."""
+    own = [name.strip() for name in rows[index]]
+    is_tally = are_numbers(rows[index + 1 : index + 1 + _DATA_ROWS])
+    above, below = (rows[at] if 0 <= at < len(rows) else () for at in (index - 1, index + 1))
+    # Text below a log's header is its first row, unless it has the names that the header leaves out.
+    completes = any(is_known(cell_at(below, at)) for at, name in enumerate(own) if not name)
+    if _is_line(below) and (is_tally or completes):
+        upper, lower, body = own, below, index + 2
+    elif _is_line(above) and any(map(str.strip, above[1:])):
+        upper, lower, body = [cell.strip() for cell in above], own, index + 1
+    else:
+        return own, index + 1
+    names, group = [], ""
+    for at in range(max(len(own), len(lower))):
+        under = cell_at(lower, at)
+        # A merged cell has its text in its first column.
+        group = cell_at(upper, at) or (group if under else "")
+        lines = [line for line in (group, under) if line and not is_blank(line)]
+        names.append(_one_name(lines, cell_at(own, at), is_tally, named))
+    return names, body
+
+
+def _is_line(row: Row) -> bool:
+    """Whether a row could be part of a heading. A row of data has a value, or names its period."""
+    cells = filled(row)
+    is_alone = len(cells) == 1 and bool(row[0].strip())
+    is_data = re.search(r"\d", cell_at(row, 0)) or any(map(is_value, cells))
+    return len(row) > 1 and bool(cells) and not is_alone and not is_data
+
+
+def _one_name(lines: list[str], own: str, is_tally: bool, named: frozenset[str]) -> str:
+    joined = " ".join(lines)
+    if chosen := next((name for name in (joined, *lines) if key(name) in named), None):
+        return chosen
+    if series_role(joined) or any(match == Match.EXACT for match, _ in log_fields(joined).values()):
+        return joined
+    known = [line for line in lines if is_known(line)]
+    if not is_tally:
+        return known[-1] if known else own or joined
+    return known[0] if known and sum(is_known(line) or bool(topics(line)) for line in lines) == 1 else joined
+
+
+def _text(rows: list[list[str]]) -> str:
+    return "\n".join(" ".join(row) for row in rows if row)
+
+
+def _tidied(names: list[str], rows: Sequence[Row], more: Iterable[Row], first_row: int) -> Table:
+    width = max(len(names), 2)
+    # Under the header a row of dashes is a rule, and further down it may be data.
+    body = [row if (at > 1 and len(row) >= width) or filled(row) else () for at, row in enumerate(rows)]
     notes, aside = [], ""
     for at in _examples(body):
         body[at] = ()
@@ -58,22 +143,11 @@ def _tidied(names: list[str], body: list[Row], first_row: int, preamble: str) ->
         names, body = blocks
         notes.append("The blocks side by side are read one after another.")
         aside = "Its blocks side by side were put one under another, and the rows are counted so."
-    elif beside := side_columns(names, body):
-        names = ["" if at in beside else name for at, name in enumerate(names)]
-        body = [["" if at in beside else cell for at, cell in enumerate(row)] for row in body]
-    table = _table(names, body, first_row)
-    table.preamble, table.notes, table.aside = preamble, notes, aside
+    table = Table(names, chain(body, more), first_row)
+    for at in side_columns(names, body):
+        table.header[at], table.cells[at] = "", table.nothing()
+    table.notes, table.aside = notes, aside
     return table
-
-
-def _table(names: list[str], body: list[Row], first_row: int) -> Table:
-    def load(indices: list[int]) -> list[pa.Array]:
-        return [
-            pa.array([row[at] if at < len(row) else "" for row in body], pa.large_string()) for at in indices
-        ]
-
-    overlong = [at for at, row in enumerate(body) if len(row) > len(names) and filled(row[len(names) :])]
-    return Table(names, load, body[:SAMPLE_ROWS], first_row, overlong=overlong)
 
 
 def _length(names: list[str], body: Sequence[Row], named: frozenset[str]) -> int:
@@ -81,13 +155,12 @@ def _length(names: list[str], body: Sequence[Row], named: frozenset[str]) -> int
     gaps = [at for at in range(3, len(body)) if not "".join(body[at - 1]).strip() and filled(body[at])]
     above = [row for row in body[: gaps[0] if gaps else 0][:HEADER_ROWS] if filled(row)]
     # The table's own rows are known by their date, or else by their first number.
-    marks = [(at, is_kind) for is_kind in (looks_like_date, is_number) for at in range(len(names))]
-    mark = next(
-        (it for it in marks if 2 * sum(it[1](cell_at(row, it[0])) for row in above) > len(above)), None
-    )
-    if mark is None:
+    for is_mark, column in product((looks_like_date, is_number), range(len(names))):
+        if 2 * sum(is_mark(cell_at(row, column)) for row in above) > len(above):
+            break
+    else:
         return len(body)
-    last_own = next(at for at in reversed(range(len(body))) if mark[1](cell_at(body[at], mark[0])))
+    last_own = max(at for at, row in enumerate(body) if is_mark(cell_at(row, column)))
     seen = {(at, cell.strip()) for row in (names, *above) for at, cell in enumerate(row) if cell.strip()}
     for gap in gaps:
         # A title may stand above the heading.
@@ -109,9 +182,8 @@ def _examples(body: list[Row]) -> list[int]:
         marks = [_MARK.match(cell) for cell in filled(row)]
         said = [mark for mark in marks if mark and key(mark[1]) in terms("values", "example")]
         # The bare word may be a component's name, unless it stands first.
-        return any(mark is marks[0] or mark.end() < len(mark.string) for mark in said) or 2 * len(said) > len(
-            marks
-        )
+        is_plain = any(mark is marks[0] or mark.end() < len(mark.string) for mark in said)
+        return is_plain or 2 * len(said) > len(marks)
 
     found = [at for at, row in enumerate(body[:20]) if is_example(row)]
     is_few = found and found[-1] < _EXAMPLE_ROWS and len(found) < sum(map(bool, map(filled, body[:20])))

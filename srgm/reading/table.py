@@ -2,147 +2,149 @@
 
 from __future__ import annotations
 
-import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from srgm.errors import InputError
 from srgm.reading import limits
-from srgm.reading.coded import Coded, text_series
 from srgm.reading.names import split_brackets
+from srgm.reading.numbers import is_number
 from srgm.reading.options import column_option
-from srgm.reading.vocabulary import key
-
-SAMPLE_ROWS = 1000
+from srgm.reading.vocabulary import contains, key, words
 
 Row = Sequence[str]
 
+SAMPLE_ROWS = 1000
+# As Python's strings, cells take several times the memory that they take in a DataFrame.
+_BATCH_ROWS = 5000
+_DATE = re.compile(r"\d{1,4}[-/.年]\s?[^\s\-/]{1,10}[-/.月]\s?\d{1,4}|\d:\d\d|^\d\d? \w+\.? \d{4}|\d, \d{4}$")
+# Lines drawn with dashes, and the fences and rules of Markdown.
+_DECORATION = re.compile(r"[-=_*+:|\s]{3,}|```\w*")
 
-@dataclass
+
 class Table:
-    """Columns are loaded when asked for, since an export can have hundreds that are not needed."""
+    """Columns go by their place, from 0, and rows by the number that a spreadsheet would show."""
 
-    header: list[str]
-    """An empty name where a column has none."""
-    load: Callable[[list[int]], list[pa.Array]]
-    sample: Sequence[Row] = ()
-    """The first rows, where loading a column to look at it would be slow."""
-    first_row: int = 1
-    """The number of the first row below the header, as a spreadsheet would show it."""
-    preamble: str = ""
-    """The text above the header."""
-    overlong: list[int] = field(default_factory=list)
-    """The rows with more cells than the header, which have probably slipped sideways."""
-    total: int | None = None
-    """How many rows the whole export has, where a page of it says so."""
-    notes: list[str] = field(default_factory=list)
-    sheet: str = ""
-    ends_before: int | None = None
-    """The row where something else begins underneath."""
-    aside: str = ""
-    """What to add to any error, such as that the rows were rearranged."""
-    _loaded: dict[int, pa.Array | pd.Series | Coded] = field(default_factory=dict)
-    """Each column in the form that was last asked for, so that it is in memory once."""
-
-    def __post_init__(self) -> None:
-        if not self.header:
+    def __init__(self, header: Row, rows: Iterable[Row], first_row: int = 1) -> None:
+        if not header:
             raise InputError("It holds no columns of data.")
-        limits.check(len(self.header), limits.COLUMNS, "columns")
+        limits.check(len(header), limits.COLUMNS, "columns")
+        self.header, self.first_row = list(header), first_row
+        self.source = self.sheet = ""
+        self.preamble = ""  # The text above the header.
+        self.notes: list[str] = []
+        self.aside = ""  # What to add to any error, such as that the rows were rearranged.
+        self.total: int | None = None  # The rows of the whole export, where a page of it says so.
+        self.ends_before: int | None = None  # The row where something else begins underneath.
+        self.overlong: list[int] = []  # The rows with more cells than the header.
+        parts: list[pd.DataFrame] = []
+        rows, end, width = iter(rows), first_row, len(header)
+        while (batch := list(islice(rows, _BATCH_ROWS))) or not parts:
+            start, end = end, end + len(batch)
+            limits.check(end - 1, limits.ROWS, "rows")
+            limits.check((end - first_row) * width, limits.CELLS, "cells")
+            self.overlong += [number for number, row in enumerate(batch, start) if filled(row[width:])]
+            columns = {at: [cell_at(row, at) or None for row in batch] for at in range(width)}
+            parts.append(pd.DataFrame(columns, range(start, end), dtype="str"))
+        self.cells = pd.concat(parts)
 
-    @classmethod
-    def of_columns(cls, header: list[str], column: Callable[[int], pa.Array]) -> Table:
-        """A table whose columns can be had one by one."""
-        return cls(header, lambda indices: [column(index) for index in indices])
+    def __getitem__(self, at: int) -> pd.Series:
+        return self.cells[at]
 
-    def preload(self, indices: Iterable[int]) -> None:
-        """Loads these columns in one pass over the file."""
-        if missing := sorted(set(indices) - set(self._loaded)):
-            self._loaded.update(zip(missing, self.load(missing), strict=True))
-            limits.check(self.height(), limits.ROWS, "rows")
+    def nothing(self) -> pd.Series:
+        """A column with no values."""
+        return pd.Series(None, self.cells.index, "str")
 
-    def close(self) -> None:
-        """Lets go of the file and its cells, which take as much memory as all that is made of them."""
-        del self.load
-        self._loaded.clear()
-        pa.default_memory_pool().release_unused()
-
-    def height(self) -> int:
-        self.preload([] if self._loaded else [0])
-        return len(next(iter(self._loaded.values())))
-
-    def column(self, index: int) -> pd.Series:
-        """A column, trimmed, with empty cells missing."""
-        self.preload([index])
-        column = self._loaded[index]
-        if isinstance(column, Coded):
-            return column.series()
-        if not isinstance(column, pd.Series):
-            column = column.cast(pa.large_string())
-            chunks = column.chunks if isinstance(column, pa.ChunkedArray) else [column]
-            column = self._loaded[index] = text_series(pa.chunked_array(map(_trimmed, chunks), column.type))
-        return column
-
-    def coded(self, index: int) -> Coded:
-        """The same for a column with few distinct values, with one spelling for each accented letter."""
-        self.preload([index])
-        column = self._loaded[index]
-        if not isinstance(column, Coded):
-            column = Coded.of(column).map(lambda text: unicodedata.normalize("NFC", text.strip()) or None)
-            self._loaded[index] = column
-        return column
-
-    def first_cells(self, index: int) -> list[str]:
-        """The cells of a column in the first rows, the empty ones too."""
-        if not self.sample:
-            return self.column(index).head(SAMPLE_ROWS).fillna("").tolist()
-        return [row[index].strip() if index < len(row) else "" for row in self.sample]
-
-    def first_values(self, index: int) -> list[str]:
-        return list(filter(None, self.first_cells(index)))
+    def first_values(self, at: int) -> list[str]:
+        return self[at].head(SAMPLE_ROWS).dropna().tolist()
 
     def find(self, name: str, field: str) -> list[int]:
         """The columns that the user named for a field."""
         for same in (str.strip, key, lambda text: key(split_brackets(text)[1]) or text):
-            if found := [
-                index for index, own in enumerate(self.header) if same(own) in (name.strip(), key(name))
-            ]:
+            if found := [at for at, own in enumerate(self.header) if same(own) in (name.strip(), key(name))]:
                 return found
         raise InputError(
             f"It has no column {quoted(name)}, as given with {column_option(field)}. "
-            f"Its columns are {listed(dict.fromkeys(filter(None, self.header)), 30)}."
+            f"Its columns are {self.headings(30)}."
         )
 
-    def label(self, index: int) -> str:
+    def label(self, at: int) -> str:
         """How messages name a column."""
-        return quoted(self.header[index]) if self.header[index] else f"number {index + 1}"
+        return quoted(self.header[at]) if self.header[at] else f"number {at + 1}"
+
+    def headings(self, most: int = 12) -> str:
+        return listed(dict.fromkeys(filter(None, self.header)), most) or "unnamed"
+
+    def require(self, at: int, obeys: pd.Series, rule: str) -> None:
+        """Raises an error that names the first cell to break the rule."""
+        if not obeys.all():
+            row = int(obeys.index[int(obeys.argmin())])
+            found = "is empty" if pd.isna(text := self[at][row]) else f"has {quoted(text)}"
+            raise InputError(f"Row {row:,}, column {self.label(at)} {found}, but {rule}.")
 
 
-def _trimmed(texts: pa.Array) -> pa.Array:
-    """Most columns need no trimming, and then are not copied."""
-    if texts.null_count == len(texts):
-        return texts
-    _, offset_buffer, data_buffer = texts.buffers()
-    offsets = np.frombuffer(offset_buffer, np.int64)[texts.offset :][: len(texts) + 1]
-    is_filled = offsets[1:] > offsets[:-1]
-    if is_filled.sum() == len(texts) - texts.null_count:
-        edges = np.frombuffer(data_buffer, np.int8).take(
-            [offsets[:-1][is_filled], offsets[1:][is_filled] - 1]
-        )
-        if edges.min() > ord(" "):  # As signed bytes, those beyond ASCII are below zero.
-            return texts
-    texts = pc.utf8_trim_whitespace(texts)
-    return pc.if_else(pc.equal(texts, ""), None, texts)
+def each(values: pd.Series, answer: Callable[[str], object], dtype: Any = "str") -> pd.Series:
+    """The answer for each cell, asked once for each distinct text. An empty cell gives none, or False."""
+    codes, texts = values.array.factorize()
+    answers = pd.Series([*map(answer, texts.tolist()), None], dtype=dtype).array
+    return pd.Series(answers.take(codes), values.index)
 
 
-def quoted(text: str) -> str:
+def distinct(values: pd.Series) -> list[str]:
+    """The texts that occur, the commonest first."""
+    return list(values.value_counts().index)
+
+
+def filled(row: Row) -> list[str]:
+    """The cells of a row that hold something."""
+    cells = [text for cell in row if (text := cell.strip())]
+    return [] if all(map(_DECORATION.fullmatch, cells)) else cells
+
+
+def cell_at(row: Row, at: int) -> str:
+    return row[at].strip() if at < len(row) else ""
+
+
+def looks_like_date(cell: str) -> bool:
+    return len(cell) < 40 and bool(_DATE.search(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Whether it is a number or a date, as no heading is."""
+    return looks_like_date(cell) or (len(cell) < 40 and is_number(cell))
+
+
+def is_total(cell: str) -> bool:
+    """Whether it labels a row of totals, as "Total defects" and "Week 1 subtotal" do."""
+    return len(cell) < 30 and len(words(cell)) <= 3 and contains(cell, "values", "total")
+
+
+def is_row_of_totals(row: Row) -> bool:
+    labels = [cell for cell in row if cell and not is_number(cell)]
+    return 0 < len(labels) <= 2 and is_total(labels[0])
+
+
+def is_remark(row: Row) -> bool:
+    """Whether a row of a series has only words. With one column, a word may be a value that went wrong."""
+    is_prose = len(row) > 1 or " " in row[0] or row[0].startswith(("(", "["))
+    return is_prose and not any(map(is_value, row))
+
+
+def are_numbers(rows: Sequence[Row]) -> bool:
+    """Whether these rows are mostly numbers, as those of a tally are and those of a log are not."""
+    cells = [cell for row in rows for cell in filled(row)]
+    return 3 * sum(map(is_value, cells)) > 1.4 * len(cells) and 4 * sum(map(is_number, cells)) > len(cells)
+
+
+def quoted(text: str, mark: str = '"') -> str:
     """A value from a file, fit to stand in a message."""
     text = " ".join("".join(char if char.isprintable() else " " for char in text[:200]).split())
-    return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+    return mark + (text if len(text) <= 60 else f"{text[:57]}...") + mark
 
 
 def listed(texts: Iterable[str], most: int = 8) -> str:
@@ -150,3 +152,12 @@ def listed(texts: Iterable[str], most: int = 8) -> str:
     texts = list(texts)
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(map(quoted, texts[:most])) + more
+
+
+@contextmanager
+def about(name: str, aside: str = "") -> Iterator[None]:
+    """Puts the name of a file before any error in reading it, and an aside after."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"Cannot read {name}. {error} {aside}".strip()) from error.__cause__

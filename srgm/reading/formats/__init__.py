@@ -1,21 +1,28 @@
-"""File formats, told apart by their content: a file's extension is often wrong."""
+"""From paths to tables of text. The content tells the format, since a file's extension is often wrong."""
 
 from __future__ import annotations
 
+import codecs
+import glob
+import gzip
+import io
+import os
 import re
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
 
 from srgm.errors import InputError
+from srgm.reading import limits
 from srgm.reading.formats.delimited import read_delimited
-from srgm.reading.formats.frames import read_frame, read_parquet
-from srgm.reading.formats.json_records import read_json
-from srgm.reading.formats.text import to_utf8
-from srgm.reading.formats.workbook import read_workbook
-from srgm.reading.options import ReadOptions
+from srgm.reading.formats.records import read_json
+from srgm.reading.formats.typed import read_frame, read_parquet, read_workbook
+from srgm.reading.names import is_known
+from srgm.reading.options import ENCODING, ReadOptions
 from srgm.reading.table import Table
 
-__all__ = ["read_frame", "read_tables"]
-
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _UNREADABLE = {
     b"%PDF-": "a PDF. Export the list as CSV instead",
     b"BZh91AY": "a bzip2 archive. Unpack it first",
@@ -25,30 +32,97 @@ _UNREADABLE = {
     b"SQLite format": "a database. Export its table of defects as CSV",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with `git lfs pull`",
 }
+# Among all that chardet knows, a short file in cp1252 can pass for something rare.
+_ENCODINGS = """utf-8 utf-16 utf-16-le utf-16-be utf-32 cp1250 cp1251 cp1252 cp1253 cp1254 cp1255 cp1256
+cp1257 cp850 cp866 cp874 cp932 cp949 big5 euc-jp gb18030 iso8859-2 koi8-r mac-roman"""
 _JSON = re.compile(
-    rb"\s*(?://[^\n]*\n\s*|/\*.*?\*/\s*)*(?:\{\s*[\"}]|\[\s*(?:[\[\]{\"]|-?[\d.]+\s*[,\]]))", re.DOTALL
+    rb"(?s)\s*(?://[^\n]*\n\s*|/\*.*?\*/\s*)*(?:\{\s*[\"}]|\[\s*(?:[\[\]{\"]|-?[\d.]+\s*[,\]]))"
 )
 _HTML = re.compile(
-    rb"(?i)\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?<(?:!doctype html|html|table|meta|head|body|style|div)\b",
-    re.DOTALL,
+    rb"(?is)\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?<(?:!doctype html|html|table|meta|head|body|style|div)\b"
 )
 # A browser puts a sentence above the XML that it shows, and that gets copied too.
 _XML = re.compile(rb"\s*<[?!A-Za-z]|[^<\n]{0,300}\s*<(?:\?xml|!--|rss\b|bugzilla\b)")
-_FENCED = re.compile(rb"\s*```\w*\r?\n(.*)```\s*", re.DOTALL)
+_FENCED = re.compile(rb"(?s)\s*```\w*\r?\n(.*)```\s*")
 
 
-def read_tables(content: bytes, options: ReadOptions) -> list[Table]:
-    """The tables that a file's bytes hold."""
-    if content.startswith(_WORKBOOKS):
+def find_files(patterns: Iterable[str | os.PathLike[str]], base: Path = Path()) -> list[Path]:
+    """The files that these paths and globs name, each once. One that names none is an error."""
+    found = [path for pattern in patterns for path in _matches(os.fspath(pattern), base)]
+    if not found:
+        raise InputError("No file was named.")
+    return list(dict.fromkeys(found))
+
+
+def read_tables(source: Path | pd.DataFrame, options: ReadOptions) -> list[Table]:
+    """The tables that a file holds: at least one."""
+    try:
+        tables = [read_frame(source)] if isinstance(source, pd.DataFrame) else _tables(_load(source), options)
+    except RecursionError:
+        raise InputError("It has too many levels of nesting.") from None
+    if not tables:
+        raise InputError("It is empty.")
+    return tables
+
+
+def _matches(pattern: str, base: Path) -> list[Path]:
+    if "://" in pattern:
+        raise InputError("A file must be on this computer. For a tracker's address, use `srgm init URL`.")
+    expanded = os.path.expanduser(pattern)  # noqa: PTH111 (Path raises for an unknown user)
+    path = base / expanded
+    # A name such as "issues [1].csv" is a file before it is a glob.
+    if os.path.exists(path):  # noqa: PTH110 (Path raises for a name that is too long)
+        return [path]
+    if not set(pattern) & set("*?[") or "\0" in pattern:
+        raise InputError(f"The file {path} does not exist.")
+    names = sorted(glob.glob(expanded, root_dir=base, recursive=True))  # noqa: PTH207 (it may be absolute)
+    # Excel keeps a "~$" lock file beside an open workbook.
+    if paths := [it for name in names if (it := base / name).is_file() and not it.name.startswith("~$")]:
+        return paths
+    raise InputError(f"No file matches {path}.")
+
+
+def _load(path: Path) -> bytes:
+    """The bytes of a file or a pipe, unpacked if they are gzip."""
+    try:
+        if path.is_dir():
+            raise InputError(f"It is a folder. Name a file in it, or several as in {path / '*.csv'}.")
+        limits.check(path.stat().st_size, limits.FILE_BYTES, "bytes")
+        if not (path.is_file() or path.is_fifo()):
+            raise InputError("It is not a file.")
+        content = path.read_bytes()
+        if not content.startswith(b"\x1f\x8b"):
+            return content
+        packed, unpacked = io.BytesIO(content), io.BytesIO()
+        with gzip.open(packed) as stream:
+            while unpacked.write(stream.read(2**24)):
+                limits.check_unpacked(unpacked.tell(), packed.tell())
+        return unpacked.getvalue()
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"It is a damaged gzip file: {error}.") from error
+    except OSError as error:
+        raise InputError(f"It cannot be opened: {error.strerror}.") from error
+
+
+def _tables(content: bytes, options: ReadOptions) -> list[Table]:
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(content, options)
     if content.startswith(b"PAR1"):
         return [read_parquet(content)]
     for signature, what in _UNREADABLE.items():
         if content.startswith(signature):
             raise InputError(f"It is {what}.")
-    content, notes = to_utf8(content, options.encoding)
+    content, notes = _to_utf8(content, options.encoding)
+    content = fenced[1] if (fenced := _FENCED.fullmatch(content)) else content
+    head, reader = content[:4096], read_delimited
+    if _JSON.match(head):
+        reader = read_json
+    elif _HTML.match(head) or _XML.match(head):
+        from srgm.reading.formats.markup import read_html, read_xml
+
+        reader = read_html if _HTML.match(head) else read_xml
     try:
-        tables = _read_text(content, options)
+        tables = reader(content, options)
     except InputError as error:
         # A wrong guess at the encoding may be the cause.
         raise InputError(" ".join([str(error), *notes])) from error.__cause__
@@ -57,18 +131,47 @@ def read_tables(content: bytes, options: ReadOptions) -> list[Table]:
     return tables
 
 
-def _read_text(content: bytes, options: ReadOptions) -> list[Table]:
-    if fenced := _FENCED.fullmatch(content):
-        content = fenced[1]
-    head = content[:4096]
-    if _JSON.match(head):
-        return read_json(content.decode(), options.named)
-    if _HTML.match(head):
-        from srgm.reading.formats.html_tables import read_html
+def _to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """The text as UTF-8, and a note if its encoding had to be guessed."""
+    notes = []
+    if encoding is None and not _is_utf8(content):
+        encoding = _guess_encoding(content)
+        if not (name := codecs.lookup(encoding).name).startswith("utf"):
+            notes = [f"The text is not UTF-8 and was read as {name}. If letters look wrong, use {ENCODING}."]
+    try:
+        content = content.decode(encoding).encode(errors="replace") if encoding else content
+    except UnicodeDecodeError as error:
+        raise InputError(f"It is damaged, or is not in {encoding}: see byte {error.start:,}.") from error
+    except (LookupError, ValueError) as error:
+        raise InputError(
+            f"{encoding!r} is no text encoding. Give one such as cp1252 with {ENCODING}."
+        ) from error
+    content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
+    if b"\0" * 256 in content:
+        raise InputError("It is damaged: a part of it is only zeros.")
+    return content.replace(b"\0", b""), notes
 
-        return read_html(content.decode(), options.named)
-    if _XML.match(head):
-        from srgm.reading.formats.xml_records import read_xml
 
-        return read_xml(content.decode(), options)
-    return read_delimited(content, options.named)
+def _guess_encoding(content: bytes) -> str:
+    """chardet's likeliest, unless another spells more headings: in a short file it is often wrong."""
+    import chardet
+
+    def headings(encoding: str) -> int:
+        cells = set(re.split(r'[,;\t|"\r\n]', content[:4096].decode(encoding, "replace")))
+        # A wrong guess turns letters into symbols, which the vocabulary would overlook.
+        return sum(is_known(cell) for cell in cells if re.fullmatch(r"[\w\s'’./()-]+", cell))
+
+    guesses = chardet.detect_all(
+        content, ignore_threshold=True, max_bytes=len(content), include_encodings=_ENCODINGS.split()
+    )
+    if encodings := [name for guess in guesses if (name := guess["encoding"])]:
+        return max(encodings, key=headings)
+    raise InputError("It is damaged, or is no CSV, JSON, XML, workbook or Parquet file.")
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        # UTF-16 with no mark passes for UTF-8, but for its zeros.
+        return content.decode().count("\0", 0, 2000) <= min(len(content), 2000) // 8
+    except UnicodeDecodeError:
+        return False

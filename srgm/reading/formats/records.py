@@ -1,16 +1,21 @@
-"""Nested records, as the trackers' APIs give them, flattened into a table."""
+"""JSON, and the nested records of the trackers' APIs flattened into a table."""
 
 from __future__ import annotations
 
+import json
+import re
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
-import pyarrow as pa
+import numpy as np
+import pandas as pd
 
 from srgm.data.table import LIST_SEPARATOR
-from srgm.reading import limits
-from srgm.reading.formats.workbook import cell_text
+from srgm.errors import InputError
 from srgm.reading.names import Match, is_named, log_fields, outage_fields, series_role
+from srgm.reading.options import ReadOptions
+from srgm.reading.sheet import tables_of_rows
 from srgm.reading.table import Table, quoted
 from srgm.reading.vocabulary import contains, key
 
@@ -22,9 +27,39 @@ _LISTS = ("nodes", "edges")
 _NAMES = ("name", "title", "value", "displayName", "key")
 _PERSON = frozenset(["login", "username", "accountId", "emailAddress", "email", "uniqueName", "avatarUrls"])
 _DEPTH = 3
+_COMMENT_OR_LAST_COMMA = re.compile(
+    r'("[^"\\]*+(?:\\.[^"\\]*+)*+"?)|//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|,(?=\s*[\]}])'
+)
+_NEXT_DOCUMENT = re.compile(r"[^\s,\x1e]")
 
 
-def table_of_document(document: Any, named: frozenset[str], titles: dict[str, str]) -> Table:
+def read_json(content: bytes, options: ReadOptions) -> list[Table]:
+    """JSON and JSON Lines, also as several pages written one after another."""
+    text = _COMMENT_OR_LAST_COMMA.sub(r"\1", content.decode())
+    documents, position = [], 0
+    while start := _NEXT_DOCUMENT.search(text, position):
+        try:
+            document, position = json.JSONDecoder(strict=False).raw_decode(text, start.start())
+        except ValueError as error:
+            raise InputError(f"It is damaged JSON, or was cut short. {error}.") from error
+        documents.append(document)
+    if rows := _plain_rows(documents[0] if len(documents) == 1 else documents):
+        return tables_of_rows([list(map(text_of, row)) for row in rows], options.named)
+    if complaint := next(filter(None, map(_complaint, documents)), None):
+        raise InputError(f"It holds a tracker's error message, not its issues: {quoted(complaint)}.")
+    if all(map(_is_empty_page, documents)):
+        return [table_of_records([])]
+    table = table_of_document(documents, options.named)
+    page = documents[0] if isinstance(documents[0], dict) else {}
+    if isinstance(titles := page.get("names"), dict):  # Jira's records know a custom field by its number.
+        table.header = [
+            text_of(titles.get(it, it)) if it.startswith("customfield_") else it for it in table.header
+        ]
+    table.total = next((page[name] for name in ("total", "total_count") if type(page.get(name)) is int), None)
+    return [table]
+
+
+def table_of_document(document: Any, named: frozenset[str]) -> Table:
     """The outermost records with an opening date; else those with the most known fields."""
     level: dict[tuple[str, ...], list[Record]] = {(): list(_objects(document))}
     best: tuple[int, list[Record]] = (0, level[()])
@@ -32,17 +67,17 @@ def table_of_document(document: Any, named: frozenset[str], titles: dict[str, st
     for _ in range(8):
         # A page that carries its own date is still not the record, if it holds a list of issues.
         paged = any(_holds_issues(record) for records in level.values() for record in records[:1])
-        ranked = [(_promise(records, named), len(records), path) for path, records in level.items()]
+        ranked = [(_fitness(records, named), len(records), path) for path, records in level.items()]
         (is_dated, known), _, path = max(ranked, key=lambda entry: entry[:2], default=((False, 0), 0, ()))
         if is_dated and not paged:
             if not _are_details(path, best[1]):
-                return table_of_records(level[path], titles)
+                return table_of_records(level[path])
             aside = f"Only the {quoted(path[-1])} within its records have dates, and those are no defects."
             break
         if known > best[0] and not paged:
             best = known, level[path]
         level = _next_level(level)
-    table = table_of_records(best[1], titles)
+    table = table_of_records(best[1] or [{}])
     table.aside = aside
     return table
 
@@ -54,47 +89,27 @@ def _are_details(path: tuple[str, ...], outer: list[Record]) -> bool:
     return is_said or (has_titles and bool(path) and not _holds_issues(outer[0]))
 
 
-def table_of_records(records: list[Record], titles: dict[str, str]) -> Table:
-    """`titles` give the names of fields that the records know by a number, as Jira's custom fields."""
-    limits.check(len(records), limits.ROWS, "rows")
-    columns: dict[str, dict[int, str]] = {}
-    for row, record in enumerate(records):
-        for name, text in _cells(record):
-            columns.setdefault(name, {})[row] = text
-        limits.check(len(columns), limits.COLUMNS, "columns")
-    cells = list(columns.values())
-    header = [
-        valid_text(titles.get(name, name) if name.startswith("customfield_") else name) for name in columns
-    ]
-    return Table.of_columns(
-        header, lambda index: text_array([cells[index].get(row) for row in range(len(records))])
-    )
+def table_of_records(records: list[Record]) -> Table:
+    """With no records, an empty log."""
+    flat = [dict(_cells(record)) for record in records]
+    names = dict.fromkeys(name for record in flat for name in record) if flat else ["opened_at"]
+    return Table(list(map(text_of, names)), ([record.get(name, "") for name in names] for record in flat))
 
 
 def text_of(value: Any) -> str:
-    """A value as one cell: an object by its name, and a list joined."""
+    """A value as a text file would have it: an object by its name, and a list joined."""
     if isinstance(value, str):
-        return value
+        return value.encode(errors="replace").decode()  # JSON can hold half of an emoji, which UTF-8 cannot.
     if isinstance(value, dict):
-        inner = next(
-            (value[name] for name in (*_LISTS, "node", *_NAMES) if name in value), bool(value) or None
-        )
-        return text_of(inner)
-    if isinstance(value, list | tuple):
+        inner = (value[name] for name in (*_LISTS, "node", *_NAMES) if name in value)
+        return text_of(next(inner, bool(value) or None))
+    if isinstance(value, list | tuple | np.ndarray):
         return LIST_SEPARATOR.join(filter(None, map(text_of, value)))
-    return "" if value is None else cell_text(value)
-
-
-def text_array(texts: list[str | None]) -> pa.Array:
-    try:
-        return pa.array(texts, pa.large_string())
-    except UnicodeEncodeError:
-        return pa.array([text and valid_text(text) for text in texts], pa.large_string())
-
-
-def valid_text(text: str) -> str:
-    """JSON can hold half of an emoji, which UTF-8 cannot."""
-    return text.encode(errors="replace").decode()
+    if pd.isna(value):
+        return ""
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():f} s"
+    return f"{value:.0f}" if isinstance(value, float) and value.is_integer() else str(value)
 
 
 def _cells(record: Record, prefix: str = "", depth: int = 1) -> Iterator[tuple[str, str]]:
@@ -137,24 +152,57 @@ def _are_alike(values: list[Any]) -> bool:
     return are_records and all(len(values[0].keys() & value.keys()) > 1 for value in values)
 
 
-def _promise(records: list[Record], named: frozenset[str]) -> tuple[bool, int]:
-    names = {
-        name
-        for record in records[:20]
-        for name, _ in _cells(record)
-        if name.count(".") != 1 or name[0].isupper()
-    }
+def _fitness(records: list[Record], named: frozenset[str]) -> tuple[bool, int]:
+    names = {name for record in records[:20] for name, _ in _cells(record)}
+    names = {name for name in names if name.count(".") != 1 or name[0].isupper()}
     fields = {field for name in names for field, rank in log_fields(name).items() if rank[0] < Match.FALLBACK}
     own = sum(key(name) in named for name in names)
     # GraphQL's wrapper "data" is also the word for a date.
-    known = sum(
-        bool(log_fields(name) or series_role(name) or outage_fields(name)) for name in names - {"data"}
-    )
+    known = sum(bool(log_fields(it) or series_role(it) or outage_fields(it)) for it in names - {"data"})
     return "opened_at" in fields or bool(own), known + own
 
 
 def _holds_issues(record: Record) -> bool:
-    lists = (
-        record.get(name) for name in ("issues", "bugs", "defects", "tickets", "items", "item", "workItems")
-    )
+    lists = map(record.get, ("issues", "bugs", "defects", "tickets", "items", "item", "workItems"))
     return any(isinstance(found, list | dict) and bool(found) for found in lists)
+
+
+def _plain_rows(document: Any) -> list[list[Any]]:
+    """The rows of a list of values, a list of rows, or an object of columns."""
+    if isinstance(document, dict) and document:
+        if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+            return _plain_rows([document["columns"], *document["data"]])
+        # pandas writes each column as an object whose keys are row numbers.
+        columns = [list(cells.values()) if _is_numbered(cells) else cells for cells in document.values()]
+        if all(map(_is_flat_list, columns)) and len({len(cells) for cells in columns}) == 1:
+            return [list(document), *map(list, zip(*columns, strict=True))]
+    elif _is_flat_list(document):
+        return [[value] for value in document]
+    elif isinstance(document, list) and all(map(_is_flat_list, document)):
+        return document
+    return []
+
+
+def _is_numbered(value: Any) -> bool:
+    return isinstance(value, dict) and all(name.isdigit() for name in value)
+
+
+def _is_flat_list(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and not any(isinstance(it, dict | list) for it in value)
+
+
+def _complaint(document: Any) -> str:
+    """The error in a reply that was saved by mistake. With GraphQL, it can come with a part of the data."""
+    if not isinstance(document, dict):
+        return ""
+    errors = document.get("errorMessages") or document.get("errors")
+    if isinstance(errors, list) and errors and len(document) <= 4:
+        return text_of(errors[0].get("message") if isinstance(errors[0], dict) else errors[0])
+    is_error = not {"documentation_url", "error", "typeKey"}.isdisjoint(document) or len(document) == 1
+    return text_of(document.get("message")) if is_error else ""
+
+
+def _is_empty_page(document: Any) -> bool:
+    if isinstance(document, dict):
+        return any(document.get(name) == [] for name in ("issues", "bugs", "value", "items"))
+    return bool(document == [])

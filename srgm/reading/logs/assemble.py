@@ -1,145 +1,118 @@
-"""From one or more tables to a defect log."""
+"""From one or more tables with a row for each defect to a defect log."""
 
 from __future__ import annotations
 
-from collections import Counter
-
 import pandas as pd
+import pyarrow as pa
 
+from srgm import words
 from srgm.data import DefectLog
-from srgm.data.observation import RowLimit, doubt_about
-from srgm.data.table import NO_OPENING_TIME, OPENED_IN_FUTURE, SCHEMA
+from srgm.data.observed_span import RowLimit, truncation_sign
+from srgm.data.table import DECIDING, NO_OPENING_TIME, NOT_DEFECTS, OPENED_IN_FUTURE, SCHEMA
 from srgm.data.times import When, zone
 from srgm.errors import InputError
-from srgm.reading.coded import Coded
-from srgm.reading.files import about
-from srgm.reading.headline import log_headline
-from srgm.reading.logs.bugs import mark_bugs
+from srgm.reading.logs.bugs import mark_bugs, with_legend
 from srgm.reading.logs.file import EXTRA_PREFIX, OVERLONG, LogFile
-from srgm.reading.logs.rows import Rows
 from srgm.reading.logs.states import settle_states
-from srgm.reading.options import ReadOptions, column_option
-from srgm.reading.rules import Rules
-from srgm.reading.table import Table, quoted
+from srgm.reading.options import ReadOptions, Rules, column_option
+from srgm.reading.table import Table, about, quoted
+from srgm.reading.vocabulary import contains
 
 
 def read_log(
-    tables: list[tuple[str, Table]],
-    options: ReadOptions,
-    rules: Rules,
-    timezone: str,
-    as_of: When | float | None,
+    tables: list[Table], options: ReadOptions, rules: Rules, timezone: str, as_of: When | float | None
 ) -> DefectLog:
-    """One log from tables, each with the name of its file."""
-    files = []
-    for name, table in tables:
-        name = f"{name}, sheet {quoted(table.sheet)}" if table.sheet and len(tables) > 1 else name
+    files, parts, notes = [], [], []
+    for table in tables:
+        name = f"{table.source}, sheet {quoted(table.sheet)}" if table.sheet and tables[1:] else table.source
         with about(name, table.aside):
             files.append(LogFile(name, table, options))
-        rules = files[-1].with_legends(rules)
-    parts, notes, filled = [], [], Counter[str]()
     for number, file in enumerate(files):
+        rules = with_legend(rules, file.columns.legend("priority", "severity"))
         # A file whose own dates leave the order open follows the others.
-        shared = [order for order in file.times.orders if all(order in other.times.orders for other in files)]
+        shared = [order for order in file.orders if all(order in other.orders for other in files)]
         with about(file.name):
-            rows, file_notes = file.rows(shared or file.times.orders, zone(timezone), rules)
-        filled.update(file.filled)
-        file.table.close()
-        parts.append(rows.with_columns(file=pd.Series(number, rows.frame.index)))
-        notes += [note for note in file_notes if number == 0 or not note.startswith("Dates:")]
-    rows, merge_notes = _merge(parts, files) if len(parts) > 1 else (parts[0], [])
+            parts.append(file.rows(shared or file.orders, zone(timezone), rules).assign(file=number))
+        notes += [note for note in file.notes if number == 0 or not note.startswith("Dates:")]
+    rows, names = pd.concat(parts, ignore_index=True), {table.source: None for table in tables}
+    notes += [f"Read {len(names)} files as one log."] * (len(names) > 1)
+    rows, merge_notes = _merged(rows, [table.sheet for table in tables]) if tables[1:] else (rows, [])
     rows, state_notes = settle_states(rows, rules)
-    names = dict.fromkeys(name for name, _ in tables)
-    if len(names) > 1:
-        merge_notes.insert(0, f"Read {len(names)} files as one log.")
+    has_bug_ids = all(contains("".join(it.columns.used.get("id", ())), "types", "bug_word") for it in files)
     with about(" and ".join(names) if len(names) < 3 else f"these {len(names)} files"):
-        rows, bug_notes = mark_bugs(rows, rules, has_bug_ids=all(file.has_bug_ids for file in files))
-    total = max(file.table.total or 0 for file in files)
-    limit = RowLimit.of([len(part) for part in parts], total, rows.frame["opened_at"])
-    notes = [*notes, *merge_notes, *bug_notes, *state_notes, *_signs_of_a_part(rows, limit)]
+        rows, bug_notes = mark_bugs(rows, rules, has_bug_ids=has_bug_ids)
+    notes += [*merge_notes, *bug_notes, *state_notes]
+    limit = RowLimit.of(list(map(len, parts)), max(table.total or 0 for table in tables), rows["opened_at"])
+    notes += [_sign_of_a_part(len(rows), limit.total)] if limit else []
+    pa.default_memory_pool().release_unused()  # The working columns took more than the log will.
     log = DefectLog(_defect_table(rows), timezone=timezone, notes=dict.fromkeys(notes))
-    log.filled = dict(filled)
+    headed = [field for field in DECIDING if any(file.columns.candidates(field) for file in files)]
+    log.filled = {field: sum(file.columns.count(field) for file in files) for field in headed}
     _refuse_many_bad_rows(log, rows, files)
-    if limit:
-        log = log.replace(doubt=doubt_about(log.table, log.as_of, limit))
-    if as_of is not None:
-        log = log.until(as_of)
-    log.notes = (log_headline(log, files[0].times.opening.name, [table for _, table in tables]), *log.notes)
+    log = log.replace(doubt=truncation_sign(log.table, log.as_of, limit)) if limit else log
+    log = log if as_of is None else log.until(as_of)
+    log.notes = (_headline(log, files), *log.notes)
     return log
 
 
-def _merge(parts: list[Rows], files: list[LogFile]) -> tuple[Rows, list[str]]:
-    """The rows of all files. Of a row that several of them have, the newest copy stays."""
-    rows = Rows.stacked(parts)
-    frame = rows.frame
-    same = frame[["file", "opened_at"]].assign(name=frame["id"].fillna(frame["title"]))
+def _merged(rows: pd.DataFrame, sheets: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Of a row that several files have, the newest copy stays."""
+    same = rows[["file", "opened_at"]].assign(name=rows["id"].fillna(rows["title"]))
     same["repeat"] = same.groupby(list(same), dropna=False).cumcount()
-    by_age = frame["updated_at"].sort_values(kind="stable", na_position="first").index
+    by_age = rows["updated_at"].sort_values(kind="stable", na_position="first").index
     repeated = same.loc[by_age].drop(columns="file").duplicated(keep="last").sort_index()
     # With a date and nothing else, two rows cannot be told to be one.
-    repeated &= same["name"].notna() | (frame["opened_at"].dt.second > 0)
-    rows = rows.only(~repeated.to_numpy())
+    repeated &= same["name"].notna() | (rows["opened_at"].dt.second > 0)
+    rows = rows[~repeated].reset_index(drop=True)
     # Sheets that each count from 1 hold different defects under one number.
-    ids, file = rows.frame["id"], rows.frame["file"]
-    clashes = file.groupby(ids).transform("min") < file
-    sheets = [each.table.sheet for each in files]
-    places = sheets if len(set(sheets)) == len(sheets) else [f"file {at + 1}" for at in range(len(files))]
-    rows = rows.with_columns(id=ids.mask(clashes, ids + " (" + file.map(dict(enumerate(places))) + ")"))
+    ids, file = rows["id"], rows["file"]
+    places = sheets if len(set(sheets)) == len(sheets) else [f"file {at + 1}" for at in range(len(sheets))]
+    marked = ids + " (" + file.map(places.__getitem__).astype("str") + ")"
+    rows["id"] = ids.mask(file.groupby(ids).transform("min") < file, marked)
     return rows, [f"Rows that were listed twice count once: {repeated.sum():,}."] * bool(repeated.any())
 
 
-def _defect_table(rows: Rows) -> pd.DataFrame:
-    frame = rows.frame
-    # Even an empty column takes 8 bytes a row, so all of them share one.
-    nothing = Coded.empty(len(rows)).series()
-    coded = {name: rows[name] for name in SCHEMA.names if name in rows.coded}
-    texts = {name: values.series() if values.filled.any() else nothing for name, values in coded.items()}
-    columns = {name: texts[name] if name in texts else frame[name] for name in SCHEMA.names}
-    unnamed = frame.index[frame["id"].isna()]
-    if len(unnamed) == len(frame):
-        del columns["id"]
-    elif len(unnamed):
-        columns["id"] = frame["id"].fillna(pd.Series([f"row {row + 1}" for row in unnamed], unnamed, "str"))
-    extras = {
-        name.removeprefix(EXTRA_PREFIX): frame[name]
-        for name in frame.columns
-        if name.startswith(EXTRA_PREFIX)
-    }
-    return pd.DataFrame(columns | extras, copy=False)
-
-
-def _signs_of_a_part(rows: Rows, limit: RowLimit | None) -> list[str]:
+def _sign_of_a_part(rows: int, total: int | None) -> str:
     """Missing rows look like a quiet spell, so any sign of them is worth a warning."""
-    if limit and limit.total:
-        here = f"only {len(rows):,} are here"
-        return [f"The export says it has {limit.total:,} rows, but {here}. Add its other pages."]
-    if limit:
-        return [
-            f"It has exactly {len(rows):,} rows, where some trackers cut an export short. Check for more."
-        ]
-    return []
+    if total:
+        return f"The export says it has {total:,} rows, but only {rows:,} are here. Add its other pages."
+    return f"It has exactly {rows:,} rows, where some trackers cut an export short. Check for more."
 
 
-def _refuse_many_bad_rows(log: DefectLog, rows: Rows, files: list[LogFile]) -> None:
+def _defect_table(rows: pd.DataFrame) -> pd.DataFrame:
+    extras = {name: name.removeprefix(EXTRA_PREFIX) for name in rows.columns if name.startswith(EXTRA_PREFIX)}
+    table = rows[[*SCHEMA.names, *extras]].rename(columns=extras)
+    if rows["id"].isna().all():
+        return table.drop(columns="id")
+    unnamed = {row: f"row {row + 1}" for row in rows.index[rows["id"].isna()]}
+    return table.assign(id=rows["id"].fillna(pd.Series(unnamed, dtype="str")))
+
+
+def _refuse_many_bad_rows(log: DefectLog, rows: pd.DataFrame, files: list[LogFile]) -> None:
     """So many bad rows mean that the file was misread, and setting them aside would hide it."""
-    if not log.table["quarantine"].notna().any():
-        return
-    reasons = log.defects["quarantine"]
+    reasons = log.table["quarantine"][~log.table["excluded_as"].isin(NOT_DEFECTS)]
     bad = reasons[reasons.isin([NO_OPENING_TIME, OPENED_IN_FUTURE, OVERLONG])]
-    if len(bad) <= max(3, len(reasons) / 5) and len(bad) < len(reasons):
+    if bad.empty or (len(bad) <= max(3, len(reasons) / 5) and len(bad) < len(reasons)):
         return
-    number, row = (int(rows.frame[name][bad.index[0]]) for name in ("file", "row"))
-    file = files[number]
-    opening, where = file.times.opening, f"Row {file.table.first_row + row:,}"
+    file, row = files[rows["file"][bad.index[0]]], rows["row"][bad.index[0]]
     with about(file.name):
         if bad.iloc[0] == OVERLONG:
             raise InputError(
-                f"{where} has more cells than the header, as do others. Put quotation marks around any "
+                f"Row {row:,} has more cells than the header, as do others. Put quotation marks around any "
                 "text that holds the separator."
             )
-        found = "nothing" if pd.isna(opening.texts[row]) else quoted(opening.texts[row])
+        found = "nothing" if pd.isna(text := file.opening.texts[row]) else quoted(text)
         raise InputError(
             f"{len(bad):,} of {len(reasons):,} defects have no usable opening time, or one in the future. "
-            f"{where} has {found} in the column {quoted(opening.name)}. "
+            f"Row {row:,} has {found} in the column {quoted(file.opening.name)}. "
             f"Correct the dates, or name another column with {column_option('opened_at')}."
         )
+
+
+def _headline(log: DefectLog, files: list[LogFile]) -> str:
+    sheets = list(dict.fromkeys(quoted(file.table.sheet, "'") for file in files if file.table.sheet))
+    where = f" on the sheets {words.listing(sheets)}" if 1 < len(sheets) < 5 else ""
+    defects = int((~log.table["excluded_as"].isin(NOT_DEFECTS)).sum())
+    opening = quoted(files[0].opening.name, "'")
+    size = f"{words.plural(defects, 'defect')} in {words.plural(len(log.table), 'row')}"
+    return f"Read as a defect log: {size}{where}, dated by {opening}."

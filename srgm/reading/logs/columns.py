@@ -1,21 +1,21 @@
-"""Which of a table's columns holds each field. Names propose, and values decide."""
+"""Which of a table's columns holds each field of a defect. Names propose, and values decide."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC
+from functools import cache
 
 import pandas as pd
 
-from srgm.data.table import SCHEMA
+from srgm.data.table import LIST_SEPARATOR, SCHEMA
 from srgm.errors import InputError
-from srgm.reading.coded import Coded
-from srgm.reading.dates import DateColumn, are_dates
-from srgm.reading.dates.written import ORDERS
-from srgm.reading.names import Match, Rank, is_about_something_else, log_fields, plain_name
+from srgm.reading.dates import ORDERS, DateColumn, are_dates
+from srgm.reading.names import Match, is_about_something_else, legend, log_fields, plain_name
 from srgm.reading.options import column_option
-from srgm.reading.table import Table, listed
-from srgm.reading.vocabulary import entries, is_blank, key, terms, yes_or_no
+from srgm.reading.table import Table, each, listed
+from srgm.reading.vocabulary import entries, is_blank, key
 
 _SYNONYMS = {
     "version": "versions",
@@ -23,15 +23,15 @@ _SYNONYMS = {
     "status": "state",
     "severity_original": "severity",
 }
-_OWN_CHOICE: Rank = (Match.EXACT, -1)
 
 
 class Columns:
-    """The candidates for each field, the likeliest first. `used` records the ones that were taken."""
+    """The candidates for each field. `used` has the headings of those that were taken."""
 
     def __init__(self, table: Table, chosen: Mapping[str, str]) -> None:
         self.table = table
         self.used: dict[str, list[str]] = {}
+        self.date_column = cache(lambda at: DateColumn(table.header[at], table[at]))
         own = {_SYNONYMS.get(field, field): table.find(name, field) for field, name in chosen.items()}
         self.extras = {field: found[0] for field, found in own.items() if field not in entries("columns")}
         if taken := [field for field in self.extras if field in SCHEMA.names]:
@@ -39,152 +39,118 @@ class Columns:
         self.chosen = {field: found for field, found in own.items() if field not in self.extras}
         # What the user chose is not second-guessed from other columns.
         skipped = {*self.chosen, *(("state_category", "is_closed", "is_open") * ("state" in self.chosen))}
-        claimed = {index for found in self.chosen.values() for index in found}
-        self.ranks = {field: dict.fromkeys(found, _OWN_CHOICE) for field, found in self.chosen.items()}
-        for index, name in enumerate(table.header):
+        claimed = {at for found in self.chosen.values() for at in found}
+        self.ranks = {field: dict.fromkeys(found, (Match.EXACT, -1)) for field, found in self.chosen.items()}
+        for at, name in enumerate(table.header):
             for field, rank in log_fields(name).items():
-                if field not in skipped and index not in claimed:
-                    self.ranks.setdefault(field, {})[index] = rank
-        self._dates: dict[int, DateColumn] = {}
-        candidates = (index for found in self.ranks.values() for index in found)
-        self.projects = [
-            at for at, name in enumerate(table.header) if key(name) in terms("values", "project")
-        ][:1]
-        self.loaded = {0, *self.extras.values(), *self.projects, *candidates}
-        table.preload(self.loaded)
-        self.nothing = Coded.empty(table.height())
+                if field not in skipped and at not in claimed:
+                    self.ranks.setdefault(field, {})[at] = rank
 
-    def candidates(self, field: str) -> list[int]:
+    def candidates(self, field: str, worst: Match = Match.FALLBACK) -> list[int]:
+        """The likeliest first."""
         ranks = self.ranks.get(field, {})
-        return sorted(ranks, key=ranks.__getitem__)
+        return [at for at in sorted(ranks, key=ranks.__getitem__) if ranks[at][0] <= worst]
 
-    def use(self, field: str, index: int) -> None:
-        self.used.setdefault(field, []).append(self.table.header[index])
+    def use(self, field: str, at: int) -> pd.Series:
+        self.used.setdefault(field, []).append(self.table.header[at])
+        return self.table[at]
 
-    def texts(self, field: str) -> Iterator[tuple[int, pd.Series]]:
-        """The candidates that hold anything."""
-        columns = ((index, self.table.column(index)) for index in self.candidates(field))
-        return ((index, values) for index, values in columns if values.count())
+    def filled(self, field: str) -> Iterator[tuple[int, pd.Series]]:
+        """The candidates that hold anything. Placeholders such as "---" are nothing, but in free text."""
 
-    def coded(self, field: str) -> Iterator[tuple[int, Coded]]:
-        """The same for a field with few distinct values, without placeholders such as "---"."""
-        for index in self.candidates(field):
-            values = self.table.coded(index).map(lambda text: None if _is_placeholder(text, field) else text)
-            if values.texts:
-                yield index, values
+        def tidy(text: str) -> str | None:
+            # A state can be said to be unknown, which is not the same as saying nothing.
+            is_placeholder = is_blank(text) and (field, key(text)) != ("state", "unknown")
+            return None if is_placeholder else unicodedata.normalize("NFC", text)
+
+        for at in self.candidates(field):
+            values = self.table[at] if field in ("id", "title", "url") else each(self.table[at], tidy)
+            if values.count():
+                yield at, values
+
+    def best(self, field: str, fits: Callable[[pd.Series], object] = len) -> pd.Series:
+        """The first candidate whose values fit, or else an empty column."""
+        for at, values in self.filled(field):
+            if fits(values):
+                self.use(field, at)
+                return values
+        return self.table.nothing()
+
+    def joined(self, field: str, tidy: Callable[[str], str | None] = str) -> pd.Series:
+        """The best column and its repeats as one, since Jira gives each label a column of its own."""
+        found, joined = dict(self.filled(field)), self.table.nothing()
+        for best in list(found)[:1]:
+            self.use(field, best)
+            for at in sorted(found):
+                if plain_name(self.table.header[at]) == plain_name(self.table.header[best]):
+                    values = each(found[at], tidy)
+                    joined = (joined + LIST_SEPARATOR + values).fillna(joined).fillna(values)
+        return joined
 
     def count(self, field: str) -> int:
         """The values in the columns that the field was read from."""
         used = [at for at in self.candidates(field) if self.table.header[at] in self.used.get(field, ())]
-        return sum(int(self.table.column(index).count()) for index in used)
+        return int(self.table.cells[used].count().sum())
 
-    def best(self, field: str) -> Coded:
-        for index, values in self.coded(field):
-            self.use(field, index)
-            return values
-        return self.nothing
-
-    def flag(self, field: str) -> Coded:
-        """The first candidate that holds only yes and no, as "yes" and "no"."""
-        for index in self.candidates(field):
-            if index not in self._dates or not self._dates[index].readable:
-                values = self.table.coded(index).map(lambda text: None if is_blank(text) else text)
-                if values.texts and all(map(yes_or_no, values.texts)):
-                    self.use(field, index)
-                    return values.map(yes_or_no)
-        return self.nothing
-
-    def repeated(self, field: str) -> list[Coded]:
-        """The best column and its repeats, as Jira gives each label a column of its own."""
-        found = dict(self.coded(field))
-        names = {index: plain_name(self.table.header[index]) for index in found}
-        for best in found:
-            self.use(field, best)
-            return [values for index, values in sorted(found.items()) if names[index] == names[best]]
-        return []
+    def legend(self, *fields: str) -> dict[str, str]:
+        """The scales that the headings of these fields explain. A later field's overrules."""
+        names = (self.table.header[at] for field in fields for at in self.candidates(field))
+        return {value: text for name in names for value, text in legend(name).items()}
 
     def describe(self) -> str:
         """The columns used, in the order of the file."""
         used = sorted(self.used.items(), key=lambda entry: self.table.header.index(entry[1][0]))
-        parts = (
-            field if [key(name) for name in names] == [key(field)] else f"{listed(names)} as {field}"
-            for field, names in used
-        )
+        parts = (it if [*map(key, names)] == [key(it)] else f"{listed(names)} as {it}" for it, names in used)
         return f"Columns: {', '.join(parts)}."
 
-    def date_column(self, index: int) -> DateColumn:
-        if index not in self._dates:
-            self._dates[index] = DateColumn(self.table.header[index], self.table.column(index))
-        return self._dates[index]
-
-    def dates(self, field: str) -> Iterator[int]:
+    def dates(self, field: str, worst: Match = Match.FALLBACK) -> list[int]:
         """The candidates that hold dates."""
-        return (index for index, _ in self.texts(field) if self.date_column(index).readable >= 0.5)
+        return [at for at in self.candidates(field, worst) if self.date_column(at).readable >= 0.5]
+
+    def all_dates(self) -> Iterator[int]:
+        """The columns that begin with dates, whatever their headings."""
+        return (at for at in range(len(self.table.header)) if are_dates(self.table.first_values(at)))
 
     def opening_dates(self) -> int:
         """The column of opening times. One that is plainly named is taken even if its dates are bad."""
-        ranks = self.ranks.get("opened_at", {})
-        named = [index for index in self.candidates("opened_at") if ranks[index][0] == Match.EXACT]
-        for index in self.dates("opened_at"):
-            if index in named or not named:
-                return index
-        if named or (ranks and all(self.table.column(index).isna().all() for index in (0, *ranks))):
-            return self.candidates("opened_at")[0]
-        if (unnamed := self._earliest_unknown_dates()) is None:
-            raise InputError(self._no_opening_dates())
-        return unnamed
-
-    def _earliest_unknown_dates(self) -> int | None:
-        """Under an unknown heading, the dates that every defect has, and that none of its others precede."""
-        header = self.table.header
-        dated = [index for index in range(len(header)) if are_dates(self.table.first_values(index))]
-        is_log = len(self.ranks.keys() & {"id", "title", "state", "severity", "priority"}) > 1
-        unknown = [
-            index
-            for index in dated
-            if is_log
-            and header[index]
-            and not log_fields(header[index])
-            and not is_about_something_else(header[index])
-            if self.table.column(index).count() >= 0.8 * self.table.column(0).count()
-        ]
-
-        def precedes(index: int, other: int) -> bool:
-            pairs = (
-                [self.date_column(at).times(order, UTC).dt.floor("D") for at in (index, other)]
-                for order in ORDERS
-            )
-            return any(own.notna().any() and (own > theirs).mean() <= 0.05 for own, theirs in pairs)
-
-        found = [index for index in unknown if all(precedes(index, other) for other in dated)]
-        return found[0] if len(found) == 1 else None
-
-    def other_dates(self) -> list[DateColumn]:
-        """The remaining columns that begin with dates."""
-        others = [index for index in range(len(self.table.header)) if index not in self._dates]
-        dated = [index for index in others if are_dates(self.table.first_values(index))]
-        self.table.preload(dated)
-        return [self.date_column(index) for index in dated]
-
-    def _no_opening_dates(self) -> str:
-        names = self.table.header
-        if not any(names):
-            return (
+        header, candidates = self.table.header, self.candidates("opened_at")
+        named = self.candidates("opened_at", Match.EXACT)
+        is_empty = not any(self.table[at].count() for at in (0, *candidates))
+        found = self.dates("opened_at", Match.EXACT if named else Match.FALLBACK) or named
+        if found := found or (candidates if is_empty else []):
+            return found[0]
+        dated = list(self.all_dates())
+        if len(found := self._earliest_unknown(dated)) == 1:
+            return found[0]
+        if not any(header):
+            raise InputError(
                 "It has no header, so nothing says which column is the date when each defect was opened. "
                 'Add a first row that names the columns, and call that one "Created".'
             )
-        seen = f"Its columns are {listed(filter(None, names), 12)}."
-        if dated := [
-            name for index, name in enumerate(names) if name and are_dates(self.table.first_values(index))
-        ]:
-            seen = f"Its dates are in {listed(dated)}."
-        return (
+        names = listed(filter(None, (header[at] for at in dated)))
+        seen = f"Its dates are in {names}." if names else f"Its columns are {self.table.headings()}."
+        raise InputError(
             f"It has no column with the date when each defect was opened. {seen} Export it again with the "
             'creation date (often called "Created", "Created Date" or "Opened"), or name the column with '
             f"{column_option('opened_at')}."
         )
 
+    def _earliest_unknown(self, dated: list[int]) -> list[int]:
+        """Under an unknown heading, the dates that every defect has, and that none of its others precede."""
 
-def _is_placeholder(text: str, field: str) -> bool:
-    """A state can be said to be unknown, which is not the same as saying nothing."""
-    return is_blank(text) and (field, key(text)) != ("state", "unknown")
+        @cache
+        def days(at: int) -> list[pd.Series]:
+            return [self.date_column(at).times(order, UTC).dt.floor("D") for order in ORDERS]
+
+        def precedes(at: int, other: int) -> bool:
+            pairs = zip(days(at), days(other), strict=True)
+            return any(own.count() and (own > theirs).mean() <= 0.05 for own, theirs in pairs)
+
+        table = self.table
+        if len(self.ranks.keys() & {"id", "title", "state", "severity", "priority"}) < 2:
+            return []
+        full = {at: table.header[at] for at in dated if table[at].count() >= 0.8 * table[0].count()}
+        unknown = (
+            at for at, it in full.items() if it and not (log_fields(it) or is_about_something_else(it))
+        )
+        return [at for at in unknown if all(precedes(at, other) for other in dated)]

@@ -1,24 +1,27 @@
-"""A table of faults per interval, with its test activity and its plan."""
+"""A table of faults per interval, with how hard people looked and how hard they plan to."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from srgm.data import FailureCounts, Floats
-from srgm.data.series import Plan
+from srgm.data.effort import weekends
+from srgm.data.observed_span import dead_stop
+from srgm.data.series import Plan, measures
+from srgm.errors import InputError
+from srgm.reading.names import topics
 from srgm.reading.options import LAYOUT
-from srgm.reading.series.effort import add_effort, is_about_faults
-from srgm.reading.series.grid import Grid
-from srgm.reading.series.intervals import Intervals, elapsed, intervals
+from srgm.reading.series.grid import Grid, Intervals, elapsed, intervals
 from srgm.reading.table import listed
-from srgm.reading.vocabulary import key
-from srgm.reading.weighing.column import Column
+from srgm.reading.vocabulary import key, meaning
+from srgm.reading.weighing.profile import Column
+from srgm.words import plural
 
 _WHOLE = "a count must be a whole number, zero or more"
 
 
 def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
-    index, survey = grid.values, grid.reading.survey
+    index, profile = grid.values, grid.profile
     found, later = _without_rows_to_come(grid, intervals(grid, timezone))
     counts = grid.numbers(index, _WHOLE)
     grid.require(index, (counts >= 0) & (counts == np.round(counts)) & (counts < 1e15), _WHOLE)
@@ -26,13 +29,13 @@ def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
         counts = np.diff(counts, prepend=0)
         grid.require(index, counts >= 0, f"running totals never fall. For faults per interval, use {LAYOUT}")
     # pysrat marks a failure at the very end of an interval apart from the others.
-    marks = survey.named("indicator")
-    if marks and key(marks.name) == "indicator" and marks.index != index and survey.options.layout is None:
+    marks = profile.named("indicator")
+    if marks and key(marks.name) == "indicator" and marks.index != index and profile.options.layout is None:
         counts = counts + (grid.numbers(marks.index) == 1)
     ends, start, time_notes, dates, days = elapsed(grid, found, counts)
     activity, notes = _activity(grid), list(time_notes)
     if activity:
-        column = survey.named("effort")
+        column = profile.named("effort")
         effort = f" Column {grid.table.label(column.index)} is the effort." if column else ""
         notes.append(f"Test activity in each interval: {listed(activity)}.{effort}")
     # A first row at the start itself only marks the origin.
@@ -43,39 +46,32 @@ def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
         series.calendar = dates if np.allclose(days, ends) else None
         series.last_date = None if series.calendar else dates.moment(days[-1])
     spare = {name: np.nan_to_num(grid.numbers_or_nan(at))[kept] for name, at in _spare_columns(grid).items()}
-    series.notes = (*notes, *add_effort(series, spare, later if len(ends) == len(found.ends) else None))
+    series.notes = (*notes, *_add_effort(series, spare, later if len(ends) == len(found.ends) else None))
     return series
 
 
 def _without_rows_to_come(grid: Grid, found: Intervals) -> tuple[Intervals, Plan | None]:
     """Takes the last rows out of the grid if they have no count yet. Their test activity is the plan."""
-    past = len(np.trim_zeros(grid.cells[grid.values].notna().to_numpy(), "b"))
+    past = len(np.trim_zeros(grid.cells[grid.values].notna(), "b"))
     if past in (0, len(grid)):
         return found, None
     planned = {}
     for name, at in (_activity_columns(grid) | _spare_columns(grid)).items():
         values, is_empty = grid.numbers_or_nan(at), grid.cells[at].isna().to_numpy()
-        grid.require(
-            at, (np.arange(len(grid)) < past) | ~np.isnan(values) | is_empty, "a plan must be a number"
-        )
+        is_past = np.arange(len(grid)) < past
+        grid.require(at, is_past | is_empty | ~np.isnan(values), "a plan must be a number")
         planned[name] = values[past:]
     grid.cells, plan = grid.cells[:past], Plan(planned, found.ends[past:])
-    return found._replace(
-        ends=found.ends[:past], days=None if found.days is None else found.days[:past]
-    ), plan
+    days = None if found.days is None else found.days[:past]
+    return found._replace(ends=found.ends[:past], days=days), plan
 
 
 def _others(grid: Grid) -> list[Column]:
     """The named columns of numbers beside the clock, the counts and their running sum."""
-    reading, survey = grid.reading, grid.reading.survey
-    taken = (
-        survey.clock,
-        survey.dates,
-        survey.groups,
-        *reading.columns,
-        *(survey.twin(reading.columns[0]) or ()),
-    )
-    return [it for it in survey.numeric if it not in taken and it.name and grid.is_filled(it.index)]
+    reading, profile = grid.reading, grid.profile
+    counts = (*reading.columns, *(profile.running_sum_pair(reading.columns[0]) or ()))
+    taken = (profile.clock, profile.dates, profile.groups, *counts)
+    return [it for it in profile.numeric if it not in taken and it.name and grid.is_filled(it.index)]
 
 
 def _spare_columns(grid: Grid) -> dict[str, int]:
@@ -85,13 +81,13 @@ def _spare_columns(grid: Grid) -> dict[str, int]:
 
 def _activity_columns(grid: Grid) -> dict[str, int]:
     """The effort, and each other column that may be a covariate."""
-    survey = grid.reading.survey
-    own = {key(name): ours for ours, name in survey.options.columns.items()}
-    found = {"effort": effort.index} if (effort := survey.named("effort")) else {}
+    profile = grid.profile
+    own = {key(name): ours for ours, name in profile.options.columns.items()}
+    found = {"effort": effort.index} if (effort := profile.named("effort")) else {}
     for column in _others(grid):
         is_free = column.role in (None, "effort") and column.topics.isdisjoint({"year", "month"})
         # Holes in the defects fixed, say, are no reason to refuse those found.
-        is_aside = is_about_faults(column.name) and "effort" not in column.topics
+        is_aside = _is_about_faults(column.name) and "effort" not in column.topics
         if is_aside and np.isnan(grid.numbers_or_nan(column.index)[grid.cells[grid.values].notna()]).any():
             continue
         if column is not effort and (is_free or key(column.name) in own):
@@ -106,3 +102,97 @@ def _activity(grid: Grid) -> dict[str, Floats]:
     if "effort" in activity:
         grid.require(columns["effort"], activity["effort"] >= 0, "effort cannot be negative")
     return activity
+
+
+def _add_effort(series: FailureCounts, others: dict[str, Floats], later: Plan | None) -> list[str]:
+    """Give the series its effort and its plan, and return notes.
+
+    `others` are candidates beside the series' own activity. `later` holds the rows that have no count yet.
+    """
+    given = series.activity | others
+    usable = measures(given)
+    columns = {it: _per_interval(it, usable[it], series.counts) for it in usable if not _is_about_faults(it)}
+    named = {name: values for name, values in columns.items() if "effort" in topics(name)}
+    to_do = (name for name in usable if topics(name) >= {"effort", "to_do"})
+    left = [name for name in to_do if len(given[name]) > 1 and (np.diff(given[name]) <= 0).all()]
+    if left:
+        series.effort_left, run = float(given[left[0]][-1]), -np.diff(given[left[0]])
+        # Nothing tells how many there were before the first row.
+        named = named or {"tests": np.append(np.median(run), run)}
+    series.kinds = columns | named
+    if not named:
+        series.effort_column = None
+        series.effort, notes = _time_worked(series, columns)
+        return notes + _add_plan(series, given, later)
+    name = min(named, key=lambda name: (name != "effort", "coverage" in topics(name)))
+    series.effort_column, series.effort = name, named[name]
+    if name not in given:
+        notes = [f'The fall in "{left[0]}" is taken as the effort.']
+    elif named[name] is not given[name]:
+        notes = [f'"{name}" is taken as the effort, as a running total.']
+    else:
+        notes = [] if name == "effort" else [f'"{name}" is taken as the effort.']
+    return notes + _add_plan(series, given, later)
+
+
+def _time_worked(series: FailureCounts, columns: dict[str, Floats]) -> tuple[Floats | None, list[str]]:
+    """With no column of effort, the time in each interval during which people tested, if not all of it."""
+    counts, widths = series.counts, np.diff(series.edges)
+    for name, values in columns.items():
+        # Whatever its heading says, a column acts as effort if faults are found only while it is above 0.
+        if not values.all() and not counts[values == 0].any() and (values > counts).any():
+            return widths * (values > 0), [f'Where "{name}" is 0, it is taken that nobody tested.']
+    if series.calendar is None:
+        return None, []
+    effort, notes = widths, []
+    if weekends(series) is not None:
+        days = np.array([series.calendar.date(edge + 1) for edge in series.edges], "datetime64[D]")
+        effort = np.busday_count(days[:-1], days[1:]) * 7 / 5
+        notes.append("Nothing is found at weekends, so only working days count.")
+    if (stop := dead_stop(series.times, series.end)) is not None:
+        after = int(np.searchsorted(series.times, stop, side="right"))
+        effort = np.where(np.arange(len(widths)) == after, np.median(effort), effort)
+        since, until = (series.calendar.date(day) for day in series.times[after - 1 : after + 1])
+        notes.append(
+            f"There is no row between {since} and {until}, so that time does not count. "
+            "Check the date, or add the missing rows."
+        )
+    return effort if notes else None, notes
+
+
+def _add_plan(series: FailureCounts, given: dict[str, Floats], later: Plan | None) -> list[str]:
+    if later is None:
+        return []
+    filled = {name: values for name, values in later.activity.items() if not np.isnan(values).all()}
+    # The column of planned tests speaks where that of the tests run is still empty.
+    sources = {name: name for name in filled.keys() & series.kinds & given.keys()}
+    intended = next((name for name in filled if topics(name) >= {"planned", "effort"}), None)
+    if intended and series.effort_column and series.effort_column not in sources:
+        sources[series.effort_column] = intended
+    if not sources:
+        return [f"The last rows have no count and no effort, and are left out: {len(later.ends):,}."]
+    plan = {}
+    for name, source in sorted(sources.items()):
+        past, values = given[source], filled[source]
+        if _per_interval(source, past, series.counts) is not past:
+            values = np.diff(np.where(np.isnan(values), np.fmax.accumulate(values), values), prepend=past[-1])
+        plan[name] = np.nan_to_num(values)
+        if (plan[name] < 0).any():
+            raise InputError(f'The planned "{source}" is negative, or is a running total that falls.')
+    series.plan = Plan(plan, later.ends)
+    rows = plural(len(later.ends), "row")
+    return [f"The test plan is the table's last {rows}, with effort but no count."]
+
+
+def _is_about_faults(name: str) -> bool:
+    """Whether a column is an outcome of testing, or a plan for it, and so no effort."""
+    said = topics(name)
+    is_severity = meaning("severities", name) is not None
+    return is_severity or bool(said & {"faults", "other"}) or ("rate" in said and "coverage" not in said)
+
+
+def _per_interval(name: str, values: Floats, counts: Floats) -> Floats:
+    steps = np.diff(values, prepend=0)
+    acts_as_total = np.count_nonzero(steps) > 4 and counts[steps == 0].sum() <= 0.1 * counts.sum()
+    is_total = (steps >= 0).all() and (acts_as_total or "cumulative" in topics(name))
+    return steps if is_total else values

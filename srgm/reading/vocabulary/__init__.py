@@ -86,10 +86,8 @@ def _runs_of_words(text: str) -> tuple[frozenset[str], list[str]]:
     parts = words(text)[:12]
     if _UNSPACED.search(text):
         parts = tuple(re.findall(rf"{_UNSPACED.pattern}|[a-z0-9]+", " ".join(parts)))[:24]
-    starts = range(len(parts))
-    return frozenset(run for at in starts for run in accumulate(parts[at:])), [
-        "".join(parts[at:]) for at in starts
-    ]
+    tails = [parts[at:] for at in range(len(parts))]
+    return frozenset(run for tail in tails for run in accumulate(tail)), list(map("".join, tails))
 
 
 @cache

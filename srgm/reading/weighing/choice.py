@@ -1,4 +1,4 @@
-"""The reading that wins, or why none does; and which of a file's tables to read."""
+"""Which of a file's tables to read, and as what: the reading that wins, or why none does."""
 
 from __future__ import annotations
 
@@ -6,17 +6,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from srgm import words
 from srgm.errors import InputError
-from srgm.reading.options import ReadOptions, column_option, layout_option
-from srgm.reading.table import Table, listed
-from srgm.reading.weighing.as_log import as_log, as_numbered_log, other_list
-from srgm.reading.weighing.as_outages import are_outages
-from srgm.reading.weighing.as_tally import as_tallies, named_counts
-from srgm.reading.weighing.as_timing import as_timings
-from srgm.reading.weighing.readings import Reading
-from srgm.reading.weighing.survey import VALUE_ROLES, Survey
+from srgm.reading.classify import type_of
+from srgm.reading.options import LAYOUT, SHEET, ReadOptions, column_option, layout_option
+from srgm.reading.table import Table, listed, quoted
+from srgm.reading.vocabulary import contains, key
+from srgm.reading.weighing.profile import VALUE_ROLES, TableProfile
+from srgm.reading.weighing.readings import (
+    Reading,
+    are_outages,
+    as_log,
+    as_numbered_log,
+    as_tallies,
+    as_timings,
+    named_counts,
+    other_list,
+)
+from srgm.words import listing
 
+# Below this, a table has little more than a date or some numbers, as the revisions on a cover sheet have.
+_SURE = 4
 # The lead that a reading needs over one that would give other faults.
 _CLEAR = 2
 _IN_WORDS = {
@@ -29,65 +38,101 @@ _IN_WORDS = {
 }
 
 
-def weigh(table: Table, options: ReadOptions) -> list[Reading]:
+def choose(tables: list[Table], options: ReadOptions) -> list[Reading]:
+    """The readings of the tables that make the data. The first has notes on the choice."""
+    weighed, errors = [], []
+    for table in tables:
+        try:
+            weighed.append(_weigh(table, options))
+        except InputError as error:  # It lacks a column that the user named.
+            errors.append(error)
+    if not weighed:
+        raise errors[0]
+    best, has_sheets = max(weighed, key=_fitness), len({table.sheet for table in tables}) > 1
+    try:
+        first = _settle(best)
+    except InputError as error:
+        table = best[0].profile.table if best else tables[0]
+        sheet = f" That is on the sheet {quoted(table.sheet)}. Choose another with {SHEET}."
+        raise InputError(f"{error}{sheet * has_sheets} {table.aside}".strip()) from None
+    rivals = [it[0] for it in weighed if it and _fitness(it)[0] == _fitness(best)[0]]
+    alike = [it for it in rivals if it.profile is first.profile or _is_alike(it, first)]
+    chosen = alike if len(alike) > 1 and first.layout in ("log", "outages") else [first]
+    read = [reading.profile.table for reading in chosen]
+    read[0].notes += _notes(read, rivals, has_sheets or bool(options.sheet))
+    return chosen
+
+
+def guesses(reading: Reading) -> list[str]:
+    """What only the values told, with the way to overrule it."""
+    profile, column = reading.profile, reading.columns[0]
+    is_told = profile.options.layout or column.role == reading.layout or "cumulative" in column.topics
+    if is_told or profile.running_sum_pair(column) or profile.marks or reading.layout == "numbered_log":
+        return []
+    label, otherwise = profile.table.label(column.index), f"If that is wrong, use {LAYOUT}."
+    if reading.layout == "cumulative":
+        return [f"Column {label} never falls, so it is taken as running totals. {otherwise}"]
+    if reading.is_tally and (column.role or column.topics):
+        return []
+    return [f"The heading of column {label} does not say what it holds, so its values decided. {otherwise}"]
+
+
+def _weigh(table: Table, options: ReadOptions) -> list[Reading]:
     """Every reading that the user's options leave, the heaviest first."""
-    survey = Survey(table, options)
-    if are_outages(survey):
-        return [Reading(survey, "outages", 10)]
-    log, series = as_log(survey), [*as_tallies(survey), *as_timings(survey)]
-    is_counted = any(it.is_tally and it.weight > 2 + survey.regularity for it in series)
-    logs = [log, *([] if is_counted and options.layout != "log" else as_numbered_log(survey))]
+    profile = TableProfile(table, options)
+    if are_outages(profile):
+        return [Reading(profile, "outages", 10)]
+    log, series = as_log(profile), [*as_tallies(profile), *as_timings(profile)]
+    is_counted = any(it.is_tally and it.weight > 2 + profile.regularity for it in series)
+    logs = [log, *([] if is_counted and options.layout != "log" else as_numbered_log(profile))]
     found = sorted([*logs, *series], key=lambda reading: -reading.weight)
-    role = next((role for role in VALUE_ROLES if role in survey.chosen), None)
-    layout = (
-        "log" if "opened_at" in options.columns else options.layout or (None if role == "faults" else role)
-    )
-    if layout is None and role is None:
-        return found
-    if layout == "log":
+    role = next((role for role in VALUE_ROLES if role in profile.chosen), None)
+    if "opened_at" in options.columns or options.layout == "log":
         best = log if "opened_at" in options.columns else logs[-1]
         return [replace(best, weight=max(best.weight, 10))]
-    chosen = [survey.chosen[own] for own in VALUE_ROLES if own in survey.chosen]
+    if options.layout is None and role is None:
+        return found
+    layout = options.layout or (None if role == "faults" else role)
+    chosen = [profile.chosen[own] for own in VALUE_ROLES if own in profile.chosen]
     is_tally = layout not in ("gaps", "times")
     fitting = (it for it in found if it in series and it.is_tally == is_tally)
     for reading in fitting:
-        if not chosen or reading.columns == (survey.chosen.get(layout or "", chosen[0]),):
+        if not chosen or reading.columns == (profile.chosen.get(layout or "", chosen[0]),):
             return [replace(reading, layout=layout or reading.layout, weight=10)]  # type: ignore[arg-type]
     return []
 
 
-def settle(readings: list[Reading]) -> Reading:
+def _settle(readings: list[Reading]) -> Reading:
     """The heaviest reading, unless it is not credible, or another is close."""
     if not readings:
         raise InputError("It has no column of numbers that could be a failure series.")
     best, *others = readings
-    survey = best.survey
+    profile = best.profile
     if best.weight <= 0:
-        if listing := other_list(survey):
-            beside = " Give it beside the bugs, with --releases." if listing == "releases" else ""
+        if things := other_list(profile):
+            beside = " Give it beside the bugs, with --releases." if things == "releases" else ""
             raise InputError(
-                f"It looks like a list of {listing}, not of defects.{beside} "
+                f"It looks like a list of {things}, not of defects.{beside} "
                 f"If each row is a defect, say so with {layout_option('log')}."
             )
-        if any(column.texts for column in survey.numeric):
-            raise InputError(_nothing_fits(survey))
+        if any(column.texts for column in profile.numeric):
+            raise InputError(_nothing_fits(profile))
         # The reader of logs says what is missing.
         return next(reading for reading in readings if reading.layout == "log")
-    has_ids = any(column.is_id for column in survey.columns)
-    if best.layout == "log" and survey.clock is None and not has_ids and named_counts(survey):
-        raise InputError(_nothing_fits(survey))
+    has_ids = any(column.is_id for column in profile.columns)
+    if best.layout == "log" and profile.clock is None and not has_ids and named_counts(profile):
+        raise InputError(_nothing_fits(profile))
     close = (it for it in others if it.weight > max(best.weight - _CLEAR, 0) and not _are_one(best, it))
     if rival := next(close, None):
-        if rival.layout == best.layout or (
-            rival.is_tally and best.is_tally and rival.columns != best.columns
-        ):
+        are_two_tallies = rival.is_tally and best.is_tally and rival.columns != best.columns
+        if are_two_tallies or rival.layout == best.layout:
             option = column_option("count" if best.is_tally else best.layout)
         else:
             option = layout_option(*(it.layout.removeprefix("numbered_") for it in (best, rival)))
         raise InputError(f"It could be {_described(best)}, or {_described(rival)}. Say which with {option}.")
     # Of amounts and their running sum, the amounts are read and the sum checks them.
-    twin = survey.twin(best.columns[0]) if best.is_tally else None
-    return next((it for it in readings if twin and it.is_tally and it.columns == twin[:1]), best)
+    pair = profile.running_sum_pair(best.columns[0]) if best.is_tally else None
+    return next((it for it in readings if pair and it.is_tally and it.columns == pair[:1]), best)
 
 
 def _are_one(reading: Reading, other: Reading) -> bool:
@@ -95,28 +140,72 @@ def _are_one(reading: Reading, other: Reading) -> bool:
     if reading.is_tally != other.is_tally or not (reading.columns and other.columns):
         return False
     amounts = [np.nansum([column.numbers for column in it.columns], axis=0) for it in (reading, other)]
-    is_twin = set(reading.survey.twin(reading.columns[0]) or ()) == {*reading.columns, *other.columns}
-    return is_twin or (reading.layout == other.layout and np.array_equal(*amounts))
+    pair = reading.profile.running_sum_pair(reading.columns[0]) or ()
+    is_pair = set(pair) == {*reading.columns, *other.columns}
+    return is_pair or (reading.layout == other.layout and np.array_equal(*amounts))
 
 
 def _described(reading: Reading) -> str:
-    labels = [reading.survey.table.label(column.index) for column in reading.columns]
-    where = f" in column {words.listing(labels)}" if labels and "log" not in reading.layout else ""
+    labels = [reading.profile.table.label(column.index) for column in reading.columns]
+    where = f" in column {listing(labels)}" if labels and "log" not in reading.layout else ""
     return _IN_WORDS[reading.layout] + where
 
 
-def _nothing_fits(survey: Survey) -> str:
-    table = survey.table
-    if (counts := named_counts(survey)) and not survey.has_intervals:
+def _nothing_fits(profile: TableProfile) -> str:
+    table = profile.table
+    if (counts := named_counts(profile)) and not profile.has_intervals:
         return (
             f"Column {table.label(counts[0].index)} has counts, but no column says when the faults were "
             "found. Add one with the day or the week. "
             f"If the rows are intervals in order, use {layout_option('counts')}."
         )
-    seen = f"Its columns are {listed(filter(None, table.header), 12) or 'unnamed'}."
-    if rate := next((it for it in survey.numeric if it.texts and "rate" in it.topics), None):
+    seen = f"Its columns are {table.headings()}."
+    if rate := next((it for it in profile.numeric if it.texts and "rate" in it.topics), None):
         seen = f"Column {table.label(rate.index)} is a rate, from which the faults cannot be told."
     return (
         "It has neither a row for each defect, nor the faults found in each interval, nor failure times. "
         f"{seen} If a column does count the faults found, name it with {column_option('count')}."
     )
+
+
+def _fitness(readings: list[Reading]) -> tuple[int, bool, int]:
+    """A dated log comes before a series, which is often its summary. Of two logs, the fuller does."""
+    if not readings:
+        return -1, False, 0
+    best = readings[0]
+    profile, is_sure = best.profile, best.weight >= _SURE
+    is_wanted, is_dated = not _is_set_apart(profile.table.sheet), any(it.is_dated for it in profile.columns)
+    if best.layout == "outages":
+        return (3 if is_dated else 1), is_wanted, 0
+    if best.layout != "log":
+        return (3 if is_sure else 2 if best.weight > 0 else 0), is_wanted, 0
+    fields = {field for column in profile.columns for field in column.fields}
+    is_opened = is_dated and "opened_at" in {*fields, *profile.options.columns}
+    return (4 if is_sure and is_opened else 1 if profile.rows else 0), is_wanted, len(fields)
+
+
+def _is_set_apart(sheet: str) -> bool:
+    """Whether a sheet's name says that it has an example, or wishes and tasks."""
+    is_example = any(contains(sheet, "values", entry) for entry in ("example", "template"))
+    return is_example or "other" in map(type_of, (sheet, sheet.removesuffix("s")))
+
+
+def _is_alike(other: Reading, log: Reading) -> bool:
+    theirs, ours = ({key(name) for name in it.profile.table.header if name} for it in (other, log))
+    is_wanted = other.layout == log.layout and not _is_set_apart(other.profile.table.sheet)
+    return is_wanted and len(theirs & ours) >= 0.7 * len(theirs | ours)
+
+
+def _notes(chosen: list[Table], rivals: list[Reading], is_choice: bool) -> list[str]:
+    sheets = list(dict.fromkeys(table.sheet for table in chosen))
+    notes = []
+    if is_choice and sheets[0]:
+        others = dict.fromkeys(name for it in rivals if (name := it.profile.table.sheet) not in sheets)
+        hint = f", not {listed(others)}. Choose another with {SHEET}" if others else ""
+        names = listing([quoted(sheet) for sheet in sheets])
+        notes.append(f"Read the sheet{'s' * (len(sheets) > 1)} {names}{hint}.")
+    for table in chosen:
+        below = [it for it in chosen if it.sheet == table.sheet and it.first_row > table.first_row]
+        if table.ends_before and not below:
+            notes.append(f"What follows from row {table.ends_before:,} is another table, and is left out.")
+    return notes

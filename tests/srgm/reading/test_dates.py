@@ -2,8 +2,9 @@ from datetime import UTC, date, datetime
 
 import pandas as pd
 import pytest
+from babel.dates import format_date
 
-from srgm.reading.dates import DateColumn, possible_orders
+import srgm
 from tests.srgm.reading.helper import values, workbook
 
 AFTERNOON = [
@@ -40,11 +41,14 @@ AFTERNOON = [
     "1711375500000",
     "1711375500000000",
 ]
+LANGUAGES = """de fr es pt it nl pl ru zh uk cs sk sv da nb fi tr hu ro el bg ca id hr sl sr sr_Latn et lv lt
+is de_AT he ar"""
 
 
 def parsed(*texts):
-    column = DateColumn("Created", pd.Series(texts, dtype="str"))
-    return column.times(possible_orders([column], None, 2)[0], UTC).tolist()
+    """The texts as the times of last change, which a log may lack."""
+    log = srgm.read(pd.DataFrame({"ID": range(len(texts)), "Created": "2020-01-15", "Updated": texts}))
+    return log.table["updated_at"].tolist()
 
 
 @pytest.mark.parametrize("text", AFTERNOON)
@@ -67,6 +71,14 @@ def test_what_is_no_date_is_missing(text):
 def test_a_month_is_read_in_the_language_of_its_column():
     polish, croatian = parsed("5 lis 2023", "5 paź 2023"), parsed("5 lis 2023", "5 ožu 2023")
     assert (polish[0].month, croatian[0].month) == (11, 10)
+
+
+@pytest.mark.parametrize("language", LANGUAGES.split())
+def test_the_months_are_known_as_unicode_names_them(language):
+    days = [date(2024, month, 15) for month in range(1, 13)]
+    forms = ("d MMM y", "d MMMM y", "d LLL y", "d LLLL y")
+    texts = [format_date(day, form, language) for form in forms for day in days]
+    assert [time.date() for time in parsed(*texts)] == days * len(forms)
 
 
 def test_an_undecidable_order_is_refused_until_it_is_given(read, refusal):

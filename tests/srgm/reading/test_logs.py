@@ -3,7 +3,7 @@ import pytest
 
 import srgm
 from srgm.reading.classify import classify
-from srgm.reading.rules import Rules
+from srgm.reading.options import Rules
 from tests.srgm.reading.helper import values
 
 DAY = "2024-03-25"

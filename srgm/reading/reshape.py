@@ -8,33 +8,37 @@ from itertools import dropwhile, groupby
 
 import numpy as np
 
-from srgm.reading.cells import are_numbers, cell_at, filled, is_total, is_value, looks_like_date
-from srgm.reading.header import HEADER_ROWS
 from srgm.reading.names import PERIODS, log_fields, series_role, topics
 from srgm.reading.numbers import is_number, to_number
 from srgm.reading.periods import direction, places
-from srgm.reading.table import SAMPLE_ROWS, Row
+from srgm.reading.table import (
+    SAMPLE_ROWS,
+    Row,
+    are_numbers,
+    cell_at,
+    filled,
+    is_total,
+    is_value,
+    looks_like_date,
+)
 from srgm.reading.vocabulary import key
 
+HEADER_ROWS = 100
 _FEWEST_ACROSS = 4
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
-def turned(rows: Sequence[Row]) -> tuple[list[Row], int] | None:
+def transposed(rows: Sequence[Row]) -> tuple[list[Row], int] | None:
     """The table with a row for each period, if they run along its first wide row; and the row after it."""
     top = next((at for at, row in enumerate(rows[:HEADER_ROWS]) if len(filled(row)) > _FEWEST_ACROSS), None)
     if top is None or len(rows) > SAMPLE_ROWS:
         return None
     (labels, *periods), end = _block(rows, top)
-    if (
-        periods
-        and any(periods[-1][1:])
-        and not any(map(is_value, periods[-1]))
-        and places(periods[-1][:1]) is None
-    ):
+    last = periods[-1] if periods else []
+    if any(last[1:]) and not any(map(is_value, last)) and places(last[:1]) is None:
         periods.pop()  # Remarks.
     names = [period[0] for period in periods if period[0] and not is_total(period[0])]
-    if len(labels) < 2 or not are_numbers([period[1:] for period in periods]) or not _are_periods(names):
+    if len(labels) < 2 or not _are_periods(names) or not are_numbers([period[1:] for period in periods]):
         return None
     # Under a first cell that is a period too, there are counts and no labels.
     if labels[0] and all(map(is_number, labels[1:])) and _are_periods([labels[0], *names]):
@@ -66,19 +70,15 @@ def _block(rows: Sequence[Row], top: int) -> tuple[list[list[str]], int]:
 def _by_period(labels: list[str], periods: list[list[str]]) -> list[Row]:
     """Where the labels are years, or the corner says that they are components, each cell gets a row."""
     named = [(at, label) for at, label in enumerate(labels) if at and label and not is_total(label)]
-    real = [period for period in periods if not is_total(period[0])]
+    corner, real = labels[0], [period for period in periods if not is_total(period[0])]
     if named and all(_YEAR.fullmatch(label) for _, label in named):
         counts = [[f"{month[0]} {year}", month[at]] for at, year in named for month in real]
         return [["Month", "Count"], *dropwhile(lambda row: not row[1], counts)]
-    if len(named) > 1 and log_fields(labels[0]).keys() & {"component", "severity", "priority"}:
+    if len(named) > 1 and log_fields(corner).keys() & {"component", "severity", "priority"}:
         cells = ([period[0], label, period[at]] for at, label in named for period in real)
-        return [["", labels[0], "Defects"], *cells]
-    is_clock = (
-        series_role(labels[0]) == "time"
-        or "opened_at" in log_fields(labels[0])
-        or topics(labels[0]) & PERIODS
-    )
-    return [[labels[0] if is_clock else "", *labels[1:]], *periods]
+        return [["", corner, "Defects"], *cells]
+    is_clock = series_role(corner) == "time" or "opened_at" in log_fields(corner) or topics(corner) & PERIODS
+    return [[corner if is_clock else "", *labels[1:]], *periods]
 
 
 def stacked(names: list[str], body: list[Row]) -> tuple[list[str], list[Row]] | None:
@@ -89,15 +89,11 @@ def stacked(names: list[str], body: list[Row]) -> tuple[list[str], list[Row]] | 
     keys = [key(names[at]) for at in used]
     for width in range(2, len(used) // 2 + 1):
         # A last column may have remarks on all of the blocks.
-        if (
-            keys[: len(used) // width * width] == keys[:width] * (len(used) // width)
-            and len(used) % width < 2
-        ):
-            starts = range(0, len(used) - width + 1, width)
-            blocks = [
-                [[cell_at(row, at) for at in used[start : start + width]] for row in body] for start in starts
-            ]
-            rows: list[Row] = [row for block in blocks for row in block if any(row)]
+        count, spare = divmod(len(used), width)
+        if spare < 2 and keys[: count * width] == keys[:width] * count:
+            blocks = (used[number * width :][:width] for number in range(count))
+            cut = ([cell_at(row, at) for at in block] for block in blocks for row in body)
+            rows: list[Row] = list(filter(any, cut))
             if len(set(keys)) > 1 or (np.diff([to_number(row[0], None) for row in rows]) == 1).all():
                 return [names[at] for at in used[:width]], rows
     return None
@@ -127,6 +123,4 @@ def _are_periods(labels: list[str]) -> bool:
         return False
     if all(map(is_number, labels)):
         return bool((np.diff([to_number(label, None) for label in labels]) > 0).all())
-    return all(map(looks_like_date, labels)) or (
-        (order := places(labels)) is not None and direction(order) != 0
-    )
+    return all(map(looks_like_date, labels)) or direction(places(labels)) != 0

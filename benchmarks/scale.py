@@ -6,8 +6,6 @@ The projects are simulated logs of a few hundred defects. Prefect's database is 
 both sides. Memory is the peak of the resident sets, summed over the command, its server and its workers.
 """
 
-from __future__ import annotations
-
 import os
 import subprocess
 import sys
@@ -20,9 +18,9 @@ from statistics import fmean, median
 
 import psutil
 
-from prefect_srgm.cli.reaching import NO_TELEMETRY
-from prefect_srgm.tasks.stages.job import Job, plan
-from prefect_srgm.tasks.stages.pipeline import STAGES, Pipeline
+from prefect_srgm.cli import NO_TELEMETRY
+from prefect_srgm.tasks.job import Job, plan
+from prefect_srgm.tasks.stages.pipeline import STAGES, run_stages
 from srgm.config import load_config
 from srgm.examples import simulated_log
 
@@ -73,10 +71,10 @@ def measure(arguments: list[str], home: Path) -> Cost:
 
 def stage_seconds(job: Job) -> dict[str, float]:
     """The processor time of each stage."""
-    pipeline, seconds = Pipeline(job, str, print, reuse=True), {}
+    pipeline, seconds = run_stages(job, str, print), {}
     for stage in STAGES:
         began = time.process_time()
-        pipeline.run(stage)
+        next(pipeline)
         seconds[stage] = time.process_time() - began
     return seconds
 

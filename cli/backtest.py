@@ -1,23 +1,21 @@
 """`srgm backtest`."""
 
-from __future__ import annotations
-
 from json import dumps
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-import typer
+import pandas as pd
+from cyclopts import Parameter
 from rich.table import Table
-from rich.text import Text
 
-from prefect_srgm.cli import reading
-from prefect_srgm.cli.console import err, out, print_json
-from prefect_srgm.cli.options import AsOfOption, JsonOption
+import srgm
+from prefect_srgm.cli import flags
+from prefect_srgm.cli.console import AsOfFlag, JsonFlag, complain, err, out, print_json
 from srgm import words
+from srgm.assessment.scope import narrow, watched
+from srgm.data import calendar_of
 from srgm.errors import InputError
+from srgm.forecasting import Backtest
 from srgm.words import plain
-
-if TYPE_CHECKING:
-    from srgm.forecasting import Backtest
 
 _NAMES = {
     "average": "average (ours)", "release": "release forecast (ours)", "recent_rate": "recent rate",
@@ -38,40 +36,28 @@ _ERRORS = (
 
 
 def backtest(
-    files: Annotated[
-        list[str],
-        typer.Argument(metavar="FILE", help="Each is replayed alone; a quoted pattern is read as one log."),
-    ],
-    json: JsonOption = False,
-    horizon: Annotated[
-        str | None, typer.Option(metavar="SPAN", help="How far each forecast looks ahead, such as 30d.")
-    ] = None,
-    as_of: AsOfOption = None,
-    start: reading.StartOption = None,
-    version: reading.VersionOption = None,
-    releases: reading.ReleasesOption = None,
-    monitor: reading.MonitorOption = None,
-    timezone: reading.TimezoneOption = "UTC",
-    sheet: reading.SheetOption = None,
-    column: reading.ColumnOption = None,
-    date_order: reading.DateOrderOption = None,
-    layout: reading.LayoutOption = None,
-    encoding: reading.EncodingOption = None,
-    bug_type: reading.BugTypeOption = None,
-    ignore_resolution: reading.IgnoreResolutionOption = None,
-) -> None:
-    """Replay the past and score the forecasts.
+    *files: flags.Files,
+    json: JsonFlag = False,
+    horizon: Annotated[str | None, Parameter(metavar="SPAN")] = None,
+    as_of: AsOfFlag = None,
+    releases: flags.ReleasesFlag = None,
+    scope: flags.ScopeFlags = flags.NOT_GIVEN,
+    timezone: flags.TimezoneFlag = "UTC",
+    reading: flags.ReadFlags = flags.NOT_GIVEN,
+    rules: flags.RuleFlags = flags.NOT_GIVEN,
+) -> int:
+    """Forecast each period from what was known when it began, and score the forecasts.
 
-    Forecasts each period from what was known when it began, with every model, our average of them, and
-    "the recent rate goes on". With --releases, it replays the product's ship days instead, and for an
-    outage log the hours down. Exits 1 if some of the files cannot be replayed, and 2 if none can.
+    It does so with every model, our average of them, and "the recent rate goes on".
+    With --releases it replays the product's ship days instead, and for an outage log the hours down.
+    Exits 1 if some of the files cannot be replayed, and 2 if none can.
+
+    Args:
+        files: Each is replayed alone; a quoted pattern is read as one log.
+        horizon: How far each forecast looks ahead, such as 30d.
     """
-    import srgm
-    from srgm.assessment.scope import narrow, watched
-    from srgm.data import calendar_of
-
-    columns = reading.pairs(column, "--column")
-    rules = reading.rules_from(bug_type, None, ignore_resolution, None, None)
+    keywords = flags.reading_keywords(reading, rules)
+    version, start, monitor = map(scope.get, ("version", "start", "monitor"))
     if releases is not None and (version or start):
         raise InputError(
             "--releases replays every ship day of the product, so leave out --version and --start."
@@ -81,65 +67,57 @@ def backtest(
     for number, file in enumerate(files, start=1):
         try:
             with err.status(f"Replaying file {number} of {len(files)}"):
-                data = srgm.read(
-                    file,
-                    as_of,
-                    timezone=timezone,
-                    sheet=sheet,
-                    columns=columns,
-                    date_order=date_order,
-                    layout=layout,
-                    encoding=encoding,
-                    rules=rules,
-                )
+                data = srgm.read(file, as_of, timezone=timezone, **keywords)
                 is_outages = isinstance(data, srgm.OutageLog) or monitor is not None
                 chosen = watched(data, monitor, start) if is_outages else narrow(data, version, start)
                 result = srgm.backtest(chosen, horizon=horizon, releases=listed)
         except InputError as error:
             if len(files) == 1:
                 raise
-            err.print(f"{file}: {error}", style="red", soft_wrap=True)
+            complain(f"{file}: {error}")
             results.append({"file": file, "error": str(error)})
             continue
         results.append({"file": file, "notes": list(data.notes), **result.to_dict()})
         if not json:
-            out.print(Text(plain(data.notes[0])))
-            (_print_ship_days if listed else _print)(
-                file,
-                result,
-                words.span(
-                    result.horizon, days=calendar_of(data) is not None, unit=getattr(data, "unit", None)
-                ),
+            out.print(plain(data.notes[0]))
+            span = words.span(
+                result.horizon, days=calendar_of(data) is not None, unit=getattr(data, "unit", None)
             )
+            _print(file, result, span, of_releases=bool(listed))
     failed = sum("error" in result for result in results)
     if json:
         print_json(dumps({"files": results}, indent=2, allow_nan=False))
     elif failed < len(files):
         has_errors = any("next_ae" in score for result in results for score in result.get("scores", ()))
         out.print(f"{_LEGEND} {_ERRORS}" if has_errors else _LEGEND, style="dim")
-    raise typer.Exit(2 if failed == len(files) else 1 if failed else 0)
+    return 2 if failed == len(files) else 1 if failed else 0
 
 
-def _print(file: str, result: Backtest, period: str) -> None:
-    ours = result.scores[result.scores.index.isin(_OURS)].iloc[0].to_dict()
-    count = round(ours["forecasts"])
-    out.print(f"{file}: {words.plural(count, 'forecast')} of {period} each", style="bold", soft_wrap=True)
-    out.print(f"Our 90% range held the outcome {ours['coverage'] * count:.0f} of {count} times.")
-    _print_against_baseline(result)
+def _print(file: str, result: Backtest, span: str, *, of_releases: bool) -> None:
+    scores = result.scores
+    ours = scores[scores.index.isin(_OURS)].iloc[0]
+    count, inside = round(ours["forecasts"]), ours["coverage"] * ours["forecasts"]
+    title = f"{words.plural(count, 'forecast')} of {span} each"
+    if of_releases:  # the scores leave out the ship days that a baseline has no forecast for
+        days = result.forecasts[result.forecasts["forecaster"] == "release"]
+        count, inside = len(days), days["actual"].between(days["low"], days["high"]).sum()
+        title = f"the first {span} after {words.plural(count, 'ship day')}"
+    out.print(f"{file}: {title}", style="bold", soft_wrap=True)
+    out.print(f"Our 90% range held the outcome {inside:.0f} of {count} times.")
+    if baseline := next((name for name in _BASELINES if name in scores.index), None):
+        theirs = scores["score"][baseline]
+        out.print(
+            f'Our error score is {ours["score"]:.2f}, against {theirs:.2f} for "{_BASELINES[baseline]}".'
+        )
+    if of_releases:
+        _print_ship_days(days)
     out.print()
     _print_scores(result)
 
 
-def _print_ship_days(file: str, result: Backtest, window: str) -> None:
-    from srgm.policy import Policy
-
-    ours = result.forecasts[result.forecasts["forecaster"] == "release"]
-    ours = ours.assign(ready=ours["chance_within_usual"].astype(float) >= Policy().confidence)
-    inside, no_worse = ours["actual"].between(ours["low"], ours["high"]), ours["actual"] <= ours["usual"]
-    title = f"{file}: the first {window} after {words.plural(len(ours), 'ship day')}"
-    out.print(title, style="bold", soft_wrap=True)
-    out.print(f"Our 90% range held the outcome {inside.sum()} of {len(ours)} times.")
-    _print_against_baseline(result)
+def _print_ship_days(ours: pd.DataFrame) -> None:
+    ours = ours.assign(ready=ours["chance_within_usual"].astype(float) >= srgm.Policy().confidence)
+    no_worse = ours["actual"] <= ours["usual"]
     if ours["usual"].notna().any():
         out.print(
             f"Called no worse than usual: {ours['ready'].sum()}, of which "
@@ -150,24 +128,14 @@ def _print_ship_days(file: str, result: Backtest, window: str) -> None:
     for row in ours.tail(_MOST_SHIP_DAYS).to_dict("records"):
         has_usual = row["usual"] is not None and row["usual"] >= 0
         table.add_row(
-            Text(plain(row["version"], 30)),
+            plain(row["version"], 30),
             f"{row['median']:,}",
             f"{row['low']:,} to {row['high']:,}",
             f"{row['usual']:,.0f}" if has_usual else "",
             ("ready" if row["ready"] else "not ready") if has_usual else "",
             f"{row['actual']:,}",
         )
-    out.print("", table, "")
-    _print_scores(result)
-
-
-def _print_against_baseline(result: Backtest) -> None:
-    scores = result.scores["score"]
-    if baseline := next((name for name in _BASELINES if name in scores), None):
-        ours = scores[scores.index.isin(_OURS)].iloc[0]
-        out.print(
-            f'Our error score is {ours:.2f}, against {scores[baseline]:.2f} for "{_BASELINES[baseline]}".'
-        )
+    out.print("", table)
 
 
 def _print_scores(result: Backtest) -> None:

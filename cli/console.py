@@ -1,35 +1,77 @@
-"""Results go to standard output; progress and errors go to standard error."""
+"""What the commands share. Results go to standard output; progress and errors go to standard error."""
 
 import re
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated, Any
 
-import typer
-from rich.console import Console, ConsoleOptions, RenderableType
+from cyclopts import Parameter
+from rich.console import Console, ConsoleOptions, ConsoleRenderable, RenderHook
 from rich.segment import Segment
 
 from srgm.errors import InputError
 from srgm.words import plain
 
+DEFAULT_CONFIG = Path("srgm.toml")
 
-class _SafeConsole(Console):
+ConfigFlag = Annotated[Path, Parameter(alias="-c", help="The configuration file.")]
+JsonFlag = Annotated[bool, Parameter(help="Print JSON, and nothing else, on standard output.")]
+MarkdownFlag = Annotated[Path | None, Parameter(help="Also write a Markdown summary.")]
+AsOfFlag = Annotated[
+    str | None,
+    Parameter(
+        metavar="WHEN",
+        help="Use the data as it stood then: a date or a time, or a number for a series. Past the end of a "
+        "file, `assess` takes it that nothing happened since.",
+    ),
+]
+
+
+class ServerError(RuntimeError):
+    """There is no Prefect server to run with. The message names the cause."""
+
+
+@dataclass
+class _Plain:
     """Makes each line plain once it is laid out, since wrapping can bring any word to its start."""
 
-    def render(self, renderable: RenderableType, options: ConsoleOptions | None = None) -> Iterable[Segment]:
-        for part in super().render(renderable, options):
+    content: ConsoleRenderable
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Segment]:
+        for part in console.render(self.content, options):
             lines = (plain(line, None) for line in part.text.split("\n"))
             yield part if part.control else Segment("\n".join(lines), part.style)
 
 
-# Tracker text must stay text, so nothing printed is read as markup.
-out = _SafeConsole(markup=False, emoji=False, highlight=False)
-err = _SafeConsole(markup=False, emoji=False, highlight=False, stderr=True)
+class _SafeConsole(Console, RenderHook):
+    """Tracker text must stay text, so nothing printed is read as markup, or as an order."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(markup=False, emoji=False, highlight=False, **options)
+        self.push_render_hook(self)
+
+    def process_renderables(self, renderables: list[ConsoleRenderable]) -> list[ConsoleRenderable]:
+        return [_Plain(each) for each in renderables]
+
+
+out, err = _SafeConsole(), _SafeConsole(stderr=True)
+
+
+def print_lines(*lines: str) -> None:
+    """Unwrapped, so that a path or a command can be copied."""
+    out.print(*lines, sep="\n", soft_wrap=True)
+
+
+def complain(line: str) -> None:
+    err.print(line, style="red", soft_wrap=True)
 
 
 def print_json(text: str) -> None:
     """The same values, with escapes for what a terminal or CI would obey."""
     safe = re.sub(r"#(?=#)|[\x7f-\x9f\u2028\u2029]", lambda found: f"\\u{ord(found[0]):04x}", text)
-    typer.echo(safe.rstrip("\n").encode())
+    sys.stdout.buffer.write(safe.rstrip("\n").encode() + b"\n")
 
 
 def write_file(path: Path, text: str) -> None:

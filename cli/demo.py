@@ -2,25 +2,21 @@
 
 from pathlib import Path
 
-import typer
-
 from prefect_srgm.cli.console import err
+from prefect_srgm.cli.run import run
+from srgm.examples.demo import write_demo
 
 _FOLDER = Path("srgm-demo")
 
 
-def demo() -> None:
-    """Try it on example projects.
+def demo() -> int:
+    """Write examples and a srgm.toml under ./srgm-demo, and run the nightly flow on them.
 
-    Writes examples and a srgm.toml under ./srgm-demo, and runs the nightly flow on them. Files that
-    are already there are kept.
+    Files that are already there are kept.
     """
-    from prefect_srgm.cli.run import run_nightly
-    from srgm.examples.demo import write_demo
-
     config = write_demo(_FOLDER)
     err.print(f"The examples are in {_FOLDER}/. All are simulated but ntds, which is published data.")
-    code = run_nightly(config)
+    code = run(config=config)
     err.print(
         "Next: open the report, and start with the project that is most like yours:\n"
         "  app       ships releases from a tracker\n"
@@ -28,4 +24,4 @@ def demo() -> None:
         "  website   keeps an outage log\n"
         "Then try your own file with `srgm assess FILE`."
     )
-    raise typer.Exit(code)
+    return code

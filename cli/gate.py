@@ -2,36 +2,43 @@
 
 from datetime import UTC, datetime
 from json import dumps
-from pathlib import Path
 from typing import Annotated
 
-import typer
+from cyclopts import Parameter
 
-from prefect_srgm.cli.console import out, print_json, write_file
-from prefect_srgm.cli.options import DEFAULT_CONFIG, ConfigOption, JsonOption
+from prefect_srgm.cli.console import (
+    DEFAULT_CONFIG,
+    ConfigFlag,
+    JsonFlag,
+    MarkdownFlag,
+    out,
+    print_json,
+    print_lines,
+    write_file,
+)
+from srgm.config import load_config
 from srgm.errors import InputError
+from srgm.gate import check_gate
+from srgm.settings import span_length
 
 
 def gate(
-    project: Annotated[str, typer.Argument(metavar="PROJECT", help="A project of srgm.toml.")],
-    config: ConfigOption = DEFAULT_CONFIG,
-    max_age: Annotated[
-        str,
-        typer.Option(metavar="SPAN", help="How old the data may be: 12h, 7d, a number of hours, or 'off'."),
-    ] = "48h",
-    markdown: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Also write a Markdown summary.")
-    ] = None,
-    json: JsonOption = False,
-) -> None:
-    """For CI: pass only if the release is ready.
+    project: str,
+    /,
+    *,
+    config: ConfigFlag = DEFAULT_CONFIG,
+    max_age: Annotated[str, Parameter(metavar="SPAN")] = "48h",
+    markdown: MarkdownFlag = None,
+    json: JsonFlag = False,
+) -> int:
+    """Exit 0 if the latest result of `srgm run` or the nightly flow is ready and fresh.
 
-    Reads the latest result of `srgm run` or the nightly flow. Exits 0 if it is ready and fresh. Exits 1
-    if it is not ready, too old or missing, if blockers could not be checked, or if the latest run failed.
+    Exits 1 if it is not ready, too old or missing, if blockers could not be checked, or if the run failed.
+
+    Args:
+        project: A project of srgm.toml.
+        max_age: How old the data may be: 12h, 7d, a number of hours, or 'off'.
     """
-    from srgm.config import load_config
-    from srgm.gate import check_gate
-
     result = check_gate(load_config(config), project, _days(max_age), datetime.now(UTC))
     if markdown:
         write_file(markdown, result.markdown())
@@ -39,21 +46,15 @@ def gate(
         print_json(dumps(result.to_dict(), indent=2, allow_nan=False))
     else:
         out.print(f"{result.title}.", style="bold green" if result.is_open else "bold red")
-        if result.understood:
-            out.print(result.understood, soft_wrap=True)
-        for reason in result.reasons:
-            out.print(f"  - {reason}", soft_wrap=True)
+        print_lines(*filter(None, [result.understood]), *(f"  - {reason}" for reason in result.reasons))
         for title, lines in {"Criteria": result.criteria, "Worth knowing": result.cautions}.items():
             if lines:
                 out.print(title, style="bold")
-            for line in lines:
-                out.print(f"  - {line}", soft_wrap=True)
-    raise typer.Exit(0 if result.is_open else 1)
+                print_lines(*(f"  - {line}" for line in lines))
+    return 0 if result.is_open else 1
 
 
 def _days(max_age: str) -> float | None:
-    from srgm.settings import span_length
-
     text = max_age.strip().lower()
     try:
         return None if text == "off" else span_length(f"{text}h" if text[-1:].isdigit() else text)

@@ -1,68 +1,56 @@
-"""srgm init: a configuration from a tracker's address or a file."""
-
-from __future__ import annotations
+"""`srgm init`."""
 
 import os
 import shlex
 from collections.abc import Iterator
-from itertools import chain
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-import typer
+from cyclopts import Parameter
 from rich.text import Text
 
-from prefect_srgm.cli.console import err, out
-from prefect_srgm.cli.options import DEFAULT_CONFIG, ConfigOption
+from prefect_srgm.cli.console import DEFAULT_CONFIG, ConfigFlag, err, print_lines
 from srgm.errors import InputError, SourceError
+from srgm.scaffold import Initialised, initialise
+from srgm.scaffold.trial import findings
+from srgm.sources.jira import JiraSource
+from srgm.sources.releases import HOW_TO_LIST, has_releases
+from srgm.sources.tracker import TrackerSource
 from srgm.words import plain
-
-if TYPE_CHECKING:
-    from srgm.scaffold import Initialised
 
 
 def init(
-    source: Annotated[
-        str,
-        typer.Argument(
-            metavar="SOURCE", help="The address of the project's issues, from your browser; or a file."
-        ),
-    ],
-    config: ConfigOption = DEFAULT_CONFIG,
-    name: Annotated[
-        str | None, typer.Option("--name", metavar="NAME", help="What to call the project in reports.")
-    ] = None,
-    kind: Annotated[
-        str | None,
-        typer.Option(
-            "--kind",
-            metavar="KIND",
-            help="If the address does not tell: github, gitlab, gitea, forgejo, jira, bugzilla, redmine or "
-            "azure_devops.",
-        ),
-    ] = None,
-    project: Annotated[
-        str | None,
-        typer.Option("--project", metavar="KEY", help="The tracker's project, if the address does not tell."),
-    ] = None,
-    user: Annotated[
-        str | None,
-        typer.Option("--user", metavar="EMAIL", help="The token's owner, for Jira Cloud and Bugzilla."),
-    ] = None,
-    public: Annotated[
-        bool, typer.Option("--public", help="Use no token, and read public issues only.")
-    ] = False,
-    offline: Annotated[
-        bool, typer.Option("--offline", help="Only write the files, and ask no server.")
-    ] = False,
+    source: str,
+    /,
+    *,
+    config: ConfigFlag = DEFAULT_CONFIG,
+    name: Annotated[str | None, Parameter(metavar="NAME")] = None,
+    kind: Annotated[str | None, Parameter(metavar="KIND")] = None,
+    project: Annotated[str | None, Parameter(metavar="KEY")] = None,
+    user: Annotated[str | None, Parameter(metavar="EMAIL")] = None,
+    public: bool = False,
+    offline: bool = False,
 ) -> None:
-    """Write srgm.toml and prefect.yaml for a tracker or a file, or add to them, and say what it holds."""
-    from srgm.scaffold import initialise
+    """Write srgm.toml and prefect.yaml for a tracker or a file, or add to them, and say what it holds.
 
+    Args:
+        source: The address of the project's issues, from your browser; or a file.
+        name: What to call the project in reports.
+        kind: If the address does not tell: github, gitlab, gitea, forgejo, jira, bugzilla, redmine or
+            azure_devops.
+        project: The tracker's project, if the address does not tell.
+        user: The token's owner, for Jira Cloud and Bugzilla.
+        public: Use no token, and read public issues only.
+        offline: Only write the files, and ask no server.
+    """
     done = initialise(
         source, config, name=name, kind=kind, project=project, user=user, public=public, may_ask=not offline
     )
-    for line in chain(_changes(done), [""], _source_advice(done, offline), [""], _next_steps(done)):
-        out.print(line, soft_wrap=True)
+    print_lines(*_changes(done), "")
+    for line in _source_advice(done, offline):
+        print_lines(line)
+    option = "" if done.config == DEFAULT_CONFIG else f" --config {shlex.quote(str(done.config))}"
+    print_lines("", "Next:", f"  srgm run{option}    assess now, and write the report")
+    print_lines(f"  srgm serve{option}  do so every night")
 
 
 def _changes(done: Initialised) -> Iterator[str]:
@@ -77,10 +65,6 @@ def _changes(done: Initialised) -> Iterator[str]:
 
 
 def _source_advice(done: Initialised, offline: bool) -> Iterator[str]:
-    from srgm.sources.jira import JiraSource
-    from srgm.sources.releases import HOW_TO_LIST, has_releases
-    from srgm.sources.tracker import TrackerSource
-
     source = done.source
     if not isinstance(source, TrackerSource):
         yield from _findings(done, f"The file cannot be read yet, so edit its source in {done.config} first.")
@@ -105,20 +89,11 @@ def _source_advice(done: Initialised, offline: bool) -> Iterator[str]:
 
 
 def _findings(done: Initialised, otherwise: str) -> Iterator[str]:
-    from srgm.scaffold.trial import findings
-
     found = []
     try:
         with err.status("Reading") as status:
-            for line in findings(done.config, done.name, lambda message: status.update(Text(message))):
+            for line in findings(done.config, done.name, lambda message: status.update(Text(plain(message)))):
                 found.append(line)
     except (InputError, SourceError, OSError) as error:
         found.append(f"{otherwise} {error}")
     yield from map(plain, found)
-
-
-def _next_steps(done: Initialised) -> Iterator[str]:
-    option = "" if done.config == DEFAULT_CONFIG else f" --config {shlex.quote(str(done.config))}"
-    yield "Next:"
-    yield f"  srgm run{option}    assess now, and write the report"
-    yield f"  srgm serve{option}  do so every night"

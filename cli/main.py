@@ -1,57 +1,47 @@
-"""The entry point: registers the commands and turns errors into messages and exit codes."""
+"""The entry point: lists the commands, and turns errors into messages and exit codes."""
 
+import os
 import sys
-from typing import Annotated
+from importlib.metadata import version
 
-import typer
+from cyclopts import App, CycloptsError, Parameter
 
-from prefect_srgm.cli.assess import assess
-from prefect_srgm.cli.backtest import backtest
-from prefect_srgm.cli.console import err, out
-from prefect_srgm.cli.demo import demo
-from prefect_srgm.cli.gate import gate
-from prefect_srgm.cli.init import init
-from prefect_srgm.cli.run import run
-from prefect_srgm.cli.serve import serve
+from prefect_srgm.cli import NO_TELEMETRY
+from prefect_srgm.cli.console import ServerError, complain
 from srgm.errors import InputError, SourceError
 
-app = typer.Typer(
-    name="srgm",
-    help="Is the release ready, and will the service stay up? New here? Try: srgm demo",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-
-for command in (demo, assess, init, run, serve, gate, backtest):
-    app.command()(command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        out.print(f"srgm {version('prefect-srgm')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
+# Each is loaded only when it is called, so that none waits for another's libraries.
+_COMMANDS = {
+    "demo": "Try it on example projects.",
+    "assess": "Assess one file, with no set-up.",
+    "init": "Write srgm.toml and prefect.yaml for a tracker or a file.",
+    "run": "Run the nightly flow once.",
+    "serve": "Run the schedule, with Prefect's UI and the reports.",
+    "gate": "For CI: pass only if the release is ready.",
+    "backtest": "Replay the past and score the forecasts.",
+}
 
 
 def main() -> None:
     """Exit 0 when the work was done, 1 when a project failed or the gate is shut, 2 for wrong input."""
+    os.environ.update(NO_TELEMETRY | dict(os.environ))
+    arguments = sys.argv[1:]
+    app = App(
+        name="srgm",
+        help="Is the release ready, and will the service stay up? New here? Try: srgm demo",
+        version=lambda: f"srgm {version('prefect-srgm')}",
+        help_format="plaintext",
+        default_parameter=Parameter(
+            negative=(), allow_repeating=True, show_default=lambda value: value or None
+        ),
+        result_action="return_value",
+    )
+    for place, (name, summary) in enumerate(_COMMANDS.items()):
+        text = None if name in arguments[:1] else summary  # a command's own help is its docstring
+        app.command(f"prefect_srgm.cli.{name}:{name}", help=text, sort_key=place, version_flags=())
     try:
-        app(prog_name="srgm")
-    except (InputError, SourceError) as error:
-        err.print(f"Error: {error}", style="red", soft_wrap=True)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    except KeyboardInterrupt:
-        sys.exit(130)
+        code = app(arguments, print_error=False, exit_on_error=False)
+    except (CycloptsError, InputError, SourceError, ServerError) as error:
+        complain(f"Error: {error}")
+        code = 2 if isinstance(error, CycloptsError | InputError) else 1
+    sys.exit(code if arguments else 2)

@@ -1,7 +1,5 @@
 """The contracts applied: to a project's data before it is stored, and to its result before it is shown."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -12,13 +10,10 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from prefect_srgm.data_contracts.rules import ContractError, Finding, enforce
+from prefect_srgm.data_contracts.findings import ContractError, Finding, enforce
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.questions.after_release import Expected
-from srgm.assessment.questions.remaining import Estimate, Remaining
 from srgm.assessment.run import ContractCheck
-from srgm.assessment.values import Range
 from srgm.data import AnyData, DefectLog, FailureCounts, OutageLog
 from srgm.data.outage_log import changed
 from srgm.data.releases import Releases
@@ -122,18 +117,18 @@ def _figures(assessment: Assessment) -> Iterator[tuple[str, float | None, float 
     failed = sum(criterion.passed is False for criterion in assessment.criteria)
     yield "criteria failed", 0, failed, 0 if assessment.verdict == "ready" else None
     yield "defects counted", 0, assessment.data.counted, assessment.data.defects
-    ranges: dict[str, Remaining | Range | Estimate | Expected] = {"faults left": assessment.remaining}
-    if assessment.forecast:
-        ranges["faults in the next period"] = assessment.forecast.next_period
-    if assessment.further_testing:
-        ranges["faults from further testing"] = assessment.further_testing
-    if assessment.after_release:
-        ranges["bugs after the release"] = assessment.after_release
-    if assessment.availability and (hours := assessment.availability.downtime_hours_next_month):
-        ranges["hours down next month"] = hours
+    ranges: dict[str, Any] = {
+        "faults left": assessment.remaining,
+        "faults in the next period": assessment.forecast and assessment.forecast.next_period,
+        "faults from further testing": assessment.further_testing,
+        "bugs after the release": assessment.after_release,
+        "hours down next month": assessment.availability
+        and assessment.availability.downtime_hours_next_month,
+    }
     for name, estimate in ranges.items():
-        yield name, estimate.low, estimate.median, estimate.high
-        yield f"fewest {name}", 0, estimate.low, None
+        if estimate:
+            yield name, estimate.low, estimate.median, estimate.high
+            yield f"fewest {name}", 0, estimate.low, None
     for criterion in assessment.criteria:
         yield f"chance of {criterion.name}", 0, criterion.probability or 0, 1
     yield "chance of the target date", 0, assessment.target_chance or 0, 1

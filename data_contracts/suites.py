@@ -1,22 +1,19 @@
 """Loading and running suites. The only module that imports Great Expectations, which takes seconds."""
 
-from __future__ import annotations
-
 import logging
 import os
 import threading
 import warnings
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
-from itertools import count
+from itertools import count, starmap
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import yaml
 
-from prefect_srgm.data_contracts.rules import ContractError, Finding, describe
+from prefect_srgm.data_contracts.findings import ContractError, Finding
 from srgm.data.table import latest_credible_time
 
 os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
@@ -48,14 +45,6 @@ _ROW_BY_ROW = (ColumnMapExpectation, ColumnPairMapExpectation, MulticolumnMapExp
 _COLUMN_SETTINGS = ("column", "column_A", "column_B", "column_list")
 
 
-@dataclass(frozen=True)
-class _Suite:
-    name: str
-    written: list[dict[str, Any]]
-    """The expectations as the file has them."""
-    runnable: list[Expectation]
-
-
 def run_suite(path: Path, rows: pd.DataFrame) -> list[Finding]:
     """What each expectation of the YAML suite finds, in the file's order. A faulty suite is a failed rule."""
     rows = rows.reset_index(drop=True)
@@ -63,24 +52,15 @@ def run_suite(path: Path, rows: pd.DataFrame) -> list[Finding]:
         warnings.simplefilter("ignore", DeprecationWarning)  # about its own use of pandas
         batch = _batches(next(_runs) // _RUNS_PER_CONTEXT).get_batch({"dataframe": rows})
         try:
-            suite = _parse(_read(path), path)
+            name, rules = _load(path)
         except ContractError as error:
             return [Finding(path.stem, "The contract can be read", passed=False, problem=str(error))]
-        lacking = [_missing_column(written["kwargs"], rows) for written in suite.written]
-        possible = [each for each, column in zip(suite.runnable, lacking, strict=True) if column is None]
+        possible = [built for written, built in rules if not _missing_column(written["kwargs"], rows)]
         results = _validate(batch, possible, "BOOLEAN_ONLY") if possible else {}
         # Finding the rows at fault doubles the time, and most data has none.
-        if failed := [suite.runnable[position] for position in results if not results[position].success]:
+        if failed := [rules[position][1] for position in results if not results[position].success]:
             results |= _validate(batch, failed, "COMPLETE")
-    return [_finding(suite, position, results.get(position), rows) for position in range(len(suite.written))]
-
-
-def _read(path: Path) -> str:
-    try:
-        return path.read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeDecodeError) as error:
-        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8"
-        raise ContractError(f"Cannot read the contract {path}: {cause}.") from None
+    return [_finding(name, *rule, results.get(position), rows) for position, rule in enumerate(rules)]
 
 
 def _validate(batch: Batch, expectations: list[Expectation], detail: Any) -> dict[int, Any]:
@@ -107,35 +87,32 @@ def _batches(generation: int) -> BatchDefinition[Any]:
     return asset.add_batch_definition_whole_dataframe("all")
 
 
-@lru_cache(maxsize=64)
-def _parse(text: str, path: Path) -> _Suite:
+def _load(path: Path) -> tuple[str, list[tuple[dict[str, Any], Expectation]]]:
+    """The suite's name, and each expectation as it is written and as it runs."""
     try:
-        document = yaml.safe_load(text)
+        document = yaml.safe_load(path.read_text(encoding="utf-8-sig"))
         if not isinstance(document, dict) or not isinstance(document.get("expectations"), list):
             raise ValueError("it needs a list called expectations")
-        written = [_checked(expectation) for expectation in document["expectations"]]
-        name = str(document.get("name", path.stem))
-        return _Suite(name, written, [_expectation(each, place) for place, each in enumerate(written)])
+        return str(document.get("name", path.stem)), [*starmap(_rule, enumerate(document["expectations"]))]
+    except (OSError, UnicodeDecodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8"
+        raise ContractError(f"Cannot read the contract {path}: {cause}.") from None
     except (yaml.YAMLError, ValueError, TypeError, GreatExpectationsError) as error:
         cause = " ".join(str(error.__cause__ or error).split())
         raise ContractError(f"The contract {path} has a mistake: {cause}") from None
 
 
-def _expectation(written: dict[str, Any], position: int) -> Expectation:
-    """Through a suite of its own, since a suite only logs what it cannot take, and leaves that out."""
+def _rule(position: int, written: Any) -> tuple[dict[str, Any], Expectation]:
+    if not isinstance(written, dict) or "type" not in written:
+        raise ValueError("each expectation needs a type, such as expect_column_values_to_not_be_null")
+    written = written | {key: dict(written.get(key) or {}) for key in ("kwargs", "meta")}
+    if (level := written["meta"].get("level", "row")) not in ("row", "batch"):
+        raise ValueError(f"level must be row or batch, not {level!r}")
+    # Through a suite of its own, since a suite only logs what it cannot take, and leaves that out.
     built = gx.ExpectationSuite(name="srgm", expectations=[{**written, "meta": {"position": position}}])
     if not built.expectations:
         raise ValueError(f"Great Expectations has no expectation {written['type']!r}")
-    return built.expectations[0]
-
-
-def _checked(expectation: Any) -> dict[str, Any]:
-    if not isinstance(expectation, dict) or "type" not in expectation:
-        raise ValueError("each expectation needs a type, such as expect_column_values_to_not_be_null")
-    kwargs, meta = dict(expectation.get("kwargs") or {}), dict(expectation.get("meta") or {})
-    if meta.get("level", "row") not in ("row", "batch"):
-        raise ValueError(f"level must be row or batch, not {meta['level']!r}")
-    return {**expectation, "kwargs": kwargs, "meta": meta}
+    return written, built.expectations[0]
 
 
 def _missing_column(settings: dict[str, Any], rows: pd.DataFrame) -> str | None:
@@ -144,25 +121,26 @@ def _missing_column(settings: dict[str, Any], rows: pd.DataFrame) -> str | None:
     return next((column for column in columns if column not in rows), None)
 
 
-def _finding(suite: _Suite, position: int, result: Any, rows: pd.DataFrame) -> Finding:
-    written = suite.written[position]
+def _finding(
+    suite: str, written: dict[str, Any], built: Expectation, result: Any, rows: pd.DataFrame
+) -> Finding:
     settings, meta = written["kwargs"], written["meta"]
-    rule = written.get("description") or describe(written["type"], settings)
+    rule = written.get("description") or _describe(written["type"], settings)
     if result is None:
         wanted, present = _missing_column(settings, rows), ", ".join(rows.columns)
-        problem = f"The contract {suite.name!r} needs a column {wanted!r}, not among {present}."
-        return Finding(suite.name, rule, passed=False, problem=problem)
+        problem = f"The contract {suite!r} needs a column {wanted!r}, not among {present}."
+        return Finding(suite, rule, passed=False, problem=problem)
     if cause := _exception(result.exception_info):
-        problem = f'The contract {suite.name!r} cannot check "{rule}": {cause.rstrip(".")}.'
-        return Finding(suite.name, rule, passed=False, problem=problem)
+        problem = f'The contract {suite!r} cannot check "{rule}": {cause.rstrip(".")}.'
+        return Finding(suite, rule, passed=False, problem=problem)
     bad_rows = list(result.result.get("unexpected_index_list") or [])
-    by_row = isinstance(suite.runnable[position], _ROW_BY_ROW) and bool(result.success or bad_rows)
+    by_row = isinstance(built, _ROW_BY_ROW) and bool(result.success or bad_rows)
     if written["type"] in ("expect_column_values_to_be_unique", "expect_compound_columns_to_be_unique"):
         # Every row of a repeated value is reported, but the first of them is a real defect.
         repeated = rows.iloc[bad_rows].duplicated(settings.get("column") or settings["column_list"])
         bad_rows = repeated.index[repeated].tolist()
     return Finding(
-        suite=suite.name,
+        suite=suite,
         rule=rule,
         reason=str(meta.get("reason") or f"breaks the rule: {rule}"),
         passed=bool(result.success),
@@ -179,3 +157,11 @@ def _exception(info: dict[str, Any] | None) -> str | None:
         return None
     entries = [info] if "raised_exception" in info else list(info.values())
     return next((str(entry["exception_message"]) for entry in entries if entry["raised_exception"]), None)
+
+
+def _describe(kind: str, settings: dict[str, Any]) -> str:
+    """Words for an expectation whose author gave it no description."""
+    claim = kind.removeprefix("expect_").replace("_to_", "_must_", 1)
+    details = ", ".join(f"{name} = {value}" for name, value in settings.items() if name != "column")
+    subject = f"{settings['column']}: " if "column" in settings else ""
+    return subject + claim.removeprefix("column_").replace("_", " ") + (f" ({details})" if details else "")

@@ -2,8 +2,7 @@
 
 from prefect_srgm.flows.backtest import backtest
 from prefect_srgm.flows.nightly import nightly
-from prefect_srgm.flows.parameters import PolicyOverrides
-from prefect_srgm.flows.release_readiness import release_readiness
-from prefect_srgm.flows.result import RunFailed, RunResult
+from prefect_srgm.flows.release_readiness import PolicyOverrides, release_readiness
+from prefect_srgm.flows.run import RunFailed, RunResult
 
 __all__ = ["PolicyOverrides", "RunFailed", "RunResult", "backtest", "nightly", "release_readiness"]

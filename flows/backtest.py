@@ -7,10 +7,9 @@ from prefect import flow
 from prefect.artifacts import create_table_artifact
 
 import srgm
-from prefect_srgm.flows.names import run_name
-from prefect_srgm.flows.parameters import Moment
-from prefect_srgm.tasks.artifacts import artifact_key
-from prefect_srgm.tasks.steps import ingest, validate
+from prefect_srgm.flows.run import Moment, run_name
+from prefect_srgm.tasks.public import ingest, validate
+from prefect_srgm.tasks.ui import artifact_key
 from srgm.assessment.scope import of_severities, watched
 from srgm.data import AnyData, OutageLog
 
@@ -28,6 +27,12 @@ def backtest(
         config: The path of srgm.toml.
         as_of: Use the data as it stood at this date or time, or at this number for a series.
         horizon: How far each forecast looks ahead, such as 30d, or a number for a series.
+
+    Returns:
+        The `scores` of each forecaster and its `forecasts`, as `srgm backtest --json` gives them for a file.
+
+    Example:
+        >>> backtest("payments", horizon="30d")["scores"]  # doctest: +SKIP
     """
     batch = ingest(project, config, as_of=as_of)
     batch = validate(replace(batch, job=replace(batch.job, what_if="backtest")))

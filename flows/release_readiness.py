@@ -1,16 +1,46 @@
 """The flow for one project, on demand."""
 
-from prefect import flow
+from typing import Any, Literal
 
-from prefect_srgm.flows.names import run_name
-from prefect_srgm.flows.parameters import Moment, PolicyOverrides
-from prefect_srgm.flows.result import conclude
-from prefect_srgm.tasks.credentials import block_token
-from prefect_srgm.tasks.projects import progress_of, run_stages
-from prefect_srgm.tasks.stages.job import plan
-from prefect_srgm.tasks.stages.pipeline import Pipeline
+from prefect import flow
+from pydantic import Field, NonNegativeInt, create_model
+
+from prefect_srgm.flows.run import Moment, conclude, run_name
+from prefect_srgm.tasks.job import plan
+from prefect_srgm.tasks.projects import run_project
 from srgm.assessment import Assessment
 from srgm.config import load_config
+from srgm.data.table import SEVERITIES
+from srgm.policy import Policy
+from srgm.settings import Settings
+
+# A field for each severity, since Prefect's form has no input for a mapping.
+_LIMITS: dict[str, Any] = dict.fromkeys(
+    [*SEVERITIES, "total"], (NonNegativeInt | Literal["off"] | None, None)
+)
+OpenLimits = create_model("OpenLimits", __base__=Settings, **_LIMITS)
+_FIELDS: dict[str, Any] = {
+    name: (
+        (OpenLimits if name == "max_open" else field.annotation) | None,  # type: ignore[operator]
+        # Without a title, Prefect's form calls a nested model "Field".
+        Field(None, title=name.replace("_", " ").title(), description=field.description),
+    )
+    for name, field in Policy.model_fields.items()
+}
+
+
+class PolicyOverrides(create_model("OptionalPolicy", __base__=Settings, **_FIELDS)):  # type: ignore[misc]
+    """Policy settings for one run. Those left empty stay as in srgm.toml."""
+
+    def changes(self) -> dict[str, Any]:
+        """The settings that were filled in.
+
+        Example:
+            >>> PolicyOverrides(confidence=0.9, max_open={"major": 3}).changes()
+            {'confidence': 0.9, 'max_open': {'major': 3}}
+        """
+        given = self.model_dump(exclude_none=True)
+        return {name: value for name, value in given.items() if value not in ("", [], {})}
 
 
 @flow(name="release-readiness", flow_run_name=run_name, persist_result=False)
@@ -31,12 +61,18 @@ def release_readiness(
         version: Assess only the defects that name this version.
         target_date: Give the chance of being ready by then.
         policy: Policy settings for this run alone.
+
+    Returns:
+        The assessment as published. If the project fails, it raises RunFailed.
+
+    Example:
+        >>> release_readiness("payments", policy={"confidence": 0.9}).headline  # doctest: +SKIP
     """
     loaded = load_config(config)
     changes = policy.changes() if policy else None
     overrides = {"version": version, "target_date": target_date, "policy": changes}
     (job,) = plan(loaded, [project], as_of=as_of, overrides=overrides)
-    publication = run_stages(job, Pipeline(job, block_token, progress_of(project)).run)
+    publication = run_project(job)
     conclude(loaded, [publication.outcome])
     assert publication.assessment is not None  # or the run has failed
     return publication.assessment

@@ -1,18 +1,17 @@
 """The CI gate: open only when a project's latest assessment is ready, fresh and still stands."""
 
-from __future__ import annotations
-
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from srgm import standing, words
 from srgm.assessment import Assessment
-from srgm.assessment.status import Freshness, freshness, status
+from srgm.assessment.status import freshness, status
 from srgm.assessment.wording.phrases import ClockFace
 from srgm.assessment.wording.releases import shipping
 from srgm.assessment.wording.runs import failure_words
-from srgm.config import Config, Project
+from srgm.config import Config
 from srgm.files.folder import Folder
 from srgm.report.as_markdown import markdown_at
 from srgm.report.summary import Summary, understood
@@ -23,7 +22,16 @@ from srgm.words import plain
 
 FORMAT_VERSION = 1
 
-Cause = standing.Lapse | Literal["unreachable", "not_ready", "unchecked"]
+Cause = Literal[
+    "unreachable",
+    "run_failed",
+    "never_assessed",
+    "other_version",
+    "other_settings",
+    "too_old",
+    "not_ready",
+    "unchecked",
+]
 
 _UNKNOWN_AGE = "The age of this series is unknown until its next run."
 _FILE_ADVICE = " A file ends at the latest time in it, unless source.observed_until vouches for more."
@@ -110,56 +118,48 @@ def check_gate(config: Config, name: str, max_age: float | None, now: datetime) 
         latest = standing.latest_known(Folder(config.store), Folder(config.reports), name)
     except OSError as error:
         return Gate(name, {"unreachable": f"The store cannot be read: {error}"}, now, max_age)
-    obstacles: dict[Cause, str] = {
-        lapse: _explain(lapse, latest, config, project, now, max_age or 0)
-        for lapse in standing.lapses(latest, project, now, max_age)
-    }
-    if latest.assessment and latest.assessment.verdict != "ready":
-        prospect = latest.assessment.prospect if latest.assessment.verdict == "too_early" else None
-        obstacles["not_ready"] = " ".join(filter(None, [latest.assessment.headline, prospect]))
-    if latest.assessment and latest.assessment.unchecked:
-        obstacles["unchecked"] = " ".join(latest.assessment.unchecked)
+    obstacles = dict(_obstacles(latest, config, name, max_age, now))
     return Gate(name, obstacles, now, max_age, latest.shown, bool(project.releases))
 
 
-def _explain(
-    lapse: standing.Lapse, latest: Latest, config: Config, project: Project, now: datetime, max_age: float
-) -> str:
-    assessment, file = latest.assessment, config.path.name
-    if lapse == "run_failed" and latest.failure:
-        return f"The latest run failed. {failure_words(latest.failure, ClockFace(True, config.timezone))}"
+def _obstacles(
+    latest: Latest, config: Config, name: str, max_age: float | None, now: datetime
+) -> Iterator[tuple[Cause, str]]:
+    assessment, project, file = latest.assessment, config.project(name), config.path.name
+    if latest.failure:
+        cause = failure_words(latest.failure, ClockFace(True, config.timezone))
+        yield "run_failed", f"The latest run failed. {cause}"
     if assessment is None:
-        return f"There is no assessment of it in {config.store}. `srgm run` makes one."
-    if lapse == "other_version":
-        assessed, wanted = (_scope(each.version) for each in (assessment, project))
-        return f"The assessment is of {assessed}, but {file} asks for {wanted}."
-    if lapse == "other_settings":
-        changed = standing.changed_settings(latest, project)
-        why = (
-            f"Since the assessment, {words.listing(changed)} changed in {file}."
-            if changed
-            else "An earlier release of prefect-srgm made the assessment, under another rule."
+        yield "never_assessed", f"There is no assessment of it in {config.store}. `srgm run` makes one."
+        return
+    if assessment.version != project.version and not (project.releases and project.version is None):
+        was, wanted = (
+            f"version {each.version}" if each.version else "all versions" for each in (assessment, project)
         )
-        return f"{why} `srgm run` makes a new one."
+        yield "other_version", f"The assessment is of {was}, but {file} asks for {wanted}."
+    if latest.settings is None or standing.RULE not in latest.settings:
+        why = "An earlier release of prefect-srgm made the assessment, under another rule."
+        yield "other_settings", f"{why} `srgm run` makes a new one."
+    elif differences := latest.settings.items() ^ standing.settings_of(project).items():
+        changed = words.listing(sorted({key for key, _ in differences}))
+        yield (
+            "other_settings",
+            f"Since the assessment, {changed} changed in {file}. `srgm run` makes a new one.",
+        )
     today = status(assessment, now, max_age)
-    if today.fresh is None or now < today.fresh.since:
-        return today.age or _UNKNOWN_AGE
-    advice = _FILE_ADVICE if _ends_with_its_rows(project, assessment) else ""
-    return f"{today.age} {_limit(max_age, today.fresh)}{advice}"
-
-
-def _scope(version: str | None) -> str:
-    return f"version {version}" if version else "all versions"
-
-
-def _ends_with_its_rows(project: Project, assessment: Assessment) -> bool:
-    source = project.source
-    return isinstance(source, FileSource) and source.observed_until is None and ClockFace.of(assessment).dated
-
-
-def _limit(days: float, fresh: Freshness) -> str:
-    span = f"{words.number(days * 24, 3)} hours" if 1 <= days < 4 else words.span(days)
-    return f"The limit is {span}{', and weekends do not count' * fresh.skips_weekends}."
+    if max_age is not None and (today.fresh is None or now < today.fresh.since):
+        yield "too_old", today.age or _UNKNOWN_AGE
+    elif max_age and today.fresh and today.is_old:
+        limit = f"{words.number(max_age * 24, 3)} hours" if 1 <= max_age < 4 else words.span(max_age)
+        limit += ", and weekends do not count" * today.fresh.skips_weekends
+        is_unvouched = isinstance(project.source, FileSource) and project.source.observed_until is None
+        advice = _FILE_ADVICE if is_unvouched and ClockFace.of(assessment).dated else ""
+        yield "too_old", f"{today.age} The limit is {limit}.{advice}"
+    if assessment.verdict != "ready":
+        prospect = assessment.prospect if assessment.verdict == "too_early" else None
+        yield "not_ready", " ".join(filter(None, [assessment.headline, prospect]))
+    if assessment.unchecked:
+        yield "unchecked", " ".join(assessment.unchecked)
 
 
 def _hours(days: float | None) -> float | None:

@@ -81,7 +81,7 @@ class Options(Settings):
     """What to assess in the data, and how to judge it."""
 
     version: Annotated[str, BeforeValidator(_quoted)] | None = None
-    """Assess only the defects that name this version. With `releases`, by default the next planned one."""
+    """Assess only the defects that name this version. With releases, by default the next planned one."""
     start: date | datetime | float | str | None = None
     """When testing began."""
     target_date: date | datetime | float | str | None = None
@@ -96,8 +96,8 @@ class Options(Settings):
     unit: str | None = None
     """The unit of a series' time, such as "hours"."""
     plan: dict[str, list[float]] | None = None
-    """The effort of each coming interval, as in { effort = [40, 40, 20] }."""
+    """The effort of each coming interval, such as 40,40,20, or NAME=40,40,20 for one kind of effort."""
     budget: float | None = Field(default=None, gt=0)
-    """Effort to split between components, or between kinds of effort."""
+    """Say where this much more effort finds the most faults: in which component, or of which kind."""
     monitor: str | None = None
     """Judge availability by this monitor of the outage log alone."""

@@ -1,7 +1,5 @@
 """The release policy: what must hold, and how surely, for a release to be ready."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any, Literal, Self
@@ -22,21 +20,40 @@ __all__ = ["Costs", "DemonstrationPlan", "Policy", "RateObjective", "Target"]
 
 
 class Target(Settings):
-    """A level to reach over a period."""
+    """A level to reach over a period.
+
+    Args:
+        over: The period, such as "7d", or a number in a series' own unit.
+        at_least: The chance of no failure in it, or the share of it for which the service is up.
+
+    Example:
+        >>> Policy(reliability=Target(over="7d", at_least=0.8)).reliability.at_least
+        0.8
+    """
 
     over: Span
     at_least: Chance
 
 
 class RateObjective(Settings):
-    """The highest acceptable failure rate."""
+    """The highest acceptable failure rate: `at_most` so many failures `per` span, by default a day.
+
+    Example:
+        >>> RateObjective(at_most=2, per="1w")
+        RateObjective(at_most=2.0, per='1w')
+    """
 
     at_most: PositiveFloat
     per: Span = 1
 
 
 class Costs(Settings):
-    """What a fix and a day of testing cost, in any one currency."""
+    """What a fix and a day of testing cost, in any one currency.
+
+    Example:
+        >>> Costs(fix_in_test=1, fix_in_field=10, per_day=5, service_life="1y").per_day
+        5.0
+    """
 
     fix_in_test: NonNegativeFloat
     fix_in_field: NonNegativeFloat
@@ -47,7 +64,17 @@ class Costs(Settings):
 
 
 class DemonstrationPlan(Settings):
-    """Musa's sequential test of an MTBF objective."""
+    """Musa's sequential test of an MTBF objective.
+
+    Args:
+        mtbf: The mean time between failures to show.
+        consumer_risk: The chance of accepting software that fails `discrimination` times too often.
+        supplier_risk: The chance of rejecting software that meets the objective.
+
+    Example:
+        >>> DemonstrationPlan(mtbf="2d").consumer_risk
+        0.1
+    """
 
     mtbf: Span
     consumer_risk: Chance = 0.1
@@ -64,41 +91,51 @@ class DemonstrationPlan(Settings):
 
 
 class Policy(Settings):
-    """A criterion passes when its probability reaches `confidence`; a release is ready when all pass."""
+    """A criterion passes when its probability reaches `confidence`; a release is ready when all pass.
+
+    The arguments are the keys of `[policy]` in srgm.toml, each described below.
+
+    Example:
+        >>> policy = Policy(confidence=0.9, max_remaining="5%", max_open={"critical": 2})
+        >>> policy.overridden({"max_remaining": 3}).max_remaining
+        3
+    """
 
     confidence: Chance = 0.8
+    """How sure each criterion must be; 0.8 by default."""
     max_remaining: NonNegativeInt | str | None = "10%"
-    """Faults not yet found: a count, or a percentage of found plus remaining. "off" drops the criterion.
-
-    With releases, it applies only if it is written out.
-    """
+    """Faults not yet found: a count, a share of all faults, or off. By default 10%, or off with releases."""
     max_open: dict[Severity | Literal["total"], NonNegativeInt | Literal["off"]] = {"blocker": 0}
-    """The release's open bugs by severity. Each replaces that severity's default, and {} drops them all."""
+    """The release's open bugs allowed of a severity: a count, or off. By default no blocker, and no more
+    criticals than you have shipped with."""
     reliability: Target | None = None
     """The chance of no failure over a period after release."""
     failure_rate: RateObjective | None = None
+    """The highest acceptable rate of failures."""
     availability: Target | None = None
+    """The share of a period for which the service must be up."""
     severities: list[Severity] | None = Field(default=None, min_length=1)
     """Count only faults of these severities."""
     costs: Costs | None = None
+    """What fixes and testing cost, for the cheapest release date."""
     demonstration: DemonstrationPlan | None = None
-    max_after_release: NonNegativeInt | Literal["usual"] | None = "usual"
-    """Bugs that may follow the release, where releases are known: a count, "usual" or "off"."""
+    """A sequential test of a mean time between failures."""
+    max_after_release: NonNegativeInt | str | None = "usual"
+    """With releases, the bugs that may follow this one: a count, off, or by default usual."""
     after_release: Span = "90d"
-    """The window in which those bugs count."""
+    """The window in which those bugs count; 90d by default."""
     horizon: Span | None = None
-    """`max_remaining` counts only the faults that so much more testing or use would find."""
+    """Count only the remaining faults that so much more testing or use would find, such as 90d."""
     model: str | None = None
-    """The curve that the figures and the verdict rest on, in place of the calibrated forecast."""
+    """Rest the figures and the verdict on this curve, such as gompertz, not on the calibrated forecast."""
     method: Literal["likelihood", "regression"] = "likelihood"
-    """How that curve is fitted."""
+    """How that curve is fitted: by default, by likelihood."""
     filter_delays: int | None = Field(default=None, ge=1, le=12)
     """The past values that the predictive filter uses, where it is shown among the models."""
 
-    def overridden(self, changes: Mapping[str, Any] | None) -> Policy:
+    def overridden(self, changes: Mapping[str, Any] | None) -> "Policy":
         """The policy with some settings replaced. Raises InputError for a wrong one."""
-        written = {name: getattr(self, name) for name in self.model_fields_set}
-        return Policy.checked({**written, **(changes or {})}, "policy")
+        return Policy.checked({**self.model_dump(exclude_unset=True), **(changes or {})}, "policy")
 
     @model_validator(mode="after")
     def _method_fits_the_model(self) -> Self:

@@ -1,16 +1,12 @@
 """Does this result still stand? The flows ask before they store one, and the gate before it opens."""
 
-from __future__ import annotations
-
 import hashlib
 import json
-from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
-from typing import Literal, TypeVar, cast
+from typing import TypeVar, cast
 
 from srgm import words
 from srgm.assessment.run import Failure
-from srgm.assessment.status import status
 from srgm.config import Project
 from srgm.data import AnyData, DefectLog, OutageLog, calendar_of
 from srgm.data.times import refuse_future, time_span
@@ -21,7 +17,6 @@ from srgm.store.readings import Reading, Stored, last_reading, write_reading
 
 Observed = TypeVar("Observed", bound=AnyData)
 AsOf = date | datetime | float
-Lapse = Literal["run_failed", "never_assessed", "other_version", "other_settings", "too_old"]
 
 # A script that passes the present time should get the nightly result, though it takes a while to start.
 _STILL_NOW = timedelta(minutes=15)
@@ -55,8 +50,10 @@ def unobserved(data: AnyData, as_of: AsOf | None) -> str | None:
     )
 
 
-def as_observed(data: Observed, as_of: AsOf | None) -> Observed:
-    """The data of a standing result, for which an as-of time vouches nothing."""
+def as_observed(data: Observed, as_of: AsOf | None, *, vouched: bool) -> Observed:
+    """The data as it stood then. Only in a what-if does that time vouch that nothing is missing."""
+    if vouched and as_of is not None:
+        return cast("Observed", data.until(as_of))  # type: ignore[arg-type]
     if not isinstance(data, DefectLog | OutageLog) or as_of is None:
         return data
     if time_span(as_of, data.timezone, "as_of")[1] >= data.as_of:
@@ -105,27 +102,3 @@ def settings_of(project: Project) -> dict[str, str]:
         key: hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
         for key, value in sorted(given.items())
     }
-
-
-def changed_settings(latest: Latest, project: Project) -> list[str] | None:
-    """The settings that are not as they were for the stored result. None for one of an earlier rule."""
-    if latest.settings is None or RULE not in latest.settings:
-        return None
-    return sorted({key for key, _ in latest.settings.items() ^ settings_of(project).items()})
-
-
-def lapses(latest: Latest, project: Project, now: datetime, max_age: float | None) -> Iterator[Lapse]:
-    """Every reason why the stored result does not speak for the project today."""
-    if latest.failure:
-        yield "run_failed"
-    if latest.assessment is None:
-        yield "never_assessed"
-        return
-    follows_releases = project.releases and project.version is None
-    if latest.assessment.version != project.version and not follows_releases:
-        yield "other_version"
-    if changed_settings(latest, project) != []:
-        yield "other_settings"
-    today = status(latest.assessment, now, max_age)
-    if max_age is not None and (today.is_old or today.fresh is None):
-        yield "too_old"

@@ -9,11 +9,13 @@ from pydantic import Field, SecretStr
 
 from srgm.errors import InputError
 
-__all__ = ["TrackerCredentials"]
-
 
 class TrackerCredentials(Block):
-    """The token of an issue tracker. A source in srgm.toml names the block with `token_block`."""
+    """The token of an issue tracker. A source in srgm.toml names the block with `token_block`.
+
+    Example:
+        >>> TrackerCredentials(token="...").save("tracker")  # doctest: +SKIP
+    """
 
     _block_type_name = "SRGM Tracker Credentials"
     _block_type_slug = "srgm-tracker-credentials"

@@ -1,1 +1,1 @@
-"""The parts of `srgm serve`: Prefect's server, the runner of the deployments, and the reports server."""
+"""What `srgm run` and `srgm serve` start: Prefect's server, the deployments, and the reports server."""

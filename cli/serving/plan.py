@@ -1,17 +1,14 @@
 """What `srgm serve` will start, worked out and checked before anything is."""
 
-from __future__ import annotations
-
 import os
 import re
 from dataclasses import dataclass, field
 
 from prefect.settings import Settings
 
-from prefect_srgm.cli.reaching import NO_TELEMETRY, without_proxy
-from prefect_srgm.cli.serving.login import client_login, server_login
-from prefect_srgm.cli.serving.network import Address
-from prefect_srgm.cli.serving.schedules import schedules_of
+from prefect_srgm.cli import NO_TELEMETRY
+from prefect_srgm.cli.serving.access import Address, client_login, server_login, without_proxy
+from prefect_srgm.cli.serving.deployments import schedules_of
 from srgm.config import Config
 from srgm.errors import InputError
 
@@ -20,7 +17,6 @@ from srgm.errors import InputError
 class Plan:
     server: list[str] | None
     """The module and arguments of Prefect's server; None when the team has its own."""
-    runner: list[str]
     api_url: str
     ui_url: str
     reports_url: str
@@ -37,23 +33,13 @@ def make_plan(config: Config, prefect: Settings, ui: Address, reports: Address, 
     login, place = server_login(prefect, ui.host)
     reports_url = config.reports_url or os.environ.get("SRGM_REPORTS_URL") or reports.url
     environment = NO_TELEMETRY | dict(os.environ) | {"SRGM_REPORTS_URL": reports_url}
-    runner = ["prefect_srgm.cli.serving.runner", str(config.path), name]
     if prefect.api.url:
         environment |= {"PREFECT_API_AUTH_STRING": theirs} if theirs else {}
-        return Plan(
-            None, runner, prefect.api.url, str(prefect.ui_url), reports_url, login, place, environment
-        )
+        return Plan(None, prefect.api.url, str(prefect.ui_url), reports_url, login, place, environment)
 
     if ui.port == reports.port:
         raise InputError(f"--port and --reports-port must differ, and both are {ui.port}.")
     server = ["prefect", "server", "start", "--host", ui.host, "--port", str(ui.port)]
-    environment = _own_server_settings(environment, ui, login)
-    return Plan(
-        server, runner, environment["PREFECT_API_URL"], ui.url, reports_url, login, place, environment
-    )
-
-
-def _own_server_settings(environment: dict[str, str], ui: Address, login: str) -> dict[str, str]:
     defaults = {
         # Without the version, a link to a run is lost on the way through the sign-in page.
         "PREFECT_UI_URL": f"{ui.url}/v2",
@@ -66,4 +52,5 @@ def _own_server_settings(environment: dict[str, str], ui: Address, login: str) -
     }
     fixed = {"PREFECT_API_URL": f"{ui.local_url}/api", **without_proxy(environment, ui.local_host)}
     fixed |= {"PREFECT_SERVER_API_AUTH_STRING": login, "PREFECT_API_AUTH_STRING": login}
-    return defaults | environment | fixed
+    environment = defaults | environment | fixed
+    return Plan(server, fixed["PREFECT_API_URL"], ui.url, reports_url, login, place, environment)

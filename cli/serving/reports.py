@@ -1,7 +1,5 @@
 """A read-only web server for the reports, on a disk or on S3."""
 
-from __future__ import annotations
-
 import base64
 import hmac
 import socket
@@ -18,7 +16,7 @@ from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from prefect_srgm.cli.console import err
-from prefect_srgm.cli.serving.network import is_loopback
+from prefect_srgm.cli.serving.access import is_loopback
 from srgm.files.folder import Folder
 
 # Nothing else is served, in case the reports share a folder with srgm.toml or an export.

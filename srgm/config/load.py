@@ -1,21 +1,105 @@
-"""Reading srgm.toml, with errors that name the setting."""
-
-from __future__ import annotations
+"""The top level of srgm.toml, and reading it with errors that name the setting."""
 
 import codecs
 import os
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import ValidationError
+from pydantic import (
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    PrivateAttr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 
-from srgm.config.config import Config
+from srgm.config.project import Project, Schedule, TimeZone, check_project_name
 from srgm.errors import InputError
-from srgm.settings import explain
+from srgm.policy import Policy
+from srgm.settings import Settings, Span, explain
+from srgm.words import suggestion
 
-_UNDECODED = "\N{REPLACEMENT CHARACTER}"
+
+class Alerts(Settings):
+    """Who hears when a verdict changes, a date slips or a project fails."""
+
+    blocks: list[str] = []
+    """Prefect notification blocks, as "slack-webhook/releases"."""
+    slip: Span = "7d"
+    """How much later the likely date must become to be news."""
+
+
+class Run(Settings):
+    """How projects run side by side."""
+
+    workers: PositiveInt | None = None
+    """Local processes; by default one a core."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler, to use in place of local processes."""
+    timeout: Span = "1h"
+    """How long one project may take."""
+    retries: NonNegativeInt = 1
+    """How often the ingest stage is tried again when the tracker cannot be reached."""
+
+
+class SharedPolicy(Policy):
+    """A project may complete it, so its settings are held against each other only once they are merged."""
+
+    def _method_fits_the_model(self) -> Self:  # type: ignore[override]
+        return self
+
+
+class Config(Settings):
+    """A whole srgm.toml. From `load_config`, its paths are absolute."""
+
+    store: str = Field(default="data", min_length=1)
+    reports: str = Field(default="reports", min_length=1)
+    reports_url: str | None = None
+    """Where the reports are served, for links in artifacts and alerts."""
+    timezone: TimeZone = "UTC"
+    retention: Span | None = None
+    """How long whole assessments of old runs are kept, and what-if pages (by default for 30 days)."""
+    policy: SharedPolicy = SharedPolicy()
+    schedule: Schedule = Schedule()
+    alerts: Alerts = Alerts()
+    run: Run = Run()
+    projects: dict[str, Project] = {}
+
+    _path: Path = PrivateAttr(default=Path("srgm.toml"))
+
+    @property
+    def path(self) -> Path:
+        """The file that this was read from."""
+        return self._path
+
+    @property
+    def base(self) -> Path:
+        """The folder in which relative paths start."""
+        return self._path.parent
+
+    def project(self, name: str) -> Project:
+        """The project of this name, or an error that offers the nearest."""
+        if name not in self.projects:
+            raise InputError(f"{self.path.name} has no project {name!r}. {suggestion(name, self.projects)}")
+        return self.projects[name]
+
+    @field_validator("projects", mode="before")
+    @classmethod
+    def _named_and_inheriting(cls, projects: Any, info: ValidationInfo) -> Any:
+        if not isinstance(projects, dict):
+            return projects
+        shared = info.data.get("policy", Policy()).model_dump(exclude_unset=True)
+        merged, folders = dict(projects), dict[str, str]()
+        for name, table in projects.items():
+            if (twin := folders.setdefault(check_project_name(name).casefold(), name)) != name:
+                raise ValueError(f"{twin!r} and {name!r} would share a folder on Windows and macOS")
+            if isinstance(table, dict) and isinstance(own := table.get("policy", {}), dict):
+                merged[name] = {"timezone": info.data.get("timezone", "UTC"), **table, "policy": shared | own}
+        return merged
 
 
 def load_config(path: str | Path = "srgm.toml") -> Config:
@@ -82,7 +166,7 @@ def _parse(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}.{_hint(text, str(error))}") from None
     # In a comment, a character of some other code page does no harm.
-    if _UNDECODED in repr(table):
+    if "\N{REPLACEMENT CHARACTER}" in repr(table):
         raise InputError(f"{path} has a setting with characters that are not UTF-8. Save it as UTF-8.")
     return table
 

@@ -1,30 +1,43 @@
 """One project of srgm.toml: where its data comes from, and how it is judged."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from srgm.assessment.assessment import Assessment
 from srgm.assessment.assessor import assess
-from srgm.assessment.scope import as_described, narrow, of_severities
-from srgm.assessment.settings import Downtime, Execution
+from srgm.assessment.scope import as_described, narrow, of_severities, watched
 from srgm.assessment.shipping import Shipping
 from srgm.data import AnyData, Data, OutageLog
 from srgm.data.releases import Releases
 from srgm.data.times import parse_time, zone
 from srgm.models import Fit
-from srgm.policy import Policy, with_releases
+from srgm.options import Options
+from srgm.policy import with_releases
 from srgm.reading.rules import Rules
 from srgm.settings import Settings
-from srgm.sources.base import Source
+from srgm.sources.base import FetchContext, Source
+from srgm.sources.file import FileSource
 from srgm.sources.registry import parse_source
-from srgm.sources.releases import ReleaseSource, VersionName, check_release_sources, parse_release_sources
+from srgm.sources.releases import (
+    ReleaseSource,
+    check_release_sources,
+    fetch_with_releases,
+    parse_release_sources,
+)
 from srgm.sources.tracker import TrackerSource
 
 _RESERVED_NAMES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|index\.html", re.IGNORECASE)
@@ -57,42 +70,22 @@ class Schedule(Settings):
     """By default the configuration's."""
 
 
-class Project(Settings):
-    """A `[projects.NAME]` table."""
+class Project(Options):
+    """A `[projects.NAME]` table: the options of an assessment, and where its data comes from."""
 
     source: SerializeAsAny[Source]
-    version: VersionName | None = None
-    """Assess only the defects that name this version. With `releases`, by default the next planned one."""
-    releases: list[ReleaseSource] | None = None
+    releases: Annotated[list[ReleaseSource], BeforeValidator(parse_release_sources)] | None = None
     """Where the product's releases are listed: its tracker, a file, a git repository, or here."""
+    outages: SerializeAsAny[Source] | None = None
+    """An outage log beside the defects, given like `source`."""
     product: str | None = None
     """Projects of one product are its releases, and are drawn beside each other."""
-    start: date | datetime | float | None = None
-    """When testing began."""
-    target_date: date | datetime | float | None = None
     timezone: TimeZone = "UTC"
-    policy: Policy = Policy()
     rules: Rules = Rules()
     contracts: list[Path] = []
     """More Great Expectations suites for the project's data, as YAML files."""
     max_quarantined: float = Field(default=0.2, ge=0, le=1)
     """The share of bad rows above which the project stops."""
-    downtime: Downtime | None = None
-    fix_chance: float | None = Field(default=None, gt=0, le=1)
-    """The chance that a fix holds, where the log has no reopen counts."""
-    execution: Execution | None = None
-    component: str | None = None
-    """Assess only this component."""
-    unit: str | None = None
-    """The unit of a series' time, such as "hours"."""
-    plan: dict[str, list[float]] | None = None
-    """The effort of each coming interval, as in { effort = [40, 40, 20] }."""
-    budget: float | None = Field(default=None, gt=0)
-    """Effort to split between components, or between kinds of effort."""
-    outages: SerializeAsAny[Source] | None = None
-    """An outage log beside the defects, given like `source`."""
-    monitor: str | None = None
-    """Judge availability by this monitor of the outage log alone."""
     schedule: Schedule | None = None
     """In place of the configuration's."""
 
@@ -104,11 +97,6 @@ class Project(Settings):
         if not isinstance(source, dict):
             raise ValueError('must be a table, such as { kind = "file", path = "bugs.csv" }')
         return parse_source(source)
-
-    @field_validator("releases", mode="before")
-    @classmethod
-    def _one_source_or_many(cls, given: Any) -> list[ReleaseSource] | None:
-        return None if given is None else parse_release_sources(given)
 
     @model_validator(mode="after")
     def _sources_go_together(self) -> Self:
@@ -122,28 +110,20 @@ class Project(Settings):
 
     @field_validator("start", "target_date", mode="before")
     @classmethod
-    def _date_or_number(cls, when: Any) -> date | float | None:
-        if when is None or isinstance(when, date) or type(when) in (int, float):
-            return when  # type: ignore[no-any-return]
-        return parse_time(str(when), "it")
+    def _date_or_number(cls, when: Any) -> Any:
+        is_typed = when is None or isinstance(when, date) or type(when) in (int, float)
+        return when if is_typed else parse_time(str(when), "it")
 
     @field_validator("contracts", mode="before")
     @classmethod
     def _one_or_many(cls, contracts: Any) -> Any:
         return [contracts] if isinstance(contracts, str) else contracts
 
-    def overridden(
-        self,
-        *,
-        version: str | None = None,
-        target_date: float | date | None = None,
-        policy: Mapping[str, Any] | None = None,
-    ) -> Project:
+    def overridden(self, policy: Mapping[str, Any] | None = None, **options: Any) -> Self:
         """The project with other settings, for a what-if. Limits on open bugs that it does not name stay."""
         if policy and policy.get("max_open") and "max_open" in self.policy.model_fields_set:
             policy = {**policy, "max_open": self.policy.max_open | policy["max_open"]}
-        changes = {"version": version, "target_date": target_date, "policy": self.policy.overridden(policy)}
-        return self.model_copy(update={key: value for key, value in changes.items() if value is not None})
+        return self.model_copy(update={**options, "policy": self.policy.overridden(policy)})
 
     def as_applied(self) -> dict[str, Any]:
         """What bears on a result and differs from its default, with the policy as it applies."""
@@ -166,23 +146,16 @@ class Project(Settings):
         releases: Releases | None = None,
         outages: OutageLog | None = None,
     ) -> Assessment:
-        """Assess the data under this project's settings."""
-        return assess(
-            data,
-            self.policy,
-            project=name,
-            version=self.version,
-            start=self.start,
-            target_date=self.target_date,
-            downtime=self.downtime,
-            fix_chance=self.fix_chance,
-            execution=self.execution,
-            fits=fits,
-            releases=releases,
-            component=self.component,
-            unit=self.unit,
-            plan=self.plan,
-            budget=self.budget,
-            outages=outages,
-            monitor=self.monitor,
-        )
+        options = {key: getattr(self, key) for key in Options.model_fields}
+        return assess(data, project=name, fits=fits, releases=releases, outages=outages, **options)
+
+
+def fetch(project: Project, context: FetchContext) -> tuple[AnyData, Releases | None, OutageLog | None]:
+    """Everything that a project's settings say to read."""
+    marks = project.downtime.outages if project.downtime else None
+    context = replace(context, rules=project.rules, timezone=project.timezone, outages=marks)
+    data, releases = fetch_with_releases(project.source, project.releases or (), context)
+    source = project.outages
+    if isinstance(source, FileSource):
+        source = source.model_copy(update={"layout": source.layout or "outages"})
+    return data, releases, watched(source.fetch(context), None) if source else None

@@ -1,1 +1,1 @@
-"""The work of each stage, free of Prefect, so that a worker process can do it too."""
+"""A file for each stage, and their order. They are free of Prefect, so that a worker process can run them."""

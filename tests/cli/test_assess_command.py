@@ -67,6 +67,12 @@ def test_the_reading_options_reach_the_reader(folder):
     assert (result["data"]["closed"], result["data"]["counted"], result["remaining"]["found"]) == (2, 6, 6)
 
 
+def test_the_help_gives_each_setting_in_its_own_words():
+    shown = " ".join(srgm_command("assess", "--help").out.replace("│", " ").split())
+    assert "--confidence NUMBER " + srgm.Policy.model_fields["confidence"].description in shown
+    assert all(f"--{flag} " in shown for flag in ("severity", "column", "fix-chance", "open-state"))
+
+
 def test_a_series_is_cut_at_a_number():
     result = json.loads(srgm_command("assess", "counts.csv", "--json", "--as-of", "5").out)
     assert (result["as_of"], result["data"]["defects"]) == (5, 70)
@@ -75,7 +81,10 @@ def test_a_series_is_cut_at_a_number():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
+        ("assess", "FILE"),
         ("assess nowhere.csv", "nowhere.csv"),
+        ("assess bugs.csv --json nowhere.csv", "nowhere.csv"),
+        ("assess bugs.csv --budget much", "budget"),
         ("assess bugs.csv --as-of 2999-01-01", "in the future"),
         ("assess bugs.csv --version 9", "No row has the version"),
         ("assess bugs.csv --confidence 80", "confidence"),

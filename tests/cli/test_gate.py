@@ -4,16 +4,15 @@ import sys
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from typer.testing import CliRunner
 
 import srgm
-from prefect_srgm.cli.main import app
 from srgm.assessment.run import Failure
 from srgm.config import load_config
 from srgm.files.folder import Folder
 from srgm.gate import check_gate
 from srgm.standing import settings_of
 from srgm.store.latest import Latest, write_latest
+from tests.cli.command import srgm_command
 
 NOW = datetime.now(UTC)
 SERIES = srgm.assess(
@@ -44,7 +43,7 @@ class Store:
         return check_gate(load_config(self.config), "pay", max_age, NOW)
 
     def command(self, *arguments, project="pay"):
-        return CliRunner().invoke(app, ["gate", project, "--config", str(self.config), *map(str, arguments)])
+        return srgm_command("gate", project, "--config", self.config, *arguments)
 
 
 @pytest.fixture
@@ -90,35 +89,34 @@ def test_a_store_that_cannot_be_read_shuts_it(store, tmp_path):
 )
 def test_max_age_is_48_hours_unless_told(store, arguments, code):
     store.put(hours_old(50))
-    assert store.command(*arguments).exit_code == code
+    assert store.command(*arguments).code == code
 
 
 def test_the_reasons_are_printed_and_summarised(store, tmp_path):
     store.put(hours_old(50), FAILURE.model_copy(update={"message": "No <b>such</b> \x1b[2Jcolumn."}))
     result = store.command("--markdown", tmp_path / "out" / "gate.md")
     summary = (tmp_path / "out" / "gate.md").read_text(encoding="utf-8")
-    for text in (result.stdout, summary):
+    for text in (result.out, summary):
         assert "The gate is shut for pay" in text
         assert "The data is 50 hours old" in text
         assert "\x1b" not in text
-    assert "source.observed_until" in result.stdout
-    assert "No <b>such</b>" in result.stdout
+    assert "source.observed_until" in result.out
+    assert "No <b>such</b>" in result.out
     assert "<b>" not in summary
 
 
 def test_json_is_alone_on_standard_output(store):
     store.put(hours_old(3, verdict="not_ready"))
     result = store.command("--json")
-    answer = json.loads(result.stdout)
-    assert (result.exit_code, answer["open"], answer["causes"]) == (1, False, ["not_ready"])
+    answer = json.loads(result.out)
+    assert (result.code, answer["open"], answer["causes"]) == (1, False, ["not_ready"])
     assert (round(answer["age_hours"]), answer["max_age_hours"]) == (3, 48)
     assert answer["assessment"]["verdict"] == "not_ready"
 
 
 def test_a_wrong_age_is_wrong_input(store):
-    error = store.command("--max-age", "soon").exception
-    assert isinstance(error, srgm.InputError)
-    assert "--max-age" in str(error)
+    done = store.command("--max-age", "soon")
+    assert done.code == 2 and "--max-age" in done.err
 
 
 def test_an_unknown_project_exits_2_and_no_orchestrator_is_loaded(store):
@@ -134,4 +132,4 @@ def test_an_unknown_project_exits_2_and_no_orchestrator_is_loaded(store):
 def test_the_gate_says_how_the_file_was_understood(store):
     line = "Read as weekly counts: 138 defects in 12 weeks, from 'Bugs'."
     store.put(hours_old(1, data=SERIES.data.model_copy(update={"notes": [line]})))
-    assert store.command().output.splitlines()[1] == line
+    assert store.command().out.splitlines()[1] == line

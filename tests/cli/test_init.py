@@ -2,11 +2,10 @@ from datetime import date
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 import srgm
-from prefect_srgm.cli.main import app
 from srgm.config import load_config
+from tests.cli.command import srgm_command
 from tests.srgm.sources.standins.linked import Gitea
 from tests.srgm.sources.standins.server import TOKEN, Version
 
@@ -14,9 +13,13 @@ from tests.srgm.sources.standins.server import TOKEN, Version
 @pytest.fixture
 def init(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return lambda *arguments: (
-        CliRunner().invoke(app, ["init", "--offline", *arguments], catch_exceptions=False).output
-    )
+
+    def init(*arguments):
+        done = srgm_command("init", "--offline", *arguments)
+        assert done.code == 0, done.err
+        return done.out
+
+    return init
 
 
 def test_it_names_the_token_its_scope_and_the_next_command(init):
@@ -70,9 +73,9 @@ def test_a_server_is_asked_what_it_is_and_what_it_holds(init, monkeypatch, token
         tracker.add(3)
         tracker.add(2, version="2.2")
         tracker.versions = [Version("2.1", date(2025, 1, 1)), Version("2.2", None, False)]
-        done = CliRunner().invoke(app, ["init", f"{tracker.origin}/acme/shop/issues"])
-    assert (done.exit_code, load_config().project("shop").source.kind) == (0, "gitea")
-    assert said in done.output
+        done = srgm_command("init", f"{tracker.origin}/acme/shop/issues")
+    assert (done.code, load_config().project("shop").source.kind) == (0, "gitea")
+    assert said in done.out
 
 
 def test_it_says_why_the_report_counts_fewer_than_there_are(init):

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from prefect_srgm.cli.reaching import has_started
+from prefect_srgm.cli.serving.server import has_started
 from tests.cli.serving.live import free_ports
 from tests.cli.serving.waiting import wait_for
 from tests.tasks.workspace import Workspace, simulated_rows

@@ -52,6 +52,6 @@ def test_no_command_passes_one_on(space, monkeypatch, command):
     st.integers(8, 30),
 )
 def test_wrapping_brings_none_to_the_start_of_a_line(parts, width):
-    console = type(out)(file=io.StringIO(), width=width, markup=False, emoji=False, highlight=False)
+    console = type(out)(file=io.StringIO(), width=width)
     console.print("".join(parts))
     assert not ORDER.search(console.file.getvalue() + str(InputError("".join(parts))))

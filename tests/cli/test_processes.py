@@ -5,7 +5,7 @@ import sys
 import psutil
 import pytest
 
-from prefect_srgm.cli import processes
+from prefect_srgm.cli.serving import processes
 from tests.cli.serving.waiting import survivors, wait_for
 
 # It starts a process in a session of its own, as Prefect's runner may.
@@ -19,7 +19,7 @@ time.sleep(120)
 """
 PARENT = """
 import os, sys, time
-from prefect_srgm.cli.processes import child_process
+from prefect_srgm.cli.serving.processes import child_process
 with child_process(["child", sys.argv[1], "polite"], os.environ):
     time.sleep(120)
 """

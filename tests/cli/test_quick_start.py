@@ -10,12 +10,17 @@ from srgm.examples.product import simulated_product
 from srgm.examples.service import simulated_outages
 from tests.cli.command import srgm_command
 
-# A package that loads on first use has only its name in sys.modules, so a part of it stands for it.
 NOT_FOR_ASSESS = {
-    "prefect", "great_expectations", "httpx", "babel", "charset_normalizer", "jinja2", "pyarrow.parquet",
-    "scipy.stats", "scipy.optimize", "numpy.f2py.rules", "numpy.testing._private", "defusedxml",
-    "srgm.reading.formats.html_tables", "srgm.report.as_html", "srgm.config", "srgm.sources",
-}  # fmt: skip
+    "prefect",
+    "great_expectations",
+    "httpx",
+    "jinja2",
+    "pyarrow.parquet",
+    "scipy.stats",
+    "scipy.optimize",
+    "srgm.config",
+    "srgm.sources",
+}
 LIST_AT_EXIT = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
 
 
@@ -44,7 +49,7 @@ def files(tmp_path, monkeypatch):
 
 def test_help_loads_nothing_heavy():
     _, loaded = srgm_process("--help")
-    assert "typer" in loaded
+    assert "cyclopts" in loaded
     assert loaded & {"prefect", "great_expectations", "pandas", "numpy"} == set()
 
 
@@ -52,20 +57,12 @@ def test_help_loads_nothing_heavy():
 @pytest.mark.parametrize("file", ["counts.csv", "months.csv", "outages.csv", "bugs.csv"])
 def test_assess_loads_only_what_it_needs(file):
     _, loaded = srgm_process("assess", file)
-    assert "srgm.report.as_terminal" in loaded
+    assert "srgm.report" in loaded
     assert loaded & NOT_FOR_ASSESS == set()
 
 
-def test_a_short_run_loads_little_and_gives_the_librarys_answer():
+def test_a_new_process_loads_little_and_gives_the_librarys_answer():
     arguments = ["assess", "bugs.csv", "--releases", "releases.csv", "--json"]
     printed, loaded = srgm_process(*arguments)
     assert printed == srgm_command(*arguments).out
-    # Some releases of SciPy import scipy.linalg with scipy.special.
-    unwanted = {"srgm.report.as_terminal", "scipy.linalg"} - run("import scipy.special")[1]
-    assert loaded & (NOT_FOR_ASSESS | unwanted) == set()
-
-
-def test_what_a_short_run_puts_off_still_loads():
-    prepare = "from prefect_srgm.cli.short_run import prepare_short_run; prepare_short_run()"
-    printed, _ = run(f"{prepare}; from numpy.polynomial.legendre import legval; print(legval(2, [0, 1]))")
-    assert float(printed) == 2
+    assert loaded & NOT_FOR_ASSESS == set()

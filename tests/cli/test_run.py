@@ -125,7 +125,7 @@ def test_a_stopped_run_leaves_no_process_and_blames_no_project(tmp_path, start, 
     # On Python 3.14, multiprocessing's resource tracker runs beside these two.
     programs = [child.cmdline()[-1] for child in children]
     ours = sorted(program for program in programs if "multiprocessing.resource_tracker" not in program)
-    assert ours == ["--no-ui", "prefect_srgm.tasks.worker"]
+    assert ours == ["--no-ui", "prefect_srgm.tasks.workers"]
     running.send_signal(getattr(signal, stop))
     assert finish(running) == (code, "", "")
     _, left = psutil.wait_procs(children, timeout=30)

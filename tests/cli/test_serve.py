@@ -215,7 +215,7 @@ def test_a_failed_project_is_logged_with_its_cause_and_not_as_a_crash(site):
     logs = site.post("/logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}})
     logged = "\n".join(log["message"] for log in logs)
     assert "pay failed at the ingest stage" in logged
-    assert "Traceback" not in logged and "unexpected exception" not in logged
+    assert site.get(f"/flow_runs/{run['id']}")["state_name"] == "Failed" and "Crash" not in logged
 
 
 def test_srgm_run_needs_no_login_and_marks_the_report_of_a_renamed_project(site, page):

@@ -24,8 +24,8 @@ pytestmark = pytest.mark.slow
 NOW = datetime.now(UTC)
 KILLED_BEFORE_ALERTING = """
 import os, signal
-from prefect_srgm.flows import release_readiness, result
-result.announce = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+from prefect_srgm.flows import release_readiness, run
+run.announce = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 release_readiness("killed")
 """
 
@@ -60,14 +60,14 @@ def test_news_of_a_killed_run_comes_with_the_next_and_only_then(space, api):
     assert "flow-run" in [each["prefect.resource.role"] for each in event["related"]]
 
 
-def test_neither_the_alert_nor_the_log_calls_old_data_ready(space, api):
+def test_neither_the_alert_nor_the_log_calls_old_data_ready(space, whole_log):
     space.add("old", simulated_rows(start="2018-01-01"), 'policy.max_remaining = "off"\npolicy.max_open = {}')
     space.run("old")
     space.append("policy.failure_rate = { at_most = 50 }")
     state = nightly(str(space.config), return_state=True)
     assert space.published("old")["verdict"] == "ready"
     (alert,) = space.alerts
-    log = "\n".join(line["message"] for line in api.logs(state))
+    log = "\n".join(line["message"] for line in whole_log(state))
     age = re.search(
         r"The data is \d+ years old", str(check_gate(load_config(space.config), "old", 2, NOW).reasons)
     )

@@ -10,7 +10,7 @@ import pytest
 from prefect.blocks import notifications as blocks
 from requests.adapters import HTTPAdapter
 
-from prefect_srgm.tasks import alerts, delivery
+from prefect_srgm.tasks import alerts
 from srgm.config import Config
 from srgm.files.folder import Folder
 from srgm.store import outbox
@@ -94,5 +94,5 @@ def test_the_longest_news_arrives_with_every_line_and_its_link(service, tmp_path
     assert "@here" not in text and "](" not in text
     assert (Folder(tmp_path) / "_alerts").names() == []
 
-    assert delivery.send(service.block, "srgm.toml is broken", "cause " * 9999)
+    assert alerts.send(service.block, "srgm.toml is broken", ["cause " * 9999])
     assert "cause cause" in service.texts[1]

@@ -9,7 +9,7 @@ from prefect.blocks.system import Secret
 import srgm
 from prefect_srgm import tasks
 from prefect_srgm.data_contracts import ContractError
-from prefect_srgm.flows import RunFailed, backtest, nightly, release_readiness, result
+from prefect_srgm.flows import RunFailed, backtest, nightly, release_readiness, run
 from srgm import report
 from srgm.examples import simulated_log
 from srgm.examples.product import simulated_product
@@ -167,7 +167,7 @@ def test_an_as_of_beyond_a_source_makes_a_what_if_of_that_project_alone(tmp_path
     space.add("new", simulated_rows(), source=current)
     standing = release_readiness("old", str(space.config))
     announced = []
-    monkeypatch.setattr(result, "announce", lambda _, notices: announced.extend(n.project for n in notices))
+    monkeypatch.setattr(run, "announce", lambda _, notices: announced.extend(n.project for n in notices))
     today = datetime.now(UTC).date()
 
     what_if = release_readiness("old", str(space.config), as_of=today)

@@ -3,10 +3,10 @@ from datetime import date, datetime
 import pytest
 
 from prefect_srgm.flows import PolicyOverrides, backtest, nightly, release_readiness
-from prefect_srgm.flows.fan_out import product_lines
-from prefect_srgm.flows.parameters import OpenLimits
-from prefect_srgm.tasks.artifacts import artifact_key
-from prefect_srgm.tasks.stages.job import plan
+from prefect_srgm.flows.nightly import by_product
+from prefect_srgm.flows.release_readiness import OpenLimits
+from prefect_srgm.tasks.job import plan
+from prefect_srgm.tasks.ui import artifact_key
 from srgm import Policy
 from srgm.config import load_config
 from srgm.data.table import SEVERITIES
@@ -59,6 +59,6 @@ def test_the_lines_hold_every_project_once_and_keep_a_product_together(tmp_path)
     space = Workspace(tmp_path)
     for number in range(12):
         space.add(f"p{number}", settings='product = "app"' if 3 <= number < 10 else "")
-    lines = [[job.name for job in line] for line in product_lines(plan(load_config(space.config)))]
+    lines = [[job.name for job in line] for line in by_product(plan(load_config(space.config)))]
     assert [name for line in lines for name in line] == [f"p{number}" for number in range(12)]
     assert [len(line) for line in lines] == [1, 1, 1, 7, 1, 1]

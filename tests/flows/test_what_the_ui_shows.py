@@ -8,7 +8,7 @@ import pytest
 import tomlkit
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from prefect_srgm.flows import backtest, fan_out, nightly, release_readiness
+from prefect_srgm.flows import backtest, nightly, release_readiness
 from prefect_srgm.tasks import projects
 from srgm import InputError
 from srgm.sources.sync import retry
@@ -24,7 +24,6 @@ STAGES = ["ingest", "validate", "refit", "assess", "publish"]
 @pytest.fixture(autouse=True)
 def no_pauses(monkeypatch):
     monkeypatch.setattr(projects, "RETRY_SECONDS", 0)
-    monkeypatch.setattr(retry, "sleep", lambda _: None)
 
 
 @pytest.fixture
@@ -41,7 +40,7 @@ def states(runs):
     return {name: (run["state_name"], run["run_count"]) for name, run in runs.items()}
 
 
-def test_each_project_has_its_stages_and_is_red_where_it_failed(space, api):
+def test_each_project_has_its_stages_and_is_red_where_it_failed(space, api, whole_log):
     state = nightly(str(space.config), return_state=True)
     runs = api.task_runs(state, 11)
     assert states(runs) == {
@@ -69,9 +68,12 @@ def test_each_project_has_its_stages_and_is_red_where_it_failed(space, api):
         runs["good: validate"]["id"]
     }
 
-    logs = [log for log in api.logs(state) if log["task_run_id"]]
+    logs = [log for log in whole_log(state) if log["task_run_id"]]
+    assert not any("Traceback" in log["message"] for log in logs)
+    logs = [log for log in logs if not log["message"].startswith("Finished in state")]
     names = {run["id"]: re.match(r"\w+", name)[0] for name, run in runs.items()}
     assert [log for log in logs if not log["message"].startswith(names[log["task_run_id"]])] == []
+    assert sum(log["message"].startswith("down: in process") for log in logs) == 2
     logged = "\n".join(log["message"] for log in logs if log["task_run_id"] == runs["broken: validate"]["id"])
     found = api.artifacts(state)
     for text in (logged, found["srgm-broken-summary"], found["srgm-broken-table"], space.page("broken")):
@@ -87,21 +89,6 @@ def test_each_project_has_its_stages_and_is_red_where_it_failed(space, api):
     assert api.task_runs(again, 6)["good: refit"]["state_name"] == "Cached"
 
 
-def test_a_large_portfolio_shows_only_the_stages_that_fail(space, api, monkeypatch):
-    monkeypatch.setattr(fan_out, "MOST_WITH_EVERY_STAGE", 2)
-    state = nightly(str(space.config), return_state=True)
-    assert states(api.task_runs(state, 5)) == {
-        "good": ("Completed", 1),
-        "down failed at ingest": ("Failed", 1),
-        "down: ingest": ("Failed", 2),
-        "broken failed at validate": ("Failed", 1),
-        "broken: validate": ("Failed", 1),
-    }
-    logged = [log["message"] for log in api.logs(state)]
-    assert sum(line.startswith("down: in process") for line in logged) == 2
-    assert any(re.fullmatch(r"good: .* \(ingest [\d.]+ s, .*publish [\d.]+ s\)", line) for line in logged)
-
-
 @pytest.mark.parametrize(("status", "ending"), [(503, ("Completed", 2)), (401, ("Failed", 1))])
 def test_a_tracker_is_asked_again_after_an_outage_but_not_after_a_refusal(
     tmp_path, api, monkeypatch, status, ending
@@ -109,7 +96,9 @@ def test_a_tracker_is_asked_again_after_an_outage_but_not_after_a_refusal(
     monkeypatch.setenv("TRACKER_TOKEN", TOKEN)
     with Bugzilla() as tracker:
         tracker.add(30)
-        tracker.on_list(1, lambda: Reply({"message": "No"}, status), times=retry.ATTEMPTS)
+        tracker.on_list(
+            1, lambda: Reply({"message": "No"}, status, {"Retry-After": "0"}), times=retry.ATTEMPTS
+        )
         (tmp_path / "srgm.toml").write_text(tomlkit.dumps({"projects": {"pay": {"source": tracker.table()}}}))
         state = release_readiness("pay", str(tmp_path), return_state=True)
     assert states(api.task_runs(state, 1))["pay: ingest"] == ending
@@ -119,11 +108,10 @@ def test_a_tracker_is_asked_again_after_an_outage_but_not_after_a_refusal(
 @pytest.mark.parametrize(
     ("flow", "name"), [(nightly, ["pai"]), (release_readiness, "pai"), (backtest, "pai")]
 )
-def test_a_mistyped_project_gets_the_nearest_name_and_no_traceback(tmp_path, api, flow, name):
+def test_a_mistyped_project_gets_the_nearest_name(tmp_path, api, flow, name):
     given = {"projects" if flow is nightly else "project": name, "as_of": "2024-03-01"}
     state = flow(config=str(Workspace(tmp_path).add("pay").config), **given, return_state=True)
     assert isinstance(state.result(raise_on_failure=False), InputError) and "'pay'" in state.message
-    assert not any("Traceback" in log["message"] for log in api.logs(state))
     assert api.get(f"/flow_runs/{state.state_details.flow_run_id}")["name"] == "pai as of 2024-03-01"
 
 

@@ -10,14 +10,12 @@ from hypothesis import strategies as st
 from prefect.blocks.abstract import NotificationBlock
 
 import srgm
-from prefect_srgm.tasks import alerts, delivery
+from prefect_srgm.tasks import alerts
+from prefect_srgm.tasks.outcome import Outcome, news_of, slipped_from
 from prefect_srgm.tasks.stages import publish
-from prefect_srgm.tasks.stages.news import news_of, slipped_from
-from prefect_srgm.tasks.stages.outcome import Outcome
 from srgm.assessment.run import Failure, PastEstimate
 from srgm.assessment.values import DateRange, Range
-from srgm.config import Config, load_config
-from srgm.config.load import salvaged_blocks
+from srgm.config import Config, load_config, salvaged_blocks
 from srgm.files.folder import Folder
 from srgm.store import history, outbox
 from tests.tasks.workspace import Workspace, simulated_rows
@@ -33,7 +31,9 @@ def result(verdict="not_ready", ready_in=None):
 
 def notice(project, previous, current, headline, failure=None, failed_before=False, folder=None):
     folder = folder or Folder("absent")
-    job = SimpleNamespace(name=project, slip=7, folder=folder, project=SimpleNamespace(timezone="UTC"))
+    job = SimpleNamespace(
+        name=project, config=Config(), folder=folder, project=SimpleNamespace(timezone="UTC")
+    )
     return Outcome(job, None, headline, previous, current, failure, failed_before)
 
 
@@ -84,7 +84,7 @@ def blocks():
 
 @pytest.fixture
 def inbox(monkeypatch, events, blocks):
-    monkeypatch.setattr(delivery.Block, "load", blocks.get)
+    monkeypatch.setattr(alerts.Block, "load", blocks.get)
     return blocks["inbox"].messages
 
 

@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from prefect_srgm.tasks.stages.context import changes_between
+from prefect_srgm.tasks.stages.publish import changes_between
 from srgm.store.history import SCHEMA
 
 MARCH, APRIL = datetime(2026, 3, 3, 23, tzinfo=UTC), datetime(2026, 4, 1, tzinfo=UTC)

@@ -2,7 +2,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from prefect_srgm.tasks.stages.job import parse_moment, plan
+from prefect_srgm.tasks.job import parse_moment, plan
 from srgm import InputError
 from srgm.config import load_config
 from tests.tasks.workspace import Workspace

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from prefect_srgm.tasks.stages.news import news_of
+from prefect_srgm.tasks.outcome import news_of
 from srgm import InputError
 from srgm.config import load_config
 from srgm.gate import check_gate

@@ -9,7 +9,8 @@ import pytest
 
 import srgm
 from prefect_srgm.data_contracts import ContractError, check_results
-from prefect_srgm.tasks.stages import batch, judge
+from prefect_srgm.tasks import Batch
+from prefect_srgm.tasks.stages import refit
 from prefect_srgm.tasks.stages.publish import publish, publish_index
 from srgm import report
 from srgm.config import load_config
@@ -52,7 +53,7 @@ def test_the_run_publishes_what_assess_gives_also_with_a_row_dated_2062(tmp_path
 
 def test_a_second_run_changes_no_file_and_refits_nothing(space, monkeypatch):
     before = space.files()
-    monkeypatch.delattr(judge, "fit_models")
+    monkeypatch.delattr(refit, "fit_models")
     outcome = space.run("pay").outcome
     assert space.files() == before
     assert not outcome.refitted and outcome.previous == outcome.current
@@ -170,10 +171,11 @@ def test_a_release_shows_the_one_before_it_by_age(space):
 
 def test_history_grows_by_the_night_and_old_runs_are_pruned(space):
     stored = latest_assessment(space.folder / "data", "pay")
+    space.config.write_text(f'retention = "15d"\n{space.config.read_text()}')
     for night in (10, 20, 30):
-        job = replace(space.job("pay"), started=datetime.now(UTC) + timedelta(days=night), keep_days=15)
+        job = replace(space.job("pay"), started=datetime.now(UTC) + timedelta(days=night))
         later = stored.model_copy(update={"as_of": stored.as_of + timedelta(days=night)})
-        shown = publish(batch.Batch(job, srgm.DefectLog(ROWS)), later).assessment
+        shown = publish(Batch(job, srgm.DefectLog(ROWS)), later).assessment
     assert [(past.as_of - stored.as_of).days for past in shown.run.history] == [0, 10, 20, 30]
     assert shown.run.changes == ["No new faults were found."]
     results = space.table("pay", "history.parquet")["result"].tolist()

@@ -9,8 +9,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from prefect_srgm.tasks.stages import batch, judge
+from prefect_srgm.tasks.stages.assess import assess
+from prefect_srgm.tasks.stages.ingest import ingest
 from prefect_srgm.tasks.stages.publish import publish
+from prefect_srgm.tasks.stages.validate import validate
 from srgm.examples import simulated_log
 from tests.cli.command import srgm_command
 from tests.tasks.workspace import Workspace
@@ -30,12 +32,12 @@ def gate(space, name="pay"):
 
 
 def ingested(space):
-    return batch.ingest(space.job("pay"), None, print)
+    return ingest(space.job("pay"), None, print)
 
 
 def finish(read):
-    checked = batch.validate(read)
-    return publish(checked, judge.assess(checked))
+    checked = validate(read)
+    return publish(checked, assess(checked))
 
 
 @pytest.fixture(scope="module")

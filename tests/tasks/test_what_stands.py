@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import chain, repeat
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 
 import srgm
 from prefect_srgm.tasks.stages import publish
-from prefect_srgm.tasks.stages.pipeline import STAGES, Pipeline
+from prefect_srgm.tasks.stages.pipeline import run_stages
 from srgm.assessment.status import freshness
 from srgm.config import load_config
 from srgm.files.folder import Folder
@@ -64,13 +65,12 @@ def test_a_series_is_as_old_as_the_run_that_first_saw_its_end(tmp_path):
 
     def run(rows, days_ago):
         space.write("pay", pd.DataFrame({"time": range(1, rows + 1), "count": [*COUNTS, 0][:rows]}))
-        pipeline = Pipeline(replace(space.job("pay"), started=now - timedelta(days_ago)), None, print)
-        return [pipeline.run(stage) for stage in STAGES][-1]
+        return [*run_stages(replace(space.job("pay"), started=now - timedelta(days_ago)), None, print)][-1]
 
     run(11, days_ago=9)
     run(12, days_ago=4)
     space.append("policy.confidence = 0.7")
-    assert run(12, days_ago=1).said.startswith("Stale (was: Ready). The series was last extended")
+    assert run(12, days_ago=1).message.startswith("Stale (was: Ready). The series was last extended")
     assert (
         gate(space, now)
         .obstacles["too_old"]
@@ -95,6 +95,19 @@ def test_a_ready_that_lapses_is_told_once_and_so_is_its_return(tmp_path, monkeyp
     assert news_on(15) == []
     space.write("pay", table_to("2025-03-14"))
     assert [(stale, text[:14]) for stale, text in news_on(17)] == [(False, "Stale → Ready.")]
+
+
+def test_data_that_goes_stale_during_a_run_is_told_once(tmp_path, monkeypatch):
+    space = Workspace(tmp_path).add("pay", table_to("2025-03-12"))
+    told = []
+    for first, later in ((12, 12), (13, 14), (14, 14), (15, 15)):
+        days = chain([first], repeat(later))
+        clock = {"now": lambda _, days=days: datetime(2025, 3, next(days), 9, tzinfo=UTC)}
+        monkeypatch.setattr(publish, "datetime", type("Clock", (), clock))
+        space.run("pay")
+        with outbox.owed(store := Folder(tmp_path / "data")) as owed:
+            told += [outbox.settle(store, item) or item.stale for item in owed]
+    assert told == [True]
 
 
 @pytest.mark.parametrize("other", ["notes.txt", "ours/assessment.json"])

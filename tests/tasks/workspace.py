@@ -4,16 +4,17 @@ import json
 import os
 import signal
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from prefect_srgm.tasks.stages.failure import StageError
-from prefect_srgm.tasks.stages.job import plan
-from prefect_srgm.tasks.stages.pipeline import STAGES, Pipeline
+from prefect_srgm.tasks.job import plan
+from prefect_srgm.tasks.stages.pipeline import STAGES, StageFailed, run_stages
 from prefect_srgm.tasks.stages.publish import publish_failure
+from srgm.assessment.run import Failure
 from srgm.config import load_config
 from srgm.errors import InputError, UnreachableError
 from srgm.sources import Source
@@ -41,7 +42,7 @@ class TroubledSource(Source):
     trouble: Literal["hang", "crash", "bug", "token", "unreachable"]
 
     def fetch(self, context):
-        print("noise on standard output")
+        print("noise on standard output", flush=True)
         context.progress(f"in process {os.getpid()}")
         if self.trouble == "hang":
             time.sleep(600)
@@ -83,12 +84,13 @@ class Workspace:
 
     def run(self, name, **options):
         job = self.job(name, **options)
-        pipeline = Pipeline(job, None, print, reuse=True)
-        try:
-            return [pipeline.run(stage) for stage in STAGES][-1].publication
-        except StageError as error:
-            assert "Unexpected" not in error.message, error.details
-            return publish_failure(pipeline.job, error)
+        for stage, end in zip(STAGES, run_stages(job, None, print), strict=True):
+            if isinstance(end, StageFailed):
+                assert "Unexpected" not in end.message, end.details
+                failure = Failure(at=datetime.now(UTC), stage=stage, message=end.message, checks=end.checks)
+                return publish_failure(job, failure)
+            job = end.job
+        return end.publication
 
     def published(self, name):
         return json.loads((self.folder / "reports" / name / "assessment.json").read_text(encoding="utf-8"))

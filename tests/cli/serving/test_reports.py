@@ -4,7 +4,7 @@ from http.client import HTTPConnection
 import httpx
 import pytest
 
-from prefect_srgm.cli.serving.network import Address
+from prefect_srgm.cli.serving.access import Address
 from prefect_srgm.cli.serving.reports import serving_reports
 from srgm.files.folder import Folder
 from tests.srgm.files.s3_server import s3_bucket

@@ -6,9 +6,9 @@ import socket
 import pytest
 from prefect.settings import Settings
 
-from prefect_srgm.cli.serving.network import Address
+from prefect_srgm.cli.serving.access import Address
+from prefect_srgm.cli.serving.deployments import schedules_of
 from prefect_srgm.cli.serving.plan import make_plan
-from prefect_srgm.cli.serving.schedules import schedules_of
 from srgm.config import Config
 from srgm.errors import InputError
 

@@ -31,6 +31,23 @@ def test_a_project_inherits_the_policy_and_zone_that_it_does_not_override(tmp_pa
     assert project.start == date(2026, 9, 1)
 
 
+@pytest.mark.parametrize(
+    "halves",
+    [('model = "gompertz"', 'method = "regression"'), ('method = "regression"', 'model = "gompertz"')],
+)
+def test_a_policy_is_checked_once_it_is_merged(tmp_path, halves):
+    shared, own = halves
+    policy = load(tmp_path, f"policy.{shared}\n{PROJECT}policy.{own}").project("pay").policy
+    assert (policy.model, policy.method) == ("gompertz", "regression")
+
+
+@pytest.mark.parametrize("own", ["", 'policy.model = "exponential"'])
+def test_halves_that_do_not_fit_are_refused(tmp_path, own):
+    shared = 'policy.model = "gompertz"' if own else ""
+    with pytest.raises(InputError, match=r'projects\.pay\.policy: the method "regression" needs'):
+        load(tmp_path, f'policy.method = "regression"\n{shared}\n{PROJECT}{own}')
+
+
 def test_a_what_if_keeps_the_rest_of_the_policy(tmp_path):
     project = load(tmp_path, f"{PROJECT}policy.confidence = 0.9").project("pay")
     policy = project.overridden(policy={"max_remaining": 4}).policy

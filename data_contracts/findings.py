@@ -1,6 +1,4 @@
-"""What a suite's expectation means here: its words, its level, and what became of it."""
-
-from __future__ import annotations
+"""What became of each rule of a contract."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -69,16 +67,10 @@ class Finding:
         return f"{broken}. {'Such rows are set aside' if self.enforced else 'This is only a warning'}."
 
 
-def enforce(findings: Sequence[Finding], checks: Sequence[ContractCheck] = ()) -> None:
+def enforce(findings: Sequence[Finding]) -> None:
     """If any finding faults the batch, raise ContractError with every rule that failed, those first."""
     if any(finding.stops for finding in findings):
         failed = sorted((each for each in findings if not each.passed), key=lambda each: not each.stops)
-        raise ContractError(" ".join(each.check.finding for each in failed), checks)
-
-
-def describe(kind: str, settings: dict[str, Any]) -> str:
-    """Words for an expectation whose author gave it no description."""
-    claim = kind.removeprefix("expect_").replace("_to_", "_must_", 1)
-    details = ", ".join(f"{name} = {value}" for name, value in settings.items() if name != "column")
-    subject = f"{settings['column']}: " if "column" in settings else ""
-    return subject + claim.removeprefix("column_").replace("_", " ") + (f" ({details})" if details else "")
+        raise ContractError(
+            " ".join(each.check.finding for each in failed), [each.check for each in findings]
+        )

@@ -1,8 +1,5 @@
 """Child processes that never outlive the command. Run as a module, this is the child's side."""
 
-from __future__ import annotations
-
-import gc
 import os
 import runpy
 import signal
@@ -45,13 +42,11 @@ def child_process(
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
     """Ask the process to end, then kill whatever is left of it and its descendants."""
-    descendants: set[psutil.Process] = set()
-    deadline, asked = time.monotonic() + GRACE_SECONDS, False
+    descendants = set(_descendants(process.pid) if process.poll() is None else ())
+    deadline = time.monotonic() + GRACE_SECONDS
+    process.terminate()
     while process.poll() is None and time.monotonic() < deadline:
         descendants.update(_descendants(process.pid))
-        if not asked:
-            process.terminate()
-            asked = True
         time.sleep(0.1)
     process.kill()
     _kill(list(descendants))
@@ -84,8 +79,6 @@ def _run_as_child() -> None:
     pipe = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_end_with_parent, args=(pipe,), daemon=True).start()
-    # Prefect loads a great many objects, and the collector would go through them again and again.
-    gc.set_threshold(100_000)
     del sys.argv[0]
     runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
 

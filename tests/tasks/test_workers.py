@@ -1,12 +1,12 @@
 import os
 import threading
-from dataclasses import replace
+from functools import partial
 
 import psutil
 import pytest
 
-from prefect_srgm.tasks.isolation import isolated, stopping, worker_count
-from prefect_srgm.tasks.stages.failure import StageError, Stopped
+from prefect_srgm.tasks.stages.pipeline import run_stages
+from prefect_srgm.tasks.workers import Stopped, WorkerLost, borrowed_worker, stopping, worker_count
 from srgm import InputError
 from srgm.sources.registry import BUILT_IN
 from tests.tasks.workspace import Workspace, simulated_rows
@@ -22,15 +22,14 @@ def space(tmp_path, monkeypatch):
 
 
 def run_isolated(job, seconds, block_token, progress):
-    with isolated(replace(job, seconds=seconds), block_token, progress) as run:
-        run("ingest")
+    with borrowed_worker(seconds) as worker:
+        worker.start(partial(run_stages, job), block_token=block_token, progress=progress)
+        return worker.next()
 
 
-def failure_of(job, seconds=120, block_token=str):
+def failure_of(job, block_token=str):
     heard = []
-    with pytest.raises(StageError) as caught:
-        run_isolated(job, seconds, block_token, heard.append)
-    return caught.value, int(heard[0].split()[-1])
+    return run_isolated(job, 120, block_token, heard.append), int(heard[0].split()[-1])
 
 
 def test_a_few_projects_share_a_worker_unless_told_otherwise():
@@ -44,7 +43,7 @@ def test_errors_leave_the_worker_for_the_next_project_and_tokens_come_from_the_p
         raise InputError(f"There is no block {name}.")
 
     bug, process = failure_of(space.job("bug"))
-    assert (bug.stage, bug.message) == ("ingest", "Unexpected KeyError: 'oops'")
+    assert bug.message == "Unexpected KeyError: 'oops'"
     assert "Traceback" in bug.details
     answered, same = failure_of(space.job("token"), block_token=lambda name: name * 2)
     assert (answered.message, same) == ("The token has 14 characters.", process)
@@ -54,8 +53,9 @@ def test_errors_leave_the_worker_for_the_next_project_and_tokens_come_from_the_p
 
 @pytest.mark.slow
 def test_a_project_that_hangs_is_killed(space):
-    error, process = failure_of(space.job("hang"), seconds=3)
-    assert "longer than run.timeout" in error.message
+    _, process = failure_of(space.job("bug"))  # so that the worker has loaded
+    with pytest.raises(WorkerLost, match=r"longer than run\.timeout.*noise on standard output"):
+        run_isolated(space.job("hang"), 3, str, print)
     assert not psutil.pid_exists(process)
 
 

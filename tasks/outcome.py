@@ -1,30 +1,95 @@
-"""What in a run is worth telling people."""
-
-from __future__ import annotations
+"""How a project's run ended, and what in that is worth telling people."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from prefect_srgm.tasks.stages.job import Job
-from prefect_srgm.tasks.stages.outcome import Outcome
+from prefect_srgm.tasks.job import Job
 from srgm import words
-from srgm.assessment.run import PastEstimate
+from srgm.assessment import Assessment
+from srgm.assessment.run import Failure, PastEstimate
 from srgm.assessment.values import Moment
 from srgm.assessment.wording.phrases import verdict_label
+from srgm.errors import InputError, SourceError
+from srgm.report.portfolio import PortfolioRow
+from srgm.settings import span_length
 from srgm.store.history import estimate, read_history
 from srgm.store.outbox import Kind, News
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """How one project's run ended: small, so that thousands are cheap to keep."""
+
+    job: Job
+    row: PortfolioRow
+    headline: str
+    """What stands today: of old data, that it is stale."""
+    previous: PastEstimate | None = None
+    """The result that stood before this run."""
+    current: PastEstimate | None = None
+    """None when the run failed."""
+    failure: Failure | None = None
+    failed_before: bool = False
+    staleness: str = ""
+    """A sentence on the age of its data, if that is too old."""
+    stale_before: bool = False
+    refitted: bool = False
+    breakouts: tuple[str, ...] = ()
+    """A sentence for each release that has run above its forecast range since the result before."""
+    unrecorded: tuple[News, ...] = ()
+    """News that is not in the outbox: a failure that goes on, or one that could not be written."""
+
+    @property
+    def project(self) -> str:
+        return self.job.name
+
+    @property
+    def report(self) -> str:
+        """Where its page is."""
+        return self.job.page
+
+    @property
+    def problem(self) -> str | None:
+        failure = self.failure
+        return f"{self.project} failed at the {failure.stage} stage: {failure.message}" if failure else None
+
+
+@dataclass(frozen=True)
+class Publication:
+    """What a project's run left for its readers.
+
+    Attributes:
+        outcome: How it ended, with its `headline` and the place of its `report`.
+        assessment: As published, with its history. After a failure, the last good one, if any.
+
+    Example:
+        >>> publish(batch, assessment).outcome.report  # doctest: +SKIP
+        '/srv/srgm/reports/payments/index.html'
+    """
+
+    outcome: Outcome
+    assessment: Assessment | None
+
+
+def cause_of(error: BaseException) -> str:
+    """For someone who will not read a traceback."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+    if isinstance(error, InputError | SourceError | OSError):
+        return str(error)
+    return words.plain(f"Unexpected {type(error).__name__}: {error}", None)
+
+
 def news_of(outcome: Outcome) -> list[News]:
     """Nothing for a result much like the last, nor for a first one unless a release has broken out."""
+    warning = outcome.staleness and f"Stale: no verdict stands. {outcome.staleness} "
     return [
         News(
             project=outcome.project,
             kind=kind,
-            sentence=f"Stale: no verdict stands. {outcome.staleness} {sentence}"
-            if outcome.staleness
-            else sentence,
-            stale=bool(outcome.staleness),
+            sentence=warning + sentence,
+            stale=bool(warning),
             previous=outcome.previous,
             current=outcome.current,
             failed_before=outcome.failed_before,
@@ -57,7 +122,8 @@ def _sentences(outcome: Outcome) -> Iterator[tuple[Kind, str]]:
         label = verdict_label(now.verdict, of_service=now.of_service)
         yield "verdict.changed", f"It was: {label}." if is_stale else f"Stale → {label}. {outcome.headline}"
     elif _delay(before.ready_date, now.ready_date) > 0:
-        promised, zone = slipped_from(_ready_dates(job, before, now), job.slip), job.project.timezone
+        promised = slipped_from(_ready_dates(job, before, now), span_length(job.config.alerts.slip))
+        zone = job.project.timezone
         if promised is not None:
             latest = "out of sight" if now.ready_date is None else words.moment(now.ready_date, zone)
             yield "date.slipped", f"The likely date slipped from {words.moment(promised, zone)} to {latest}."

@@ -1,0 +1,89 @@
+"""The flags that stand for settings, made from the settings' own models."""
+
+import re
+from types import UnionType
+from typing import Annotated, Any, Literal, TypedDict, Union, get_args, get_origin
+
+from cyclopts import Group, Parameter
+
+from srgm.errors import InputError
+from srgm.options import Options
+from srgm.policy import Policy
+from srgm.reading.options import ReadOptions
+from srgm.reading.rules import Rules
+from srgm.settings import Settings
+
+SCOPE, POLICY, READING = map(Group.create_ordered, ("What to assess", "Policy", "Reading the file"))
+
+NOT_GIVEN: Any = {}
+
+# What the help calls a flag's value, where that is neither a NAME nor a NUMBER.
+_VALUES = {
+    **dict.fromkeys(["start", "target_date"], "WHEN"),
+    **dict.fromkeys(["max_remaining", "max_after_release"], "LIMIT"),
+    **dict.fromkeys(["horizon", "after_release"], "SPAN"),
+    "max_open": "SEVERITY=N",
+    "plan": "EFFORTS",
+    "columns": "OURS=THEIRS",
+    "severity_map": "THEIRS=OURS",
+}
+
+
+def flags_of(model: type[Settings], group: Group, *only: str) -> Any:
+    """The type of a parameter that takes a flag for each setting but the tables, and gets those given."""
+    flags = {}
+    for name, field in model.model_fields.items():
+        is_union = get_origin(field.annotation) in (Union, UnionType)
+        kind = get_args(field.annotation)[0] if is_union else field.annotation
+        if (only and name not in only) or (isinstance(kind, type) and issubclass(kind, Settings)):
+            continue
+        is_repeatable = get_origin(kind) in (list, dict)
+        flag = "--" + (re.sub("ies$", "y", name).removesuffix("s") if is_repeatable else name).replace(
+            "_", "-"
+        )
+        parameter = Parameter(
+            name=flag,
+            group=group,
+            metavar=_VALUES.get(name, "NUMBER" if kind in (int, float) else "NAME"),
+            help=" ".join((field.description or "").split()) + " Repeatable." * is_repeatable,
+        )
+        text = list[str] if is_repeatable else kind if get_origin(kind) is Literal else str
+        flags[name] = Annotated[text, parameter]
+    return Annotated[TypedDict(model.__name__, flags, total=False), Parameter(name="*")]  # type: ignore[operator]
+
+
+OptionFlags: Any = flags_of(Options, SCOPE)
+ScopeFlags: Any = flags_of(Options, SCOPE, "version", "start", "monitor")
+PolicyFlags: Any = flags_of(Policy, POLICY)
+ReadFlags: Any = flags_of(ReadOptions, READING)
+RuleFlags: Any = flags_of(Rules, READING)
+Files = Annotated[str, Parameter(name="FILE", required=True)]
+ReleasesFlag = Annotated[
+    str | None,
+    Parameter(
+        group=SCOPE,
+        metavar="PATH",
+        help="The product's releases: a table of version and shipped_at, or a git folder.",
+    ),
+]
+TimezoneFlag = Annotated[
+    str, Parameter(group=READING, metavar="ZONE", help="The zone of times that name none.")
+]
+
+
+def pairs(given: list[str], flag: str) -> dict[str, str]:
+    """The values of a repeated NAME=VALUE flag."""
+    found = {}
+    for pair in given:
+        name, _, value = pair.partition("=")
+        if not name.strip() or not value.strip():
+            raise InputError(f"{flag} takes NAME=VALUE, not {pair!r}.")
+        found[name.strip()] = value.strip()
+    return found
+
+
+def reading_keywords(options: dict[str, Any], rules: dict[str, Any]) -> dict[str, Any]:
+    """What `srgm.read` takes for these flags."""
+    severities = pairs(rules.get("severity_map", []), "--severity-map")
+    rules = rules | {"severity_map": {theirs: ours.lower() for theirs, ours in severities.items()}}
+    return options | {"columns": pairs(options.get("columns", []), "--column"), "rules": Rules.checked(rules)}

@@ -1,0 +1,1 @@
+from .tasks.credentials import TrackerCredentials as TrackerCredentials

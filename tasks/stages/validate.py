@@ -1,0 +1,52 @@
+"""Validate: hold a batch against its contracts, and store it."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from prefect_srgm.data_contracts import check_data, check_releases, enforce, outline
+from prefect_srgm.tasks.stages.ingest import Batch
+from srgm import standing
+from srgm.data import calendar_of
+from srgm.errors import InputError
+from srgm.store.readings import Reading, Stored, last_reading
+from srgm.store.snapshots import Snapshot
+
+
+def validate(batch: Batch) -> Batch:
+    """Store the batch's data with its bad rows quarantined, and return it with its `checks`.
+
+    A bad batch raises ContractError, and none of it is stored.
+
+    Example:
+        >>> batch = validate(ingest("payments"))  # doctest: +SKIP
+    """
+    job, limit = batch.job, batch.job.project.max_quarantined
+    if isinstance(job.as_of, date) and calendar_of(batch.data) is None:
+        raise InputError(f"This data has no dates, so as_of must be a number, not {job.as_of}.")
+
+    def last_outline(kind: Stored, snapshot: Snapshot) -> dict[str, Any]:
+        """Nothing where a loss is accepted, or where the stored data is the newer."""
+        stored = snapshot.stored_metadata(job.folder)
+        return (
+            {} if job.full or standing.is_overtaken(batch.read_at, last_reading(job.folder, kind)) else stored
+        )
+
+    before = last_outline("data", Snapshot.of(batch.data))
+    data, findings = check_data(batch.data, job.project.contracts, before=before, max_quarantined=limit)
+    tables: dict[Stored, tuple[Snapshot, dict[str, Any]]] = {"data": (Snapshot.of(data), outline(batch.data))}
+    if releases := batch.releases:
+        snapshot = Snapshot.of_releases(releases)
+        findings += check_releases(releases, last_outline("releases", snapshot).get("size"))
+        tables["releases"] = snapshot, {"size": len(releases)}
+    if outages := batch.outages:
+        before = last_outline("outages", Snapshot.of(outages))
+        outages, found = check_data(outages, before=before, max_quarantined=limit)
+        findings += found
+        tables["outages"] = Snapshot.of(outages), outline(outages)
+    enforce(findings)
+    for kind, (snapshot, metadata) in () if job.what_if else tables.items():
+        with job.folder.lock():
+            if standing.may_replace(job.folder, kind, Reading(digest=snapshot.digest, at=batch.read_at)):
+                snapshot.write(job.folder, metadata)
+    return replace(batch, data=data, outages=outages, checks=tuple(finding.check for finding in findings))

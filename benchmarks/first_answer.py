@@ -41,8 +41,7 @@ def write_inputs(folder: Path) -> None:
     from benchmarks.reading import write_export
     from srgm.data.times import last_midnight
     from srgm.examples.demo import NTDS_GAPS
-    from srgm.examples.product import simulated_product
-    from srgm.examples.service import simulated_outages
+    from srgm.examples.simulated import simulated_outages, simulated_product
 
     end = last_midnight()
     faults = np.random.default_rng(0).poisson(12 * np.exp(-np.arange(60) / 25))

@@ -65,6 +65,3 @@ def release_logs(least: int) -> Iterator[tuple[pd.DataFrame, pd.Timestamp]]:
         for _, bugs in named.groupby("version"):
             if len(bugs) >= least:
                 yield bugs[["id", "opened_at", "closed_at"]], end
-
-
-sources = datasets  # forward: call reference.datasets instead

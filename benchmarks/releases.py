@@ -16,8 +16,6 @@ from benchmarks import cases, reference, release_prior
 from benchmarks.cases import WINDOW, ShipDay
 from benchmarks.folder import Dataset
 from benchmarks.measuring import Row, show
-from srgm.assessment.evidence import of_the_release
-from srgm.assessment.questions.release_record import breakout
 from srgm.data.bugs_by_release import BugsByRelease
 from srgm.data.releases import Releases
 from srgm.data.table import SERIOUS
@@ -25,6 +23,8 @@ from srgm.forecasting.release import model
 from srgm.forecasting.release.bug_counts import BugCounts
 from srgm.forecasting.release.forecast import ReleaseForecast
 from srgm.forecasting.scoring import LEVELS, quantile_score
+from srgm.judging.evidence import of_the_release
+from srgm.topics.release_record import breakout
 
 # The spans of the prior that a forecast reads, at each age. The alert reads the shorter ones on the day.
 _SPANS = {-30: (90,), 0: (90,), 30: (30, 90)}

@@ -15,10 +15,10 @@ import srgm
 from benchmarks import reference
 from benchmarks.measuring import Row, cpu_seconds
 from srgm import report
+from srgm.assessment.portfolio import PortfolioRow
 from srgm.data import Data
 from srgm.examples import simulated_log
 from srgm.report.as_html import portfolio_page
-from srgm.report.portfolio import PortfolioRow
 
 _FIRST_CALL = """
 import sys, time

@@ -16,7 +16,7 @@ from benchmarks.measuring import new_process
 from srgm.data import DefectLog
 from srgm.files.folder import Folder
 from srgm.sources import FetchContext
-from srgm.sources.registry import parse_source
+from srgm.sources.base import parse_source
 from tests.srgm.sources.standins.every import STAND_INS
 from tests.srgm.sources.standins.server import TOKEN
 

@@ -11,8 +11,8 @@ from prefect_srgm.cli import flags
 from prefect_srgm.cli.console import AsOfFlag, JsonFlag, MarkdownFlag, err, out, print_json, write_file
 from prefect_srgm.cli.flags import POLICY, SCOPE, pairs
 from srgm import report
-from srgm.assessment.scope import watched
 from srgm.errors import InputError
+from srgm.judging.scope import watched
 from srgm.options import Options
 
 

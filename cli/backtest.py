@@ -11,10 +11,10 @@ import srgm
 from prefect_srgm.cli import flags
 from prefect_srgm.cli.console import AsOfFlag, JsonFlag, complain, err, out, print_json
 from srgm import words
-from srgm.assessment.scope import narrow, watched
 from srgm.data import calendar_of
 from srgm.errors import InputError
 from srgm.forecasting import Backtest
+from srgm.judging.scope import narrow, watched
 from srgm.words import plain
 
 _NAMES = {

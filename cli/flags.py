@@ -9,8 +9,7 @@ from cyclopts import Group, Parameter
 from srgm.errors import InputError
 from srgm.options import Options
 from srgm.policy import Policy
-from srgm.reading.options import ReadOptions
-from srgm.reading.rules import Rules
+from srgm.reading.options import ReadOptions, Rules
 from srgm.settings import Settings
 
 SCOPE, POLICY, READING = map(Group.create_ordered, ("What to assess", "Policy", "Reading the file"))

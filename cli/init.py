@@ -10,8 +10,7 @@ from rich.text import Text
 
 from prefect_srgm.cli.console import DEFAULT_CONFIG, ConfigFlag, err, print_lines
 from srgm.errors import InputError, SourceError
-from srgm.scaffold import Initialised, initialise
-from srgm.scaffold.trial import findings
+from srgm.scaffold import Initialised, findings, initialise
 from srgm.sources.jira import JiraSource
 from srgm.sources.releases import HOW_TO_LIST, has_releases
 from srgm.sources.tracker import TrackerSource

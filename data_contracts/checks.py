@@ -13,11 +13,10 @@ import pandas as pd
 from prefect_srgm.data_contracts.findings import ContractError, Finding, enforce
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.run import ContractCheck
 from srgm.data import AnyData, DefectLog, FailureCounts, OutageLog
-from srgm.data.outage_log import changed
 from srgm.data.releases import Releases
 from srgm.store.snapshots import series_table
+from srgm.topics.run import ContractCheck
 from srgm.words import plain
 
 Checked = TypeVar("Checked", bound=AnyData)
@@ -164,7 +163,7 @@ def _quarantined(log: DefectLog | OutageLog, findings: list[Finding]) -> DefectL
             bad = np.isin(log.table.index, _subject(log).index[finding.bad_rows])
             reasons = reasons.mask(bad & reasons.isna(), finding.reason)
     table = log.table.assign(quarantine=reasons)
-    return log.replace(table=table) if isinstance(log, DefectLog) else changed(log, table=table)
+    return log.replace(table=table)
 
 
 def _check_losses(suite: str, now: Mapping[str, Any], before: Mapping[str, Any]) -> Iterator[Finding]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from srgm import words
-from srgm.assessment.run import ContractCheck
 from srgm.errors import InputError
+from srgm.topics.run import ContractCheck
 
 
 class ContractError(InputError):

@@ -10,8 +10,8 @@ import srgm
 from prefect_srgm.flows.run import Moment, run_name
 from prefect_srgm.tasks.public import ingest, validate
 from prefect_srgm.tasks.ui import artifact_key
-from srgm.assessment.scope import of_severities, watched
 from srgm.data import AnyData, OutageLog
+from srgm.judging.scope import of_severities, watched
 
 
 @flow(name="backtest", flow_run_name=run_name, persist_result=False)

@@ -10,10 +10,10 @@ from .errors import SourceError as SourceError
 from .forecasting import Forecast as Forecast
 from .forecasting import backtest as backtest
 from .forecasting import forecast as forecast
-from .forecasting.downtime.forecast import DowntimeForecast as DowntimeForecast
-from .forecasting.downtime.forecast import forecast_downtime as forecast_downtime
-from .forecasting.releases.forecast import ReleaseForecast as ReleaseForecast
-from .forecasting.releases.forecast import forecast_release as forecast_release
+from .forecasting.downtime import DowntimeForecast as DowntimeForecast
+from .forecasting.downtime import forecast_downtime as forecast_downtime
+from .forecasting.release.forecast import ReleaseForecast as ReleaseForecast
+from .forecasting.release.forecast import forecast_release as forecast_release
 from .models import Fit as Fit
 from .models import fit as fit
 from .models import fit_suite as fit_suite

@@ -7,15 +7,12 @@ from typing import Any, Literal
 
 from srgm import standing, words
 from srgm.assessment import Assessment
-from srgm.assessment.status import freshness, status
-from srgm.assessment.wording.phrases import ClockFace
-from srgm.assessment.wording.releases import shipping
-from srgm.assessment.wording.runs import failure_words
+from srgm.assessment.status import failure_words, freshness, status
+from srgm.assessment.summary import Summary, understood
+from srgm.cards.phrases import ClockWords
 from srgm.config import Config
 from srgm.files.folder import Folder
-from srgm.report.as_markdown import markdown_at
-from srgm.report.summary import Summary, understood
-from srgm.report.text import markdown_text
+from srgm.report.as_markdown import markdown_at, markdown_text
 from srgm.sources.file import FileSource
 from srgm.store.latest import Latest
 from srgm.words import plain
@@ -70,7 +67,7 @@ class Gate:
         if self.assessment and not self.obstacles:
             sentences = [self.assessment.headline, status(self.assessment, self.now).age or _UNKNOWN_AGE]
         if self.assessment and (after := self.assessment.after_release):
-            sentences.append(f"{shipping(after)} {after.summary}")
+            sentences.append(f"{after.shipping()} {after.summary}")
         return [plain(sentence) for sentence in sentences]
 
     @property
@@ -127,7 +124,7 @@ def _obstacles(
 ) -> Iterator[tuple[Cause, str]]:
     assessment, project, file = latest.assessment, config.project(name), config.path.name
     if latest.failure:
-        cause = failure_words(latest.failure, ClockFace(True, config.timezone))
+        cause = failure_words(latest.failure, ClockWords(True, config.timezone))
         yield "run_failed", f"The latest run failed. {cause}"
     if assessment is None:
         yield "never_assessed", f"There is no assessment of it in {config.store}. `srgm run` makes one."
@@ -153,7 +150,7 @@ def _obstacles(
         limit = f"{words.number(max_age * 24, 3)} hours" if 1 <= max_age < 4 else words.span(max_age)
         limit += ", and weekends do not count" * today.fresh.skips_weekends
         is_unvouched = isinstance(project.source, FileSource) and project.source.observed_until is None
-        advice = _FILE_ADVICE if is_unvouched and ClockFace.of(assessment).dated else ""
+        advice = _FILE_ADVICE if is_unvouched and assessment.clock.dated else ""
         yield "too_old", f"{today.age} The limit is {limit}.{advice}"
     if assessment.verdict != "ready":
         prospect = assessment.prospect if assessment.verdict == "too_early" else None

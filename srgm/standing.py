@@ -6,14 +6,12 @@ from datetime import UTC, date, datetime, timedelta
 from typing import TypeVar, cast
 
 from srgm import words
-from srgm.assessment.run import Failure
 from srgm.config import Project
 from srgm.data import AnyData, DefectLog, OutageLog, calendar_of
 from srgm.data.times import refuse_future, time_span
 from srgm.files.folder import Folder
-from srgm.store.failures import left_failure
-from srgm.store.latest import Latest, read_latest
-from srgm.store.readings import Reading, Stored, last_reading, write_reading
+from srgm.store.latest import Latest, ReadTime, Stored, last_reading, left_failure, read_latest, write_reading
+from srgm.topics.run import Failure
 
 Observed = TypeVar("Observed", bound=AnyData)
 AsOf = date | datetime | float
@@ -62,7 +60,7 @@ def as_observed(data: Observed, as_of: AsOf | None, *, vouched: bool) -> Observe
     return cast("Observed", cut)
 
 
-def is_overtaken(read_at: datetime, by: Reading | Failure | None) -> bool:
+def is_overtaken(read_at: datetime, by: ReadTime | Failure | None) -> bool:
     """Whether another run has read the source, or failed, since this one read it.
 
     A stored time in the future comes from a wrong clock, and must not keep every later run out.
@@ -70,7 +68,7 @@ def is_overtaken(read_at: datetime, by: Reading | Failure | None) -> bool:
     return by is not None and read_at < by.at <= datetime.now(UTC)
 
 
-def may_replace(folder: Folder, stored: Stored, reading: Reading) -> bool:
+def may_replace(folder: Folder, stored: Stored, reading: ReadTime) -> bool:
     """Of two runs, the one with the newer data wins. Call this under the folder's lock, and then write."""
     last = last_reading(folder, stored)
     if is_overtaken(reading.at, last):

@@ -28,10 +28,9 @@ from prefect_srgm.tasks.ui import logger, page_url
 from srgm.config import Config, config_path, load_config, salvaged_blocks
 from srgm.errors import InputError
 from srgm.files.folder import Folder
-from srgm.report.text import defused
 from srgm.store import outbox
 from srgm.store.outbox import News
-from srgm.words import moment, plain, plural
+from srgm.words import defused, moment, plain, plural
 
 _MOST_LINES = 10
 _LONGEST_SENTENCE = 240

@@ -7,14 +7,14 @@ from datetime import datetime, timedelta
 from prefect_srgm.tasks.job import Job
 from srgm import words
 from srgm.assessment import Assessment
-from srgm.assessment.run import Failure, PastEstimate
-from srgm.assessment.values import Moment
-from srgm.assessment.wording.phrases import verdict_label
+from srgm.assessment.portfolio import PortfolioRow
+from srgm.cards.phrases import verdict_label
 from srgm.errors import InputError, SourceError
-from srgm.report.portfolio import PortfolioRow
 from srgm.settings import span_length
 from srgm.store.history import estimate, read_history
 from srgm.store.outbox import Kind, News
+from srgm.topics.run import Failure, PastEstimate
+from srgm.values import Moment
 
 
 @dataclass(frozen=True)

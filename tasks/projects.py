@@ -19,8 +19,8 @@ from prefect_srgm.tasks.stages.pipeline import STAGES, StageDone, StageFailed, r
 from prefect_srgm.tasks.stages.publish import publish_failure
 from prefect_srgm.tasks.ui import create_project_artifacts, logger, say
 from prefect_srgm.tasks.workers import WorkerLost, borrowed_worker
-from srgm.assessment.run import Failure
 from srgm.settings import span_length
+from srgm.topics.run import Failure
 from srgm.words import plain
 
 RETRY_SECONDS = 10

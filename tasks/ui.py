@@ -18,8 +18,7 @@ from prefect.logging import get_logger
 from prefect_srgm.tasks.job import WHAT_IFS, Job
 from prefect_srgm.tasks.outcome import Outcome, Publication
 from srgm import report
-from srgm.report.as_markdown import artifact_table, failure_markdown, portfolio_markdown
-from srgm.report.text import markdown_text
+from srgm.report.as_markdown import artifact_table, failure_markdown, markdown_text, portfolio_markdown
 from srgm.words import plain
 
 _LINK = "Open the report as of the latest run"

@@ -41,7 +41,7 @@ def reference_data():
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """One real Prefect server for all tests, since it takes seconds to start."""
-    from prefect_srgm.cli.embedded_server import embedded_server
+    from prefect_srgm.cli.serving.server import embedded_server
     from tests.prefect_api import PrefectApi
 
     # Prefect sends its last logs as the process ends.

@@ -5,7 +5,7 @@ import socket
 import tempfile
 from pathlib import Path
 
-from prefect_srgm.cli.reaching import NO_TELEMETRY
+from prefect_srgm.cli import NO_TELEMETRY
 from srgm.examples import simulated_log
 from tests import chromium
 from tests.cli.serving.live import SRGM, Site

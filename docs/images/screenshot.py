@@ -5,7 +5,7 @@ from pathlib import Path
 
 import srgm
 from srgm import report
-from srgm.examples.product import simulated_product
+from srgm.examples.simulated import simulated_product
 from tests import chromium
 
 AS_OF = datetime(2026, 6, 1, 2, tzinfo=UTC)

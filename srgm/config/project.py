@@ -17,21 +17,19 @@ from pydantic import (
     model_validator,
 )
 
-from srgm.assessment.assessment import Assessment
-from srgm.assessment.assessor import assess
-from srgm.assessment.scope import as_described, narrow, of_severities, watched
-from srgm.assessment.shipping import Shipping
+from srgm.assessment.model import Assessment
 from srgm.data import AnyData, Data, OutageLog
 from srgm.data.releases import Releases
 from srgm.data.times import parse_time, zone
+from srgm.judging.scope import Shipping, as_described, narrow, of_severities, watched
 from srgm.models import Fit
 from srgm.options import Options
 from srgm.policy import with_releases
-from srgm.reading.rules import Rules
+from srgm.reading.options import Rules
+from srgm.release import assess
 from srgm.settings import Settings
-from srgm.sources.base import FetchContext, Source
+from srgm.sources.base import FetchContext, Source, parse_source
 from srgm.sources.file import FileSource
-from srgm.sources.registry import parse_source
 from srgm.sources.releases import (
     ReleaseSource,
     check_release_sources,

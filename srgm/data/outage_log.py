@@ -187,6 +187,3 @@ def _as_log(
     outages = OutageLog(table, as_of, timezone=log.timezone, notes=log.notes)
     # A log of incidents alone has no faults to take an origin from.
     return outages if log.start is None and log.counted.empty else outages.replace(start=log.origin)
-
-
-changed = OutageLog.replace  # forward: call log.replace(...) instead

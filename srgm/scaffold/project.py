@@ -12,14 +12,13 @@ from pydantic import ValidationError
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.config import Project, load_config
-from srgm.config.fetch import fetch
-from srgm.config.project import check_project_name
+from srgm.config.project import check_project_name, fetch
 from srgm.data import DefectLog, OutageLog
 from srgm.errors import InputError
 from srgm.files import disk
 from srgm.files.folder import Folder
 from srgm.reading import read
-from srgm.reading.files import find_files
+from srgm.reading.formats import find_files
 from srgm.scaffold.address import asked_kind, is_address, tracker_at
 from srgm.scaffold.templates import Holds, configured_sources, with_deployments, with_project
 from srgm.settings import explain

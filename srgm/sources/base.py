@@ -11,7 +11,7 @@ from typing import Any
 from srgm.data import AnyData
 from srgm.errors import InputError
 from srgm.files.folder import Folder
-from srgm.reading.rules import Rules
+from srgm.reading.options import Rules
 from srgm.settings import Settings
 from srgm.words import suggestion
 

@@ -10,8 +10,8 @@ from srgm import words
 from srgm.data.releases import Release, Releases
 from srgm.data.times import zone
 from srgm.data.versions import Matcher, parse_version
+from srgm.reading.releases import among_tags
 from srgm.reading.table import listed
-from srgm.reading.tags import among_tags
 
 
 class Candidate(NamedTuple):

@@ -10,7 +10,7 @@ from srgm.data import AnyData, DefectLog, FailureTimes, OutageLog
 from srgm.data.times import parse_time
 from srgm.errors import InputError
 from srgm.reading import read
-from srgm.reading.files import find_files
+from srgm.reading.formats import find_files
 from srgm.reading.options import ReadOptions
 from srgm.sources.base import FetchContext, Source
 

@@ -11,8 +11,7 @@ from srgm.data import AnyData
 from srgm.data.releases import Releases
 from srgm.data.versions import Matcher
 from srgm.reading.options import DateOrder
-from srgm.reading.releases import read_releases
-from srgm.reading.tags import read_tags
+from srgm.reading.releases import read_releases, read_tags
 from srgm.settings import Settings
 from srgm.sources.base import FetchContext, Source
 from srgm.sources.tracker import TrackerSource

@@ -8,11 +8,11 @@ from typing import Any
 import pyarrow as pa
 
 from srgm.assessment import Assessment
-from srgm.assessment.run import PastEstimate
-from srgm.assessment.values import DateRange, Range
 from srgm.files.folder import Folder
 from srgm.files.formats import encode, read_arrow
 from srgm.store.upgrade import upgrade
+from srgm.topics.run import PastEstimate
+from srgm.values import DateRange, Range
 
 Row = dict[str, Any]
 

@@ -5,14 +5,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
-from srgm.assessment.assessment import FORMAT_VERSION as ASSESSMENT_FORMAT
-from srgm.assessment.assessment import Assessment
-from srgm.assessment.run import Failure, RunContext
-from srgm.assessment.values import Value
+from srgm.assessment.model import Assessment
 from srgm.errors import InputError
 from srgm.files.folder import Folder
 from srgm.files.formats import FORMAT_VERSION, read_json, readable
 from srgm.store.upgrade import upgrade
+from srgm.topics.run import Failure, RunContext
+from srgm.topics.topic import FORMAT_VERSION as ASSESSMENT_FORMAT
+from srgm.values import Value
 
 Stored = Literal["data", "releases", "outages", "result"]
 

@@ -9,11 +9,11 @@ from uuid import UUID, uuid4
 
 from pydantic import Field
 
-from srgm.assessment.run import PastEstimate
-from srgm.assessment.values import Value
 from srgm.errors import InputError
 from srgm.files.folder import Folder
 from srgm.files.formats import FORMAT_VERSION, read_json
+from srgm.topics.run import PastEstimate
+from srgm.values import Value
 
 Kind = Literal["project.failed", "project.recovered", "verdict.changed", "date.slipped", "release.broke_out"]
 

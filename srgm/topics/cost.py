@@ -18,8 +18,7 @@ from srgm.forecasting.faults.paths import Paths
 from srgm.judging.clock import Clock
 from srgm.judging.criteria import Decision
 from srgm.judging.inputs import CURVE_REACH, AssessmentInputs, Basis
-from srgm.models.demonstration import boundaries
-from srgm.models.optimal_release import GrowthCurve, ReleaseTime, release_cost, release_time
+from srgm.models.optimal_release import GrowthCurve, ReleaseTime, boundaries, release_cost, release_time
 from srgm.policy import DemonstrationPlan
 from srgm.topics.topic import Fields, Section, Topic
 from srgm.values import Line, Moment, Value, finite

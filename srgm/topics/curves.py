@@ -18,7 +18,7 @@ from srgm.forecasting.faults.average import FILTER
 from srgm.judging.criteria import Decision
 from srgm.judging.inputs import AssessmentInputs
 from srgm.models import Fit, RegressionFit
-from srgm.models.goodness import chi_square
+from srgm.models.result import chi_square
 from srgm.topics.cost import Cost, CostTopic, cost, cost_chart, release_waits
 from srgm.topics.effort import EffortTopic
 from srgm.topics.growth import FittedCurve, timeline

@@ -183,7 +183,7 @@ def after_release(inputs: AssessmentInputs) -> AfterRelease | None:
     is_alike = len(set(ledger.is_patch[[place, *comparable]])) == 1
     of_its_kind = is_alike and bool(comparable)
     expected = _expected(forecaster, days, of_its_kind)
-    limit = expected.usual if policy.max_after_release == "usual" else policy.max_after_release
+    limit = expected.usual if isinstance(policy.max_after_release, str) else policy.max_after_release
     earlier = (comparable or ledger.closed_before(place, ledger.end, 0).tolist())[-past.MOST_CURVES :]
     ages, age = np.linspace(-days, days, 61), max(forecaster.age, 0)
     ahead, before = [age, *ages[ages > age].tolist()], reports.after(place, -days, 0)

@@ -6,9 +6,9 @@ from prefect_srgm.data_contracts import check_results
 from prefect_srgm.tasks.stages.ingest import Batch
 from prefect_srgm.tasks.stages.validate import validate
 from srgm.assessment import Assessment
-from srgm.assessment.run import RunContext
 from srgm.models import Fit
 from srgm.store.snapshots import Snapshot
+from srgm.topics.run import RunContext
 
 
 def assess(batch: Batch, fits: dict[str, Fit] | None = None) -> Assessment:

@@ -10,13 +10,13 @@ from importlib.metadata import version
 
 from prefect_srgm.tasks.job import Job
 from srgm import standing
-from srgm.assessment.run import ContractCheck
 from srgm.config.project import fetch
 from srgm.data import AnyData, OutageLog
 from srgm.data.releases import Releases
 from srgm.sources.base import SYNCS_FOLDER, FetchContext
 from srgm.store.latest import read_latest
 from srgm.store.snapshots import Snapshot
+from srgm.topics.run import ContractCheck
 
 _RELEASE = version("prefect-srgm")
 

@@ -12,9 +12,9 @@ from prefect_srgm.tasks.stages.ingest import ingest
 from prefect_srgm.tasks.stages.publish import publish
 from prefect_srgm.tasks.stages.refit import refit, unchanged_assessment
 from prefect_srgm.tasks.stages.validate import validate
-from srgm.assessment.run import ContractCheck
 from srgm.data import DefectLog, OutageLog
 from srgm.errors import InputError, SourceError, UnreachableError
+from srgm.topics.run import ContractCheck
 from srgm.words import plural
 
 STAGES = ("ingest", "validate", "refit", "assess", "publish")

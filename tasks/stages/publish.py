@@ -11,21 +11,26 @@ from prefect_srgm.tasks.outcome import Outcome, Publication, cause_of, news_of
 from prefect_srgm.tasks.stages.ingest import Batch
 from srgm import report, standing
 from srgm.assessment import Assessment
-from srgm.assessment.run import EarlierRelease, Failure, PastEstimate, RunContext
+from srgm.assessment.changes import changes, new_breakouts
+from srgm.assessment.portfolio import PortfolioRow
 from srgm.assessment.status import status
-from srgm.assessment.wording.phrases import ClockFace
-from srgm.assessment.wording.runs import changes, new_breakouts
 from srgm.config import Config
 from srgm.errors import InputError
 from srgm.files.folder import Folder
 from srgm.report.as_html import failure_page, portfolio_page
-from srgm.report.portfolio import PortfolioRow
 from srgm.settings import span_length
 from srgm.store import outbox
-from srgm.store.failures import clear_failure, leave_failure
 from srgm.store.history import Row, append, estimate, prune, read_history, summarise
-from srgm.store.latest import Latest, read_assessment, read_latest, write_latest
-from srgm.store.readings import Reading
+from srgm.store.latest import (
+    Latest,
+    ReadTime,
+    clear_failure,
+    leave_failure,
+    read_assessment,
+    read_latest,
+    write_latest,
+)
+from srgm.topics.run import EarlierRelease, Failure, PastEstimate, RunContext
 
 _WHAT_IF_RETENTION = "30d"
 # Over a year of nights; history.parquet has them all.
@@ -34,7 +39,7 @@ _SHOWN_RUNS = 400
 
 def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> Publication:
     """Store and show the assessment. Each write is whole, and a rerun completes those that were cut off."""
-    job, reading = batch.job, Reading(digest=batch.inputs, at=batch.read_at)
+    job, reading = batch.job, ReadTime(digest=batch.inputs, at=batch.read_at)
     with (job.reports / job.name if job.what_if else job.folder).lock():
         before, rows = standing.latest_known(job.store, job.reports, job.name), read_history(job.folder)
         assessment = _in_context(assessment, job, rows)
@@ -210,7 +215,7 @@ def _earlier_release(job: Job, name: str, current: Assessment) -> EarlierRelease
         return None  # that project's own run reports it
     if earlier is None or isinstance(earlier.as_of, datetime) != isinstance(current.as_of, datetime):
         return None
-    timeline, between = earlier.timeline, ClockFace.of(earlier).between
+    timeline, between = earlier.timeline, earlier.clock.between
     points = [
         (round(between(earlier.start, edge), 4), found)
         for edge, found in zip(

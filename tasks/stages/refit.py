@@ -2,11 +2,11 @@
 
 from prefect_srgm.tasks.stages.ingest import Batch
 from srgm.assessment import Assessment
-from srgm.assessment.basis import fit_models
-from srgm.assessment.run import RunContext
 from srgm.data import OutageLog
+from srgm.judging.inputs import fit_models
 from srgm.models import Fit
 from srgm.store.latest import read_latest
+from srgm.topics.run import RunContext
 
 
 def refit(batch: Batch) -> dict[str, Fit]:

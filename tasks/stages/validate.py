@@ -9,7 +9,7 @@ from prefect_srgm.tasks.stages.ingest import Batch
 from srgm import standing
 from srgm.data import calendar_of
 from srgm.errors import InputError
-from srgm.store.readings import Reading, Stored, last_reading
+from srgm.store.latest import ReadTime, Stored, last_reading
 from srgm.store.snapshots import Snapshot
 
 
@@ -47,6 +47,6 @@ def validate(batch: Batch) -> Batch:
     enforce(findings)
     for kind, (snapshot, metadata) in () if job.what_if else tables.items():
         with job.folder.lock():
-            if standing.may_replace(job.folder, kind, Reading(digest=snapshot.digest, at=batch.read_at)):
+            if standing.may_replace(job.folder, kind, ReadTime(digest=snapshot.digest, at=batch.read_at)):
                 snapshot.write(job.folder, metadata)
     return replace(batch, data=data, outages=outages, checks=tuple(finding.check for finding in findings))

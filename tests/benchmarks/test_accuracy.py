@@ -9,8 +9,7 @@ import pytest
 import srgm
 from benchmarks import accuracy, campaigns, cases, downtime, fingerprints, folder, release_prior, releases
 from srgm.examples import simulated_log
-from srgm.examples.product import simulated_product
-from srgm.examples.service import simulated_outages
+from srgm.examples.simulated import simulated_outages, simulated_product
 from srgm.forecasting.release.model import pooled_prior
 
 END = datetime(2024, 1, 1, tzinfo=UTC)

@@ -6,12 +6,12 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import srgm
-from srgm.assessment.run import Failure
 from srgm.config import load_config
 from srgm.files.folder import Folder
 from srgm.gate import check_gate
 from srgm.standing import settings_of
 from srgm.store.latest import Latest, write_latest
+from srgm.topics.run import Failure
 from tests.cli.command import srgm_command
 
 NOW = datetime.now(UTC)

@@ -6,8 +6,7 @@ import sys
 import pytest
 
 from srgm.data.times import last_midnight
-from srgm.examples.product import simulated_product
-from srgm.examples.service import simulated_outages
+from srgm.examples.simulated import simulated_outages, simulated_product
 from tests.cli.command import srgm_command
 
 NOT_FOR_ASSESS = {

@@ -1,6 +1,6 @@
 import pytest
 
-from srgm.sources.registry import BUILT_IN
+from srgm.sources.base import BUILT_IN
 from tests.cli.serving.waiting import wait_for
 
 

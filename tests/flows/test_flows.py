@@ -12,7 +12,7 @@ from prefect_srgm.data_contracts import ContractError
 from prefect_srgm.flows import RunFailed, backtest, nightly, release_readiness, run
 from srgm import report
 from srgm.examples import simulated_log
-from srgm.examples.product import simulated_product
+from srgm.examples.simulated import simulated_product
 from srgm.files.folder import Folder
 from srgm.store import latest_assessment
 from tests.srgm.files.s3_server import s3_bucket

@@ -11,7 +11,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from prefect_srgm.flows import backtest, nightly, release_readiness
 from prefect_srgm.tasks import projects
 from srgm import InputError
-from srgm.sources.sync import retry
+from srgm.sources.sync import client
 from tests.srgm.sources.standins.every import Bugzilla
 from tests.srgm.sources.standins.server import TOKEN, Reply
 from tests.tasks.workspace import TWO_BROKEN_RULES, Workspace, simulated_rows, troubled
@@ -97,7 +97,7 @@ def test_a_tracker_is_asked_again_after_an_outage_but_not_after_a_refusal(
     with Bugzilla() as tracker:
         tracker.add(30)
         tracker.on_list(
-            1, lambda: Reply({"message": "No"}, status, {"Retry-After": "0"}), times=retry.ATTEMPTS
+            1, lambda: Reply({"message": "No"}, status, {"Retry-After": "0"}), times=client.ATTEMPTS
         )
         (tmp_path / "srgm.toml").write_text(tomlkit.dumps({"projects": {"pay": {"source": tracker.table()}}}))
         state = release_readiness("pay", str(tmp_path), return_state=True)

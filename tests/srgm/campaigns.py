@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from srgm.examples.campaign import simulated_days
+from srgm.examples.simulated import simulated_days
 
 
 def daily(days=30, planned=0, seed=1):

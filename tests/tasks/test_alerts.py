@@ -13,11 +13,11 @@ import srgm
 from prefect_srgm.tasks import alerts
 from prefect_srgm.tasks.outcome import Outcome, news_of, slipped_from
 from prefect_srgm.tasks.stages import publish
-from srgm.assessment.run import Failure, PastEstimate
-from srgm.assessment.values import DateRange, Range
 from srgm.config import Config, load_config, salvaged_blocks
 from srgm.files.folder import Folder
 from srgm.store import history, outbox
+from srgm.topics.run import Failure, PastEstimate
+from srgm.values import DateRange, Range
 from tests.tasks.workspace import Workspace, simulated_rows
 
 TODAY = datetime(2026, 3, 1, tzinfo=UTC)

@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pandas as pd
 
-from srgm.examples.service import simulated_outages
+from srgm.examples.simulated import simulated_outages
 from tests.tasks.workspace import Workspace, simulated_rows
 
 TARGET = 'policy.availability = { over = "30d", at_least = 0.99 }\n'

@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 import srgm
 from prefect_srgm.tasks.stages import publish
 from prefect_srgm.tasks.stages.pipeline import run_stages
+from srgm.assessment.portfolio import PortfolioRow, grouped
 from srgm.assessment.status import freshness
 from srgm.config import load_config
 from srgm.files.folder import Folder
 from srgm.gate import check_gate
 from srgm.report.as_markdown import markdown_at
-from srgm.report.portfolio import PortfolioRow, grouped
 from srgm.store import outbox
 from tests.tasks.workspace import Workspace, simulated_rows
 

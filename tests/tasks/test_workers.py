@@ -8,7 +8,7 @@ import pytest
 from prefect_srgm.tasks.stages.pipeline import run_stages
 from prefect_srgm.tasks.workers import Stopped, WorkerLost, borrowed_worker, stopping, worker_count
 from srgm import InputError
-from srgm.sources.registry import BUILT_IN
+from srgm.sources.base import BUILT_IN
 from tests.tasks.workspace import Workspace, simulated_rows
 
 

@@ -14,10 +14,10 @@ import pandas as pd
 from prefect_srgm.tasks.job import plan
 from prefect_srgm.tasks.stages.pipeline import STAGES, StageFailed, run_stages
 from prefect_srgm.tasks.stages.publish import publish_failure
-from srgm.assessment.run import Failure
 from srgm.config import load_config
 from srgm.errors import InputError, UnreachableError
 from srgm.sources import Source
+from srgm.topics.run import Failure
 
 TWO_BROKEN_RULES = """
 expectations:

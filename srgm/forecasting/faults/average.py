@@ -15,7 +15,7 @@ from srgm.data import Floats
 from srgm.forecasting.faults.history import Bins
 from srgm.forecasting.faults.paths import DRAWS, Paths
 from srgm.forecasting.faults.shapes import KNOTS, catalogue
-from srgm.models.linear_filter import LinearFilter
+from srgm.models.predictive_filter import LinearFilter
 
 FILTER = "predictive_filter"
 _FILTER_PRIOR = 0.005

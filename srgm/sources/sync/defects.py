@@ -7,12 +7,12 @@ import pandas as pd
 
 from srgm import words
 from srgm.data import DefectLog
-from srgm.data.recorded_outages import is_marked
+from srgm.data.outage_log import is_marked
 from srgm.data.table import LIST_SEPARATOR, NOT_DEFECTS
 from srgm.errors import InputError
 from srgm.reading.classify import ID_MARK, classify, outcome_of
 from srgm.reading.numbers import to_hours
-from srgm.reading.rules import Rules
+from srgm.reading.options import Rules
 from srgm.reading.table import listed, quoted
 from srgm.reading.vocabulary import contains
 from srgm.sources.base import FetchContext

@@ -125,7 +125,7 @@ def test_ranges_hold_a_simulated_backlog():
 
 @pytest.mark.slow
 def test_beats_the_backlog_staying_as_it_is_on_real_histories(reference_data):
-    cuts = [row for source in reference.sources("histories") for row in replayed(source, step_days=720)]
+    cuts = [row for source in reference.datasets("histories") for row in replayed(source, step_days=720)]
     scores = pd.DataFrame(cuts).mean(numeric_only=True)
     assert scores["score"] < scores["baseline"]
     assert scores["inside"] >= 0.8

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import srgm
 from srgm.forecasting import PredictiveFilter
 from srgm.models import curve
-from srgm.models.goodness import chi_square
+from srgm.models.result import chi_square
 from tests.cli.command import srgm_command
 from tests.srgm.models.examples import NTDS, counts
 

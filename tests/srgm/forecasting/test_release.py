@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import srgm
-from srgm.examples.product import simulated_product
+from srgm.examples.simulated import simulated_product
 from srgm.forecasting.release import model
 from srgm.forecasting.scoring import LEVELS
 from tests.srgm.products import day, log_of, releases_on, steady

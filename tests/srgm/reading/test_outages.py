@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import srgm
-from srgm.data.spells import DownPeriods
+from srgm.data.outages import DownPeriods
 
 
 def figures(log):

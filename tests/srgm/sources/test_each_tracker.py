@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from srgm import InputError, SourceError
-from srgm.reading.rules import Rules
+from srgm.reading.options import Rules
 from srgm.sources.base import parse_source
 from srgm.sources.github import reopenings_query
 from srgm.sources.redmine import RedmineApi, RedmineSource

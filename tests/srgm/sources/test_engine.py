@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from srgm import InputError, SourceError
 from srgm.config import Project
-from srgm.config.fetch import fetch as fetch_project
+from srgm.config.project import fetch as fetch_project
 from srgm.files.folder import Folder
 from srgm.files.formats import read_table, write_table
-from srgm.reading.rules import Rules
+from srgm.reading.options import Rules
 from srgm.sources import FetchContext
 from srgm.sources.base import parse_source
 from srgm.sources.sync import issues

@@ -5,7 +5,7 @@ import pytest
 
 from srgm import InputError
 from srgm.files.folder import Folder
-from srgm.reading.rules import Rules
+from srgm.reading.options import Rules
 from srgm.sources.base import FetchContext
 from srgm.sources.file import FileSource
 

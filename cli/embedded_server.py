@@ -1,1 +1,0 @@
-from prefect_srgm.cli.serving.server import embedded_server as embedded_server  # forward

@@ -1,1 +1,0 @@
-from prefect_srgm.cli import NO_TELEMETRY as NO_TELEMETRY  # forward

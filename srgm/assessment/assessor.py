@@ -1,1 +1,0 @@
-from srgm.release import assess as assess  # forward

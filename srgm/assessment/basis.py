@@ -1,1 +1,0 @@
-from srgm.judging.inputs import fit_models as fit_models  # forward

@@ -1,1 +1,0 @@
-from srgm.judging.inputs import AssessmentInputs as Case  # noqa: F401  # forward

@@ -1,1 +1,0 @@
-from srgm.judging.clock import Clock as Clock  # forward

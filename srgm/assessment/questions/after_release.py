@@ -1,1 +1,0 @@
-from srgm.topics.ship_day import Expected as Expected  # forward

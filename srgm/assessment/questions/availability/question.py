@@ -1,1 +1,0 @@
-from srgm.topics.uptime.forecast import availability as availability  # forward

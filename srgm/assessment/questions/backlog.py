@@ -1,1 +1,0 @@
-from srgm.topics.backlog import backlog as backlog  # forward

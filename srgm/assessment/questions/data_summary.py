@@ -1,1 +1,0 @@
-from srgm.topics.data import QuarantinedRow as QuarantinedRow  # forward

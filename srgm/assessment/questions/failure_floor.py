@@ -1,1 +1,0 @@
-from srgm.topics.reliability import failure_floor as failure_floor  # forward

@@ -1,1 +1,0 @@
-from srgm.topics.fixes import fixes as fixes  # forward

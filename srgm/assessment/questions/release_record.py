@@ -1,1 +1,0 @@
-from srgm.topics.release_record import breakout as breakout  # forward

@@ -1,1 +1,0 @@
-from srgm.topics.risk import OpenDefect as OpenDefect  # forward

@@ -1,1 +1,0 @@
-from srgm.topics.growth import Timeline as Timeline  # forward

@@ -1,2 +1,0 @@
-from srgm.options import Downtime as Downtime  # forward
-from srgm.options import Execution as Execution  # forward

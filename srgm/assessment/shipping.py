@@ -1,1 +1,0 @@
-from srgm.judging.scope import Shipping as Shipping  # forward

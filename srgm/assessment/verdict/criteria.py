@@ -1,1 +1,0 @@
-from srgm.topics.reliability import past_peak as past_peak  # forward

@@ -1,3 +1,0 @@
-from srgm.topics.ship_day import AfterRelease
-
-shipping = AfterRelease.shipping  # forward

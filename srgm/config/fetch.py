@@ -1,1 +1,0 @@
-from srgm.config.project import fetch as fetch  # forward

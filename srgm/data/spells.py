@@ -1,1 +1,0 @@
-from srgm.data.outages import DownPeriods as DownPeriods  # forward

@@ -1,1 +1,0 @@
-from srgm.examples.simulated import simulated_days as simulated_days  # forward

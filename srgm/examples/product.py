@@ -1,1 +1,0 @@
-from srgm.examples.simulated import simulated_product as simulated_product  # forward

@@ -1,1 +1,0 @@
-from srgm.forecasting.faults.paths import bursty_counts as bursty_counts  # forward

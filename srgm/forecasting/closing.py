@@ -1,1 +1,0 @@
-from srgm.forecasting.backlog import Lifetimes as Lifetimes  # forward

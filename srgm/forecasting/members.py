@@ -1,1 +1,0 @@
-from srgm.forecasting.faults.average import FILTER as FILTER  # forward

@@ -1,1 +1,0 @@
-from srgm.forecasting.faults.forecast import ForecastDraws as ForecastDraws  # forward

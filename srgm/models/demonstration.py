@@ -1,1 +1,0 @@
-from srgm.models.optimal_release import boundaries as boundaries  # forward

@@ -1,1 +1,0 @@
-from srgm.models.predictive_filter import LinearFilter as LinearFilter  # forward

@@ -1,1 +1,0 @@
-from srgm.reading.formats import find_files  # noqa: F401  # forward

@@ -1,1 +1,0 @@
-from srgm.reading.options import Rules  # noqa: F401  # forward

@@ -1,2 +1,0 @@
-from srgm.cards.axes import DAY as DAY  # forward
-from srgm.cards.axes import Axis as Axis  # forward

@@ -1,1 +1,0 @@
-from srgm.report.svg import Drawing as Drawing  # forward

@@ -1,1 +1,0 @@
-from srgm.scaffold import findings as findings  # forward

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt
-LINKS := $(addprefix build/typing/prefect_srgm/,cli data_contracts flows tasks __init__.py)
+LINKS := $(addprefix build/typing/prefect_srgm/,cli data_contracts flows tasks __init__.py __init__.pyi)
 # The tests start many processes, and each would compile everything anew.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -82,7 +82,7 @@ types: .venv/.tools $(LINKS)
 # mypy, import-linter and editors do not follow the package mapping in pyproject.toml, but they follow links.
 $(LINKS):
 	@mkdir -p $(@D)
-	@ln -sfn ../../../$(@F:%.py=plugin/%.py) $@
+	@ln -sfn ../../../$(@F:__init__%=plugin/__init__%) $@
 
 docs: .venv/.tools
 	$(BIN)/mkdocs build

@@ -44,6 +44,11 @@ class Backtest:
     """`scores` has a row for each forecaster, the best first; `forecasts` has one for each forecast.
 
     `horizon` is the average length of a period: days for a defect log. `backtest` makes one.
+
+    Example:
+        >>> import srgm
+        >>> backtest(srgm.FailureCounts([1, 2, 3, 4, 5, 6], [40, 27, 16, 9, 6, 3]), horizon=2).horizon
+        2.0
     """
 
     horizon: float

@@ -36,7 +36,13 @@ class Period(NamedTuple, Generic[Known]):
 
 @dataclass(frozen=True)
 class PastForecast:
-    """New faults from `made_at` to `until`, on the series' clock: the 90% range, and the outcome."""
+    """New faults from `made_at` to `until`, on the series' clock: the 90% range, and the outcome.
+
+    Example:
+        >>> past = track_record(FailureCounts([1, 2, 3, 4], [40, 27, 16, 9]))[-1]
+        >>> past.made_at, past.until, past.actual
+        (3.0, 4.0, 9)
+    """
 
     made_at: float
     until: float

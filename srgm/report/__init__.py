@@ -1,8 +1,6 @@
 """The forms of an assessment: pages, the terminal, Markdown, JSON and plots. They know no topic."""
 
-from srgm.report.as_html import project_page
-from srgm.report.as_json import json_schema, json_text
-from srgm.report.as_markdown import markdown
-from srgm.report.as_terminal import terminal
+import lazy_loader
 
-__all__ = ["json_schema", "json_text", "markdown", "project_page", "terminal"]
+# Each form loads on first use, with its own library.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,7 +1,8 @@
 """Worker processes, so that a project that hangs or crashes fails alone.
 
-A multiprocessing or loky pool would not do, since neither can start inside a Dask worker. Messages are
-pickles on the worker's standard input and output. Run as a module, this is the worker's side.
+A multiprocessing or loky pool would not do: one worker's death fails all its work, and it cannot start
+inside a Dask worker. Messages are pickles on the worker's standard input and output. Run as a module, this
+is the worker's side.
 """
 
 import os
@@ -17,11 +18,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
+from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 from srgm.errors import InputError
 
+_START_SECONDS = 600
 _IDLE_SECONDS = 30
 _PROJECTS_PER_WORKER = 10
 # Workers are one a core already.
@@ -49,7 +52,7 @@ def worker_count(projects: int, configured: int | None) -> int:
 
 class Worker:
     def __init__(self) -> None:
-        self.idle_since, self.deadline = 0.0, float("inf")
+        self.idle_since = self.seconds = self.deadline = 0.0
         self._printed = tempfile.TemporaryFile()  # noqa: SIM115
         self._process: Any = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
@@ -63,7 +66,7 @@ class Worker:
 
     def start(self, generator: Callable[..., Iterator[Any]], **callbacks: Callable[[str], Any]) -> None:
         """Have the worker run the generator. Its keywords are the callbacks, which run in this process."""
-        self._callbacks = callbacks
+        self._callbacks: dict[str, Callable[[str], Any]] = {**callbacks, "began": self._start_clock}
         # The worker may be older than this run, and needs the path before it can unpickle a plugin's source.
         self._send((dict(os.environ), sys.path, pickle.dumps(generator), [*callbacks]))
 
@@ -98,6 +101,10 @@ class Worker:
         with suppress(OSError):
             self._process.stdin.close()
 
+    def _start_clock(self, _: str) -> None:
+        """The time that a new worker takes to load is not the project's."""
+        self.deadline = min(self.deadline, time.monotonic() + self.seconds)
+
     def _send(self, message: Any) -> None:
         with suppress(OSError):  # a dead worker is noticed when its answer is awaited
             pickle.dump(message, self._process.stdin)
@@ -130,7 +137,7 @@ def borrowed_worker(seconds: float) -> Iterator[Worker]:
             worker.kill()
     except IndexError:
         worker = Worker()
-    worker.deadline = time.monotonic() + seconds
+    worker.seconds, worker.deadline = seconds, time.monotonic() + _START_SECONDS + seconds
     try:
         yield worker
     except BaseException:
@@ -180,7 +187,10 @@ def _work() -> None:
             environment, sys.path[:], generator, callbacks = inbox.get(timeout=4 * _IDLE_SECONDS)
             os.environ.clear()
             os.environ.update(environment)
-            for value in pickle.loads(generator)(**{name: partial(send, name) for name in callbacks}):
+            import_module("prefect_srgm.data_contracts.suites")  # takes seconds
+            work = pickle.loads(generator)
+            send("began", "")
+            for value in work(**{name: partial(send, name) for name in callbacks}):
                 send(None, value)
 
 

@@ -53,10 +53,12 @@ def test_errors_leave_the_worker_for_the_next_project_and_tokens_come_from_the_p
 
 @pytest.mark.slow
 def test_a_project_that_hangs_is_killed(space):
-    _, process = failure_of(space.job("bug"))  # so that the worker has loaded
+    _, process = failure_of(space.job("bug"))
     with pytest.raises(WorkerLost, match=r"longer than run\.timeout.*noise on standard output"):
-        run_isolated(space.job("hang"), 3, str, print)
+        run_isolated(space.job("hang"), 1, str, print)
     assert not psutil.pid_exists(process)
+    # The next project needs a new worker, which takes longer than this to load.
+    assert run_isolated(space.job("bug"), 2, str, print).message == "Unexpected KeyError: 'oops'"
 
 
 @pytest.mark.slow

@@ -62,7 +62,8 @@ def assess(
         "max_open": {name.lower(): n for name, n in pairs(limits.get("max_open", []), "--max-open").items()},
         "severities": [name.lower() for name in limits.get("severities", [])],
         "reliability": reliability is not None and {"over": over, "at_least": reliability},
-        "availability": availability and {"over": over or "30d", "at_least": _share(availability)},
+        "availability": availability is not None
+        and {"over": over or "30d", "at_least": _share(availability)},
     }
     settings = _policy_lines(policy or []) | limits | {key: value for key, value in tables.items() if value}
     chosen = srgm.Policy.checked(settings, "policy")

@@ -46,9 +46,9 @@ def backtest(
     reading: flags.ReadFlags = flags.NOT_GIVEN,
     rules: flags.RuleFlags = flags.NOT_GIVEN,
 ) -> int:
-    """Forecast each period from what was known when it began, and score the forecasts.
+    """Replay the past and score the forecasts.
 
-    It does so with every model, our average of them, and "the recent rate goes on".
+    Each period is forecast from what was known when it began, by every model and by our average of them.
     With --releases it replays the product's ship days instead, and for an outage log the hours down.
     Exits 1 if some of the files cannot be replayed, and 2 if none can.
 

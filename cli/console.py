@@ -16,6 +16,8 @@ from srgm.words import plain
 
 DEFAULT_CONFIG = Path("srgm.toml")
 
+# A flag's value may begin with a dash. If an argument could, it would swallow a mistyped flag.
+Argument = Annotated[str, Parameter(allow_leading_hyphen=False)]
 ConfigFlag = Annotated[Path, Parameter(alias="-c", help="The configuration file.")]
 JsonFlag = Annotated[bool, Parameter(help="Print JSON, and nothing else, on standard output.")]
 MarkdownFlag = Annotated[Path | None, Parameter(help="Also write a Markdown summary.")]

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypedDict, Union, get_args, get_orig
 
 from cyclopts import Group, Parameter
 
+from prefect_srgm.cli.console import Argument
 from srgm.errors import InputError
 from srgm.options import Options
 from srgm.policy import Policy
@@ -26,6 +27,13 @@ _VALUES = {
     "columns": "OURS=THEIRS",
     "severity_map": "THEIRS=OURS",
 }
+# Where a setting's own description speaks of TOML's lists and tables.
+_HELP = {
+    "columns": 'Name a column, as in opened_at="Found on".',
+    "bug_types": "A type or label that marks a defect, or '*' for all.",
+    "severity_map": "Put one of the tracker's severities on the common scale, as in P0=blocker.",
+    "ignore_resolutions": "A resolution that means no fault.",
+}
 
 
 def flags_of(model: type[Settings], group: Group, *only: str) -> Any:
@@ -37,14 +45,12 @@ def flags_of(model: type[Settings], group: Group, *only: str) -> Any:
         if (only and name not in only) or (isinstance(kind, type) and issubclass(kind, Settings)):
             continue
         is_repeatable = get_origin(kind) in (list, dict)
-        flag = "--" + (re.sub("ies$", "y", name).removesuffix("s") if is_repeatable else name).replace(
-            "_", "-"
-        )
+        singular = re.sub("ies$", "y", name).removesuffix("s") if is_repeatable else name
         parameter = Parameter(
-            name=flag,
+            name=f"--{singular.replace('_', '-')}",
             group=group,
             metavar=_VALUES.get(name, "NUMBER" if kind in (int, float) else "NAME"),
-            help=" ".join((field.description or "").split()) + " Repeatable." * is_repeatable,
+            help=" ".join(_HELP.get(name, field.description or "").split()) + " Repeatable." * is_repeatable,
         )
         text = list[str] if is_repeatable else kind if get_origin(kind) is Literal else str
         flags[name] = Annotated[text, parameter]
@@ -56,7 +62,7 @@ ScopeFlags: Any = flags_of(Options, SCOPE, "version", "start", "monitor")
 PolicyFlags: Any = flags_of(Policy, POLICY)
 ReadFlags: Any = flags_of(ReadOptions, READING)
 RuleFlags: Any = flags_of(Rules, READING)
-Files = Annotated[str, Parameter(name="FILE", required=True)]
+Files = Annotated[Argument, Parameter(name="FILE", required=True)]
 ReleasesFlag = Annotated[
     str | None,
     Parameter(

@@ -8,6 +8,7 @@ from cyclopts import Parameter
 
 from prefect_srgm.cli.console import (
     DEFAULT_CONFIG,
+    Argument,
     ConfigFlag,
     JsonFlag,
     MarkdownFlag,
@@ -23,7 +24,7 @@ from srgm.settings import span_length
 
 
 def gate(
-    project: str,
+    project: Argument,
     /,
     *,
     config: ConfigFlag = DEFAULT_CONFIG,
@@ -31,8 +32,9 @@ def gate(
     markdown: MarkdownFlag = None,
     json: JsonFlag = False,
 ) -> int:
-    """Exit 0 if the latest result of `srgm run` or the nightly flow is ready and fresh.
+    """For CI: pass only if the release is ready.
 
+    Reads the latest result of `srgm run` or the nightly flow, and exits 0 if it is ready and fresh.
     Exits 1 if it is not ready, too old or missing, if blockers could not be checked, or if the run failed.
 
     Args:

@@ -8,9 +8,10 @@ from typing import Annotated
 from cyclopts import Parameter
 from rich.text import Text
 
-from prefect_srgm.cli.console import DEFAULT_CONFIG, ConfigFlag, err, print_lines
+from prefect_srgm.cli.console import DEFAULT_CONFIG, Argument, ConfigFlag, err, print_lines
 from srgm.errors import InputError, SourceError
 from srgm.scaffold import Initialised, findings, initialise
+from srgm.scaffold.address import KINDS
 from srgm.sources.jira import JiraSource
 from srgm.sources.releases import HOW_TO_LIST, has_releases
 from srgm.sources.tracker import TrackerSource
@@ -18,12 +19,12 @@ from srgm.words import plain
 
 
 def init(
-    source: str,
+    source: Argument,
     /,
     *,
     config: ConfigFlag = DEFAULT_CONFIG,
     name: Annotated[str | None, Parameter(metavar="NAME")] = None,
-    kind: Annotated[str | None, Parameter(metavar="KIND")] = None,
+    kind: Annotated[str | None, Parameter(metavar="KIND", choices=KINDS)] = None,
     project: Annotated[str | None, Parameter(metavar="KEY")] = None,
     user: Annotated[str | None, Parameter(metavar="EMAIL")] = None,
     public: bool = False,
@@ -34,8 +35,7 @@ def init(
     Args:
         source: The address of the project's issues, from your browser; or a file.
         name: What to call the project in reports.
-        kind: If the address does not tell: github, gitlab, gitea, forgejo, jira, bugzilla, redmine or
-            azure_devops.
+        kind: The tracker, if the address does not tell.
         project: The tracker's project, if the address does not tell.
         user: The token's owner, for Jira Cloud and Bugzilla.
         public: Use no token, and read public issues only.

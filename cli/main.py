@@ -4,7 +4,7 @@ import os
 import sys
 from importlib.metadata import version
 
-from cyclopts import App, CycloptsError, Parameter
+from cyclopts import App, CycloptsError, Parameter, UnusedCliTokensError
 
 from prefect_srgm.cli import NO_TELEMETRY
 from prefect_srgm.cli.console import ServerError, complain
@@ -32,7 +32,7 @@ def main() -> None:
         version=lambda: f"srgm {version('prefect-srgm')}",
         help_format="plaintext",
         default_parameter=Parameter(
-            negative=(), allow_repeating=True, show_default=lambda value: value or None
+            negative=(), allow_repeating=True, allow_leading_hyphen=True, show_default=lambda it: it or None
         ),
         result_action="return_value",
     )
@@ -41,6 +41,9 @@ def main() -> None:
         app.command(f"prefect_srgm.cli.{name}:{name}", help=text, sort_key=place, version_flags=())
     try:
         code = app(arguments, print_error=False, exit_on_error=False)
+    except UnusedCliTokensError as error:
+        complain(f"Error: Unexpected argument: {' '.join(error.unused_tokens or ())}")
+        code = 2
     except (CycloptsError, InputError, SourceError, ServerError) as error:
         complain(f"Error: {error}")
         code = 2 if isinstance(error, CycloptsError | InputError) else 1

@@ -32,8 +32,9 @@ def serve(
     reports_port: Port = 4201,
     name: Annotated[str, Parameter(metavar="NAME")] = "srgm",
 ) -> None:
-    """Start a Prefect server, or use the one in PREFECT_API_URL, and run the schedule until Ctrl-C.
+    """Run the schedule until Ctrl-C, with Prefect's UI and the reports.
 
+    Starts a Prefect server, or uses the one in PREFECT_API_URL.
     Visitors sign in with a login that is made on the first start, or with PREFECT_SERVER_API_AUTH_STRING.
 
     Args:

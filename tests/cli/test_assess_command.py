@@ -67,6 +67,14 @@ def test_the_reading_options_reach_the_reader(folder):
     assert (result["data"]["closed"], result["data"]["counted"], result["remaining"]["found"]) == (2, 6, 6)
 
 
+@pytest.mark.parametrize("value", ["-rc1", "[1]", '{"a":1}', "none"])
+def test_a_flags_value_is_taken_as_it_is_written(value):
+    LOG.assign(type=value, component="-core").to_csv("odd.csv", index=False)
+    options = ["--component", "-core", "--bug-type", "-x", "--bug-type", value]
+    result = json.loads(srgm_command("assess", "odd.csv", "--json", *options).out)
+    assert (result["component"], result["data"]["defects"]) == ("-core", len(LOG))
+
+
 def test_the_help_gives_each_setting_in_its_own_words():
     shown = " ".join(srgm_command("assess", "--help").out.replace("│", " ").split())
     assert "--confidence NUMBER " + srgm.Policy.model_fields["confidence"].description in shown
@@ -95,6 +103,9 @@ def test_a_series_is_cut_at_a_number():
         ("assess bugs.csv --html bugs.csv", "the file being assessed"),
         ("assess bugs.csv --html bugs.csv/x.html", "Cannot write"),
         ("assess bugs.csv --jsno", "--json"),
+        ("assess bugs.csv --availability=", "--availability takes a share"),
+        ("gate --jsno", "--json"),
+        ("gate pay shop", "Unexpected argument: shop"),
         ("assess counts.csv --target-date 2025-01-01", "must be a number"),
         ("backtest counts.csv --horizon 500", "too little history"),
     ],

@@ -14,7 +14,12 @@ from srgm.data import AnyData, OutageLog
 from srgm.judging.scope import of_severities, watched
 
 
-@flow(name="backtest", flow_run_name=run_name, persist_result=False)
+@flow(
+    name="backtest",
+    description="Score a project's past forecasts.",
+    flow_run_name=run_name,
+    persist_result=False,
+)
 def backtest(
     project: str, config: str = "srgm.toml", as_of: Moment = None, horizon: str | float | None = None
 ) -> dict[str, Any]:
@@ -32,7 +37,8 @@ def backtest(
         The `scores` of each forecaster and its `forecasts`, as `srgm backtest --json` gives them for a file.
 
     Example:
-        >>> backtest("payments", horizon="30d")["scores"]  # doctest: +SKIP
+        >>> backtest("payments", horizon="30d")["horizon"]  # doctest: +SKIP
+        30.0
     """
     batch = ingest(project, config, as_of=as_of)
     batch = validate(replace(batch, job=replace(batch.job, what_if="backtest")))

@@ -1,10 +1,9 @@
 """The nightly flow, which runs projects side by side: on its task runner, or on a Dask cluster."""
 
-import threading
-from collections import deque
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from itertools import islice
 from queue import SimpleQueue
 from typing import Any
 
@@ -23,12 +22,12 @@ from prefect_srgm.tasks.outcome import Outcome, cause_of
 from prefect_srgm.tasks.projects import log_failure, report_failure, run_project
 from prefect_srgm.tasks.stages.pipeline import StageFailed
 from prefect_srgm.tasks.ui import watcher
-from prefect_srgm.tasks.workers import stopping, worker_count
+from prefect_srgm.tasks.workers import stopping_workers, worker_count
 from srgm.errors import InputError
 from srgm.files.folder import Folder
 
 
-@flow(name="nightly", flow_run_name=run_name, persist_result=False)
+@flow(name="nightly", description="Assess every project.", flow_run_name=run_name, persist_result=False)
 def nightly(
     config: str = "srgm.toml",
     projects: list[str] | None = None,
@@ -50,7 +49,8 @@ def nightly(
         Each project's outcome. After any failure it raises RunFailed, whose `result` has them.
 
     Example:
-        >>> nightly("srgm.toml", ["payments"]).outcomes[0].headline  # doctest: +SKIP
+        >>> nightly("srgm.toml", ["payments"]).outcomes[0].report  # doctest: +SKIP
+        '.../reports/payments/index.html'
     """
     loaded = load_or_alert(config)
     # A schedule can name a project that has since been removed, and the others must still run.
@@ -63,46 +63,30 @@ def nightly(
     return conclude(loaded, _run_projects(jobs))
 
 
-def by_product(jobs: list[Job]) -> deque[deque[Job]]:
-    """A queue for each product, since a release shows the ones before it and so waits for them."""
-    queues: deque[deque[Job]] = deque()
-    for job in jobs:
-        if not queues or queues[-1][-1].name not in job.earlier:
-            queues.append(deque())
-        queues[-1].append(job)
-    return queues
-
-
 def _run_projects(jobs: list[Job]) -> list[Outcome]:
     """An outcome for every job, whatever became of the others."""
-    settings, waiting, stop = jobs[0].config.run, by_product(jobs), threading.Event()
+    settings, waiting = jobs[0].config.run, {job.name: job for job in jobs}
     outcomes: dict[str, Outcome] = {}
-    running: dict[Any, tuple[PrefectFuture[Any], deque[Job]]] = {}
+    running: dict[Any, tuple[Job, PrefectFuture[Any]]] = {}
     ended: SimpleQueue[PrefectFuture[Any]] = SimpleQueue()
+    unfinished = set(waiting)
     try:
-        with _runner(settings.scheduler) as runner:
+        with _runner(settings.scheduler) as runner, stopping_workers():
             # Threads with no limit would each start a worker process. Any other runner knows its own size.
-            room = (
-                worker_count(len(jobs), settings.workers) if runner == ThreadPoolTaskRunner() else len(jobs)
-            )
-            token = stopping.set(stop)
-            try:
-                while waiting or running:
-                    while waiting and len(running) < room:
-                        queue = waiting.popleft()
-                        work = partial(_project_state, queue[0])
-                        future = runner.submit(_project_task, {"project": queue[0].name, "work": work})
-                        running[future.task_run_id] = future, queue
-                        future.add_done_callback(ended.put)
-                    future, queue = running.pop(ended.get().task_run_id)
-                    job = queue.popleft()
-                    outcomes[job.name] = _outcome(job, future)
-                    watcher.get()(job.name, None)
-                    if queue:
-                        waiting.appendleft(queue)
-            finally:
-                stop.set()
-                stopping.reset(token)
+            is_unlimited = runner == ThreadPoolTaskRunner()
+            room = worker_count(len(jobs), settings.workers) if is_unlimited else len(jobs)
+            while unfinished:
+                # A release shows the ones before it, so it waits for them.
+                free = (job for job in waiting.values() if unfinished.isdisjoint(job.earlier))
+                for job in list(islice(free, room - len(running))):
+                    work = partial(_project_state, waiting.pop(job.name))
+                    future = runner.submit(_project_task, {"project": job.name, "work": work})
+                    running[future.task_run_id] = job, future
+                    future.add_done_callback(ended.put)
+                job, future = running.pop(ended.get().task_run_id)
+                outcomes[job.name] = _outcome(job, future)
+                unfinished.remove(job.name)
+                watcher.get()(job.name, None)
     except OSError as error:
         # Such as a scheduler that is down. Nobody must take yesterday's reports for today's.
         return [outcomes.get(job.name) or _never_ran(job, error) for job in jobs]

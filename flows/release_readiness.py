@@ -1,9 +1,9 @@
 """The flow for one project, on demand."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from prefect import flow
-from pydantic import Field, NonNegativeInt, create_model
+from pydantic import BeforeValidator, Field, NonNegativeInt, create_model
 
 from prefect_srgm.flows.run import Moment, conclude, run_name
 from prefect_srgm.tasks.job import plan
@@ -19,9 +19,13 @@ _LIMITS: dict[str, Any] = dict.fromkeys(
     [*SEVERITIES, "total"], (NonNegativeInt | Literal["off"] | None, None)
 )
 OpenLimits = create_model("OpenLimits", __base__=Settings, **_LIMITS)
+_EMPTY_IS_NONE = BeforeValidator(lambda value: None if value in ("", []) else value)
+_TYPES = {name: field.rebuild_annotation() for name, field in Policy.model_fields.items()} | {
+    "max_open": OpenLimits
+}
 _FIELDS: dict[str, Any] = {
     name: (
-        (OpenLimits if name == "max_open" else field.annotation) | None,  # type: ignore[operator]
+        Annotated[_TYPES[name] | None, _EMPTY_IS_NONE],
         # Without a title, Prefect's form calls a nested model "Field".
         Field(None, title=name.replace("_", " ").title(), description=field.description),
     )
@@ -39,11 +43,15 @@ class PolicyOverrides(create_model("OptionalPolicy", __base__=Settings, **_FIELD
             >>> PolicyOverrides(confidence=0.9, max_open={"major": 3}).changes()
             {'confidence': 0.9, 'max_open': {'major': 3}}
         """
-        given = self.model_dump(exclude_none=True)
-        return {name: value for name, value in given.items() if value not in ("", [], {})}
+        return {name: value for name, value in self.model_dump(exclude_none=True).items() if value != {}}
 
 
-@flow(name="release-readiness", flow_run_name=run_name, persist_result=False)
+@flow(
+    name="release-readiness",
+    description="Assess one project now.",
+    flow_run_name=run_name,
+    persist_result=False,
+)
 def release_readiness(
     project: str,
     config: str = "srgm.toml",
@@ -66,7 +74,8 @@ def release_readiness(
         The assessment as published. If the project fails, it raises RunFailed.
 
     Example:
-        >>> release_readiness("payments", policy={"confidence": 0.9}).headline  # doctest: +SKIP
+        >>> release_readiness("payments", policy={"confidence": 0.9}).run.what_if  # doctest: +SKIP
+        True
     """
     loaded = load_config(config)
     changes = policy.changes() if policy else None

@@ -54,7 +54,8 @@ class RunFailed(Exception):
     """Part of a run failed. The other projects were published, as its `result` shows.
 
     Example:
-        >>> nightly(return_state=True).result(raise_on_failure=False).result.problems  # doctest: +SKIP
+        >>> print(RunFailed(RunResult([], "index.html", False, "The disk is full.")))
+        The portfolio page was not written: The disk is full.
     """
 
     def __init__(self, result: RunResult) -> None:

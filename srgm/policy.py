@@ -50,6 +50,11 @@ class RateObjective(Settings):
 class Costs(Settings):
     """What a fix and a day of testing cost, in any one currency.
 
+    Args:
+        fix_in_test, fix_in_field: The cost of a fault that is fixed before release, and of one after it.
+        per_day: The cost of a day of testing, or of a unit of a series' time.
+        service_life: How long field faults are paid for.
+
     Example:
         >>> Costs(fix_in_test=1, fix_in_field=10, per_day=5, service_life="1y").per_day
         5.0

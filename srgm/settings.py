@@ -21,11 +21,21 @@ _UNIT_WORDS = {
 }  # fmt: skip
 
 
+def _summary_only(schema: dict[str, Any]) -> None:
+    """Prefect's forms show the description, where a docstring's examples would be noise."""
+    schema["description"] = schema.get("description", "").partition("\n\n")[0]
+
+
 class Settings(BaseModel):
     """A table of srgm.toml. A misspelt key is an error, never ignored."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+        json_schema_extra=_summary_only,
     )
 
     @classmethod

@@ -84,7 +84,7 @@ def latest_known(store: Folder, reports: Folder, name: str) -> Latest:
     latest, failure = read_latest(store / name), left_failure(store, reports, name)
     reading = last_reading(store / name, "result") if failure else None
     is_later = failure and not latest.failure and (reading is None or reading.at < failure.at)
-    return latest.model_copy(update={"failure": failure}) if is_later else latest
+    return latest.replace(failure=failure) if is_later else latest
 
 
 def settings_of(project: Project) -> dict[str, str]:

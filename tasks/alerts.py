@@ -59,7 +59,7 @@ def announce(config: Config, outcomes: Iterable[Outcome]) -> None:
                     break
         for item in owed:
             sent_to = item.sent_to | {name for name in blocks if (name, item.id) in taken}
-            told = item.model_copy(update={"emitted": item.emitted or emitted, "sent_to": sent_to})
+            told = item.replace(emitted=item.emitted or emitted, sent_to=sent_to)
             with suppress(OSError):  # then it is sent again
                 if told.emitted and told.sent_to.issuperset(blocks):
                     outbox.settle(store, item)

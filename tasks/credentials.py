@@ -14,7 +14,8 @@ class TrackerCredentials(Block):
     """The token of an issue tracker. A source in srgm.toml names the block with `token_block`.
 
     Example:
-        >>> TrackerCredentials(token="...").save("tracker")  # doctest: +SKIP
+        >>> TrackerCredentials(token="...").save("tracker", overwrite=True)  # doctest: +SKIP
+        UUID(...)
     """
 
     _block_type_name = "SRGM Tracker Credentials"

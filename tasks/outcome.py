@@ -64,8 +64,8 @@ class Publication:
         assessment: As published, with its history. After a failure, the last good one, if any.
 
     Example:
-        >>> publish(batch, assessment).outcome.report  # doctest: +SKIP
-        '/srv/srgm/reports/payments/index.html'
+        >>> publish(batch, assess(batch)).outcome.report  # doctest: +SKIP
+        '.../reports/payments/index.html'
     """
 
     outcome: Outcome

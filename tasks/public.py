@@ -1,4 +1,4 @@
-"""The stages as Prefect tasks, for a user's own flow. Each example runs inside a flow."""
+"""The stages as Prefect tasks, for a user's own flow."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -71,7 +71,8 @@ def publish(batch: Batch, assessment: Assessment) -> Publication:
         The outcome, and the assessment as published.
 
     Example:
-        >>> publish(batch, assess(batch)).outcome.headline  # doctest: +SKIP
+        >>> publish(batch, assess(batch)).outcome.project  # doctest: +SKIP
+        'payments'
     """
     publication = publishing.publish(*assessing.vetted(batch, assessment))
     create_project_artifacts(publication)
@@ -84,7 +85,7 @@ def publish_index(config: str | Path = "srgm.toml") -> str:
 
     Example:
         >>> publish_index("srgm.toml")  # doctest: +SKIP
-        '/srv/srgm/reports/index.html'
+        '.../reports/index.html'
     """
     loaded = load_config(config)
     return publishing.publish_index(loaded, Folder(loaded.reports))

@@ -30,8 +30,7 @@ _PROJECTS_PER_WORKER = 10
 # Workers are one a core already.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
-stopping: ContextVar[threading.Event | None] = ContextVar("stopping", default=None)
-"""Set by a flow, whose threads then give up their projects when the event is set."""
+_stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 
 class Stopped(Exception):
@@ -40,6 +39,17 @@ class Stopped(Exception):
 
 class WorkerLost(Exception):
     """Its arguments are the cause, and the last lines that the worker printed."""
+
+
+@contextmanager
+def stopping_workers() -> Iterator[None]:
+    """When the block ends, as by Ctrl-C, the threads that it started give up their projects."""
+    token = _stop.set(stop := threading.Event())
+    try:
+        yield
+    finally:
+        stop.set()
+        _stop.reset(token)
 
 
 def worker_count(projects: int, configured: int | None) -> int:
@@ -73,7 +83,7 @@ class Worker:
     def next(self) -> Any:
         """What the generator yields next. Raises WorkerLost or Stopped."""
         while time.monotonic() < self.deadline:
-            if (stop := stopping.get()) and stop.is_set():
+            if (stop := _stop.get()) and stop.is_set():
                 raise Stopped("The run was stopped.")
             try:
                 message = self._inbox.get(timeout=0.2)

@@ -37,8 +37,7 @@ class Latest(Value):
         """The assessment as readers get it: stale when a later run failed."""
         if self.assessment is None or self.failure is None:
             return self.assessment
-        run = (self.assessment.run or RunContext()).model_copy(update={"failure": self.failure})
-        return self.assessment.model_copy(update={"run": run})
+        return with_run(self.assessment, failure=self.failure)
 
 
 class ReadTime(Value):
@@ -47,6 +46,11 @@ class ReadTime(Value):
     format_version: int = FORMAT_VERSION
     digest: str
     at: datetime
+
+
+def with_run(assessment: Assessment, **changes: Any) -> Assessment:
+    """The assessment with these fields of its `run` replaced."""
+    return assessment.replace(run=(assessment.run or RunContext()).replace(**changes))
 
 
 def latest_assessment(store: str | Path, project: str) -> Assessment | None:

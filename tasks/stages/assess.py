@@ -12,12 +12,18 @@ from srgm.topics.run import RunContext
 
 
 def assess(batch: Batch, fits: dict[str, Fit] | None = None) -> Assessment:
-    """Judge the batch under the project's policy, and return the assessment, checked against its contract.
+    """Judge a batch under the project's policy.
 
-    The `fits` of `refit` save fitting the models again.
+    Args:
+        batch: From `validate`.
+        fits: From `refit`. They save fitting the models again.
+
+    Returns:
+        The assessment, checked against its contract.
 
     Example:
-        >>> assess(batch, refit(batch)).verdict  # doctest: +SKIP
+        >>> assess(batch, refit(batch)).project  # doctest: +SKIP
+        'payments'
     """
     job = batch.job
     assessment = job.project.assess(batch.observed, job.name, fits, batch.releases, batch.observed_outages)
@@ -39,4 +45,4 @@ def vetted(batch: Batch, assessment: Assessment) -> tuple[Batch, Assessment]:
 
 def _with_checks(batch: Batch, assessment: Assessment) -> Assessment:
     run = RunContext(contracts=[*batch.checks, *check_results(assessment)], what_if=bool(batch.job.what_if))
-    return assessment.model_copy(update={"run": run})
+    return assessment.replace(run=run)

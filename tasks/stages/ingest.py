@@ -34,7 +34,8 @@ class Batch:
         read_at: When reading began. Of two runs, the one that read later has the newer data.
 
     Example:
-        >>> srgm.assess(validate(ingest("payments")).data)  # doctest: +SKIP
+        >>> ingest("payments").checks  # doctest: +SKIP
+        ()
     """
 
     job: Job

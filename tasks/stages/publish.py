@@ -28,9 +28,10 @@ from srgm.store.latest import (
     leave_failure,
     read_assessment,
     read_latest,
+    with_run,
     write_latest,
 )
-from srgm.topics.run import EarlierRelease, Failure, PastEstimate, RunContext
+from srgm.topics.run import EarlierRelease, Failure, PastEstimate
 
 _WHAT_IF_RETENTION = "30d"
 # Over a year of nights; history.parquet has them all.
@@ -70,7 +71,7 @@ def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> P
             append(job.folder, rows, assessment, job.started)
             # Once the result is stored, no later run can tell that it was news.
             outbox.record(job.store, news_of(outcome))
-            write_latest(job.folder, latest.model_copy(update={"stale": today.is_old}))
+            write_latest(job.folder, latest.replace(stale=today.is_old))
             clear_failure(job.store, job.reports, job.name)
         _write_report(job, shown)
         if job.config.retention and not job.what_if:
@@ -83,7 +84,7 @@ def publish_failure(job: Job, failure: Failure) -> Publication:
     before = Latest()
     with suppress(InputError, OSError):
         before = before if job.what_if else standing.latest_known(job.store, job.reports, job.name)
-    latest = before.model_copy(update={"failure": failure})
+    latest = before.replace(failure=failure)
     outcome = Outcome(
         job=job,
         row=PortfolioRow.of(job.name, latest.shown, failure),
@@ -101,7 +102,7 @@ def publish_failure(job: Job, failure: Failure) -> Publication:
         try:
             if not job.what_if:
                 holding.enter_context(job.folder.lock(timeout=60))
-                latest = read_latest(job.folder).model_copy(update={"failure": failure})
+                latest = read_latest(job.folder).replace(failure=failure)
                 write_latest(job.folder, latest)
         except OSError:
             # The reports may be on a disk that can be written when the store's cannot.
@@ -160,7 +161,7 @@ def _mark_removed(folder: Folder, config: Config) -> None:
     except (NotADirectoryError, PermissionError, ValueError):
         return
     if last and last.run and not last.run.removed and last.project not in config.projects:
-        marked = last.model_copy(update={"run": last.run.model_copy(update={"removed": True})})
+        marked = with_run(last, removed=True)
         folder.write("index.html", report.project_page(marked).encode())
         # The JSON goes last, since its mark says that this is done.
         folder.write("assessment.json", report.json_text(marked).encode())
@@ -168,31 +169,26 @@ def _mark_removed(folder: Folder, config: Config) -> None:
 
 def _in_context(assessment: Assessment, job: Job, history: list[Row]) -> Assessment:
     """The assessment with its history, changes and earlier releases. A repeated run gets the same."""
-    row = summarise(assessment)
+    row, end = summarise(assessment), assessment.data.sure_until or assessment.as_of
     before = history[:-1] if history and history[-1]["result"] == row["result"] else history
-    earlier = [
-        _earlier_release(job, name, assessment) for name in job.earlier if not assessment.after_release
-    ]
-    context = {
-        "history": _estimates([*before, row]),
-        "changes": changes_between(before[-1], row, assessment.timezone)
-        if before and not job.what_if
-        else [],
-        "earlier_releases": [release for release in earlier if release],
-        "what_if": bool(job.what_if),
-        "why_what_if": job.why_what_if,
-        "what_if_changes": list(job.changes),
-        "extended_at": None,
-    }
-    end = assessment.data.sure_until or assessment.as_of
+    earlier = (_earlier_release(job, name, assessment) for name in job.earlier)
+    since_last, extended_at = [], None
+    if before and not job.what_if:
+        last = before[-1]
+        since_last = changes(estimate(last), estimate(row), (last["open"], row["open"]), assessment.timezone)
     if isinstance(end, float) and not job.what_if:
         runs = takewhile(lambda row: row["series_as_of"] == end, reversed(history))
-        context["extended_at"] = min((row["run_at"] for row in runs), default=job.started)
-    return assessment.model_copy(update={"run": (assessment.run or RunContext()).model_copy(update=context)})
-
-
-def changes_between(before: Row, now: Row, timezone: str) -> list[str]:
-    return changes(estimate(before), estimate(now), (before["open"], now["open"]), timezone)
+        extended_at = min((row["run_at"] for row in runs), default=job.started)
+    return with_run(
+        assessment,
+        history=_estimates([*before, row]),
+        changes=since_last,
+        earlier_releases=[] if assessment.after_release else list(filter(None, earlier)),
+        what_if=bool(job.what_if),
+        why_what_if=job.why_what_if,
+        what_if_changes=list(job.changes),
+        extended_at=extended_at,
+    )
 
 
 def _estimate(assessment: Assessment | None) -> PastEstimate | None:

@@ -10,10 +10,14 @@ from srgm.topics.run import RunContext
 
 
 def refit(batch: Batch) -> dict[str, Fit]:
-    """Fit every model to the batch, and return the fits by name. Each has its status, and none raises.
+    """Fit every model to a batch from `validate`.
+
+    Returns:
+        The fits by name. Each has its status, and none raises.
 
     Example:
-        >>> refit(batch)["exponential"].params  # doctest: +SKIP
+        >>> list(refit(batch)["exponential"].params)  # doctest: +SKIP
+        ['a', 'b']
     """
     data = batch.observed
     return {} if isinstance(data, OutageLog) else fit_models(batch.job.project.faults(data, batch.releases))
@@ -27,4 +31,4 @@ def unchanged_assessment(batch: Batch) -> Assessment | None:
     if latest.inputs != batch.inputs or latest.assessment is None or latest.assessment.run is None:
         return None
     of_results = [check for check in latest.assessment.run.contracts if check.suite == "results"]
-    return latest.assessment.model_copy(update={"run": RunContext(contracts=[*batch.checks, *of_results])})
+    return latest.assessment.replace(run=RunContext(contracts=[*batch.checks, *of_results]))

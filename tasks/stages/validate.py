@@ -14,12 +14,14 @@ from srgm.store.snapshots import Snapshot
 
 
 def validate(batch: Batch) -> Batch:
-    """Store the batch's data with its bad rows quarantined, and return it with its `checks`.
+    """Check a batch from `ingest`, and store its data. A bad one raises ContractError, and is not stored.
 
-    A bad batch raises ContractError, and none of it is stored.
+    Returns:
+        The batch with its bad rows quarantined, and with its `checks`.
 
     Example:
-        >>> batch = validate(ingest("payments"))  # doctest: +SKIP
+        >>> all(check.passed for check in validate(ingest("payments")).checks)  # doctest: +SKIP
+        True
     """
     job, limit = batch.job, batch.job.project.max_quarantined
     if isinstance(job.as_of, date) and calendar_of(batch.data) is None:

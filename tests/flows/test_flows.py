@@ -1,3 +1,5 @@
+import doctest
+import inspect
 import json
 import socket
 from datetime import UTC, datetime
@@ -7,7 +9,7 @@ from prefect import flow
 from prefect.blocks.system import Secret
 
 import srgm
-from prefect_srgm import tasks
+from prefect_srgm import TrackerCredentials, flows, tasks
 from prefect_srgm.data_contracts import ContractError
 from prefect_srgm.flows import RunFailed, backtest, nightly, release_readiness, run
 from srgm import report
@@ -94,6 +96,22 @@ def test_the_tasks_in_a_users_own_flow_give_what_nightly_gives(tmp_path):
     nightly(str(ours.config))
     assert theirs.published("pay") == ours.published("pay")
     assert theirs.page() == ours.page()
+
+
+def test_the_examples_in_the_docstrings_run(tmp_path, monkeypatch):
+    """Most are marked to be skipped, since they need a server and a project."""
+    monkeypatch.chdir(Workspace(tmp_path).add("payments", simulated_rows()).folder)
+    public = {name: getattr(module, name) for module in (flows, tasks) for name in module.__all__}
+    public |= {
+        "TrackerCredentials": TrackerCredentials,
+        "PolicyOverrides.changes": flows.PolicyOverrides.changes,
+    }
+    names = public | {"batch": tasks.validate(tasks.ingest("payments"))}
+    for name in sorted(public.keys() - {"PolicyOverrides"}):
+        text = inspect.getdoc(public[name]).replace("# doctest: +SKIP", "")
+        examples = doctest.DocTestParser().get_doctest(text, names, name, None, None)
+        failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
+        assert tried and not failed, name
 
 
 def test_backtest_scores_the_forecasters_and_stores_nothing(tmp_path, api):

@@ -3,7 +3,6 @@ from datetime import date, datetime
 import pytest
 
 from prefect_srgm.flows import PolicyOverrides, backtest, nightly, release_readiness
-from prefect_srgm.flows.nightly import by_product
 from prefect_srgm.flows.release_readiness import OpenLimits
 from prefect_srgm.tasks.job import plan
 from prefect_srgm.tasks.ui import artifact_key
@@ -17,11 +16,12 @@ from tests.tasks.workspace import Workspace
 def test_every_field_of_a_form_is_typed_and_described(flow):
     for field in flow.parameters.properties.values():
         assert field["description"] and field.keys() & {"type", "anyOf"}
+    assert ">>>" not in flow.description + flow.parameters.model_dump_json()
 
 
 def test_the_form_can_override_every_policy_setting_and_presets_none():
     assert PolicyOverrides.model_fields.keys() == Policy.model_fields.keys()
-    assert PolicyOverrides(max_open={}, max_remaining="").changes() == {}
+    assert PolicyOverrides(max_open={}, max_remaining="", horizon="", severities=[]).changes() == {}
     assert set(OpenLimits.model_fields) == {*SEVERITIES, "total"}
     assert PolicyOverrides(max_open={"major": 0}).changes() == {"max_open": {"major": 0}}
     assert PolicyOverrides(max_remaining=0).changes() == {"max_remaining": 0}
@@ -55,10 +55,12 @@ def test_artifact_keys_are_valid_and_distinct():
     assert all(set(key) <= set("abcdefghijklmnopqrstuvwxyz0123456789-") for key in keys)
 
 
-def test_the_lines_hold_every_project_once_and_keep_a_product_together(tmp_path):
+def test_every_project_is_planned_once_and_waits_only_for_its_own_product(tmp_path):
     space = Workspace(tmp_path)
     for number in range(12):
         space.add(f"p{number}", settings='product = "app"' if 3 <= number < 10 else "")
-    lines = [[job.name for job in line] for line in by_product(plan(load_config(space.config)))]
-    assert [name for line in lines for name in line] == [f"p{number}" for number in range(12)]
-    assert [len(line) for line in lines] == [1, 1, 1, 7, 1, 1]
+    jobs = plan(load_config(space.config))
+    assert [job.name for job in jobs] == [f"p{number}" for number in range(12)]
+    assert {job.name: job.earlier[-1] for job in jobs if job.earlier} == {
+        f"p{number}": f"p{number - 1}" for number in range(4, 10)
+    }

@@ -70,7 +70,8 @@ def test_each_project_has_its_stages_and_is_red_where_it_failed(space, api, whol
 
     logs = [log for log in whole_log(state) if log["task_run_id"]]
     assert not any("Traceback" in log["message"] for log in logs)
-    logs = [log for log in logs if not log["message"].startswith("Finished in state")]
+    of_prefect = ("Finished in state", "Task run failed with state")
+    logs = [log for log in logs if not log["message"].startswith(of_prefect)]
     names = {run["id"]: re.match(r"\w+", name)[0] for name, run in runs.items()}
     assert [log for log in logs if not log["message"].startswith(names[log["task_run_id"]])] == []
     assert sum(log["message"].startswith("down: in process") for log in logs) == 2

@@ -2,8 +2,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from prefect_srgm.tasks.stages.publish import changes_between
-from srgm.store.history import SCHEMA
+from srgm.assessment.changes import changes
+from srgm.store.history import SCHEMA, estimate
 
 MARCH, APRIL = datetime(2026, 3, 3, 23, tzinfo=UTC), datetime(2026, 4, 1, tzinfo=UTC)
 BEFORE = dict.fromkeys(SCHEMA.names) | {
@@ -41,4 +41,5 @@ QUIET = "No new faults were found."
     ],
 )
 def test_changes_are_sentences_in_the_projects_time_zone(now, sentences):
-    assert changes_between(BEFORE, BEFORE | now, "Europe/Berlin") == sentences
+    now = BEFORE | now
+    assert changes(estimate(BEFORE), estimate(now), (7, now["open"]), "Europe/Berlin") == sentences

@@ -1,12 +1,14 @@
 import os
-import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from functools import partial
+from queue import SimpleQueue
 
 import psutil
 import pytest
 
 from prefect_srgm.tasks.stages.pipeline import run_stages
-from prefect_srgm.tasks.workers import Stopped, WorkerLost, borrowed_worker, stopping, worker_count
+from prefect_srgm.tasks.workers import Stopped, WorkerLost, borrowed_worker, stopping_workers, worker_count
 from srgm import InputError
 from srgm.sources.base import BUILT_IN
 from tests.tasks.workspace import Workspace, simulated_rows
@@ -63,11 +65,9 @@ def test_a_project_that_hangs_is_killed(space):
 
 @pytest.mark.slow
 def test_a_stopped_run_kills_its_worker_and_blames_no_project(space):
-    stop, heard = threading.Event(), []
-    token = stopping.set(stop)
-    try:
-        with pytest.raises(Stopped):
-            run_isolated(space.job("hang"), 120, str, lambda message: (heard.append(message), stop.set()))
-    finally:
-        stopping.reset(token)
-    assert not psutil.pid_exists(int(heard[0].split()[-1]))
+    heard = SimpleQueue()
+    with ThreadPoolExecutor(1) as thread, stopping_workers():
+        project = thread.submit(copy_context().run, run_isolated, space.job("hang"), 120, str, heard.put)
+        process = int(heard.get(timeout=120).split()[-1])
+    assert isinstance(project.exception(), Stopped)
+    assert not psutil.pid_exists(process)

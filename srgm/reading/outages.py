@@ -38,7 +38,7 @@ def read_outages(
     """One log from one or more tables."""
     parts, notes = [], []
     for table in tables:
-        with about(table.source, table.aside):
+        with about(table.source, *table.asides):
             file = _OutageFile(table, options)
             parts.append(file.rows(zone(timezone)))
         notes += [*table.notes, file.describe(), *file.notes]

@@ -76,7 +76,7 @@ def read(
         return read_outages(tables, options, timezone, as_of)
     for table, reading in zip(tables, readings, strict=True):
         if reading.layout != "log":
-            with about(table.source, table.aside):
+            with about(table.source, *table.asides):
                 if len(readings) > 1:
                     raise InputError("It is a failure series, and only logs can be read from several files.")
                 return read_series(reading, timezone, as_of)

@@ -21,7 +21,7 @@ from srgm.reading.dates import DateColumn
 from srgm.reading.formats import find_files, read_tables
 from srgm.reading.names import is_named, split_brackets
 from srgm.reading.options import DATE_ORDER, SHEET, DateOrder, ReadOptions
-from srgm.reading.table import Table, about, each, listed, quoted
+from srgm.reading.table import Table, about, aside, each, listed, quoted
 from srgm.reading.vocabulary import contains, key, meanings, terms
 from srgm.words import listing
 
@@ -91,7 +91,8 @@ def _of_tables(tables: list[Table], options: ReadOptions, timezone: str) -> Rele
     table = max(tables, key=lambda table: _fitness(table, options))
     if table.cells.empty:
         return Releases([])
-    named, dated = _columns(table, options)
+    with aside(*table.asides):
+        named, dated = _columns(table, options)
     dates = [DateColumn(table.header[at], table[at]) for at in dated]
     order = one_order(dates, possible_orders(dates, options.date_order))
     days, is_out = table.nothing().astype(object), table.nothing().notna()

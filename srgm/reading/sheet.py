@@ -32,7 +32,7 @@ def tables_of_rows(rows: Sequence[Row], named: frozenset[str], more: Iterable[Ro
         (names, *body), end = across
         table = Table(names, body, 2)
         table.notes.append("Time runs along a row, so each column is taken as an interval.")
-        table.aside = "Time runs along a row, so rows and columns are meant the other way round."
+        table.asides.append("Time runs along a row, so rows and columns are meant the other way round.")
         table.ends_before = end + 1 if any(map(filled, rows[end:])) else None
         return [table]
     tables: list[Table] = []
@@ -135,18 +135,18 @@ def _tidied(names: list[str], rows: Sequence[Row], more: Iterable[Row], first_ro
     width = max(len(names), 2)
     # Under the header a row of dashes is a rule, and further down it may be data.
     body = [row if (at > 1 and len(row) >= width) or filled(row) else () for at, row in enumerate(rows)]
-    notes, aside = [], ""
+    notes, asides = [], []
     for at in _examples(body):
         body[at] = ()
         notes.append(f"Row {first_row + at:,} is an example, and is left out.")
     if blocks := stacked(names, body):
         names, body = blocks
         notes.append("The blocks side by side are read one after another.")
-        aside = "Its blocks side by side were put one under another, and the rows are counted so."
+        asides.append("Its blocks side by side were put one under another, and the rows are counted so.")
     table = Table(names, chain(body, more), first_row)
     for at in side_columns(names, body):
         table.header[at], table.cells[at] = "", table.nothing()
-    table.notes, table.aside = notes, aside
+    table.notes, table.asides = notes, asides
     return table
 
 

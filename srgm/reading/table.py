@@ -38,7 +38,7 @@ class Table:
         self.source = self.sheet = ""
         self.preamble = ""  # The text above the header.
         self.notes: list[str] = []
-        self.aside = ""  # What to add to any error, such as that the rows were rearranged.
+        self.asides: list[str] = []  # What to add to any error, such as that the rows were rearranged.
         self.total: int | None = None  # The rows of the whole export, where a page of it says so.
         self.ends_before: int | None = None  # The row where something else begins underneath.
         self.overlong: list[int] = []  # The rows with more cells than the header.
@@ -155,9 +155,18 @@ def listed(texts: Iterable[str], most: int = 8) -> str:
 
 
 @contextmanager
-def about(name: str, aside: str = "") -> Iterator[None]:
-    """Puts the name of a file before any error in reading it, and an aside after."""
+def aside(*sentences: str) -> Iterator[None]:
+    """Puts these sentences after any error."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"Cannot read {name}. {error} {aside}".strip()) from error.__cause__
+        raise InputError(" ".join([str(error), *sentences])) from error.__cause__
+
+
+@contextmanager
+def about(name: str, *asides: str) -> Iterator[None]:
+    """Puts the name of a file before any error in reading it, and the asides after."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(" ".join([f"Cannot read {name}. {error}", *asides])) from error.__cause__

@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
+import chardet
 import pandas as pd
 
 from srgm.errors import InputError
@@ -19,9 +20,8 @@ from srgm.reading import limits
 from srgm.reading.formats.delimited import read_delimited
 from srgm.reading.formats.records import read_json
 from srgm.reading.formats.typed import read_frame, read_parquet, read_workbook
-from srgm.reading.names import is_known
 from srgm.reading.options import ENCODING, ReadOptions
-from srgm.reading.table import Table
+from srgm.reading.table import Table, aside
 
 _UNREADABLE = {
     b"%PDF-": "a PDF. Export the list as CSV instead",
@@ -33,8 +33,8 @@ _UNREADABLE = {
     b"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with `git lfs pull`",
 }
 # Among all that chardet knows, a short file in cp1252 can pass for something rare.
-_ENCODINGS = """utf-8 utf-16 utf-16-le utf-16-be utf-32 cp1250 cp1251 cp1252 cp1253 cp1254 cp1255 cp1256
-cp1257 cp850 cp866 cp874 cp932 cp949 big5 euc-jp gb18030 iso8859-2 koi8-r mac-roman"""
+_ENCODINGS = """ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1250 cp1251 cp1252 cp1253 cp1254
+cp1255 cp1256 cp1257 cp850 cp866 cp874 cp932 cp949 big5 euc-jp gb18030 iso8859-2 koi8-r mac-roman"""
 _JSON = re.compile(
     rb"(?s)\s*(?://[^\n]*\n\s*|/\*.*?\*/\s*)*(?:\{\s*[\"}]|\[\s*(?:[\[\]{\"]|-?[\d.]+\s*[,\]]))"
 )
@@ -121,57 +121,40 @@ def _tables(content: bytes, options: ReadOptions) -> list[Table]:
         from srgm.reading.formats.markup import read_html, read_xml
 
         reader = read_html if _HTML.match(head) else read_xml
-    try:
+    # A wrong guess at the encoding may be the cause of any error, now or later.
+    with aside(*notes):
         tables = reader(content, options)
-    except InputError as error:
-        # A wrong guess at the encoding may be the cause.
-        raise InputError(" ".join([str(error), *notes])) from error.__cause__
     for table in tables:
         table.notes[:0] = notes
+        table.asides += notes
     return tables
 
 
-def _to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
-    """The text as UTF-8, and a note if its encoding had to be guessed."""
-    notes = []
-    if encoding is None and not _is_utf8(content):
-        encoding = _guess_encoding(content)
-        if not (name := codecs.lookup(encoding).name).startswith("utf"):
-            notes = [f"The text is not UTF-8 and was read as {name}. If letters look wrong, use {ENCODING}."]
+def _to_utf8(content: bytes, given: str | None) -> tuple[bytes, list[str]]:
+    """The text as UTF-8, and a note if its encoding is a guess that may be wrong."""
+    found = (
+        given
+        or chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS.split())[
+            "encoding"
+        ]
+    )
     try:
-        content = content.decode(encoding).encode(errors="replace") if encoding else content
+        encoding = codecs.lookup(found or "utf-8").name
+        content = content.decode(encoding).encode(errors="replace")
     except UnicodeDecodeError as error:
-        raise InputError(f"It is damaged, or is not in {encoding}: see byte {error.start:,}.") from error
+        cause = (
+            f"not in {found}: see byte {error.start:,}"
+            if found
+            else "no CSV, JSON, XML, workbook or Parquet file"
+        )
+        raise InputError(f"It is damaged, or is {cause}.") from error
     except (LookupError, ValueError) as error:
         raise InputError(
-            f"{encoding!r} is no text encoding. Give one such as cp1252 with {ENCODING}."
+            f"{found!r} is no text encoding. Give one such as cp1252 with {ENCODING}."
         ) from error
     content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
     if b"\0" * 256 in content:
         raise InputError("It is damaged: a part of it is only zeros.")
-    return content.replace(b"\0", b""), notes
-
-
-def _guess_encoding(content: bytes) -> str:
-    """chardet's likeliest, unless another spells more headings: in a short file it is often wrong."""
-    import chardet
-
-    def headings(encoding: str) -> int:
-        cells = set(re.split(r'[,;\t|"\r\n]', content[:4096].decode(encoding, "replace")))
-        # A wrong guess turns letters into symbols, which the vocabulary would overlook.
-        return sum(is_known(cell) for cell in cells if re.fullmatch(r"[\w\s'’./()-]+", cell))
-
-    guesses = chardet.detect_all(
-        content, ignore_threshold=True, max_bytes=len(content), include_encodings=_ENCODINGS.split()
-    )
-    if encodings := [name for guess in guesses if (name := guess["encoding"])]:
-        return max(encodings, key=headings)
-    raise InputError("It is damaged, or is no CSV, JSON, XML, workbook or Parquet file.")
-
-
-def _is_utf8(content: bytes) -> bool:
-    try:
-        # UTF-16 with no mark passes for UTF-8, but for its zeros.
-        return content.decode().count("\0", 0, 2000) <= min(len(content), 2000) // 8
-    except UnicodeDecodeError:
-        return False
+    is_sure = given or encoding.startswith(("utf", "ascii"))
+    note = f"The text is not UTF-8 and was read as {encoding}. If letters look wrong, use {ENCODING}."
+    return content.replace(b"\0", b""), [] if is_sure else [note]

@@ -63,7 +63,7 @@ def table_of_document(document: Any, named: frozenset[str]) -> Table:
     """The outermost records with an opening date; else those with the most known fields."""
     level: dict[tuple[str, ...], list[Record]] = {(): list(_objects(document))}
     best: tuple[int, list[Record]] = (0, level[()])
-    aside = ""
+    asides = []
     for _ in range(8):
         # A page that carries its own date is still not the record, if it holds a list of issues.
         paged = any(_holds_issues(record) for records in level.values() for record in records[:1])
@@ -72,13 +72,13 @@ def table_of_document(document: Any, named: frozenset[str]) -> Table:
         if is_dated and not paged:
             if not _are_details(path, best[1]):
                 return table_of_records(level[path])
-            aside = f"Only the {quoted(path[-1])} within its records have dates, and those are no defects."
+            asides = [f"Only the {quoted(path[-1])} within its records have dates, and those are no defects."]
             break
         if known > best[0] and not paged:
             best = known, level[path]
         level = _next_level(level)
     table = table_of_records(best[1] or [{}])
-    table.aside = aside
+    table.asides = asides
     return table
 
 

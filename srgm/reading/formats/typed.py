@@ -88,7 +88,7 @@ def _damage_reported(what: str) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # Damage comes to light in many ways, and a panic in Rust is no Exception.
-        raise InputError(f"It is a {what} ({error}).") from error
+        raise InputError(f"It is a {what} ({str(error).rstrip('.')}).") from error
 
 
 def _check_archive(content: bytes) -> None:

@@ -25,7 +25,7 @@ def read_log(
     files, parts, notes = [], [], []
     for table in tables:
         name = f"{table.source}, sheet {quoted(table.sheet)}" if table.sheet and tables[1:] else table.source
-        with about(name, table.aside):
+        with about(name, *table.asides):
             files.append(LogFile(name, table, options))
     for number, file in enumerate(files):
         rules = with_legend(rules, file.columns.legend("priority", "severity"))
@@ -35,11 +35,12 @@ def read_log(
             parts.append(file.rows(shared or file.orders, zone(timezone), rules).assign(file=number))
         notes += [note for note in file.notes if number == 0 or not note.startswith("Dates:")]
     rows, names = pd.concat(parts, ignore_index=True), {table.source: None for table in tables}
-    notes += [f"Read {len(names)} files as one log."] * (len(names) > 1)
+    if len(names) > 1:
+        notes.append(f"Read {len(names)} files as one log.")
     rows, merge_notes = _merged(rows, [table.sheet for table in tables]) if tables[1:] else (rows, [])
     rows, state_notes = settle_states(rows, rules)
     has_bug_ids = all(contains("".join(it.columns.used.get("id", ())), "types", "bug_word") for it in files)
-    with about(" and ".join(names) if len(names) < 3 else f"these {len(names)} files"):
+    with about(" and ".join(names) if len(names) < 3 else f"these {len(names)} files", *tables[0].asides):
         rows, bug_notes = mark_bugs(rows, rules, has_bug_ids=has_bug_ids)
     notes += [*merge_notes, *bug_notes, *state_notes]
     limit = RowLimit.of(list(map(len, parts)), max(table.total or 0 for table in tables), rows["opened_at"])
@@ -69,7 +70,7 @@ def _merged(rows: pd.DataFrame, sheets: list[str]) -> tuple[pd.DataFrame, list[s
     places = sheets if len(set(sheets)) == len(sheets) else [f"file {at + 1}" for at in range(len(sheets))]
     marked = ids + " (" + file.map(places.__getitem__).astype("str") + ")"
     rows["id"] = ids.mask(file.groupby(ids).transform("min") < file, marked)
-    return rows, [f"Rows that were listed twice count once: {repeated.sum():,}."] * bool(repeated.any())
+    return rows, [f"Rows that were listed twice count once: {repeated.sum():,}."] if repeated.any() else []
 
 
 def _sign_of_a_part(rows: int, total: int | None) -> str:

@@ -95,8 +95,9 @@ def _describe_bugs(rows: pd.DataFrame, is_bug: pd.Series, rules: Rules, every_ro
     if every_row:
         rule = f"all rows but {listed(others or distinct(rows['severity_original'][is_other]))}"
     else:
-        ways = [f"of type {listed(own)}"] * bool(own)
-        ways += ["marked as bugs by a label or in the title"] * bool(types[is_bug].hasnans)
+        ways = [f"of type {listed(own)}"] if own else []
+        if types[is_bug].hasnans:
+            ways.append("marked as bugs by a label or in the title")
         rule = f"the rows {' or '.join(ways)}" + (f", not {listed(others, 5)}" if others else "")
     return f"Defects are {rule}." + (f" To change that, use {BUG_TYPE}." if is_other.any() else "")
 

@@ -106,9 +106,8 @@ class LogFile:
         stated = (table.total, *totals.values(), *map(_total, table.preamble.splitlines()))
         table.total = next(filter(None, stated), None)
         headings = {at: row.dropna().iloc[0] for at, row in cells[is_heading].iterrows()}
-        self.notes += [f"Rows taken as headings, not as defects: {listed(headings.values())}."] * bool(
-            headings
-        )
+        if headings:
+            self.notes.append(f"Rows taken as headings, not as defects: {listed(headings.values())}.")
         sections = pd.Series(headings, rows.index, "str").ffill().fillna(table.sheet)
         is_other = is_filler | is_heading | is_hint | (is_below & (is_lone | is_spare | is_sum))
         return is_dated | ~is_other, sections.mask(sections == "")

@@ -193,7 +193,11 @@ def elapsed(grid: Grid, found: Intervals, counts: Floats) -> Intervals:
     if counts[len(ends) :].any():
         row = grid.cells.index[len(ends) + int(np.argmax(counts[len(ends) :] > 0))]
         raise InputError(f"Row {row:,} has faults, but its date is in the future. Correct the date.")
-    notes = [f"Rows dated in the future are left out: {len(days) - len(ends):,}."] * (len(ends) < len(days))
+    notes = (
+        [f"Rows dated in the future are left out: {len(days) - len(ends):,}."]
+        if len(ends) < len(days)
+        else []
+    )
     return Intervals(ends, found.start, [*found.notes, *notes], found.dates, kept)
 
 

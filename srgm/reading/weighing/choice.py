@@ -9,7 +9,7 @@ import numpy as np
 from srgm.errors import InputError
 from srgm.reading.classify import type_of
 from srgm.reading.options import LAYOUT, SHEET, ReadOptions, column_option, layout_option
-from srgm.reading.table import Table, listed, quoted
+from srgm.reading.table import Table, aside, listed, quoted
 from srgm.reading.vocabulary import contains, key
 from srgm.reading.weighing.profile import VALUE_ROLES, TableProfile
 from srgm.reading.weighing.readings import (
@@ -43,18 +43,19 @@ def choose(tables: list[Table], options: ReadOptions) -> list[Reading]:
     weighed, errors = [], []
     for table in tables:
         try:
-            weighed.append(_weigh(table, options))
+            with aside(*table.asides):
+                weighed.append(_weigh(table, options))
         except InputError as error:  # It lacks a column that the user named.
             errors.append(error)
     if not weighed:
         raise errors[0]
     best, has_sheets = max(weighed, key=_fitness), len({table.sheet for table in tables}) > 1
-    try:
+    table = best[0].profile.table if best else tables[0]
+    sheet = (
+        [f"That is on the sheet {quoted(table.sheet)}. Choose another with {SHEET}."] if has_sheets else []
+    )
+    with aside(*sheet, *table.asides):
         first = _settle(best)
-    except InputError as error:
-        table = best[0].profile.table if best else tables[0]
-        sheet = f" That is on the sheet {quoted(table.sheet)}. Choose another with {SHEET}."
-        raise InputError(f"{error}{sheet * has_sheets} {table.aside}".strip()) from None
     rivals = [it[0] for it in weighed if it and _fitness(it)[0] == _fitness(best)[0]]
     alike = [it for it in rivals if it.profile is first.profile or _is_alike(it, first)]
     chosen = alike if len(alike) > 1 and first.layout in ("log", "outages") else [first]

@@ -66,7 +66,7 @@ def as_numbered_log(profile: TableProfile) -> list[Reading]:
     is_shared = clock.repeats and bool(signs or profile.groups) and not clock.topics & {"period", "other"}
     is_dated = any(column.is_dated for column in profile.columns)
     fits = not is_dated and ("found" in clock.topics or is_shared)
-    return [Reading(profile, "numbered_log", signs + 5, (clock,))] * fits
+    return [Reading(profile, "numbered_log", signs + 5, (clock,))] if fits else []
 
 
 def signs_of_defects(profile: TableProfile) -> int:

@@ -108,9 +108,12 @@ def test_a_code_page_is_guessed_and_named(read, encoding, title):
     assert any("--encoding" in note for note in log.notes)
 
 
-def test_the_headings_settle_the_code_page_of_a_short_file(read):
-    log = read("CLÉ,RÉSUMÉ,DATE DE CRÉATION,GRAVITÉ\nD-1,x;x,2024-03-25,BLOCKER\n".encode("cp1252"))
-    assert values(log, "severity") == ["blocker"]
+def test_a_file_too_short_to_tell_its_code_page_names_the_option(read, refusal):
+    header = "Clé,Résumé,Date de création,Gravité"
+    usual, odd = (f"{it}\nD-1,x;x,2024-03-25,BLOCKER\n".encode("cp1252") for it in (header, header.upper()))
+    assert values(read(usual), "severity") == ["blocker"]
+    assert "--encoding" in refusal(odd)
+    assert values(read(odd, encoding="cp1252"), "severity") == ["blocker"]
 
 
 @pytest.mark.parametrize("declared", ['[<!ENTITY a SYSTEM "{uri}">]', 'SYSTEM "{uri}"'])

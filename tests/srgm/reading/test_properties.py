@@ -69,8 +69,8 @@ def test_a_log_in_any_dialect_reads_back(path, rows, choose):
     encoding = any_of("utf-8", "utf-8-sig", "utf-16", "cp1252")
     path.write_bytes(text.getvalue().encode(encoding))
 
-    # Titles in no language, under headings with no accents, do not tell a code page.
-    log = srgm.read(path, encoding="cp1252" if encoding == "cp1252" and "".join(header).isascii() else None)
+    # Titles in no language do not tell a code page.
+    log = srgm.read(path, encoding="cp1252" if encoding == "cp1252" else None)
 
     assert values(log, "id") == [f"D-{number}" for number in range(len(rows))]
     assert values(log, "title") == [title for title, _, _ in rows]

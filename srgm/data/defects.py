@@ -39,11 +39,20 @@ class DefectLog(Log):
         timezone: The zone of the dates that `until` and `starting` are given.
         notes: How the source was understood.
 
+    Attributes:
+        table: Every row, with every column of the stored format.
+        as_of: The end of observation, in UTC.
+
     Example:
         >>> days = ["2026-03-02", "2026-03-03", "2026-03-05"]
-        >>> log = DefectLog(pd.DataFrame({"opened_at": days, "versions": ["1.0", "1.1", "v1.1"]}))
-        >>> log.of_version("1.1").until("2026-03-04")
-        DefectLog(1 faults in 1 rows, as of 2026-03-04)
+        >>> rows = {"opened_at": days, "versions": ["1.0", "1.1", "v1.1"], "component": ["UI", "API", "API"]}
+        >>> log = DefectLog(pd.DataFrame(rows))
+        >>> log.until("2026-03-04")
+        DefectLog(2 faults in 2 rows, as of 2026-03-04)
+        >>> log.of_version("1.1").found, log.of_component("ui").found
+        (2, 1)
+        >>> log.starting("2026-03-01").failure_times.times.tolist()
+        [1.0, 2.0, 4.0]
     """
 
     def __init__(

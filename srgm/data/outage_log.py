@@ -54,9 +54,11 @@ class OutageLog(Log):
         notes: How the source was understood.
 
     Example:
-        >>> rows = {"started_at": ["2026-03-02 09:00"], "ended_at": ["2026-03-02 10:30"], "monitor": "API"}
-        >>> OutageLog(pd.DataFrame(rows)).of_monitor("api").until("2026-03-31")
-        OutageLog(1 rows, as of 2026-03-31)
+        >>> starts = pd.to_datetime(["2026-03-02 09:00", "2026-03-09 14:00", "2026-03-20 08:00"])
+        >>> rows = pd.DataFrame({"started_at": starts, "ended_at": starts + pd.Timedelta("1h")})
+        >>> log = OutageLog(rows.assign(monitor=["API", "Web", "API"]))
+        >>> log.of_monitor("api").starting("2026-03-01").until("2026-03-31")
+        OutageLog(2 rows, as of 2026-03-31)
     """
 
     def __init__(

@@ -107,12 +107,14 @@ def screen(table: pd.DataFrame) -> pd.DataFrame:
     """
     horizon = latest_credible_time()
     defect = ~table["excluded_as"].isin(NOT_DEFECTS)
+    # Sorting takes far less memory than the hash table of `duplicated`.
+    ids = table["id"][defect].sort_values(kind="stable")
     rules = {
         NO_OPENING_TIME: table["opened_at"].isna(),
         OPENED_IN_FUTURE: table["opened_at"] > horizon,
         "closed in the future": table["closed_at"] > horizon,
         "closed before it was opened": table["closed_at"] < table["opened_at"],
-        REPEATED_ID: table["id"].notna() & table["id"].where(defect).duplicated(),
+        REPEATED_ID: (ids == ids.shift()).reindex(table.index, fill_value=False),
     }
     reasons = table["quarantine"]
     for reason, broken in rules.items():

@@ -1,7 +1,5 @@
 """Which rows are faults, and how severe. A row's answer never depends on the other rows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Whether 01/02/03 has its day, its month or its year first: decided for all of a file's dates together."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from datetime import date
 

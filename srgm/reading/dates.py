@@ -4,13 +4,11 @@ The parsers of pandas and dateparser swap day and month unasked where the given 
 so the numbers of a date are placed here. The names of the months are dateparser's.
 """
 
-from __future__ import annotations
-
 import math
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from functools import cache, lru_cache
@@ -69,7 +67,7 @@ class DateColumn:
     def __init__(self, name: str, texts: pd.Series) -> None:
         self.name, self.texts = name, texts
         self._codes, distinct = texts.factorize()
-        self._days, self._clocks, blanks = _read(list(map(str, distinct.tolist())))
+        self._days, self._clocks, blanks = _read(distinct)
         self.days = list(filter(None, dict.fromkeys(self._days)))
         self.blank = pd.Series(self._rows(blanks) != 0, texts.index)
         self._is_date = self._rows(map(bool, self._days)) == 1
@@ -152,7 +150,7 @@ def months_in(language: str) -> dict[str, int]:
     return ({} if language == "en" else months_in("en")) | short | names
 
 
-def _read(texts: Sequence[str]) -> tuple[list[Day | None], Floats, list[bool]]:
+def _read(texts: Collection[str]) -> tuple[list[Day | None], Floats, list[bool]]:
     """For each text: its day, if it has one in any order; its seconds from midnight; whether it is blank."""
     # With @ in place of its clock, each day needs reading only once.
     clockless, clocks = [], np.full(len(texts), np.nan)

@@ -1,7 +1,5 @@
 """What a column's name says that it may hold."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from enum import IntEnum

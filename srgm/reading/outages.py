@@ -1,7 +1,5 @@
 """Outage logs: tables of incidents, status pages, and monitors' changes of state."""
 
-from __future__ import annotations
-
 import re
 from datetime import timedelta, tzinfo
 
@@ -97,7 +95,7 @@ class _OutageFile:
         rows = self._spans(zone).join(self._kinds())
         for field in ("monitor", "id", "title"):
             unused = [at for at in self.filled[field] if at not in self._used]
-            rows[field] = self._use(unused[0], field) if unused else table.nothing()
+            rows[field] = self._use(unused[0], field) if unused else table.nothing
         rows["id"] = rows["id"].fillna(pd.Series(rows.index.map("row {:,}".format), rows.index, "str"))
         if "has_end" not in rows and len(rows) and not rows["is_change"].any():
             raise InputError(
@@ -106,7 +104,7 @@ class _OutageFile:
             )
         has_ended = (rows["is_over"] | rows.get("has_end", False)) & ~rows["is_change"]
         is_lost = has_ended & rows["ended_at"].isna()
-        rows["quarantine"] = table.nothing().mask(is_lost | rows.index.isin(table.overlong), END_UNKNOWN)
+        rows["quarantine"] = table.nothing.mask(is_lost | rows.index.isin(table.overlong), END_UNKNOWN)
         # A row with no start is an outage only if it has several cells, and is no total or repeated header.
         others = []
         for number, row in table.cells[rows["started_at"].isna()].iterrows():
@@ -127,7 +125,7 @@ class _OutageFile:
     def _kinds(self) -> pd.DataFrame:
         """Each row's `excluded_as`; whether it `is_over`; and whether it `is_change` of a monitor's state."""
         table, is_change = self.table, False
-        excluded, is_over = table.nothing(), table.nothing().notna()
+        excluded, is_over = table.nothing, table.nothing.notna()
         for at in self.filled["event"]:
             said = each(table[at], lambda text: meaning("outage_words", text))
             is_up = said.isin(["up", "paused"])
@@ -194,7 +192,7 @@ class _OutageFile:
         clocks = [at for at in filled if table[at].dropna().str.fullmatch(_CLOCK).mean() > 0.5]
         if not dated and not (clocks and other_days):
             # Cells that cannot be read are still ends: those outages are not going on.
-            unread = self._use(filled[0], field) if filled else table.nothing()
+            unread = self._use(filled[0], field) if filled else table.nothing
             return DateColumn("", _without_open(unread)), False
         [at] = dated or other_days
         texts = self._use(at, field)
@@ -213,7 +211,7 @@ class _OutageFile:
         table, named = self.table, self.named["duration"]
         found = [at for at in named if table[at].str.contains(r"\d").any()]
         if not found:
-            return table.nothing().astype(float) if named else None
+            return table.nothing.astype(float) if named else None
         at = max(found, key=lambda at: bool(unit_in(table.header[at])))
         name, texts = table.header[at], [text for text in table[at].dropna().unique() if not is_blank(text)]
         unit = next((unit for unit in _UNITS if unit in self.options.columns), name)

@@ -1,7 +1,5 @@
 """The names of periods: "Jan 2025", "2026-W10", "March", "Sprint 3"."""
 
-from __future__ import annotations
-
 import calendar
 import re
 import unicodedata

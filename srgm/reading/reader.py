@@ -1,7 +1,5 @@
 """From files to data."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any

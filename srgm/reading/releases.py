@@ -1,7 +1,5 @@
 """A list of releases: from a table, or from a git repository's tags."""
 
-from __future__ import annotations
-
 import os
 import re
 import subprocess
@@ -95,7 +93,7 @@ def _of_tables(tables: list[Table], options: ReadOptions, timezone: str) -> Rele
         named, dated = _columns(table, options)
     dates = [DateColumn(table.header[at], table[at]) for at in dated]
     order = one_order(dates, possible_orders(dates, options.date_order))
-    days, is_out = table.nothing().astype(object), table.nothing().notna()
+    days, is_out = table.nothing.astype(object), table.nothing.notna()
     for at, name in enumerate(table.header):
         # A release is out by a yes under "Released", or by a status that says so.
         if (is_flag := key(name) in terms("values", "released")) or is_named(name, "state"):

@@ -1,7 +1,5 @@
 """Tables laid out for the eye: with time along a row, or in blocks side by side."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from itertools import dropwhile, groupby

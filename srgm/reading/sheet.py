@@ -1,7 +1,5 @@
 """The tables in the rows of a sheet or a text file: their headers, without what people put around them."""
 
-from __future__ import annotations
-
 import re
 import statistics
 from collections.abc import Iterable, Sequence
@@ -145,7 +143,7 @@ def _tidied(names: list[str], rows: Sequence[Row], more: Iterable[Row], first_ro
         asides.append("Its blocks side by side were put one under another, and the rows are counted so.")
     table = Table(names, chain(body, more), first_row)
     for at in side_columns(names, body):
-        table.header[at], table.cells[at] = "", table.nothing()
+        table.header[at], table.cells[at] = "", table.nothing
     table.notes, table.asides = notes, asides
     return table
 

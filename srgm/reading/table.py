@@ -1,7 +1,5 @@
 """A table of text: what every file format becomes, before anything in it is understood."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -52,13 +50,10 @@ class Table:
             columns = {at: [cell_at(row, at) or None for row in batch] for at in range(width)}
             parts.append(pd.DataFrame(columns, range(start, end), dtype="str"))
         self.cells = pd.concat(parts)
+        self.nothing = pd.Series(None, self.cells.index, "str")  # Stands for any column that it lacks.
 
     def __getitem__(self, at: int) -> pd.Series:
         return self.cells[at]
-
-    def nothing(self) -> pd.Series:
-        """A column with no values."""
-        return pd.Series(None, self.cells.index, "str")
 
     def first_values(self, at: int) -> list[str]:
         return self[at].head(SAMPLE_ROWS).dropna().tolist()

@@ -1,7 +1,5 @@
 """From paths to tables of text. The content tells the format, since a file's extension is often wrong."""
 
-from __future__ import annotations
-
 import codecs
 import glob
 import gzip
@@ -35,6 +33,7 @@ _UNREADABLE = {
 # Among all that chardet knows, a short file in cp1252 can pass for something rare.
 _ENCODINGS = """ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1250 cp1251 cp1252 cp1253 cp1254
 cp1255 cp1256 cp1257 cp850 cp866 cp874 cp932 cp949 big5 euc-jp gb18030 iso8859-2 koi8-r mac-roman"""
+_GUESSED = f"The text is not UTF-8 and was read as {{}}. If letters look wrong, use {ENCODING}."
 _JSON = re.compile(
     rb"(?s)\s*(?://[^\n]*\n\s*|/\*.*?\*/\s*)*(?:\{\s*[\"}]|\[\s*(?:[\[\]{\"]|-?[\d.]+\s*[,\]]))"
 )
@@ -130,31 +129,29 @@ def _tables(content: bytes, options: ReadOptions) -> list[Table]:
     return tables
 
 
-def _to_utf8(content: bytes, given: str | None) -> tuple[bytes, list[str]]:
+def _to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     """The text as UTF-8, and a note if its encoding is a guess that may be wrong."""
-    found = (
-        given
-        or chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS.split())[
-            "encoding"
-        ]
-    )
-    try:
-        encoding = codecs.lookup(found or "utf-8").name
-        content = content.decode(encoding).encode(errors="replace")
-    except UnicodeDecodeError as error:
-        cause = (
-            f"not in {found}: see byte {error.start:,}"
-            if found
-            else "no CSV, JSON, XML, workbook or Parquet file"
-        )
-        raise InputError(f"It is damaged, or is {cause}.") from error
-    except (LookupError, ValueError) as error:
-        raise InputError(
-            f"{found!r} is no text encoding. Give one such as cp1252 with {ENCODING}."
-        ) from error
-    content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
+    notes = []
+    if encoding is None:
+        guess = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS.split())
+        encoding = codecs.lookup(guess["encoding"] or "utf-8").name
+        if not encoding.startswith(("utf", "ascii")):
+            notes.append(_GUESSED.format(encoding))
+    content = _recoded(content, encoding).removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
     if b"\0" * 256 in content:
         raise InputError("It is damaged: a part of it is only zeros.")
-    is_sure = given or encoding.startswith(("utf", "ascii"))
-    note = f"The text is not UTF-8 and was read as {encoding}. If letters look wrong, use {ENCODING}."
-    return content.replace(b"\0", b""), [] if is_sure else [note]
+    return content.replace(b"\0", b""), notes
+
+
+def _recoded(content: bytes, encoding: str) -> bytes:
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"It is damaged, or is no CSV, JSON, XML, workbook or Parquet file: byte {error.start:,} is not "
+            f"{encoding}. If it is text in another encoding, use {ENCODING}."
+        ) from error
+    except (LookupError, ValueError) as error:
+        message = f"{encoding!r} is no text encoding. Give one such as cp1252 with {ENCODING}."
+        raise InputError(message) from error
+    return content if encoding in ("ascii", "utf-8") else text.encode(errors="replace")

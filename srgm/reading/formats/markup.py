@@ -1,7 +1,5 @@
 """XML and HTML, from the trackers and from Excel. Entities are never expanded, and nothing is fetched."""
 
-from __future__ import annotations
-
 import html
 import re
 from typing import Any

@@ -1,7 +1,5 @@
 """JSON, and the nested records of the trackers' APIs flattened into a table."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterator

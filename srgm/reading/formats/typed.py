@@ -1,7 +1,5 @@
 """Workbooks, Parquet files and DataFrames, whose cells have types."""
 
-from __future__ import annotations
-
 import io
 import re
 import zipfile

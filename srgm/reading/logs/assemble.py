@@ -1,7 +1,5 @@
 """From one or more tables with a row for each defect to a defect log."""
 
-from __future__ import annotations
-
 import pandas as pd
 import pyarrow as pa
 

@@ -1,7 +1,5 @@
 """How a log marks its bugs: by type, by category, by label, or not at all because it holds nothing else."""
 
-from __future__ import annotations
-
 from collections import Counter
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Which of a table's columns holds each field of a defect. Names propose, and values decide."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC
@@ -74,11 +72,11 @@ class Columns:
             if fits(values):
                 self.use(field, at)
                 return values
-        return self.table.nothing()
+        return self.table.nothing
 
     def joined(self, field: str, tidy: Callable[[str], str | None] = str) -> pd.Series:
         """The best column and its repeats as one, since Jira gives each label a column of its own."""
-        found, joined = dict(self.filled(field)), self.table.nothing()
+        found, joined = dict(self.filled(field)), self.table.nothing
         for best in list(found)[:1]:
             self.use(field, best)
             for at in sorted(found):

@@ -1,7 +1,5 @@
 """One table of a log: which of its rows are defects, and their fields."""
 
-from __future__ import annotations
-
 import re
 from datetime import timedelta, tzinfo
 
@@ -36,6 +34,9 @@ class LogFile:
             "closed_at": columns.dates("closed_at", Match.CUSTOM_FIELD) or columns.dates("closed_at")[:1],
             "state_changed_at": columns.dates("state_changed_at")[:1],
         }
+        # "Resolved" may head dates, or yes and no.
+        for at in found["closed_at"]:
+            columns.ranks.get("is_closed", {}).pop(at, None)
         self._dates = {field: list(map(columns.date_column, found[field])) for field in found}
         columns.used = {field: [it.name for it in dates] for field, dates in self._dates.items() if dates}
         self._all_dates = [column for dates in self._dates.values() for column in dates]
@@ -57,7 +58,7 @@ class LogFile:
         reopened = columns.best("reopened", lambda values: each(values, _times_reopened, float).count())
         rows["reopened"] = each(reopened, _times_reopened, float)
         rows["downtime"] = _downtimes(columns, is_defect)
-        rows["quarantine"] = table.nothing().mask(rows.index.isin(table.overlong), OVERLONG)
+        rows["quarantine"] = table.nothing.mask(rows.index.isin(table.overlong), OVERLONG)
         self.notes += [columns.describe(), *date_notes]
         return rows[is_defect]
 
@@ -134,7 +135,7 @@ def _ids(columns: Columns) -> pd.Series:
             if not first[0].isdigit() and 2 * values.count() > len(values):
                 break
     # Issue numbers repeat across repositories, where ids and keys do not.
-    ids = columns.use("id", max(found, key=found.__getitem__)) if found else columns.table.nothing()
+    ids = columns.use("id", max(found, key=found.__getitem__)) if found else columns.table.nothing
     # A data frame with a gap in its ids writes 17 as 17.0.
     return ids.str.removesuffix(".0") if ids.dropna().str.endswith(".0").all() else ids
 
@@ -181,7 +182,7 @@ def _traits(columns: Columns, sections: pd.Series) -> dict[str, pd.Series]:
         "fix_versions": _lists(columns, "fix_versions", _BETWEEN_VERSIONS),
         "labels": _lists(columns, "labels", "[;,]"),
         "resolution": _resolutions(columns),
-        "excluded_as": columns.table.nothing().mask(is_pull_request, "pull_request"),
+        "excluded_as": columns.table.nothing.mask(is_pull_request, "pull_request"),
     }
 
 
@@ -198,7 +199,7 @@ def _lists(columns: Columns, field: str, separators: str) -> pd.Series:
 
 
 def _resolutions(columns: Columns) -> pd.Series:
-    resolutions = columns.table.nothing()
+    resolutions = columns.table.nothing
     for at, values in columns.filled("resolution"):
         values = each(values, lambda text: None if meaning("resolutions", text) == "none" else text)
         if (values.notna() & resolutions.isna()).any():
@@ -224,4 +225,4 @@ def _downtimes(columns: Columns, is_defect: pd.Series) -> pd.Series:
             rule = 'downtime must be a length of time, such as 1.5, "90 min" or "1h 30m"'
             columns.table.require(at, (hours >= 0) | ~is_said, rule)
             return hours
-    return columns.table.nothing().astype(float)
+    return columns.table.nothing.astype(float)

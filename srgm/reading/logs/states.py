@@ -1,7 +1,5 @@
 """Whether each defect is open or closed."""
 
-from __future__ import annotations
-
 import re
 
 import pandas as pd

@@ -1,7 +1,5 @@
 """A failure series from a table of numbers, checked against the totals that the table has itself."""
 
-from __future__ import annotations
-
 import copy
 from typing import Any
 

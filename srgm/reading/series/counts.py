@@ -1,7 +1,5 @@
 """A table of faults per interval, with how hard people looked and how hard they plan to."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from srgm.data import FailureCounts, Floats

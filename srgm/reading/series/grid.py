@@ -1,7 +1,5 @@
 """The rows of a series, its columns as numbers, and where its intervals begin and end."""
 
-from __future__ import annotations
-
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 

@@ -3,16 +3,12 @@
 en.toml explains the tables. Terms are compared by `key`, so case, accents and punctuation do not matter.
 """
 
-from __future__ import annotations
-
 import re
 import tomllib
 import unicodedata
 from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import accumulate
-
-__all__ = ["contains", "entries", "is_blank", "key", "meaning", "meanings", "terms", "words", "yes_or_no"]
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _WORD = re.compile(r"[^\W_]+")

@@ -1,7 +1,5 @@
 """Which of a file's tables to read, and as what: the reading that wins, or why none does."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

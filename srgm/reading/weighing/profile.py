@@ -1,7 +1,5 @@
 """What a table's headings and first rows show: of each column, and of how they stand to each other."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from datetime import UTC
 from functools import cached_property

@@ -3,8 +3,6 @@
 A heading that says so outright gives a reading about 5 points, and each sign in the values 1 or 2.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -3,7 +3,7 @@
 import re
 import statistics
 from collections.abc import Iterable, Sequence
-from itertools import chain, product
+from itertools import chain, islice, product
 
 from srgm.reading.names import Match, is_known, log_fields, series_role, topics
 from srgm.reading.numbers import is_number
@@ -132,7 +132,9 @@ def _text(rows: list[list[str]]) -> str:
 def _tidied(names: list[str], rows: Sequence[Row], more: Iterable[Row], first_row: int) -> Table:
     width = max(len(names), 2)
     # Under the header a row of dashes is a rule, and further down it may be data.
-    body = [row if (at > 1 and len(row) >= width) or filled(row) else () for at, row in enumerate(rows)]
+    numbered = enumerate(chain(rows, more))
+    rest = (row if (at > 1 and len(row) >= width) or filled(row) else () for at, row in numbered)
+    body = list(islice(rest, len(rows)))
     notes, asides = [], []
     for at in _examples(body):
         body[at] = ()
@@ -141,7 +143,7 @@ def _tidied(names: list[str], rows: Sequence[Row], more: Iterable[Row], first_ro
         names, body = blocks
         notes.append("The blocks side by side are read one after another.")
         asides.append("Its blocks side by side were put one under another, and the rows are counted so.")
-    table = Table(names, chain(body, more), first_row)
+    table = Table(names, chain(body, rest), first_row)
     for at in side_columns(names, body):
         table.header[at], table.cells[at] = "", table.nothing
     table.notes, table.asides = notes, asides

@@ -5,16 +5,16 @@ import io
 import re
 import statistics
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 from srgm.errors import InputError
 from srgm.reading.numbers import is_number
 from srgm.reading.options import ReadOptions
 from srgm.reading.reshape import HEADER_ROWS, transposed
 from srgm.reading.sheet import find_header, known_names, tables_of_rows
-from srgm.reading.table import Row, Table, filled
+from srgm.reading.table import Row, Table, filled, looks_like_date
 
-# Beyond so many rows, a file is taken to go on as one table.
+# The rows beyond these go straight into the table, unless another may begin among them.
 _INSPECTED_ROWS = 20_000
 
 # A pasted log makes a cell longer than the module allows by default.
@@ -27,7 +27,7 @@ def read_delimited(content: bytes, options: ReadOptions) -> list[Table]:
         return tables_of_rows(_split_at_spaces(content.decode().splitlines()), options.named)
     try:
         more = _rows(content, separator, strict=True)
-        rows = list(islice(more, _INSPECTED_ROWS))
+        rows = list(islice(more, None if _has_late_header(content, separator) else _INSPECTED_ROWS))
         tables = tables_of_rows(rows, options.named, more)
     except csv.Error:
         rows = _despite_stray_quotes(content, separator)
@@ -45,6 +45,13 @@ def read_delimited(content: bytes, options: ReadOptions) -> list[Table]:
 def _rows(content: bytes, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
     lines = io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _has_late_header(content: bytes, separator: str) -> bool:
+    """Whether, far down, a row with no date follows an empty row or a title."""
+    late = islice(_rows(content, separator), _INSPECTED_ROWS - HEADER_ROWS, None)
+    firsts = (row for above, row in pairwise(late) if not any(above[1:]) and any(row[1:]))
+    return not all(any(map(looks_like_date, row)) for row in firsts)
 
 
 def _separator(content: bytes, named: frozenset[str]) -> str:

@@ -6,7 +6,7 @@ from itertools import dropwhile, groupby
 
 import numpy as np
 
-from srgm.reading.names import PERIODS, log_fields, series_role, topics
+from srgm.reading.names import PERIODS, is_named, log_fields, series_role, topics
 from srgm.reading.numbers import is_number, to_number
 from srgm.reading.periods import direction, places
 from srgm.reading.table import (
@@ -30,6 +30,9 @@ def transposed(rows: Sequence[Row]) -> tuple[list[Row], int] | None:
     """The table with a row for each period, if they run along its first wide row; and the row after it."""
     top = next((at for at, row in enumerate(rows[:HEADER_ROWS]) if len(filled(row)) > _FEWEST_ACROSS), None)
     if top is None or len(rows) > SAMPLE_ROWS:
+        return None
+    # A log's headings need not be tried as the months of every language.
+    if any(is_named(cell, "opened_at") for cell in filled(rows[top])[1:-1]):
         return None
     (labels, *periods), end = _block(rows, top)
     last = periods[-1] if periods else []

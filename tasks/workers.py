@@ -25,7 +25,7 @@ from typing import IO, Any
 from srgm.errors import InputError
 
 _START_SECONDS = 600
-_IDLE_SECONDS = 30
+_IDLE_SECONDS = 90
 _PROJECTS_PER_WORKER = 10
 # Workers are one a core already.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
@@ -194,7 +194,7 @@ def _work() -> None:
     # Its parent may live for months, as a Dask worker does. It stops counting on this one first.
     with suppress(Empty):
         while True:
-            environment, sys.path[:], generator, callbacks = inbox.get(timeout=4 * _IDLE_SECONDS)
+            environment, sys.path[:], generator, callbacks = inbox.get(timeout=_IDLE_SECONDS + 30)
             os.environ.clear()
             os.environ.update(environment)
             import_module("prefect_srgm.data_contracts.suites")  # takes seconds

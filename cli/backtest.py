@@ -117,7 +117,7 @@ def _print(file: str, result: Backtest, span: str, *, of_releases: bool) -> None
 
 def _print_ship_days(ours: pd.DataFrame) -> None:
     ours = ours.assign(ready=ours["chance_within_usual"].astype(float) >= srgm.Policy().confidence)
-    no_worse = ours["actual"] <= ours["usual"]
+    no_worse = ours["actual"] <= ours["usual"].astype(float)
     if ours["usual"].notna().any():
         out.print(
             f"Called no worse than usual: {ours['ready'].sum()}, of which "

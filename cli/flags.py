@@ -42,7 +42,8 @@ def flags_of(model: type[Settings], group: Group, *only: str) -> Any:
     for name, field in model.model_fields.items():
         is_union = get_origin(field.annotation) in (Union, UnionType)
         kind = get_args(field.annotation)[0] if is_union else field.annotation
-        if (only and name not in only) or (isinstance(kind, type) and issubclass(kind, Settings)):
+        is_table = any(isinstance(it, type) and issubclass(it, Settings) for it in (kind, *get_args(kind)))
+        if is_table or (only and name not in only):
             continue
         is_repeatable = get_origin(kind) in (list, dict)
         singular = re.sub("ies$", "y", name).removesuffix("s") if is_repeatable else name

@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from json import dumps
+from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter
@@ -28,8 +29,10 @@ def gate(
     /,
     *,
     config: ConfigFlag = DEFAULT_CONFIG,
+    version: Annotated[str | None, Parameter(metavar="NAME")] = None,
     max_age: Annotated[str, Parameter(metavar="SPAN")] = "48h",
     markdown: MarkdownFlag = None,
+    junit: Path | None = None,
     json: JsonFlag = False,
 ) -> int:
     """For CI: pass only if the release is ready.
@@ -39,20 +42,28 @@ def gate(
 
     Args:
         project: A project of srgm.toml.
+        version: Judge this release, such as the tag being built, from the stored data.
+        junit: Also write a test case for each criterion, as JUnit XML.
         max_age: How old the data may be: 12h, 7d, a number of hours, or 'off'.
     """
-    result = check_gate(load_config(config), project, _days(max_age), datetime.now(UTC))
+    if version is not None and not version.strip():
+        raise InputError("--version is empty. In CI, check that the variable with the tag is set.")
+    result = check_gate(load_config(config), project, _days(max_age), datetime.now(UTC), version)
+    if junit:
+        write_file(junit, result.junit())
     if markdown:
         write_file(markdown, result.markdown())
     if json:
         print_json(dumps(result.to_dict(), indent=2, allow_nan=False))
     else:
         out.print(f"{result.title}.", style="bold green" if result.is_open else "bold red")
-        print_lines(*filter(None, [result.understood]), *(f"  - {reason}" for reason in result.reasons))
-        for title, lines in {"Criteria": result.criteria, "Worth knowing": result.cautions}.items():
-            if lines:
+        if result.understood:
+            print_lines(result.understood)
+        for title, lines in result.lines().items():
+            if lines and title:
                 out.print(title, style="bold")
-                print_lines(*(f"  - {line}" for line in lines))
+            for line in lines:
+                print_lines(f"  - {line}")
     return 0 if result.is_open else 1
 
 

@@ -27,6 +27,8 @@ def init(
     kind: Annotated[str | None, Parameter(metavar="KIND", choices=KINDS)] = None,
     project: Annotated[str | None, Parameter(metavar="KEY")] = None,
     user: Annotated[str | None, Parameter(metavar="EMAIL")] = None,
+    releases: Annotated[str | None, Parameter(metavar="PATH")] = None,
+    pool: Annotated[str | None, Parameter(metavar="NAME")] = None,
     public: bool = False,
     offline: bool = False,
 ) -> None:
@@ -38,11 +40,22 @@ def init(
         kind: The tracker, if the address does not tell.
         project: The tracker's project, if the address does not tell.
         user: The token's owner, for Jira Cloud and Bugzilla.
+        releases: The product's releases: a table of version and shipped_at, or a git folder.
+        pool: Prefect's work pool for the deployments in prefect.yaml; by default srgm.
         public: Use no token, and read public issues only.
         offline: Only write the files, and ask no server.
     """
     done = initialise(
-        source, config, name=name, kind=kind, project=project, user=user, public=public, may_ask=not offline
+        source,
+        config,
+        name=name,
+        kind=kind,
+        project=project,
+        user=user,
+        public=public,
+        may_ask=not offline,
+        releases=releases,
+        pool=pool,
     )
     print_lines(*_changes(done), "")
     for line in _source_advice(done, offline):
@@ -56,11 +69,11 @@ def _changes(done: Initialised) -> Iterator[str]:
     if done.config in done.created:
         yield f"Wrote {done.config}, with the project {done.name}."
     elif done.config in done.extended:
-        yield f"Added the project {done.name} to {done.config}."
+        yield f"Added {'the project' if done.is_new else 'the releases of'} {done.name} to {done.config}."
     else:
         yield f"{done.config} already reads this, as the project {done.name}. To add it again, give a --name."
     yield from (f"Wrote {path}." for path in done.created if path != done.config)
-    yield from (f"Added the deployments to {path}." for path in done.extended if path != done.config)
+    yield from (f"Updated the deployments in {path}." for path in done.extended if path != done.config)
 
 
 def _source_advice(done: Initialised, offline: bool) -> Iterator[str]:
@@ -82,7 +95,7 @@ def _source_advice(done: Initialised, offline: bool) -> Iterator[str]:
             command = '$env:{} = "{}"' if os.name == "nt" else "export {}={}"
             yield f"  {command.format(source.token_env, value)}"
             yield "With that set, the same `srgm init` says which bugs and releases it finds."
-    if not has_releases(source):
+    if not has_releases(source) and not done.lists_releases:
         yield f"{source.tracker} has no dates for its versions, and the forecast for a ship day needs them."
         yield HOW_TO_LIST
 

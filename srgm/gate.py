@@ -10,14 +10,20 @@ from srgm.assessment import Assessment
 from srgm.assessment.status import failure_words, freshness, status
 from srgm.assessment.summary import Summary, understood
 from srgm.cards.phrases import ClockWords
-from srgm.config import Config
+from srgm.config import Config, Project
+from srgm.data.versions import parse_version
+from srgm.errors import InputError
 from srgm.files.folder import Folder
+from srgm.report.as_junit import Case, junit
 from srgm.report.as_markdown import markdown_at, markdown_text
 from srgm.sources.file import FileSource
 from srgm.store.latest import Latest
+from srgm.store.snapshots import stored_log, stored_outages, stored_releases
+from srgm.topics.run import RunContext
 from srgm.words import plain
 
 FORMAT_VERSION = 1
+_MOST_LINKS = 5
 
 Cause = Literal[
     "unreachable",
@@ -57,9 +63,12 @@ class Gate:
         return not self.obstacles
 
     @property
+    def name(self) -> str:
+        return Summary(self.assessment).title if self.assessment and self.has_releases else self.project
+
+    @property
     def title(self) -> str:
-        name = Summary(self.assessment).title if self.assessment and self.has_releases else self.project
-        return plain(f"The gate is {'open' if self.is_open else 'shut'} for {name}")
+        return plain(f"The gate is {'open' if self.is_open else 'shut'} for {self.name}")
 
     @property
     def reasons(self) -> list[str]:
@@ -73,6 +82,28 @@ class Gate:
     @property
     def understood(self) -> str:
         return plain(understood(self.assessment.data.notes)) if self.assessment else ""
+
+    @property
+    def next_steps(self) -> list[str]:
+        return [plain(step.line) for step in self.assessment.next_steps] if self.assessment else []
+
+    def lines(self) -> dict[str, list[str]]:
+        """For a terminal, by heading. What a next step says is not said again."""
+        if (assessment := self.assessment) is None:
+            return {"": self.reasons}
+        steps = [
+            plain(step.line)
+            + "".join(
+                f"\n      {plain(url)}"
+                for it in step.reports[:_MOST_LINKS]
+                if (url := words.web_address(it.url))
+            )
+            for step in assessment.next_steps
+        ]
+        reasons, cautions = (
+            list(filter(None, map(assessment.unsaid, it))) for it in (self.reasons, self.cautions)
+        )
+        return {"": reasons, "What to do next": steps, "Criteria": self.criteria, "Worth knowing": cautions}
 
     @property
     def criteria(self) -> list[str]:
@@ -92,12 +123,25 @@ class Gate:
             "open": self.is_open,
             "causes": list(self.obstacles),
             "reasons": self.reasons,
+            "next_steps": self.next_steps,
             "cautions": self.cautions,
             "verdict": self.assessment.verdict if self.assessment else None,
             "age_hours": _hours(self.age),
             "max_age_hours": _hours(self.max_age),
             "assessment": self.assessment.model_dump(mode="json") if self.assessment else None,
         }
+
+    def junit(self) -> str:
+        """A case for each criterion, and one that fails for any other cause that shuts the gate."""
+        cases = [
+            Case(each.goal, each.passed is True, each.finding, () if each.passed else self.next_steps)
+            for each in (self.assessment.criteria if self.assessment else [])
+        ]
+        is_explained = not all(case.passed for case in cases)
+        others = [it for cause, it in self.obstacles.items() if cause != "not_ready" or not is_explained]
+        if others:
+            cases.append(Case("The result is fresh and whole", False, " ".join(others)))
+        return junit(f"srgm gate {self.name}", cases)
 
     def markdown(self) -> str:
         blocks = [
@@ -108,19 +152,48 @@ class Gate:
         return "\n".join(blocks)
 
 
-def check_gate(config: Config, name: str, max_age: float | None, now: datetime) -> Gate:
-    """Where the project stands in the store. `max_age` is in days, and None accepts any age."""
+def check_gate(
+    config: Config, name: str, max_age: float | None, now: datetime, version: str | None = None
+) -> Gate:
+    """Where the project, or that version of it, stands in the store.
+
+    `max_age` is in days, and None accepts any age.
+    """
     project = config.project(name)
     try:
         latest = standing.latest_known(Folder(config.store), Folder(config.reports), name)
+        if (last := latest.assessment) and (
+            version or any(it.until < project.day_of(now) for it in last.waived)
+        ):
+            latest = latest.replace(
+                assessment=_judged_again(last, Folder(config.store) / name, project, version, now)
+            )
     except OSError as error:
         return Gate(name, {"unreachable": f"The store cannot be read: {error}"}, now, max_age)
-    obstacles = dict(_obstacles(latest, config, name, max_age, now))
-    return Gate(name, obstacles, now, max_age, latest.shown, bool(project.releases))
+    obstacles = dict(_obstacles(latest, config, name, max_age, now, version))
+    return Gate(name, obstacles, now, max_age, latest.shown, bool(project.releases or version))
+
+
+def _judged_again(
+    last: Assessment, folder: Folder, project: Project, version: str | None, now: datetime
+) -> Assessment | None:
+    """From the stored data. None if that is not enough, as when an earlier release stored it."""
+    if last.data.kind != "defect_log":
+        raise InputError(f"{last.project} has no log of bugs, so it has no versions. Leave out --version.")
+    log, releases = stored_log(folder), stored_releases(folder) if project.releases else None
+    outages = stored_outages(folder) if project.outages else None
+    if log is None or (project.releases and not releases) or (project.outages and not outages):
+        return None
+    if version and project.version and parse_version(version) != parse_version(project.version):
+        # These dates are the other version's.
+        project = project.overridden(start=None, target_date=None)
+    project = project.overridden(version=version or project.version)
+    judged = project.assess(log, last.project or "", None, releases, outages, project.day_of(now))
+    return judged.replace(run=RunContext(contracts=last.run.contracts if last.run else []))
 
 
 def _obstacles(
-    latest: Latest, config: Config, name: str, max_age: float | None, now: datetime
+    latest: Latest, config: Config, name: str, max_age: float | None, now: datetime, version: str | None
 ) -> Iterator[tuple[Cause, str]]:
     assessment, project, file = latest.assessment, config.project(name), config.path.name
     if latest.failure:
@@ -129,7 +202,7 @@ def _obstacles(
     if assessment is None:
         yield "never_assessed", f"There is no assessment of it in {config.store}. `srgm run` makes one."
         return
-    if assessment.version != project.version and not (project.releases and project.version is None):
+    if not version and assessment.version != project.version and (project.version or not project.releases):
         was, wanted = (
             f"version {each.version}" if each.version else "all versions" for each in (assessment, project)
         )
@@ -137,8 +210,10 @@ def _obstacles(
     if latest.settings is None or standing.RULE not in latest.settings:
         why = "An earlier release of prefect-srgm made the assessment, under another rule."
         yield "other_settings", f"{why} `srgm run` makes a new one."
-    elif differences := latest.settings.items() ^ standing.settings_of(project).items():
-        changed = words.listing(sorted({key for key, _ in differences}))
+    elif keys := {key for key, _ in latest.settings.items() ^ standing.settings_of(project).items()} - (
+        {"version"} if version else set()
+    ):
+        changed = words.listing(sorted(keys))
         yield (
             "other_settings",
             f"Since the assessment, {changed} changed in {file}. `srgm run` makes a new one.",

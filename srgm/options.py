@@ -1,9 +1,11 @@
 """The settings of an assessment: the keywords of `assess`, which srgm.toml and the command also take."""
 
+import re
 from datetime import date, datetime
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+import pandas as pd
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from srgm.models.parameters import checked_shares
 from srgm.policy import Policy
@@ -71,6 +73,26 @@ class Execution(Settings):
         return self
 
 
+class Waiver(Settings):
+    """One report that does not count against the limits on open bugs, up to and including a last day."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True, str_strip_whitespace=True)
+
+    id: str = Field(min_length=1)
+    reason: str = Field(min_length=1)
+    until: date
+
+    def names(self, ids: pd.Series) -> pd.Series:
+        return ids.str.lstrip("#").str.casefold() == self.id.lstrip("#").casefold()
+
+    @field_validator("id")
+    @classmethod
+    def _no_row_number(cls, given: str) -> str:
+        if re.fullmatch(r"row \d+", given, re.IGNORECASE):
+            raise ValueError("a row's number may be another bug's tomorrow. Give that bug an id")
+        return given
+
+
 def _quoted(version: Any) -> Any:
     if isinstance(version, int | float):
         raise ValueError('must be in quotes, such as "2.10": as a number, 2.10 would be 2.1')
@@ -101,3 +123,5 @@ class Options(Settings):
     """Say where this much more effort finds the most faults: in which component, or of which kind."""
     monitor: str | None = None
     """Judge availability by this monitor of the outage log alone."""
+    waivers: list[Waiver] | None = None
+    """Open bugs to ship with, each as { id = "PAY-12", reason = "Behind a flag", until = 2027-01-31 }."""

@@ -1,6 +1,7 @@
 """The release decision: the whole assessment, the cheapest time to release, and the demonstration test."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from srgm import words
@@ -12,7 +13,7 @@ from srgm.data.releases import Releases
 from srgm.errors import InputError
 from srgm.judging.clock import Clock
 from srgm.judging.inputs import AssessmentInputs
-from srgm.judging.scope import Shipping, as_described, watched
+from srgm.judging.scope import Shipping, watched
 from srgm.models import Fit
 from srgm.models.optimal_release import ReleaseTime, release_time
 from srgm.options import Options
@@ -23,7 +24,17 @@ from srgm.topics.uptime.service import service_fields
 __all__ = ["ReleaseTime", "assess", "demonstration_test", "release_time"]
 
 _WORST_FIRST = ("not_ready", "too_early", "ready")
-_OF_FAULTS = ("version", "releases", "outages", "downtime", "target_date", "unit", "plan", "budget")
+_OF_FAULTS = (
+    "version",
+    "releases",
+    "outages",
+    "downtime",
+    "target_date",
+    "unit",
+    "plan",
+    "budget",
+    "waivers",
+)
 
 
 def assess(
@@ -34,6 +45,7 @@ def assess(
     fits: Mapping[str, Fit] | None = None,
     releases: Releases | None = None,
     outages: OutageLog | None = None,
+    today: date | None = None,
     **settings: Any,
 ) -> Assessment:
     """Judge whether a release is ready, or whether a service will stay up.
@@ -43,11 +55,12 @@ def assess(
         policy: What must hold, as a `Policy` or a dict of its keys.
         project: A name for the report.
         fits: Saves fitting the models again. Fits of other faults than those assessed are not used.
-        releases: With these, `data` is the whole product's log, and `version` is by default the next
-            planned release, or else the newest. Where several may be meant, each must pass.
+        releases: With these, `data` is the whole product's log, and `version` is by default the one
+            that is being built. Where several may be meant, each must pass.
         outages: An outage log, to judge availability beside the faults.
+        today: The day against which waivers run out, if it is after the as-of time.
         **settings: A project's settings, as in srgm.toml: `version`, `start`, `target_date`, `component`,
-            `unit`, `plan`, `budget`, `monitor`, `downtime`, `fix_chance` and `execution`.
+            `unit`, `plan`, `budget`, `monitor`, `downtime`, `fix_chance`, `execution` and `waivers`.
 
     Returns:
         The verdict with its reasons, and a section for each question that the data can answer.
@@ -79,22 +92,17 @@ def assess(
     if outages is None and options.monitor is not None:
         raise InputError("A monitor is chosen from an outage log, and there is none. Add one as outages.")
     beside = None if outages is None else watched(outages, options.monitor)
-    meant = [AssessmentInputs(data, options, it, fits, beside) for it in _meant(data, releases, options)]
+    release = None if releases is None else Shipping.of(data, releases, options)
+    meant = release.in_question() if release and options.version is None else [release]
+    asked = (AssessmentInputs(data, options, each, fits, beside, today) for each in meant)
+    judged = [(inputs, decide(inputs)) for inputs in asked]
     # Each release that may be meant must pass, so the assessment is of the one that does worst.
-    judged = [(inputs, decide(inputs)) for inputs in meant]
     inputs, decision = min(judged, key=lambda each: _WORST_FIRST.index(each[1].verdict))
-    if decision.verdict == "ready" and inputs.shipping:
-        default = inputs.shipping.ledger.find(options.version)
-        inputs, decision = next(it for it in judged if it[0].shipping and it[0].shipping.place == default)
+    if decision.verdict == "ready" and release:
+        inputs, decision = next(
+            it for it in judged if it[0].shipping and it[0].shipping.place == release.place
+        )
     return assessment_of(inputs, decision, project)
-
-
-def _meant(data: Data, releases: Releases | None, options: Options) -> list[Shipping] | list[None]:
-    if releases is None:
-        return [None]
-    product = as_described(data, options.component, options.unit, options.plan)
-    release = Shipping.of(product, releases, options.version)
-    return release.in_question() if options.version is None else [release]
 
 
 def demonstration_test(data: Data, plan: DemonstrationPlan) -> Demonstration:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from difflib import get_close_matches
 from zoneinfo import ZoneInfo
 
@@ -11,8 +11,10 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 # From how many hours on a unit is used, its hours, and its name. The pages' script reads this too.
 AGE_UNITS = ((17_532, 8766, "year"), (2160, 730.5, "month"), (72, 24, "day"), (1, 1, "hour"))
 # Control characters drive terminals, direction overrides reorder their neighbours, and a lone
-# surrogate cannot be written to a file.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]+")
+# surrogate or a noncharacter cannot be written to a file.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+"
+)
 # CI obeys "::error::" at the start of a line, and "##vso[" or "##[error]" anywhere in it.
 _ORDER = re.compile(r"^(\s*:):|(#)#(?=\w*\[)")
 _MENTION_OR_MARKUP = re.compile(r"(@|<|\](?=\()|\{(?=\{))(?!\u200b)")
@@ -80,8 +82,11 @@ def moment(when: datetime | float, timezone: str = "UTC", unit: str | None = Non
     """A date such as "3 Mar 2026", or "day 250" or "time 250" on a series' own clock."""
     if not isinstance(when, datetime):
         return f"{singular(unit or 'time')} {number(when, 4)}"
-    local = when.astimezone(ZoneInfo(timezone))
-    return f"{local.day} {MONTHS[local.month - 1]} {local.year}"
+    return day(when.astimezone(ZoneInfo(timezone)))
+
+
+def day(when: date) -> str:
+    return f"{when.day} {MONTHS[when.month - 1]} {when.year}"
 
 
 def span(length: float, *, days: bool = True, unit: str | None = None, down: bool = False) -> str:

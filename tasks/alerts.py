@@ -114,6 +114,7 @@ def _message(news: Sequence[News], config: Config) -> tuple[str, list[str], list
             f", on {moment(item.at, config.timezone)}" if datetime.now(UTC) - item.at > _DATED_AFTER else ""
         )
         lines.append(f"{item.project}{when}: {plain(item.sentence, _LONGEST_SENTENCE)}")
+        lines += [f"Next: {plain(step, _LONGEST_SENTENCE)}" for step in item.next_steps[: 3 if only else 1]]
     if len(fresh) > _MOST_LINES:
         footer.append(f"And {len(fresh) - _MOST_LINES} more.")
     if still_failing := [item.project for item in news if item.is_repeat]:
@@ -127,6 +128,7 @@ def _event(item: News, config: Config) -> Event:
     payload = item.model_dump(
         mode="json", include={"project", "previous", "current", "failed_before", "stale"}
     )
+    payload |= {"next_steps": [plain(step) for step in item.next_steps]}
     payload |= {"message": plain(item.sentence), "report": page_url(config.reports_url, item.project)}
     return Event(id=item.id, event=f"srgm.{item.kind}", resource=Resource(names), payload=payload)
 

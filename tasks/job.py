@@ -56,6 +56,11 @@ class Job:
         return reports / WHAT_IFS / self.what_if if self.what_if else reports
 
     @property
+    def today(self) -> date | None:
+        """The day against which waivers run out, however old the data. None for a what-if of the past."""
+        return None if self.what_if and self.as_of is not None else self.project.day_of(self.started)
+
+    @property
     def page(self) -> str:
         return (self.reports / self.name).path("index.html")
 

@@ -8,7 +8,6 @@ from prefect_srgm.tasks.job import Job
 from srgm import words
 from srgm.assessment import Assessment
 from srgm.assessment.portfolio import PortfolioRow
-from srgm.cards.phrases import verdict_label
 from srgm.errors import InputError, SourceError
 from srgm.settings import span_length
 from srgm.store.history import estimate, read_history
@@ -36,7 +35,8 @@ class Outcome:
     stale_before: bool = False
     refitted: bool = False
     breakouts: tuple[str, ...] = ()
-    """A sentence for each release that has run above its forecast range since the result before."""
+    """A sentence for each release that is out, and is newly seen to be going wrong."""
+    steps: tuple[str, ...] = ()
     unrecorded: tuple[News, ...] = ()
     """News that is not in the outbox: a failure that goes on, or one that could not be written."""
 
@@ -82,7 +82,7 @@ def cause_of(error: BaseException) -> str:
 
 
 def news_of(outcome: Outcome) -> list[News]:
-    """Nothing for a result much like the last, nor for a first one unless a release has broken out."""
+    """Nothing for a result much like the last, nor for a first one unless a release is going wrong."""
     warning = outcome.staleness and f"Stale: no verdict stands. {outcome.staleness} "
     return [
         News(
@@ -90,6 +90,9 @@ def news_of(outcome: Outcome) -> list[News]:
             kind=kind,
             sentence=warning + sentence,
             stale=bool(warning),
+            next_steps=[*outcome.steps]
+            if kind in ("verdict.changed", "date.slipped") and not warning
+            else [],
             previous=outcome.previous,
             current=outcome.current,
             failed_before=outcome.failed_before,
@@ -112,14 +115,13 @@ def _sentences(outcome: Outcome) -> Iterator[tuple[Kind, str]]:
     is_stale = bool(outcome.staleness)
     if before.verdict != now.verdict:
         was, became = (
-            verdict_label(each.verdict, of_service=each.of_service)
-            + (f" ({each.version})" if now.after_release and each.version else "")
+            each.label + (f" ({each.version})" if now.after_release and each.version else "")
             for each in (before, now)
         )
         change = f"{was} → {became}."
         yield "verdict.changed", f"On that data: {change}" if is_stale else f"{change} {outcome.headline}"
     elif now.verdict == "ready" and is_stale != outcome.stale_before:
-        label = verdict_label(now.verdict, of_service=now.of_service)
+        label = now.label
         yield "verdict.changed", f"It was: {label}." if is_stale else f"Stale → {label}. {outcome.headline}"
     elif _delay(before.ready_date, now.ready_date) > 0:
         promised = slipped_from(_ready_dates(job, before, now), span_length(job.config.alerts.slip))

@@ -38,6 +38,7 @@ RUN_ELSEWHERE = {
     "prefect worker": "cli/test_serve.py::test_a_worker_runs_the_deployments_that_init_writes",
     "prefect deploy": "cli/test_serve.py::test_a_worker_runs_the_deployments_that_init_writes",
 }
+FROM_CI = {"$GITHUB_REF_NAME": "v3.1", "$CI_COMMIT_TAG": "v3.1"}
 ADDRESS = "https://github.com/OWNER/REPO"
 
 
@@ -129,6 +130,7 @@ def test_commands_run(page, folder, request):
     if needs_a_server(page):
         request.getfixturevalue("with_server")
     for words in commands(page):
+        words = [FROM_CI.get(word, word) for word in words]
         if ADDRESS in words:
             words[words.index(ADDRESS)] = request.getfixturevalue("tracker")
         if test := RUN_ELSEWHERE.get(" ".join(words[:2])):

@@ -1,15 +1,20 @@
 """How a result differs from the one before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from srgm import words
 from srgm.assessment.model import Assessment
-from srgm.cards.phrases import verdict_label
 from srgm.topics.run import PastEstimate
+
+_MOST_NAMED = 10
 
 
 def changes(
-    before: PastEstimate, now: PastEstimate, open_defects: tuple[int | None, int | None], timezone: str
+    before: PastEstimate,
+    now: PastEstimate,
+    open_defects: tuple[int | None, int | None],
+    timezone: str,
+    serious: tuple[Sequence[str] | None, Sequence[str] | None] = (None, None),
 ) -> list[str]:
     """Sentences on how one run's figures differ from those of the run before."""
     if now.after_release and before.version != now.version:
@@ -17,8 +22,8 @@ def changes(
         return [f"This is the first result for {now.version}.{last}"]
     sentences = []
     if before.verdict != now.verdict:
-        old, label = (verdict_label(run.verdict, of_service=run.of_service).lower() for run in (before, now))
-        sentences.append(f"The verdict went from {old} to {label}.")
+        sentences.append(f"The verdict went from {before.label.lower()} to {now.label.lower()}.")
+    sentences += serious_changes(*serious)
     if now.outages is not None and before.outages is not None:
         if (more := now.outages - before.outages) > 0:
             sentences.append(f"The log has {words.plural(more, 'more outage')}.")
@@ -43,7 +48,7 @@ def _of_faults(before: PastEstimate, now: PastEstimate, timezone: str) -> Iterat
     )
     if was and due and was != due:
         yield f"The likely date moved from {was} to {due}."
-    elif was and not due and now.verdict == "not_ready":
+    elif was and not due and now.label in ("Not ready", "At risk"):
         yield f"The likely date, which was {was}, is no longer in sight."
     elif due and not was:
         yield f"A likely date is now in sight: {due}."
@@ -57,15 +62,23 @@ def _of_faults(before: PastEstimate, now: PastEstimate, timezone: str) -> Iterat
             yield f"The faults left went from {was} to {left}."
 
 
-def new_breakouts(before: Assessment | None, now: Assessment) -> tuple[str, ...]:
-    """A sentence for each release that has broken out of its range since the earlier assessment."""
-    if (section := now.after_release) is None:
-        return ()
+def serious_changes(before: Sequence[str] | None, now: Sequence[str] | None) -> Iterator[str]:
+    """From the ids of the open blockers and criticals, where both runs know them."""
+    if before is None or now is None:
+        return
+    for ids, how in (
+        (set(now) - set(before), "newly open"),
+        (set(before) - set(now), "closed, lowered or moved"),
+    ):
+        if ids:
+            named = words.some_of([each[:40] for each in sorted(ids)[:_MOST_NAMED]], len(ids))
+            verb = "is" if len(ids) == 1 else "are"
+            yield f"{words.plural(len(ids), 'serious bug')} {verb} {how}: {named}."
+
+
+def alarms(before: Assessment | None, now: Assessment) -> dict[str, str]:
+    """A sentence for each release that is going wrong, unless its window had closed by the run before."""
     record = before.after_release.record if before and before.after_release else []
-    known = {each.version for each in record if each.breakout}
     was_open = {each.version for each in record if not each.closed}
-    return tuple(
-        each.outran()
-        for each in section.record
-        if each.breakout and each.version not in known and (not each.closed or each.version in was_open)
-    )
+    out = now.after_release.record if now.after_release else []
+    return {it.version: it.alarm for it in out if it.alarm and (not it.closed or it.version in was_open)}

@@ -11,11 +11,10 @@ from zoneinfo import ZoneInfo
 from srgm import words
 from srgm.assessment.model import Assessment
 from srgm.assessment.status import Freshness, freshness
-from srgm.assessment.summary import ready_figure, remaining_figure, version_beside
+from srgm.assessment.summary import is_plainly_ready, ready_figure, remaining_figure, version_beside
 from srgm.cards.panels import Figure
-from srgm.cards.phrases import capitalised, count, likely, verdict_label
+from srgm.cards.phrases import capitalised, count, likely
 from srgm.topics.growth import TRENDS
-from srgm.topics.release_record import ship_day
 from srgm.topics.run import Failure
 from srgm.topics.uptime.results import duration, spread
 from srgm.values import Value, Verdict
@@ -37,6 +36,7 @@ class PortfolioRow(Value):
     version: str | None = None
     verdict: Verdict | None = None
     """Null for a project that has no assessment yet."""
+    verdict_label: str = "No verdict"
     as_of: datetime | None = None
     """Null for a series, whose clock has no dates."""
     as_of_day: str = ""
@@ -50,10 +50,9 @@ class PortfolioRow(Value):
     """The rate of new faults over time, out of 100 for the highest."""
     outlook: str = ""
     """What will follow the release, in a sentence or two."""
+    next_step: str = ""
     problem: str | None = None
     """Why the latest run failed."""
-    of_service: bool = False
-    """Whether it is an outage log."""
     obstacle: str = ""
     """Why the verdict is not "ready", or what a "ready" leaves unchecked."""
     alarm: str = ""
@@ -73,16 +72,17 @@ class PortfolioRow(Value):
         ready, trend, due = ready_figure(assessment), TRENDS[assessment.direction], _due(assessment)
         if assessment.of_service and (section := assessment.availability):
             ready, trend = Figure("", ""), f"Up {words.uptime((section.last_year or section).observed, 2)}"
-        planned, (to_come, its_range) = f"due {ship_day(due)}" if due else "", _to_come(assessment)
-        is_plain = assessment.verdict == "ready" and not assessment.unchecked
+        planned, (to_come, its_range) = f"due {words.day(due)}" if due else "", _to_come(assessment)
         return cls(
             name=name,
-            obstacle="" if is_plain else capitalised(assessment.headline.partition(": ")[2]),
+            obstacle=""
+            if is_plainly_ready(assessment)
+            else capitalised(assessment.headline.partition(": ")[2]),
             alarm=_alarm(assessment),
             due=due,
-            of_service=assessment.of_service,
             version=version_beside(name, assessment.version),
             verdict=assessment.verdict,
+            verdict_label=assessment.label,
             as_of=assessment.as_of if isinstance(assessment.as_of, datetime) else None,
             as_of_day=assessment.clock.day(assessment.as_of),
             fresh=freshness(assessment),
@@ -93,15 +93,12 @@ class PortfolioRow(Value):
             trend=trend,
             rates=_trend_line(assessment.timeline.rates),
             outlook=assessment.after_release.summary if assessment.after_release else "",
+            next_step=assessment.next_steps[0].line if assessment.next_steps else "",
             problem=problem,
         )
 
-    @property
-    def verdict_label(self) -> str:
-        return verdict_label(self.verdict, of_service=self.of_service) if self.verdict else "No verdict"
-
     def status(self, group: str) -> str:
-        return self.verdict_label if self.of_service and group == self.verdict else GROUPS[group]
+        return self.verdict_label if group == self.verdict else GROUPS[group]
 
 
 def _to_come(assessment: Assessment) -> tuple[str, str]:
@@ -133,7 +130,7 @@ def _alarm(assessment: Assessment) -> str:
     if assessment.availability and (since := assessment.availability.down_since):
         return f"Down since {assessment.clock.minute(since)}."
     record = assessment.after_release.record if assessment.after_release else []
-    return next((words.plain(it.outran(), 300) for it in record[::-1] if it.breakout and not it.closed), "")
+    return next((words.plain(it.alarm, 300) for it in record[::-1] if it.alarm and not it.closed), "")
 
 
 def _trend_line(rates: list[float]) -> list[int]:

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from srgm import words
 from srgm.assessment.model import Assessment
-from srgm.cards.phrases import ClockWords, joined, verdict_label
+from srgm.cards.phrases import ClockWords, joined
 from srgm.data.table import CLOCK_ALLOWANCE
 from srgm.topics.run import Failure
 from srgm.values import Value
@@ -71,7 +71,7 @@ class Status:
 
 def status(assessment: Assessment, now: datetime | None, max_age: float | None = MAX_AGE) -> Status:
     """`max_age` is in days, and None accepts any age. Without `now`, the age is left to the reader."""
-    label = verdict_label(assessment.verdict, of_service=assessment.of_service)
+    label = assessment.label
     fresh = freshness(assessment, max_age or MAX_AGE)
     is_old = bool(fresh and now and max_age and fresh.is_stale(now))
     age = _age_words(assessment, fresh, now) if fresh and now else ""

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from srgm import words
 from srgm.assessment.model import Assessment
 from srgm.assessment.status import MAX_AGE, Notice, notices, status
-from srgm.cards.panels import Figure, chance_figure
-from srgm.cards.phrases import ClockWords, between, capitalised, count, joined, likely, verdict_label
+from srgm.cards.panels import Cell, Figure, chance_figure
+from srgm.cards.phrases import ClockWords, between, capitalised, count, joined, likely
+from srgm.data.versions import NEXT
 from srgm.judging.criteria import Criterion
-from srgm.topics.release_record import ship_day
+from srgm.judging.steps import NextStep
 from srgm.topics.remaining import effort_unit
 from srgm.topics.ship_day import AfterRelease, Expected
 from srgm.topics.uptime.results import outlook
@@ -56,8 +57,9 @@ class Summary:
         self.version = joined(version_beside(self.project, assessment.version), assessment.component, by=", ")
         self.title = joined(self.project, self.version)
         self.verdict = assessment.verdict
-        self.verdict_label = verdict_label(assessment.verdict, of_service=self.of_service)
-        self.explanation = _explanation(assessment, self.verdict_label)
+        self.verdict_label = assessment.label
+        self.explanation = _explanation(assessment)
+        self.steps = assessment.next_steps
         self.as_of = assessment.as_of if isinstance(assessment.as_of, datetime) else None
         self.as_of_day = clock.day(assessment.as_of)
         # A table of counts knows its days, and no time of day.
@@ -91,11 +93,26 @@ class Summary:
         several = sum(criterion.passed is False for criterion in assessment.criteria) > 1
         self.checks = [_check(criterion, clock, among_others=several) for criterion in assessment.criteria]
         self.changes = run.changes if run else []
-        self.cautions = assessment.cautions
+        self.cautions = list(filter(assessment.unsaid, assessment.cautions))
+        self._clock = clock
+
+    def reports(self, step: NextStep) -> list[Cell]:
+        """The bugs of a step, each with its link."""
+        return [
+            Cell(
+                joined(words.plain(bug.id or "", 60), words.plain(bug.title or "", 120), by=": ")
+                or "(no id)",
+                f"({bug.severity.replace('unknown', 'unrated')}, {self._clock.day(bug.opened_at)})",
+                words.web_address(bug.url),
+            )
+            for bug in step.reports
+        ]
 
 
 def version_beside(name: str, version: str | None) -> str | None:
     """The version to show after a project's name, unless the name ends in it already."""
+    if version == NEXT:
+        return f"({NEXT})"
     return None if version and re.search(rf"(?<![\d.]){re.escape(version)}$", name) else version
 
 
@@ -104,16 +121,21 @@ def understood(notes: Sequence[str]) -> str:
     return notes[0] if notes and notes[0].startswith(("Read as ", "Synced from ")) else ""
 
 
-def _explanation(assessment: Assessment, verdict: str) -> str:
+def _explanation(assessment: Assessment) -> str:
     """What stands under the verdict: why, and then when it should be ready or what data is missing."""
-    (opening, _, rest), prospect = assessment.headline.partition(": "), assessment.prospect
-    why = capitalised(rest) if rest and opening.startswith(verdict) else assessment.headline
+    why, prospect = (
+        capitalised(assessment.headline.partition(": ")[2]),
+        assessment.unsaid(assessment.prospect),
+    )
     section = assessment.availability if assessment.of_service else None
     if section and not section.budget and (hours := section.downtime_hours_next_month):
         return joined(outlook(hours), why, prospect)
     if after := assessment.after_release:
-        is_said = assessment.verdict == "ready" and not assessment.unchecked
-        return joined(after.summary if after.measurable else "", "" if is_said else why, prospect)
+        standing = (
+            after.standing if after.stage == "ahead" and after.standing not in _steps(assessment) else ""
+        )
+        forecast = joined(after.summary, standing) if after.measurable else ""
+        return joined("" if is_plainly_ready(assessment) else why, forecast, prospect)
     if assessment.model:
         return joined(why, prospect, f"This rests on the {assessment.model} model.")
     # A log has its own figure for the next month, and needs this one only to stand in for no limit.
@@ -124,6 +146,14 @@ def _explanation(assessment: Assessment, verdict: str) -> str:
         if assessment.verdict == "too_early"
         else joined(why, further, prospect)
     )
+
+
+def _steps(assessment: Assessment) -> str:
+    return " ".join(step.text for step in assessment.next_steps)
+
+
+def is_plainly_ready(assessment: Assessment) -> bool:
+    return assessment.verdict == "ready" and not assessment.unchecked and not assessment.waived
 
 
 def _check(criterion: Criterion, clock: ClockWords, *, among_others: bool) -> Check:
@@ -160,14 +190,14 @@ def _release_figures(assessment: Assessment, after: AfterRelease) -> Iterator[Fi
             yield Figure("Usual", f"Up to {after.usual:,}", f"by your last {len(after.usual_from)} {kind}")
         if after.serious:
             yield _expected_figure("Blockers and criticals", after.serious)
-        if assessment.ready_date:
+        if assessment.ready_date and assessment.ready_date.median:
             yield ready_figure(assessment)
     stage = "Was due" if after.in_doubt else "Shipped" if after.shipped else "Ships"
     if after.shipped_at is None:
         yield Figure(stage, "No day set", "taken to ship now")
         return
     left = f"{words.plural(math.ceil(after.days_left), 'day')} left to count" if after.days_left else ""
-    date, year = ship_day(after.shipped_at).rsplit(" ", 1)
+    date, year = words.day(after.shipped_at).rsplit(" ", 1)
     yield Figure(stage, date, joined(year, left if after.shipped else "as planned", by=", "))
 
 
@@ -210,6 +240,8 @@ def _testing_figures(assessment: Assessment) -> Iterator[Figure]:
 
 def ready_figure(assessment: Assessment) -> Figure:
     label, date, clock = "Likely ready", assessment.ready_date, assessment.clock
+    if (after := assessment.after_release) and after.stage == "shipped" and after.shipped_at:
+        return Figure(label, "Shipped", words.day(after.shipped_at))
     if assessment.verdict == "ready":
         return Figure(label, "Already", f"as of {clock.day(assessment.as_of)}")
     if date is None:

@@ -5,21 +5,32 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from srgm import words
 from srgm.assessment.model import Assessment, of_each_topic
-from srgm.cards.phrases import between, count, joined, verdict_label
+from srgm.cards.phrases import between, count, joined
 from srgm.data import FailureCounts
 from srgm.judging import evidence
 from srgm.judging.criteria import Criterion, Decision, Judged, date_range
 from srgm.judging.evidence import Flaw
 from srgm.judging.inputs import AssessmentInputs
 from srgm.judging.open_bugs import open_bugs
+from srgm.judging.steps import NextStep, most_pressing
+from srgm.topics.effort import JUDGE_A_RELEASE
+from srgm.topics.ship_day import after_release
 from srgm.topics.topic import Fields
 from srgm.values import DateRange
 
 # Estimates disagree when one is this many times the other, give or take a fault.
 _APART = 1.5
+# How a headline begins at each stage, if the verdict is "ready" and if it is "not ready".
+_OPENINGS = {
+    "ahead": ("On track:", "At risk:"),
+    "ship_day": ("Ready to release:", "Not ready:"),
+    "shipped": ("Going as {}:", "Going worse than {}: consider a patch, since"),
+}
+_LABELS = {"ready": "Ready", "not_ready": "Not ready", "too_early": "Too early to tell"}
 
 
 def decide(inputs: AssessmentInputs) -> Decision:
@@ -28,6 +39,9 @@ def decide(inputs: AssessmentInputs) -> Decision:
     judged = [each for each in found if isinstance(each, Judged)]
     if inputs.no_basis:
         return Decision("too_early", judged, [])
+    if (release := after_release(inputs)) and release.stage == "shipped":
+        # It has no day of readiness left to wait for.
+        judged = [replace(one, waits=None) for one in judged]
     flaws = [*evidence.flaws(inputs), *(each for each in found if isinstance(each, Flaw))]
     flaws = [flaw for flaw in flaws if any(one.name in flaw.criteria for one in judged)]
     judged = [_unless_flawed(one, flaws) for one in judged]
@@ -55,7 +69,7 @@ def _unless_flawed(judged: Judged, flaws: list[Flaw]) -> Judged:
 def assessment_of(inputs: AssessmentInputs, decision: Decision, project: str | None) -> Assessment:
     """Every topic's fields, under the verdict and its reasons."""
     clock, target, waits = inputs.clock, inputs.target, decision.waits
-    fields: Fields = {"cautions": [], "unchecked": [], "assumptions": [], "missing": {}}
+    fields: Fields = {"next_steps": [], "cautions": [], "unchecked": [], "assumptions": [], "missing": {}}
     for compute in of_each_topic("_compute"):
         for name, value in compute(inputs, decision).items():
             if name in fields:
@@ -93,19 +107,23 @@ def _criterion(inputs: AssessmentInputs, judged: Judged) -> Criterion:
 
 
 def _headline(inputs: AssessmentInputs, decision: Decision, *, is_partial: bool) -> str:
-    bugs = open_bugs(inputs)
+    bugs, release = open_bugs(inputs), after_release(inputs)
     skipped = "open blockers were not checked" if bugs and bugs.lacks else "one limit was not checked"
+    bar = "usual" if inputs.policy.max_after_release == "usual" else "planned"
+    good, bad = (opening.format(bar) for opening in _OPENINGS[release.stage if release else "ship_day"])
+    waived = f", with {_waived(bugs.waived)}" if bugs and len(bugs.waived) else ""
     if decision.verdict == "ready":
         met = (
             f"the other criteria are met, but {skipped}"
             if is_partial
             else "every criterion of the policy is met"
         )
-        return f"Ready to release: {met}."
-    if decision.verdict == "not_ready":
-        headline = (
-            f"Not ready: {words.listing([it.obstacle for it in decision.judged if it.passed is False])}."
-        )
+        return f"{good} {met}{waived}."
+    if failed := [it for it in decision.judged if it.passed is False and decision.verdict == "not_ready"]:
+        # A criterion fails short of the policy's confidence, which may still be more likely than not.
+        if release and release.stage == "shipped" and all((it.chance or 0) > 0.5 for it in failed):
+            bad = f"May be going worse than {bar}: watch it, since"
+        headline = f"{bad} {words.listing([it.obstacle for it in failed])}."
     elif inputs.no_basis:
         headline = "Too early to tell: there is too little data."
     elif not decision.judged:
@@ -114,6 +132,10 @@ def _headline(inputs: AssessmentInputs, decision: Decision, *, is_partial: bool)
         why = decision.flaws[0].cause if decision.flaws else "the data cannot answer part of the policy"
         headline = f"Too early to tell: {why}."
     return f"{headline} {skipped.capitalize()}." if is_partial else headline
+
+
+def _waived(rows: pd.DataFrame) -> str:
+    return f"{words.some_of(list(rows['id'].str[:40][:3]), len(rows))} waived"
 
 
 def _with_reasons(draft: Assessment, inputs: AssessmentInputs, decision: Decision) -> Assessment:
@@ -137,7 +159,21 @@ def _with_reasons(draft: Assessment, inputs: AssessmentInputs, decision: Decisio
     cautions += draft.unchecked
     lead = draft.after_release.summary if draft.after_release else ""
     reasons = list(filter(None, [lead, *reasons, *cautions]))
-    return draft.replace(prospect=prospect or None, reasons=reasons, cautions=cautions)
+    steps = _next_steps(draft, inputs, decision, prospect)
+    return draft.replace(prospect=prospect or None, reasons=reasons, cautions=cautions, next_steps=steps)
+
+
+def _next_steps(
+    draft: Assessment, inputs: AssessmentInputs, decision: Decision, prospect: str | None
+) -> list[NextStep]:
+    lacking = [inputs.no_basis, *(flaw.account for flaw in decision.flaws), *draft.unchecked]
+    steps = [*(NextStep(kind="supply", text=text) for text in lacking if text), *draft.next_steps]
+    if decision.verdict == "ready":
+        steps = steps or [NextStep(kind="review", text="Nothing in the data calls for action.")]
+    elif not any(step.kind in ("restore", "fix", "patch", "supply", "test", "plan") for step in steps):
+        findings = [each.finding for each in draft.criteria if not each.passed]
+        steps += [NextStep(kind="supply", text=text) for text in findings or [prospect or ""] if text]
+    return most_pressing(steps, "supply" if inputs.no_basis else "restore")
 
 
 def _when(inputs: AssessmentInputs, decision: Decision, dates: DateRange | None) -> str | None:
@@ -146,8 +182,7 @@ def _when(inputs: AssessmentInputs, decision: Decision, dates: DateRange | None)
     if inputs.is_continuous and any(one.name == "remaining" and not one.passed for one in decision.judged):
         return (
             "No date is given: this looks like a whole product, in which new features keep bringing new "
-            "faults. Judge a release instead (--releases or --version), or set a failure_rate and turn "
-            "max_remaining off."
+            f"faults. {JUDGE_A_RELEASE}"
         )
     if dates is None:
         return "No date can be given, since the data cannot say when every criterion will pass."
@@ -187,9 +222,7 @@ def _doubts_of_model(inputs: AssessmentInputs, draft: Assessment) -> Iterator[st
             f"{model} and the calibrated forecast disagree. From {further.again}, the model expects",
             f"{words.plural(round(own), 'more fault')} and the forecast {count(further.median)}",
             f"({between(further.low, further.high)}).",
-            f'By the forecast, the verdict would be "{verdict_label(other)}".'
-            if other != draft.verdict
-            else "",
+            f'By the forecast, the verdict would be "{_LABELS[other]}".' if other != draft.verdict else "",
             "On real series the forecast has done far better than the best-fitting curve.",
         )
     if results.fit_test.decision == "rejected":

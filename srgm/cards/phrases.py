@@ -7,10 +7,9 @@ from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from srgm import words
+from srgm.data.versions import NEXT
 from srgm.values import Moment
 
-_VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "too_early": "Too early to tell"}
-_OF_A_SERVICE = {"ready": "On target", "not_ready": "Target at risk", "too_early": "No verdict"}
 NO_LIMIT = "no limit"
 
 
@@ -62,13 +61,18 @@ def place(when: Moment) -> float:
     return when.timestamp() if isinstance(when, datetime) else when
 
 
-def verdict_label(verdict: str, *, of_service: bool = False) -> str:
-    """An outage log is of a service that is already running."""
-    return (_OF_A_SERVICE if of_service else _VERDICTS)[verdict]
+def label_of(headline: str) -> str:
+    """The verdict as its stage words it, such as "Ready", "At risk" or "On target"."""
+    return headline.partition(":")[0].removesuffix(" to release")
 
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def opening_with(version: str) -> str:
+    """A version at the start of a sentence, which keeps its own spelling."""
+    return capitalised(version) if version == NEXT else version
 
 
 def joined(*parts: str | None, by: str = " ") -> str:

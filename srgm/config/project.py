@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -128,10 +128,13 @@ class Project(Options):
         project = self.model_copy(update={"policy": with_releases(self.policy)}) if self.releases else self
         return project.model_dump(mode="json", exclude_defaults=True, exclude={"schedule"})
 
+    def day_of(self, time: datetime) -> date:
+        return time.astimezone(zone(self.timezone)).date()
+
     def faults(self, data: Data, releases: Releases | None = None) -> Data:
         """The part of the data that this project is about."""
+        shipping = None if releases is None else Shipping.of(data, releases, self)
         data = as_described(data, self.component, self.unit, self.plan)
-        shipping = None if releases is None else Shipping.of(data, releases, self.version)
         return of_severities(
             narrow(data, shipping or self.version, self.start), self.policy.severities, shipping
         )
@@ -143,9 +146,12 @@ class Project(Options):
         fits: dict[str, Fit] | None = None,
         releases: Releases | None = None,
         outages: OutageLog | None = None,
+        today: date | None = None,
     ) -> Assessment:
         options = {key: getattr(self, key) for key in Options.model_fields}
-        return assess(data, project=name, fits=fits, releases=releases, outages=outages, **options)
+        return assess(
+            data, project=name, fits=fits, releases=releases, outages=outages, today=today, **options
+        )
 
 
 def fetch(project: Project, context: FetchContext) -> tuple[AnyData, Releases | None, OutageLog | None]:

@@ -18,7 +18,7 @@ from srgm.data.releases import ReleaseCalendar, Releases
 from srgm.data.series import Floats
 from srgm.data.table import LIST_SEPARATOR, days_since
 from srgm.data.times import EPOCH, Calendar, time_span
-from srgm.data.versions import Matcher
+from srgm.data.versions import NEXT, Matcher, final_name
 from srgm.errors import InputError
 
 Indices = NDArray[np.intp]
@@ -196,7 +196,7 @@ class BugsByRelease:
             return self.calendar.default
         if not isinstance(version, str):
             raise InputError('The version must be text, such as "2.10": as a number, 2.10 would be 2.1.')
-        places = self.matcher.same(version)
+        places = self.matcher.same(version) or self.matcher.same(final_name(version))
         if len(places) == 1:
             return places[0]
         if places:
@@ -206,6 +206,24 @@ class BugsByRelease:
         raise InputError(
             f"The list of releases has no version {version!r}. Its latest are "
             f"{words.listing([name for name, _ in near])}. Add it, with no day if none is set."
+        )
+
+    def is_new(self, name: str) -> bool:
+        """Whether it is unlisted, and above all that are out of its line; for a new line, of its series."""
+        version = self.matcher.version(final_name(name))
+        if (
+            self.matcher.same(name)
+            or version in self.versions
+            or not version.numbers
+            or version.stage == "series"
+        ):
+            return False
+        out = [
+            it for it in self.versions[: len(self.calendar.past)] if it.numbers and it.stem == version.stem
+        ]
+        line, series = ([it for it in out if it.release[:n] == version.release[:n]] for n in (2, 1))
+        return any(it.stem == version.stem for it in self.versions) and all(
+            it < version for it in line or series or out
         )
 
     def _why_by_time(self) -> ByTime | None:
@@ -228,6 +246,24 @@ class BugsByRelease:
                 newest.append(place)
         out = (self.ships[newest] - 1).searchsorted(times)
         return np.asarray(np.take(newest, np.maximum(out - 1, 0)))
+
+
+def release_meant(
+    log: Data, releases: Releases, version: str | None, window: float
+) -> tuple[BugsByRelease, int]:
+    """The release of this name, or else the one being built. One that is yet to be listed ships now."""
+    ledger = BugsByRelease(log, releases)
+    if version is None:
+        newest = ledger.calendar.default
+        is_unlisted = ledger.calendar.in_question == [newest] and ledger.ships[newest] + window < ledger.now
+    else:
+        is_unlisted = isinstance(version, str) and ledger.is_new(version)
+    if is_unlisted:
+        version = NEXT if version is None else final_name(version)
+        ledger = BugsByRelease(
+            log, Releases([*releases, (version, None)], releases.notes, releases.confirmed)
+        )
+    return ledger, ledger.find(version)
 
 
 def _rows_by_name(cells: pd.Series) -> dict[str, Indices]:

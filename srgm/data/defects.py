@@ -66,6 +66,8 @@ class DefectLog(Log):
     ) -> None:
         super().__init__(screen(conform(table)), timezone, notes)
         self.synced = synced
+        self.has_ids = "id" in table
+        """Without, the rows are numbered, and a number may be another bug's in the next export."""
         times = self.table[TIME_COLUMNS][self.table["quarantine"].isna()]
         self.as_of = latest_time(times) if as_of is None else time_span(as_of, timezone, "as_of")[1]
         self.doubt = truncation_sign(self.table, self.as_of) if as_of is None and not synced else None

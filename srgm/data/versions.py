@@ -14,6 +14,9 @@ _PRERELEASE = re.compile(
 )
 _SERIES = re.compile(r"(?:\.[x*])+")
 
+NEXT = "the next release"
+"""Where nothing is planned, it stands for every version above the listed ones."""
+
 
 class Version(NamedTuple):
     """What is left of a name without letter case, a prefix such as "v", and trailing zeros."""
@@ -71,12 +74,18 @@ class Matcher:
         customs = {_commonest_stem(listed), _commonest_stem(named)}
         kept_apart = customs <= {parse_version(name).stem for name in listed}
         self._product = max(customs) if "" in customs and not kept_apart else ""
+        stem = _commonest_stem(listed)
+        self._highest = max(
+            (it for it in listed if parse_version(it).stem == stem), key=parse_version, default=""
+        )
         self.versions = [self.version(name) for name in listed]
         self._alike: dict[Version, list[int]] = defaultdict(list)
         for place, version in enumerate(self.versions):
             self._alike[version].append(place)
 
     def version(self, name: str) -> Version:
+        if name == NEXT and (highest := self.version(self._highest)).numbers:
+            return Version(highest.stem, (highest.release[0], highest.release[1] + 1), "final", "")
         version = parse_version(name)
         return version._replace(stem="") if version.numbers and version.stem == self._product else version
 
@@ -84,6 +93,8 @@ class Matcher:
         """The releases with this name. Several, where the list keeps apart what is written alike."""
         if (place := self._exact.get(name.strip())) is not None:
             return [place]
+        if NEXT in self._exact and self.is_after(name, self._highest):
+            return [self._exact[NEXT]]
         return self._alike.get(self.version(name), [])
 
     def is_version(self, name: str) -> bool:
@@ -104,6 +115,12 @@ class Matcher:
         if not same and version.stage == "early":
             same = self._alike.get(version._replace(stage="final", suffix=""), [])
         return same if len(same) == 1 else []
+
+
+def final_name(name: str) -> str:
+    """The release that a prerelease leads to."""
+    parts = _PARTS.fullmatch(name := name.strip())
+    return name[: parts.end("numbers")] if parts and parse_version(name).stage == "early" else name
 
 
 def _commonest_stem(names: Iterable[str]) -> str:

@@ -20,6 +20,7 @@ _TESTED_DAYS = 90  # further ahead it fades, or no backlog would ever be cleared
 _PACES = 16
 _DRAWS_PER_PACE = 32
 _PACE_SPREAD = 0.45  # of the log of the team's pace, from one month to another
+_FEWEST_CLOSINGS, _MOST_FOLLOWED = 10, 500
 _MIX_MEMORY = 50  # the latest reports that set the mix of severities
 
 # The closing rate is steady between these ages, in days.
@@ -231,3 +232,23 @@ def _survivors(mean: Floats, square: Floats, random: np.random.Generator) -> Flo
     mean = np.maximum(mean, 0)
     trials = np.maximum(np.round(mean**2 / np.maximum(square, 1e-12)), np.ceil(mean - 1e-9)).clip(1, 1e15)
     return random.binomial(trials.astype(np.int64), np.minimum(mean / trials, 1)).astype(float)
+
+
+def days_to_clear(log: DefectLog, rows: pd.DataFrame, wanted: int) -> Floats | None:
+    """Seeded draws of the days until so many of these open reports are closed, at the team's own pace.
+
+    None where the log has too few closing dates to show that pace.
+    """
+    lifetimes = Lifetimes.of(log)
+    if np.count_nonzero(~lifetimes.is_open) < _FEWEST_CLOSINGS:
+        return None
+    closing, random = ClosingRates(lifetimes), np.random.default_rng(0)
+    paces = np.repeat(_paces(lifetimes, closing), _DRAWS_PER_PACE)[:, None]
+    # A sample stands for a long list, and a far age ends the last steady rate.
+    some, knots = rows.iloc[:: -(-len(rows) // _MOST_FOLLOWED)], np.append(AGES, 1e7)
+    days = []
+    for severity, opened in some.groupby("severity")["opened_at"]:
+        ages, at = np.nan_to_num(-days_since(opened, log.as_of)).clip(0), SEVERITIES.index(severity)
+        hazards = closing.hazard(at, ages) + random.exponential(size=(len(paces), len(ages))) / paces
+        days.append(np.interp(hazards, closing.hazard(at, knots), knots) - ages)
+    return np.asarray(np.sort(np.hstack(days))[:, -(-wanted * len(some) // len(rows)) - 1])

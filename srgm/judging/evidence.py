@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import bdtr, pdtr
 
 from srgm import words
+from srgm.cards.phrases import opening_with
 from srgm.data import Data, DefectLog, FailureCounts, Floats, as_series
 from srgm.data.bugs_by_release import CALENDAR, TELLING_RUN, BugsByRelease
 from srgm.data.effort import effort_clock
@@ -260,9 +261,9 @@ def _own_bugs(reports: BugCounts, place: int, time: float, days: float) -> Itera
     if _is_low_count(own, then):
         yield Flaw(
             f"{'few bugs name' if own else 'no bug names'} {version}",
-            f"{version} has {words.plural(own, 'bug')} so far, where the last {len(then)} releases "
-            f"had {min(then):,} to {max(then):,} by this stage. Check that it is being tested, and that its "
-            "bugs name it as the list does.",
+            f"{opening_with(version)} has {words.plural(own, 'bug')} so far, where the last {len(then)} "
+            f"releases had {min(then):,} to {max(then):,} by this stage. Check that it is being tested, and "
+            "that its bugs name it as the list does.",
         )
     elif not own and 4 * ever_named <= len(comparable) and len(reports.versioned) >= TELLING_RUN:
         yield Flaw(

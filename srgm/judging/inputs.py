@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from datetime import date
 from functools import cached_property, wraps
 from typing import Any, NamedTuple, TypeVar
 
@@ -46,6 +47,7 @@ class AssessmentInputs:
         shipping: scope.Shipping | None = None,
         fits: Mapping[str, Fit] | None = None,
         outages: OutageLog | None = None,
+        today: date | None = None,
     ) -> None:
         self.source, self.options, self.shipping, self.outages = source, options, shipping, outages
         self.policy = with_releases(options.policy) if shipping else options.policy
@@ -58,8 +60,8 @@ class AssessmentInputs:
         self.data = scope.of_severities(self.whole, self.policy.severities, shipping)
         """The faults that the policy is about."""
         self.clock, self.shortfall = Clock(self.data), scope.shortfall(self.data)
-        date = options.target_date
-        self.target = None if date is None else self.clock.horizon(date, "target_date")
+        self.today, target = today, options.target_date
+        self.target = None if target is None else self.clock.horizon(target, "target_date")
         """The time from the as-of time to the target date."""
         reach = CURVE_REACH * self.clock.duration if self.policy.model else 0
         self.horizons = self.clock.horizons(max(self.target or 0, reach))

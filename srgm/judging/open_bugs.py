@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cache, partial
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from srgm.data import DefectLog
 from srgm.data.bugs_by_release import USUAL_FROM, BugsByRelease
 from srgm.data.table import LIST_SEPARATOR, REPEATED_ID, SERIOUS, SEVERITIES, days_since, is_unplaced
-from srgm.data.times import EPOCH
+from srgm.data.times import EPOCH, zone
 from srgm.data.versions import Matcher
+from srgm.errors import InputError
 from srgm.judging.inputs import AssessmentInputs, once
 from srgm.judging.scope import Shipping, has_severities, has_states
 from srgm.policy import Policy
@@ -41,7 +44,8 @@ class OpenBugs:
     product: DefectLog
     """The log that they are from."""
     rows: pd.DataFrame
-    """With `is_carried`, for those that do not name the release."""
+    """The worst and then the newest first, with `is_carried` for those that do not name the release."""
+    waived: pd.DataFrame
     known_issues: pd.DataFrame
     limits: Mapping[str, Limit]
     """Those that the log can be held to, by severity or "total"."""
@@ -51,6 +55,11 @@ class OpenBugs:
     def against(self, name: str) -> pd.DataFrame:
         """Those that count against a limit."""
         return self.rows[self.rows["severity"].isin(self.limits[name].counted)]
+
+    @property
+    def unrated(self) -> pd.DataFrame:
+        """Those that may be of a severity which has a limit."""
+        return self.rows[(self.rows["severity"] == "unknown") & bool(self.limits.keys() - {"total"})]
 
     @property
     def serious_known_issues(self) -> pd.DataFrame:
@@ -71,8 +80,7 @@ class OpenBugs:
         if self.over:
             return False if any(self.limits[name].basis != "no_dates" for name in self.over) else None
         # Someone rated these, perhaps as blockers. A limit on "unknown" says how many may be open.
-        is_unsure = is_unplaced(self.rows).any() and set(self.limits) != {"total"}
-        return None if is_unsure and "unknown" not in self.limits else True
+        return None if is_unplaced(self.unrated).any() and "unknown" not in self.limits else True
 
 
 @once
@@ -93,7 +101,8 @@ def open_bugs(inputs: AssessmentInputs) -> OpenBugs | None:
     has_ratings = has_severities(product) or is_unplaced(product.defects).any()
     limits = _limits(policy, reports, release)
     if not has_states(product):
-        return OpenBugs(product, reports[:0], reports[:0], {}, "states" if limits else None)
+        none = reports[:0].assign(is_carried=False)
+        return OpenBugs(product, none, none, none, {}, "states" if limits else None)
     rows, known = sort(reports[reports["state"] != "closed"])
     # A blocker that shuts the gate shows that critical is not the top level.
     is_blocked = "blocker" in limits and (rows["severity"] == "blocker").sum() > limits["blocker"].most
@@ -102,7 +111,26 @@ def open_bugs(inputs: AssessmentInputs) -> OpenBugs | None:
     # One blocker of another type shows no scale, but it still blocks.
     if is_blocked:
         checked["blocker"] = limits["blocker"]
-    return OpenBugs(product, rows, known, checked, None if checked == limits else "severities")
+    rows = worst_first(rows, newest=True)
+    is_waived, lacks = _is_waived(inputs, product, rows), checked != limits
+    return OpenBugs(
+        product, rows[~is_waived], rows[is_waived], known, checked, "severities" if lacks else None
+    )
+
+
+def worst_first(rows: pd.DataFrame, *, newest: bool) -> pd.DataFrame:
+    times = days_since(rows["opened_at"], EPOCH)
+    return rows.iloc[
+        np.lexsort((-times if newest else times, pd.Categorical(rows["severity"], SEVERITIES).codes))
+    ]
+
+
+def _is_waived(inputs: AssessmentInputs, log: DefectLog, rows: pd.DataFrame) -> NDArray[np.bool_]:
+    if inputs.options.waivers and not log.has_ids:
+        raise InputError("A waiver names a bug by its id, and this log has none. Add a column of ids.")
+    today = max(log.as_of.astimezone(zone(log.timezone)).date(), inputs.today or date.min)
+    named = [it.names(rows["id"]).to_numpy() for it in inputs.options.waivers or () if today <= it.until]
+    return np.asarray(np.any([np.zeros(len(rows), bool), *named], axis=0))
 
 
 def _reports(table: pd.DataFrame) -> pd.DataFrame:

@@ -12,14 +12,16 @@ from numpy.typing import ArrayLike
 
 from srgm import words
 from srgm.data import AnyData, Data, DefectLog, FailureCounts, OutageLog, Series, as_series, calendar_of
-from srgm.data.bugs_by_release import CALENDAR, TELLING_RUN, BugsByRelease
+from srgm.data.bugs_by_release import CALENDAR, TELLING_RUN, BugsByRelease, release_meant
 from srgm.data.effort import effort_clock, with_plan
 from srgm.data.releases import Releases
 from srgm.data.table import LIST_SEPARATOR
 from srgm.data.table import of_severities as has_severity
 from srgm.data.times import When
-from srgm.data.versions import parse_version
+from srgm.data.versions import NEXT, parse_version
 from srgm.errors import InputError
+from srgm.options import Options
+from srgm.settings import span_length
 
 LEAST_FAULTS = 5
 LEAST_OCCASIONS = 3
@@ -40,9 +42,11 @@ class Shipping:
     """Where none was named and several may be meant: all of them."""
 
     @classmethod
-    def of(cls, data: Data, releases: Releases, version: str | None) -> Shipping:
-        ledger = BugsByRelease(data, releases)
-        return cls(ledger, ledger.find(version))
+    def of(cls, data: Data, releases: Releases, options: Options) -> Shipping:
+        product = as_described(data, options.component, options.unit, options.plan)
+        return cls(
+            *release_meant(product, releases, options.version, span_length(options.policy.after_release))
+        )
 
     @property
     def version(self) -> str:
@@ -50,7 +54,7 @@ class Shipping:
 
     def in_question(self) -> list[Shipping]:
         """Every release that may be meant when none is named."""
-        places = self.ledger.calendar.in_question
+        places = [] if self.version == NEXT else self.ledger.calendar.in_question
         among = tuple(self.ledger.releases[place].version for place in places) if len(places) > 1 else ()
         return [Shipping(self.ledger, place, among) for place in places] or [self]
 

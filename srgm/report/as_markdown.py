@@ -1,7 +1,7 @@
 """Markdown for a pull request, a CI summary or a Prefect artifact."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from urllib.parse import quote
 
@@ -17,6 +17,7 @@ from srgm.words import defused, plain
 # Markup anywhere, what begins a list, and what a renderer would turn into a link unasked.
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|~&#$@]|^[-+=]|:(?=\S)(?!\d\d)|(?<=www)\.", re.IGNORECASE)
 _LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
+_MOST_LISTED = 10
 _SIGNS = {
     "ready": "✅", "pass": "✅", "not_ready": "❌", "fail": "❌", "too_early": "❔", "unknown": "❔",
     "failed": "⚠️", "stale": "⚠️", "falling": "↘", "steady": "→", "rising": "↗",
@@ -51,6 +52,7 @@ def markdown_at(assessment: Assessment, now: datetime, max_age: float | None = M
         *map(_notice, summary.notices),
         markdown_text(summary.understood),
         f"{markdown_text(summary.explanation)} **Data up to {markdown_text(summary.as_of_words)}.**{expiry}",
+        *(["### What to do next", "\n".join(_steps(summary))] if summary.steps else []),
         _figures(summary.figures),
         checks,
         *_listed("What drives the figure", summary.drivers),
@@ -79,6 +81,7 @@ def artifact_table(assessment: Assessment) -> list[dict[str, str]]:
         *(("Warning", notice.title, notice.text) for notice in summary.notices),
         *(("Data check", "Fail", finding) for finding in _failed_checks(assessment)),
         ("Verdict", summary.standing_label, summary.explanation),
+        *(("Next step", str(number), step.line) for number, step in enumerate(summary.steps, 1)),
         ("Data up to", summary.as_of_words, summary.understood),
         *((figure.label, figure.value, figure.detail) for figure in summary.figures),
         *((check.goal, check.result, check.account) for check in summary.checks),
@@ -107,6 +110,15 @@ def portfolio_markdown(rows: Iterable[PortfolioRow], links: Mapping[str, str | N
 def markdown_text(text: str) -> str:
     """The text, escaped so that Markdown shows it as it is."""
     return _LIST_NUMBER.sub(r"\1\\\2", _MARKDOWN.sub(r"\\\g<0>", plain(text).strip()))
+
+
+def _steps(summary: Summary) -> Iterator[str]:
+    for number, step in enumerate(summary.steps, 1):
+        cells = summary.reports(step)
+        yield f"{number}. {markdown_text(step.text)}"
+        yield from (f"    - {_cell(cell)}" for cell in cells[:_MOST_LISTED])
+        if len(cells) > _MOST_LISTED:
+            yield f"    - and {len(step.ids) - _MOST_LISTED:,} more"
 
 
 def _notice(notice: Notice) -> str:

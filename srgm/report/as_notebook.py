@@ -30,6 +30,7 @@ def notebook_html(result: Fit | Forecast | Assessment) -> str:
         return fill("notebook.html", title=chart.title, figures=figures, framed=framed, height=400)
     summary = Summary(result)
     figures = [Figure("Warning", notice.title, notice.text) for notice in summary.notices]
+    figures += [Figure("Next step", "", step.line) for step in summary.steps]
     figures += [Figure("Data up to", summary.as_of_words, summary.understood), *summary.figures]
     title = f"{summary.title}: {result.headline}"
     return fill("notebook.html", title=title, figures=figures, framed=project_page(result), height=720)

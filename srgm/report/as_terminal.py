@@ -52,6 +52,8 @@ def terminal(assessment: Assessment) -> RenderableType:
         *(_warning(notice) for notice in summary.notices),
         *lead,
         Panel(verdict, title=_text(summary.title, "bold"), title_align="left", border_style=colour),
+        *_part("What to do next", list(_steps(summary))),
+        Text(),
         _figures(summary.figures),
         *_part("What drives the figure", _bullets(summary.drivers)),
         *_part(summary.criteria_title, checks),
@@ -68,7 +70,7 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
     table.add_column("Project", overflow="fold")
     for name in ("Verdict", "Likely ready", "Still to come", "Data up to"):
         table.add_column(name)
-    alarms, problems, outlooks, obstacles = [], [], [], []
+    alarms, problems, outlooks, obstacles, steps = [], [], [], [], []
     for group, row in grouped(rows, datetime.now(UTC)):
         status = stale_label(row.verdict_label) if group == "stale" else row.status(group)
         figures = map(_text, (row.ready, row.remaining, row.as_of_day))
@@ -77,6 +79,8 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
             alarms.append(f"{row.name}: {row.alarm}")
         if row.obstacle and row.verdict != "not_ready" and not row.problem:
             obstacles.append(f"{row.name}: {row.obstacle}")
+        if row.next_step and group not in ("failed", "stale"):
+            steps.append(f"{row.name}: {row.next_step}")
         if row.problem:
             problems.append(f"{row.name}: {row.problem}")
         elif row.outlook:
@@ -86,6 +90,7 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
     return Group(
         *lead,
         table,
+        *_part("What to do next", _bullets(steps[: 2 * _MOST_LISTED])),
         *_part("Going wrong now", _bullets(alarms)),
         *_part("Not shown, or not checked", _bullets(obstacles)),
         *_part("What failed", _bullets(problems)),
@@ -118,6 +123,14 @@ def _part(title: str, rows: Sequence[Sequence[Text]]) -> list[RenderableType]:
 
 def _bullets(sentences: Iterable[str]) -> list[tuple[Text, Text]]:
     return [(Text("-", "dim"), _text(sentence)) for sentence in sentences]
+
+
+def _steps(summary: Summary) -> Iterator[tuple[Text, Text]]:
+    for number, step in enumerate(summary.steps, 1):
+        cells = summary.reports(step)
+        lines = [_text(step.text), *(Text.assemble("  ", _cell(cell)) for cell in cells[:_MOST_LISTED])]
+        more = [Text(f"  and {len(step.ids) - _MOST_LISTED:,} more", "dim")] * (len(cells) > _MOST_LISTED)
+        yield Text(f"{number}."), Text("\n").join(lines + more)
 
 
 def _figures(figures: Sequence[panels.Figure]) -> Padding:

@@ -19,8 +19,9 @@ from srgm.files import disk
 from srgm.files.folder import Folder
 from srgm.reading import read
 from srgm.reading.formats import find_files
+from srgm.reading.releases import read_releases
 from srgm.scaffold.address import asked_kind, is_address, tracker_at
-from srgm.scaffold.templates import Holds, configured_sources, with_deployments, with_project
+from srgm.scaffold.templates import Holds, configured_sources, with_deployments, with_project, with_releases
 from srgm.settings import explain
 from srgm.sources.base import SYNCS_FOLDER, FetchContext, Source, parse_source
 from srgm.sources.releases import has_releases
@@ -39,6 +40,8 @@ class Initialised:
     config: Path
     created: list[Path]
     extended: list[Path]
+    is_new: bool
+    lists_releases: bool
 
 
 def initialise(
@@ -51,6 +54,8 @@ def initialise(
     user: str | None = None,
     public: bool = False,
     may_ask: bool = False,
+    releases: str | None = None,
+    pool: str | None = None,
 ) -> Initialised:
     """Add the source to the configuration, unless it is there. On an error nothing is written.
 
@@ -65,7 +70,8 @@ def initialise(
     elif kind or project or user or public:
         raise InputError("--kind, --project, --user and --public are for a tracker's address, not a file.")
     else:
-        table = {"kind": "file", "path": _relative_path(location, config)}
+        find_files([location], Path.cwd())
+        table = {"kind": "file", "path": _from_config(location, config)}
 
     others = configured_sources(config)
     same = [each for each, other in others.items() if _is_same(table, other) and name in (None, each)]
@@ -79,9 +85,15 @@ def initialise(
         source = parse_source(table)
     except ValidationError as error:
         raise InputError(f"This makes no usable source. {explain(error)}") from None
+    holds, listed = _holds(location, table), None if releases is None else _listed(releases, config)
+    if listed and holds != "defects":
+        raise InputError("--releases needs a defect log, with a row for each bug.")
     if not same:
-        contents[config] = with_project(config, name, table, has_releases(source), _holds(location, table))
-    if deployments := with_deployments(config.with_name("prefect.yaml"), config.name):
+        own = {"kind": "tracker"} if has_releases(source) else None
+        contents[config] = with_project(config, name, table, listed or own, holds)
+    elif listed and (content := with_releases(config, name, listed)):
+        contents[config] = content
+    if deployments := with_deployments(config.with_name("prefect.yaml"), config.name, pool):
         contents[config.with_name("prefect.yaml")] = deployments
 
     extended = [path for path in contents if path.exists()]
@@ -90,7 +102,15 @@ def initialise(
             disk.write(str(path.resolve()), content)
         except OSError as error:
             raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-    return Initialised(name, source, config, [path for path in contents if path not in extended], extended)
+    return Initialised(
+        name,
+        source,
+        config,
+        [path for path in contents if path not in extended],
+        extended,
+        not same,
+        bool(listed),
+    )
 
 
 def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator[str]:
@@ -135,6 +155,15 @@ def _counts(assessment: Assessment, project: Project) -> str:
     return " ".join(sentences)
 
 
+def _listed(location: str, config: Path) -> dict[str, str]:
+    """The `releases` of a project. They are read first, so that a wrong path is not written down."""
+    read_releases(location)
+    return {
+        "kind": "git" if Path(location).expanduser().is_dir() else "file",
+        "path": _from_config(location, config),
+    }
+
+
 def _holds(location: str, table: dict[str, str]) -> Holds:
     """So that the new project's comments offer only the settings that concern it."""
     if table["kind"] == "file":
@@ -144,8 +173,7 @@ def _holds(location: str, table: dict[str, str]) -> Holds:
     return "defects"
 
 
-def _relative_path(location: str, config: Path) -> str:
-    find_files([location], Path.cwd())
+def _from_config(location: str, config: Path) -> str:
     path, base = Path(location).expanduser(), config.absolute().parent
     if path.is_absolute() and not path.is_relative_to(base):
         return path.as_posix()

@@ -3,7 +3,9 @@
 import codecs
 import io
 import json
+import re
 import tomllib
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -35,6 +37,7 @@ _HINTS: dict[Holds, str] = {
 # start = 2026-09-01          # when its testing began
 # target_date = 2026-12-01    # when you mean to ship
 # rules.bug_types = ["Bug"]   # the types or labels that mark a defect, if the usual ones do not
+# waivers = [{ id = "PAY-12", reason = "Behind a flag", until = 2027-01-31 }]  # an open bug to ship with
 # policy.max_open = {}        # do not check blockers: for a log with no states or no severities
 # policy.reliability = { over = "7d", at_least = 0.8 }  # the chance of a week without a failure
 """,
@@ -49,14 +52,14 @@ _HINTS: dict[Holds, str] = {
 """,
 }
 _IF_RENEWED = '# If a job renews the file, add observed_until = "modified" above, so that quiet days count.'
-_OWN_RELEASES = 'releases = { kind = "tracker" }  # follow the next release, and forecast the bugs after it'
+_RELEASES = "releases = {}  # follow the next release, and forecast the bugs after it"
 _NO_RELEASES = (
     '# releases = { kind = "file", path = "releases.csv" }  # forecast the bugs after each; or kind = "git"'
 )
 
 _DEPLOYMENTS = """\
 # For a Prefect server of your own, or Prefect Cloud. `srgm run` and `srgm serve` do not need this file.
-#   prefect worker start --pool srgm --type process
+#   prefect worker start --pool {pool} --type process
 #   prefect deploy --all
 name: srgm
 
@@ -73,7 +76,7 @@ deployments:
       - cron: "0 2 * * *"
         timezone: UTC
     work_pool:
-      name: srgm
+      name: {pool}
 
   - name: release-readiness
     description: Assess one project now, perhaps under another version, date or policy.
@@ -81,7 +84,7 @@ deployments:
     parameters:
       config: {config}
     work_pool:
-      name: srgm
+      name: {pool}
 """
 
 
@@ -98,14 +101,13 @@ def configured_sources(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} cannot be added to, and was left as it is: {cause}.") from None
 
 
-def with_project(path: Path, name: str, source: dict[str, str], has_releases: bool, holds: Holds) -> bytes:
+def with_project(
+    path: Path, name: str, source: dict[str, str], releases: dict[str, str] | None, holds: Holds
+) -> bytes:
     """The file's content with the project at its end."""
-    table = tomlkit.inline_table()
-    table.update(source)
-    setting = f"source = {{ {table.as_string()[1:-1].strip()} }}"
-    lines = ["", f"[projects.{tomlkit.key(name).as_string()}]", setting]
+    lines = ["", f"[projects.{tomlkit.key(name).as_string()}]", f"source = {_inline(source)}"]
     lines += [_IF_RENEWED] if source["kind"] == "file" and holds != "series" else []
-    lines += [_OWN_RELEASES if has_releases else _NO_RELEASES] if holds == "defects" else []
+    lines += [_RELEASES.format(_inline(releases)) if releases else _NO_RELEASES] if holds == "defects" else []
     block = "\n".join([*lines, _HINTS[holds]])
     content = path.read_bytes() if path.exists() else b""
     if not content:
@@ -117,16 +119,34 @@ def with_project(path: Path, name: str, source: dict[str, str], has_releases: bo
         tomllib.loads(text + block)
     except tomllib.TOMLDecodeError:  # `projects` is an inline table, which nothing below can extend
         document: Any = tomlkit.parse(text)
-        releases = {"releases": {"kind": "tracker"}} if has_releases else {}
-        document["projects"][name] = {"source": source, **releases}
+        document["projects"][name] = {"source": source} | ({"releases": releases} if releases else {})
         return tomlkit.dumps(document).encode()
     wide = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
     return content + block.encode(wide.get(content[:2], "utf-8"))
 
 
-def with_deployments(path: Path, config_name: str) -> bytes | None:
-    """The file's content with the deployments that it lacks, or None when it has them."""
-    ours = _DEPLOYMENTS.format(config=json.dumps(config_name, ensure_ascii=False))
+def with_releases(path: Path, name: str, releases: dict[str, str]) -> bytes | None:
+    """The file's content with the releases of a project that is there, or None when it has those."""
+    document: Any = tomlkit.parse(read_config_text(path))
+    if (given := document["projects"][name].get("releases")) == releases:
+        return None
+    if given is not None:
+        raise InputError(f"{name} already has other releases. Change them in {path}.")
+    document["projects"][name]["releases"] = tomlkit.value(_inline(releases))
+    return tomlkit.dumps(document).encode()
+
+
+def _inline(settings: dict[str, str]) -> str:
+    pairs = (f"{key} = {tomlkit.string(value).as_string()}" for key, value in settings.items())
+    return f"{{ {', '.join(pairs)} }}"
+
+
+def with_deployments(path: Path, config_name: str, pool: str | None) -> bytes | None:
+    """The file's content with the deployments that it lacks, in any given pool. None when it has them."""
+    if pool is not None and not re.fullmatch(r"\w[\w. -]*", pool):
+        raise InputError(f"--pool takes a name of letters, digits, dots, dashes and spaces, not {pool!r}.")
+    quoted = partial(json.dumps, ensure_ascii=False)
+    ours = _DEPLOYMENTS.format(config=quoted(config_name), pool=quoted(pool) if pool else "srgm")
     yaml = YAML()
     yaml.preserve_quotes, yaml.width = True, 4096
     try:
@@ -138,8 +158,16 @@ def with_deployments(path: Path, config_name: str) -> bytes | None:
     except (YAMLError, UnicodeDecodeError, AttributeError, TypeError):
         raise InputError(f"{path} is not a prefect.yaml that can be added to. Nothing was changed.") from None
     missing = [each for each in yaml.load(ours)["deployments"] if each["entrypoint"] not in present]
-    if not missing:
+    entrypoints = {each["entrypoint"] for each in yaml.load(ours)["deployments"]}
+    moved = [
+        it
+        for it in theirs
+        if pool and it.get("entrypoint") in entrypoints and (it.get("work_pool") or {}).get("name") != pool
+    ]
+    if not missing and not moved:
         return None
+    for deployment in moved:
+        deployment["work_pool"] = {**(deployment.get("work_pool") or {}), "name": pool}
     for deployment in missing:
         if deployment["name"] in names:
             deployment["name"] = f"srgm-{deployment['name']}"

@@ -8,6 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from srgm.assessment import Assessment
+from srgm.cards.phrases import label_of
 from srgm.files.folder import Folder
 from srgm.files.formats import encode, read_arrow
 from srgm.store.upgrade import upgrade
@@ -46,6 +47,11 @@ SCHEMA = pa.schema(
         ("kind", pa.string()),
         ("outages", pa.int64()),
         ("hours_down", pa.float64()),
+        ("serious_open", pa.list_(pa.string())),
+        (
+            "waived",
+            pa.list_(pa.struct([("id", pa.string()), ("reason", pa.string()), ("until", pa.date32())])),
+        ),
     ]
 )
 
@@ -75,6 +81,8 @@ def summarise(assessment: Assessment) -> Row:
         **{prefix + name: moment for name, moment in zip(_MOMENTS, moments, strict=True)},
         **{f"after_release_{name}": getattr(assessment.after_release, name, None) for name in _AFTER_RELEASE},
         "kind": assessment.data.kind,
+        "serious_open": assessment.serious_open,
+        "waived": [each.model_dump(exclude={"state"}) for each in assessment.waived],
         **(section.model_dump(include={"outages", "hours_down"}) if section and section.days else {}),
     }
 
@@ -85,6 +93,7 @@ def estimate(row: Row) -> PastEstimate:
     return PastEstimate(
         as_of=row["as_of"] or row["series_as_of"],
         verdict=row["verdict"],
+        label=label_of(row["headline"]),
         found=row["found"],
         remaining=Range(low=row["remaining_low"], median=row["remaining_median"], high=row["remaining_high"]),
         ready_date=row["ready_median"] or row["series_ready_median"],

@@ -29,6 +29,8 @@ class Latest(Value):
     """A digest of each setting that its verdict depends on."""
     assessment: Assessment | None = None
     failure: Failure | None = None
+    warned: list[str] = []
+    """The releases of which the alert that they are going wrong was given."""
     stale: bool = False
     """Whether its data was too old when it was last published, so that a change of that is told once."""
 

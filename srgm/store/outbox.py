@@ -28,6 +28,7 @@ class News(Value):
     project: str
     kind: Kind
     sentence: str
+    next_steps: list[str] = []
     previous: PastEstimate | None = None
     current: PastEstimate | None = None
     failed_before: bool = False

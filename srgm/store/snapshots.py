@@ -4,15 +4,17 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Any, Self
 
 import pyarrow as pa
 
 from srgm.data import AnyData, DefectLog, FailureCounts, OutageLog, Series, calendar_of, outage_log
-from srgm.data.releases import Releases
+from srgm.data.observed_span import RowLimit, TruncationSign
+from srgm.data.releases import Release, Releases
 from srgm.files.folder import Folder
-from srgm.files.formats import encode, read_arrow, to_arrow
+from srgm.files.formats import encode, read_arrow, read_table, to_arrow
 
 _DEFECTS, _SERIES = "defects.parquet", "series.parquet"
 _RELEASES = pa.schema([("version", pa.string()), ("shipped_at", pa.date32())])
@@ -37,9 +39,23 @@ class Snapshot:
             }
             return cls("outages.parquet", to_arrow(data.table, outage_log.SCHEMA), {**seen, "notes": notes})
         if isinstance(data, DefectLog):
-            span = {"as_of": data.as_of.isoformat(), "timezone": data.timezone, "synced": data.synced}
-            doubt = {"sure_until": data.doubt.since.isoformat()} if data.doubt else {}
-            return cls(_DEFECTS, to_arrow(data.table), {**span, **doubt, "notes": notes})
+            span: dict[str, Any] = {
+                "as_of": data.as_of.isoformat(),
+                "timezone": data.timezone,
+                "synced": data.synced,
+            }
+            if doubt := data.doubt:
+                limit = doubt.limit and [
+                    int(doubt.limit.rows),
+                    bool(doubt.limit.oldest_first),
+                    doubt.limit.total,
+                ]
+                span |= {
+                    "sure_until": doubt.since.isoformat(),
+                    "stops_dead": bool(doubt.stops_dead),
+                    "row_limit": limit,
+                }
+            return cls(_DEFECTS, to_arrow(data.table), {**span, "has_ids": data.has_ids, "notes": notes})
         description = {"start": data.start, "end": data.end, "notes": notes}
         if calendar := calendar_of(data):
             description |= {"origin": calendar.origin.isoformat(), "timezone": calendar.timezone}
@@ -73,6 +89,36 @@ class Snapshot:
         folder.update(self.name, encode(self.table, {**self.description, **metadata}))
         if other_kind := {_DEFECTS: _SERIES, _SERIES: _DEFECTS}.get(self.name):
             folder.remove(other_kind)
+
+
+def stored_log(folder: Folder) -> DefectLog | None:
+    """The log as its run judged it. None for a series, or where an earlier release left out part of that."""
+    if (stored := read_table(folder, _DEFECTS)) is None or "has_ids" not in stored[1]:
+        return None
+    table, about = stored
+    doubt, limit = None, about.get("row_limit")
+    if since := about.get("sure_until"):
+        doubt = TruncationSign(datetime.fromisoformat(since), about["stops_dead"], limit and RowLimit(*limit))
+    log = DefectLog(
+        table, datetime.fromisoformat(about["as_of"]), timezone=about["timezone"], notes=about["notes"]
+    )
+    return log.replace(doubt=doubt, **{name: about[name] for name in ("synced", "has_ids", "filled")})
+
+
+def stored_releases(folder: Folder) -> Releases | None:
+    if (stored := read_arrow(folder, "releases.parquet")) is None:
+        return None
+    rows, about = stored
+    return Releases((Release(**row) for row in rows.to_pylist()), about["notes"], about["confirmed"])
+
+
+def stored_outages(folder: Folder) -> OutageLog | None:
+    if (stored := read_table(folder, "outages.parquet")) is None:
+        return None
+    table, about = stored
+    return OutageLog(
+        table, datetime.fromisoformat(about["as_of"]), timezone=about["timezone"], notes=about["notes"]
+    )
 
 
 def series_table(series: Series) -> pa.Table:

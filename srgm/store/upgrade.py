@@ -27,6 +27,6 @@ def _assessment(stored: Json) -> Json:
 
 
 def _history_row(stored: Json) -> Json:
-    """0.1 knew neither releases nor outages."""
+    """0.1 knew neither releases nor outages, and 0.2 neither waivers nor which bugs were open."""
     after_release = [f"after_release_{name}" for name in ("low", "median", "high", "usual", "seen")]
-    return dict.fromkeys([*after_release, "kind", "outages", "hours_down"]) | stored
+    return dict.fromkeys([*after_release, "kind", "outages", "hours_down", "serious_open", "waived"]) | stored

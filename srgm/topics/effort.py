@@ -11,13 +11,18 @@ from srgm.cards.phrases import ClockWords, between, capitalised, joined
 from srgm.data import FailureCounts, Floats
 from srgm.forecasting.faults.paths import bursty_counts
 from srgm.judging.criteria import Decision
+from srgm.judging.evidence import OF_GROWTH
 from srgm.judging.inputs import AssessmentInputs
+from srgm.judging.steps import NextStep
 from srgm.topics.allocation import Allocation, allocation
 from srgm.topics.remaining import RemainingTopic, effort_unit, more
 from srgm.topics.topic import Fields, Section
 from srgm.values import LEVELS, Band, Estimate, Line, Moment, Range, Value, finite, quantiles
 
 _MOST_POINTS = 160
+JUDGE_A_RELEASE = (
+    "Judge a release instead (--releases or --version), or set a failure_rate and turn max_remaining off."
+)
 
 
 class PlannedTesting(Value):
@@ -57,7 +62,9 @@ class EffortTopic(RemainingTopic):
 
     @staticmethod
     def _compute(inputs: AssessmentInputs, decision: Decision) -> Fields:
-        return {"effort": _effort(inputs, decision.waits), "allocation": allocation(inputs)}
+        effort = _effort(inputs, decision.waits)
+        steps = _how_much_more(inputs, decision, effort)
+        return {"effort": effort, "allocation": allocation(inputs), "next_steps": steps}
 
     def _sections(self) -> Iterator[Section]:
         effort, split = self.effort, self.allocation
@@ -99,6 +106,30 @@ def _effort(inputs: AssessmentInputs, waits: Floats | None) -> Effort | None:
         )
         section = section.replace(plan=plan, left=plan.effort if section.left is None else section.left)
     return section.replace(summary=joined(*_sentences(section, clock)))
+
+
+def _how_much_more(inputs: AssessmentInputs, decision: Decision, effort: Effort | None) -> Iterator[NextStep]:
+    of_growth = [it for it in decision.judged if it.name in OF_GROWTH]
+    if not of_growth or inputs.no_basis:
+        return
+    if not any(it.passed is False for it in of_growth):
+        if all(it.passed for it in of_growth):
+            yield NextStep(kind="review", text="The policy asks for no more testing.")
+    elif inputs.is_continuous and any(it.name == "remaining" and not it.passed for it in of_growth):
+        yield NextStep(kind="supply", text=JUDGE_A_RELEASE)
+    elif effort and (needed := effort.until_ready) and needed.median is not None:
+        amount = f"{words.number(needed.median)} more {effort_unit(effort.name)}"
+        text = f"Plan for about {amount} (likely {between(needed.low, needed.high, words.number)})."
+        yield NextStep(kind="test", text=text)
+    elif decision.has_likely_date:
+        wait, clock = max(decision.wait, inputs.clock.soonest), inputs.clock
+        until = clock.around(clock.ahead(wait) or 0)
+        yield NextStep(
+            kind="test", text=f"Keep testing at this pace for about {clock.span(wait)}, until {until}."
+        )
+    else:
+        span = " If only a certain span matters, set policy.horizon." * (not inputs.policy.horizon)
+        yield NextStep(kind="test", text=f"Keep testing until bugs come clearly less often.{span}")
 
 
 def _sentences(effort: Effort, clock: ClockWords) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time
+from datetime import date
 
 import numpy as np
 
@@ -19,6 +19,7 @@ _MOST_SHOWN = 12
 # The first days bring too few reports to judge by, so they are held against this many days' range.
 _FIRST_LOOK = 30
 _STILL_NEWS = 30
+ALARM_CHANCE = 0.8
 _SHAPES: tuple[Shape, ...] = ("dashed", "dotted", "dashed", "dotted", "line")
 _TONES: tuple[Tone, ...] = ("second", "good", "quiet", "second", "quiet")
 MOST_CURVES = len(_SHAPES)
@@ -44,6 +45,23 @@ class PastRelease(Value):
     breakout: Breakout | None = None
     """Looked for until a month after the window closes."""
 
+    usual: int | None = None
+    chance_worse: float | None = None
+    """The chance, as of now, that it ends above `usual`. Given for as long as `breakout` is looked for."""
+
+    @property
+    def alarm(self) -> str:
+        """That it is likely to be worse than usual or, with nothing usual yet, above its range."""
+        if self.chance_worse is None:
+            return self.outran() if self.breakout else ""
+        if self.chance_worse < ALARM_CHANCE:
+            return ""
+        count = f"It has {words.plural(self.actual, 'bug')}, where usual is up to {self.usual:,} in all"
+        if self.actual <= (self.usual or 0):
+            count += f"; the chance that it passes that is {words.chance(self.chance_worse)}"
+        which = f"{self.version}, which shipped on {words.day(self.shipped_at)},"
+        return f"{which} is going worse than usual: consider a patch. {count}."
+
     @property
     def inside(self) -> bool:
         return (self.predicted.low or 0) <= self.actual <= (self.predicted.high or 0)
@@ -52,14 +70,10 @@ class PastRelease(Value):
         at = self.breakout
         assert at is not None
         return (
-            f"{self.version}, which shipped on {ship_day(self.shipped_at)}, ran above its forecast: "
+            f"{self.version}, which shipped on {words.day(self.shipped_at)}, ran above its forecast: "
             f"{words.plural(at.seen, 'bug')} within {words.span(at.days)}, where the range ended at "
             f"{at.high:,}."
         )
-
-
-def ship_day(day: date) -> str:
-    return words.moment(datetime.combine(day, time(), UTC))
 
 
 def release_record(reports: BugCounts, place: int, days: float, *, of_its_kind: bool) -> list[PastRelease]:
@@ -74,6 +88,10 @@ def release_record(reports: BugCounts, place: int, days: float, *, of_its_kind: 
         (version, shipped_at), ship = ledger.releases[each], ledger.ships[each]
         forecaster = ReleaseForecast(reports, each, ship)
         is_recent = ship + days + _STILL_NEWS > ledger.end
+        usual = reports.usual(each, ledger.end, days) if is_recent else None
+        within = (
+            None if usual is None else ReleaseForecast(reports, each, ledger.end).chance_at_most(usual, days)
+        )
         assert shipped_at is not None
         record.append(
             PastRelease(
@@ -83,6 +101,8 @@ def release_record(reports: BugCounts, place: int, days: float, *, of_its_kind: 
                 actual=reports.after(each, 0, days),
                 closed=ship + days <= ledger.end + 1e-6,
                 breakout=breakout(forecaster, reports.against(each) - ship, days) if is_recent else None,
+                usual=usual,
+                chance_worse=None if within is None else round(1 - within, 4),
             )
         )
     return record

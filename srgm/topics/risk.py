@@ -10,31 +10,24 @@ from numpy.typing import NDArray
 from srgm import words
 from srgm.cards.axes import DAY, Axis
 from srgm.cards.charts import Chart, Layer, places
-from srgm.cards.panels import EVERY_FORM, MOST_ROWS, Cell, Panel, Table, estimate_cell
+from srgm.cards.panels import MOST_ROWS, Cell, Panel, Table, estimate_cell
 from srgm.cards.phrases import ClockWords, capitalised, place
-from srgm.data import DefectLog, as_series
-from srgm.data.table import SEVERITIES
+from srgm.data import Data, DefectLog, as_series
+from srgm.data.table import LIST_SEPARATOR, SEVERITIES, days_since
 from srgm.judging.criteria import Decision
 from srgm.judging.inputs import AssessmentInputs
-from srgm.judging.open_bugs import open_bugs
+from srgm.judging.open_bugs import open_bugs, worst_first
 from srgm.judging.scope import has_severities, has_states
-from srgm.topics.data import text
+from srgm.judging.steps import MOST_LISTED, NextStep, OpenDefect, listed
 from srgm.topics.growth import TRENDS, Direction, GrowthTopic, direction
 from srgm.topics.release_record import MOST_CURVES, beside_earlier
 from srgm.topics.topic import Fields, Section
-from srgm.values import Moment, Range, Value, quantiles
+from srgm.values import Range, Value, quantiles
 
 _MOST_COMPONENTS = 15
-_MOST_LISTED = 50
+# Days after which a bug counts half. Of those tried on real products, this best foretold the next bugs.
+_HALF_LIFE = 180
 _DRAWS = 500
-
-
-class OpenDefect(Value):
-    id: str | None
-    title: str | None
-    url: str | None
-    severity: str
-    opened_at: Moment
 
 
 class RiskRow(Value):
@@ -64,7 +57,7 @@ class RiskTopic(GrowthTopic):
 
     @staticmethod
     def _compute(inputs: AssessmentInputs, decision: Decision) -> Fields:
-        return {"risk": _risk_areas(inputs)}
+        return {"risk": _risk_areas(inputs), "next_steps": _where_to_look(inputs.product)}
 
     def _sections(self) -> Iterator[Section]:
         risk = self.risk or Risk()
@@ -115,22 +108,23 @@ def _risk_areas(inputs: AssessmentInputs) -> Risk | None:
     return Risk(
         by_component=list(by_component) if rows["component"].notna().any() else [],
         by_severity=list(groups(rows["severity"], SEVERITIES)) if has_severities(log) else [],
-        open_blockers=_listed(bugs.blocking, log),
-        known_issues=_listed(bugs.serious_known_issues, log),
+        open_blockers=listed(worst_first(bugs.blocking, newest=False), log),
+        known_issues=listed(worst_first(bugs.serious_known_issues, newest=False), log),
     )
 
 
-def _listed(rows: pd.DataFrame, log: DefectLog) -> list[OpenDefect]:
-    """The most severe first, and then the oldest."""
-    order = np.lexsort((log.days(rows["opened_at"]), pd.Categorical(rows["severity"], SEVERITIES).codes))
-    return [
-        OpenDefect(
-            **{name: text(row[name]) for name in ("id", "title", "url")},
-            severity=row["severity"],
-            opened_at=log.as_of if pd.isna(row["opened_at"]) else row["opened_at"].to_pydatetime(),
+def _where_to_look(log: Data) -> Iterator[NextStep]:
+    if not isinstance(log, DefectLog):
+        return
+    rows = log.counted.assign(weight=0.5 ** (-days_since(log.counted["opened_at"], log.as_of) / _HALF_LIFE))
+    parts = rows.assign(component=rows["component"].str.split(LIST_SEPARATOR)).explode("component")
+    shares = parts.groupby("component")["weight"].sum().sort_values(ascending=False) / rows["weight"].sum()
+    top = shares[: min(len(shares) - 1, 3)]
+    if named := [f"{words.plain(str(name), 60)} ({share:.0%})" for name, share in top[top >= 0.05].items()]:
+        text = (
+            f"Look at {words.listing(named)}, where bugs have been lately. This is a count, not a forecast."
         )
-        for row in rows.iloc[order[:_MOST_LISTED]].to_dict("records")
-    ]
+        yield NextStep(kind="look", text=text)
 
 
 def _bugs_panel(title: str, bugs: Sequence[OpenDefect], clock: ClockWords) -> Panel:
@@ -138,10 +132,10 @@ def _bugs_panel(title: str, bugs: Sequence[OpenDefect], clock: ClockWords) -> Pa
         detail = words.plain(bug.id, 60) if bug.id and bug.title else ""
         return Cell(words.plain(bug.title or bug.id or "(no title)", 200), detail, words.web_address(bug.url))
 
-    rows = [(named(bug), capitalised(bug.severity), clock.day(bug.opened_at)) for bug in bugs[:_MOST_LISTED]]
+    rows = [(named(bug), capitalised(bug.severity), clock.day(bug.opened_at)) for bug in bugs[:MOST_LISTED]]
     table = Table({"Defect": "prose", "Severity": "word", "Opened": "word"}, rows)
-    reading = f"The list stops at {_MOST_LISTED}." if len(rows) == _MOST_LISTED else ""
-    return Panel(title, table=table, reading=reading, wide=True, also_in=EVERY_FORM)
+    reading = f"The list stops at {MOST_LISTED}." if len(rows) == MOST_LISTED else ""
+    return Panel(title, table=table, reading=reading, wide=True, also_in=["markdown"])
 
 
 def _groups_panel(name: str, groups: Sequence[RiskRow], period: str | None) -> Panel:

@@ -24,6 +24,8 @@ class PastEstimate(Value):
 
     as_of: Moment
     verdict: Verdict
+    label: str = ""
+    """The verdict as its stage words it."""
     found: int
     remaining: Range
     ready_date: Moment | None

@@ -12,7 +12,7 @@ from srgm import words
 from srgm.cards.axes import Axis, count_axis
 from srgm.cards.charts import Chart, Layer, Mark, dots, fan, outcomes, whiskers
 from srgm.cards.panels import Panel
-from srgm.cards.phrases import joined
+from srgm.cards.phrases import joined, opening_with
 from srgm.data.bugs_by_release import CALENDAR, FEWEST_FOR_USUAL, Basis, BugsByRelease
 from srgm.data.table import SERIOUS
 from srgm.forecasting.release.bug_counts import MOST_RISE, BugCounts, count_within
@@ -21,14 +21,16 @@ from srgm.judging.criteria import OF_A_SHIP_DAY, Decision, Judged, odds
 from srgm.judging.evidence import OF_THE_RELEASE, Flaw, often_exceeded
 from srgm.judging.inputs import AssessmentInputs, once
 from srgm.judging.scope import has_severities
+from srgm.judging.steps import NextStep
 from srgm.settings import span_length
 from srgm.topics import release_record as past
+from srgm.topics import ship_day_steps as steps
 from srgm.topics.data import DataTopic
 from srgm.topics.run import EarlierRelease
 from srgm.topics.topic import Fields, Section
 from srgm.values import LEVELS, Band, Range, Value
 
-_LATELY = 30
+_LATELY, _WEEKS_AHEAD = 30, 8
 _MOST_UNMATCHED = 20
 _KINDS = {"feature": "feature releases", "patch": "patch releases", "any": "releases"}
 _CANNOT_KNOW = (
@@ -40,6 +42,11 @@ _IGNORES_SHIPPING = (
     "These figures take testing to go on as it has. They do not allow for the users that a release brings, "
     "so they differ from the forecast at the top."
 )
+_IF_READY = {
+    "ahead": "Carry on as planned, and keep people free for {bugs}.",
+    "ship_day": "As it ships, keep people free for {bugs}.",
+    "shipped": "No patch is called for so far. Keep watching it for {left}.",
+}
 _OTHERS = {
     "line": "Its whole series had {}, and such reports tend to move to the newest version.",
     "field": "Releases that are out had {}, and such reports move to a new release as people upgrade.",
@@ -73,6 +80,10 @@ class AfterRelease(Expected):
     shipped: bool
     in_doubt: bool = False
     """Its day has just passed, and nothing else shows that it shipped."""
+    stage: Literal["ahead", "ship_day", "shipped"] = "ship_day"
+    """ "ahead" until a week before its day, and "shipped" once that has passed and is not in doubt."""
+    standing: str = ""
+    """Its bugs so far, against earlier releases at the same distance from their ship days."""
     days: float
     """The length of the window."""
     days_left: float
@@ -99,9 +110,9 @@ class AfterRelease(Expected):
 
     def shipping(self) -> str:
         if self.shipped_at is None:
-            return f"{self.version} has no ship day yet, and is taken to ship now."
+            return f"{opening_with(self.version)} has no ship day yet, and is taken to ship now."
         stage = "was due on" if self.in_doubt else "shipped on" if self.shipped else "is planned for"
-        return f"{self.version} {stage} {past.ship_day(self.shipped_at)}."
+        return f"{self.version} {stage} {words.day(self.shipped_at)}."
 
 
 class ShipDayTopic(DataTopic):
@@ -156,7 +167,8 @@ class ShipDayTopic(DataTopic):
                 **dict.fromkeys(["usual", "usual_held_from", "chance_within_limit"]),
             )
         cautions = _cautions(section, inputs.shipping.ledger)
-        return {"after_release": section, "cautions": cautions, "assumptions": _CANNOT_KNOW}
+        fields = {"after_release": section, "cautions": cautions, "assumptions": _CANNOT_KNOW}
+        return fields | {"next_steps": _next_steps(inputs, section, decision)}
 
     def _sections(self) -> Iterator[Section]:
         if (after := self.after_release) is None:
@@ -177,8 +189,8 @@ def after_release(inputs: AssessmentInputs) -> AfterRelease | None:
     if inputs.shipping is None or inputs.no_basis:
         return None
     ledger, place, policy = inputs.shipping.ledger, inputs.shipping.place, inputs.policy
-    days, reports = span_length(policy.after_release), BugCounts(ledger, policy.severities)
-    forecaster = ReleaseForecast(reports, place, ledger.end)
+    days, forecaster = span_length(policy.after_release), _forecast(inputs)
+    reports = forecaster.reports
     comparable = ledger.comparable(place, ledger.end, days).tolist()
     is_alike = len(set(ledger.is_patch[[place, *comparable]])) == 1
     of_its_kind = is_alike and bool(comparable)
@@ -187,11 +199,14 @@ def after_release(inputs: AssessmentInputs) -> AfterRelease | None:
     earlier = (comparable or ledger.closed_before(place, ledger.end, 0).tolist())[-past.MOST_CURVES :]
     ages, age = np.linspace(-days, days, 61), max(forecaster.age, 0)
     ahead, before = [age, *ages[ages > age].tolist()], reports.after(place, -days, 0)
+    is_ahead = ledger.ships[place] - ledger.now >= _WEEKS_AHEAD
     section = AfterRelease(
         **dict(expected),
         version=inputs.shipping.version,
         shipped_at=ledger.releases[place].shipped_at,
         shipped=ledger.is_out(place),
+        stage="shipped" if place in ledger.calendar.shipped else "ahead" if is_ahead else "ship_day",
+        standing=_standing(inputs).sentence(),
         in_doubt=ledger.is_out(place) and place not in ledger.calendar.shipped,
         days=days,
         days_left=round(float(np.clip(days - forecaster.age, 0, days)), 3),
@@ -213,6 +228,43 @@ def after_release(inputs: AssessmentInputs) -> AfterRelease | None:
         serious = _with_summary(serious.replace(**capped), section, "blocker or critical bug")
     drivers = list(_drivers(section, forecaster, comparable)) if section.days_left else []
     return section.replace(summary=_with_summary(section, section).summary, serious=serious, drivers=drivers)
+
+
+@once
+def _forecast(inputs: AssessmentInputs) -> ReleaseForecast:
+    assert inputs.shipping is not None
+    ledger = inputs.shipping.ledger
+    return ReleaseForecast(BugCounts(ledger, inputs.policy.severities), inputs.shipping.place, ledger.end)
+
+
+def _standing(inputs: AssessmentInputs) -> steps.Standing:
+    return steps.Standing(_forecast(inputs), span_length(inputs.policy.after_release))
+
+
+def _next_steps(inputs: AssessmentInputs, section: AfterRelease, decision: Decision) -> Iterator[NextStep]:
+    judged = next((one for one in decision.judged if one.name == "after_release"), None)
+    asked = _forecast(inputs), section.days, inputs.policy.confidence
+    if not section.measurable:
+        return
+    if section.stage != "shipped" and _standing(inputs).looks_untested():
+        yield NextStep(
+            kind="test", text=f"Test more: few bugs may only mean that few have looked. {section.standing}"
+        )
+    if judged and judged.passed is None:
+        yield steps.limit_to_set(*asked, [each.actual for each in _closed_before(section, section)])
+    elif judged and not judged.passed and section.stage == "shipped":
+        advice = "Watch it, and be ready to patch." if (judged.chance or 0) > 0.5 else "Consider a patch."
+        yield NextStep(kind="patch", text=f"{advice} {section.standing}")
+    elif judged and not judged.passed:
+        yield steps.over_the_limit(*asked)
+    elif decision.verdict == "ready" and section.days_left:
+        bugs = f"about {words.plural(section.median, 'bug')} in its first {words.span(section.days)}"
+        left = words.plural(math.ceil(section.days_left), "more day")
+        yield NextStep(kind="plan", text=_IF_READY[section.stage].format(bugs=bugs, left=left))
+
+
+def _closed_before(section: AfterRelease, expected: Expected) -> list[past.PastRelease]:
+    return [each for each in expected.record if each.closed and each.version != section.version]
 
 
 def _expected(forecaster: ReleaseForecast, days: float, of_its_kind: bool) -> Expected:
@@ -246,6 +298,8 @@ def _with_summary(expected: Expected, section: AfterRelease, noun: str = "bug") 
         spread = "" if expected.low == expected.high else f" ({expected.low:,} to {expected.high:,})"
         outlook = f"Expect {bugs} {window}{spread}{f', counting {seen:,} so far' if seen else ''}."
     usual = "There are too few earlier releases to say what is usual."
+    if had := [f"{each.version} had {each.actual:,}" for each in _closed_before(section, expected)]:
+        usual = f"{usual} In theirs, {words.listing(had)}."
     if expected.usual is not None:
         most = f"up to {expected.usual:,}" if expected.usual else "none"
         usual = f"Usual for your {_KINDS[section.usual_kind]} is {most}."
@@ -256,8 +310,7 @@ def _finding(section: AfterRelease, limit: int | str, confidence: float) -> str:
     if (chance := section.chance_within_limit) is None:
         return (
             f'"Usual" needs {FEWEST_FOR_USUAL} earlier releases whose first {words.span(section.days)} are '
-            "in the log. Until then, set a count with --max-after-release N "
-            "(policy.max_after_release in srgm.toml)."
+            "in the log. Until then, it needs a count from --max-after-release."
         )
     most = limit if isinstance(limit, int) else section.usual or 0
     if not section.days_left or section.seen > most:
@@ -286,7 +339,7 @@ def _drivers(section: AfterRelease, forecaster: ReleaseForecast, comparable: lis
         then = np.median([reports.after(each, age - _LATELY, age) for each in comparable] or [0])
         typical = f"about {then:,.0f}" if then >= 1 else "hardly any"
         earlier = f"; earlier {kind} had {typical} at this point" if comparable else ""
-        yield f"{section.version} had {lately('own')}{earlier}."
+        yield f"{opening_with(section.version)} had {lately('own')}{earlier}."
         shares = forecaster.shares(days)
         if telling := [name for name in _OTHERS if recent[name] > recent["own"] and shares[name] > 0.1]:
             weightiest = max(telling, key=shares.__getitem__)
@@ -303,7 +356,12 @@ def _drivers(section: AfterRelease, forecaster: ReleaseForecast, comparable: lis
 
 
 def _cautions(section: AfterRelease, ledger: BugsByRelease) -> Iterator[str]:
-    yield from (each.outran() for each in section.record if each.breakout and not each.closed)
+    for each in section.record:
+        # The verdict speaks for this release itself.
+        if each.alarm and not each.closed and each.version != section.version:
+            yield each.alarm
+        elif each.breakout and not each.closed:
+            yield each.outran()
     if section.in_question:
         yield (
             f"The list leaves open which release is about to ship, so each of "
@@ -338,7 +396,7 @@ def _record_chart(after: AfterRelease, expected: Expected) -> Chart | None:
     ranges = {each.version: each.predicted for each in record}
     if after.measurable:
         ranges.setdefault(after.version, Range(low=expected.low, median=expected.median, high=expected.high))
-    days = {each.version: f", {past.ship_day(each.shipped_at)}" for each in record}
+    days = {each.version: f", {words.day(each.shipped_at)}" for each in record}
     titles = [words.plain(version, 40) + days.get(version, "") for version in ranges]
     layers = [
         whiskers(range(len(ranges)), list(ranges.values())),

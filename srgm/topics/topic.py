@@ -6,10 +6,11 @@ from typing import Any
 
 from srgm.cards.charts import Chart
 from srgm.cards.panels import Panel
-from srgm.cards.phrases import ClockWords
+from srgm.cards.phrases import ClockWords, label_of
 from srgm.judging.criteria import Criterion, Decision, Judged
 from srgm.judging.evidence import Flaw
 from srgm.judging.inputs import AssessmentInputs
+from srgm.judging.steps import NextStep
 from srgm.topics.run import RunContext
 from srgm.values import DateRange, Moment, Value, Verdict
 
@@ -61,6 +62,8 @@ class Topic(Value):
     verdict: Verdict
     headline: str
     """The verdict in one sentence."""
+    next_steps: list[NextStep] = []
+    """The few things that would change the verdict or matter under it, the most pressing first."""
     reasons: list[str]
     """Every sentence behind the verdict: the criteria's findings, the prospect and the cautions."""
     prospect: str | None = None
@@ -90,7 +93,7 @@ class Topic(Value):
 
     @staticmethod
     def _compute(inputs: AssessmentInputs, decision: Decision) -> Fields:
-        """Its fields, and what it adds to `cautions`, `unchecked`, `assumptions` and `missing`."""
+        """Its fields, and what it adds to the lists above, such as `next_steps`, and to `missing`."""
         return {}
 
     def _sections(self) -> Iterable[Section]:
@@ -104,6 +107,16 @@ class Topic(Value):
     @property
     def clock(self) -> ClockWords:
         return ClockWords(isinstance(self.as_of, datetime), self.timezone, self.unit)
+
+    @property
+    def label(self) -> str:
+        return label_of(self.headline)
+
+    def unsaid(self, text: str | None) -> str:
+        """The text without what a next step says."""
+        for step in self.next_steps:
+            text = (text or "").replace(step.text, "")
+        return " ".join((text or "").split())
 
     def judges(self, *names: str) -> bool:
         """Whether any of these criteria is in force."""

@@ -26,7 +26,9 @@ def assess(batch: Batch, fits: dict[str, Fit] | None = None) -> Assessment:
         'payments'
     """
     job = batch.job
-    assessment = job.project.assess(batch.observed, job.name, fits, batch.releases, batch.observed_outages)
+    assessment = job.project.assess(
+        batch.observed, job.name, fits, batch.releases, batch.observed_outages, job.today
+    )
     return _with_checks(batch, assessment)
 
 

@@ -64,6 +64,7 @@ class Batch:
             Snapshot.of_releases(self.releases).digest if self.releases else "",
             self.job.name,
             json.dumps(self.job.project.as_applied()),
+            *(it.id for it in self.job.project.waivers or () if it.until < (self.job.today or date.min)),
             *([Snapshot.of(self.observed_outages).digest] if self.observed_outages else []),
         ]
         return hashlib.sha256("\0".join(parts).encode()).hexdigest()

@@ -11,7 +11,7 @@ from prefect_srgm.tasks.outcome import Outcome, Publication, cause_of, news_of
 from prefect_srgm.tasks.stages.ingest import Batch
 from srgm import report, standing
 from srgm.assessment import Assessment
-from srgm.assessment.changes import changes, new_breakouts
+from srgm.assessment.changes import alarms, changes
 from srgm.assessment.portfolio import PortfolioRow
 from srgm.assessment.status import status
 from srgm.config import Config
@@ -54,6 +54,9 @@ def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> P
             settings = standing.settings_of(job.project)
             latest = Latest(inputs=batch.inputs, settings=settings, assessment=assessment, failure=failure)
         shown = latest.shown or assessment
+        going_wrong = {
+            name: it for name, it in alarms(before.assessment, shown).items() if name not in before.warned
+        }
         today = status(shown, datetime.now(UTC))
         outcome = Outcome(
             job=job,
@@ -65,13 +68,16 @@ def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> P
             staleness=today.age if today.is_old else "",
             stale_before=before.stale,
             refitted=refitted,
-            breakouts=new_breakouts(before.assessment, shown),
+            breakouts=tuple(going_wrong.values()),
+            steps=tuple(step.line for step in shown.next_steps),
         )
         if is_stored:
             append(job.folder, rows, assessment, job.started)
             # Once the result is stored, no later run can tell that it was news.
             outbox.record(job.store, news_of(outcome))
-            write_latest(job.folder, latest.replace(stale=today.is_old))
+            write_latest(
+                job.folder, latest.replace(stale=today.is_old, warned=[*before.warned, *going_wrong])
+            )
             clear_failure(job.store, job.reports, job.name)
         _write_report(job, shown)
         if job.config.retention and not job.what_if:
@@ -175,7 +181,8 @@ def _in_context(assessment: Assessment, job: Job, history: list[Row]) -> Assessm
     since_last, extended_at = [], None
     if before and not job.what_if:
         last = before[-1]
-        since_last = changes(estimate(last), estimate(row), (last["open"], row["open"]), assessment.timezone)
+        still_open, serious = ((last[name], row[name]) for name in ("open", "serious_open"))
+        since_last = changes(estimate(last), estimate(row), still_open, assessment.timezone, serious)
     if isinstance(end, float) and not job.what_if:
         runs = takewhile(lambda row: row["series_as_of"] == end, reversed(history))
         extended_at = min((row["run_at"] for row in runs), default=job.started)

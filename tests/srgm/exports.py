@@ -60,6 +60,10 @@ def with_bug(rows, days_ago=3, version="1.12", key="X-1", **cells):
     return pd.concat([rows, pd.DataFrame([bug | {"Affects Version": version} | cells])], ignore_index=True)
 
 
+def with_links(rows):
+    return rows.assign(URL="https://example.org/" + rows["Key"])
+
+
 def assess(rows, policy=None, days=DAYS, version="1.12", as_of=TODAY, **options):
     releases = releases_on(days) if isinstance(days, dict) else days
     return srgm.assess(

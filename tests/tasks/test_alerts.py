@@ -26,7 +26,10 @@ FAILURE = Failure(at=TODAY, stage="ingest", message="The token has expired.")
 
 def result(verdict="not_ready", ready_in=None):
     date = None if ready_in is None else TODAY + timedelta(ready_in)
-    return PastEstimate(as_of=TODAY, verdict=verdict, found=9, remaining=Range.of([1, 2, 3]), ready_date=date)
+    label = {"ready": "Ready", "not_ready": "Not ready", "too_early": "Too early to tell"}[verdict]
+    return PastEstimate(
+        as_of=TODAY, verdict=verdict, label=label, found=9, remaining=Range.of([1, 2, 3]), ready_date=date
+    )
 
 
 def notice(project, previous, current, headline, failure=None, failed_before=False, folder=None):

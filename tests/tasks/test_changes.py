@@ -9,6 +9,7 @@ MARCH, APRIL = datetime(2026, 3, 3, 23, tzinfo=UTC), datetime(2026, 4, 1, tzinfo
 BEFORE = dict.fromkeys(SCHEMA.names) | {
     "as_of": MARCH,
     "verdict": "not_ready",
+    "headline": "Not ready: too many faults may remain.",
     "found": 100,
     "open": 7,
     "remaining_median": 40,
@@ -23,7 +24,12 @@ QUIET = "No new faults were found."
         ({"found": 101, "open": 9}, ["1 new fault was found.", "Open defects went from 7 to 9."]),
         ({"ready_median": APRIL}, [QUIET, "The likely date moved from 4 Mar 2026 to 1 Apr 2026."]),
         (
-            {"verdict": "ready", "ready_median": None, "remaining_median": 3},
+            {
+                "verdict": "ready",
+                "headline": "Ready to release: all is met.",
+                "ready_median": None,
+                "remaining_median": 3,
+            },
             [
                 "The verdict went from not ready to ready.",
                 QUIET,

@@ -128,7 +128,9 @@ def test_the_commands_take_releases(space):
         "after_release"
     ]
     assert [after[key] for key in ("version", "low", "median", "high", "usual")] == ["1.7", 45, 45, 45, 37]
-    shown = " ".join(srgm_command("assess", bugs, *releases, "--max-after-release", "3").out.split())
+    shown = " ".join(
+        srgm_command("assess", bugs, *releases, "--max-after-release", "3").out.replace("│", "").split()
+    )
     assert "NOT READY" in shown and "Expect about" in shown and "how many people use" in shown
     replayed = srgm_command("backtest", bugs, *releases)
     assert replayed.code == 0 and "after 8 ship days" in replayed.out.replace("\n", "")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.data import DefectLog, Floats
-from srgm.data.bugs_by_release import BugsByRelease
+from srgm.data.bugs_by_release import release_meant
 from srgm.data.releases import Releases
 from srgm.errors import InputError
 from srgm.forecasting.release import model
@@ -113,7 +113,7 @@ def forecast_release(log: DefectLog, releases: Releases, version: str | None = N
     Args:
         log: The whole product's log. Where its bugs name no version, all of them count.
         releases: The product's releases.
-        version: By default the next planned release, or else the newest.
+        version: By default the next planned one; else the newest for its first 90 days, and then the next.
 
     Returns:
         The distribution of the bugs within any number of days of its ship day.
@@ -125,8 +125,7 @@ def forecast_release(log: DefectLog, releases: Releases, version: str | None = N
         >>> predicted.version, predicted.by, predicted.chance_at_most(200, "90d") > 0.5
         ('1.0', 'time', True)
     """
-    ledger = BugsByRelease(log, releases)
-    place = ledger.find(version)
+    ledger, place = release_meant(log, releases, version, _MAIN_SPAN)
     if not ledger.counts.any():
         raise InputError("The log has no bugs, which may only mean that nobody has looked.")
     return ReleaseForecast(BugCounts(ledger), place, ledger.end)

@@ -4,9 +4,11 @@ import numpy as np
 
 from srgm import words
 from srgm.cards.panels import MOST_ROWS
+from srgm.cards.phrases import ClockWords
 from srgm.data import OutageLog
 from srgm.data.outages import DownPeriods
 from srgm.data.times import MONTH
+from srgm.judging.steps import most_pressing
 from srgm.policy import Policy
 from srgm.settings import span_length
 from srgm.topics.data import DataSummary, QuarantinedRow, text
@@ -14,14 +16,11 @@ from srgm.topics.growth import Remaining, Timeline, Trend
 from srgm.topics.topic import Fields
 from srgm.topics.uptime import forecast, record
 from srgm.topics.uptime.results import Availability
+from srgm.topics.uptime.steps import SET_A_TARGET, next_steps
 
 _VERDICTS = {True: "ready", False: "not_ready", None: "too_early"}
 _EXCLUSIONS = {"up": "not an outage", "paused": "monitor paused"}
 _MOST_MONTHS = 24
-SET_A_TARGET = (
-    "Set a target with --availability 99.9% (in srgm.toml, "
-    'policy.availability = { over = "30d", at_least = 0.999 }).'
-)
 ASSUMPTIONS = (
     "The service is down while any outage is open, however small a part of it is affected.",
     "It goes on as it lately has. A migration, a launch or a new way of reporting is not foreseen.",
@@ -44,6 +43,7 @@ def service_fields(log: OutageLog, policy: Policy) -> Fields:
         "timezone": log.timezone,
         "verdict": _VERDICTS[passed],
         "headline": _headline(section, passed),
+        "next_steps": most_pressing(next_steps(section, ClockWords(True, log.timezone))),
         "reasons": [criteria[0].finding if target else SET_A_TARGET, section.summary, *cautions],
         "prospect": None if target else SET_A_TARGET,
         "cautions": cautions,

@@ -14,6 +14,7 @@ from srgm.topics.data import DataTopic
 from srgm.topics.topic import Fields, Section, or_missing
 from srgm.topics.uptime.forecast import availability, cautions, judge
 from srgm.topics.uptime.results import Availability, Incident, duration, spread
+from srgm.topics.uptime.steps import next_steps
 
 _MONTHS_BACK, _MONTHS_AHEAD = 24, 3
 
@@ -31,7 +32,8 @@ class UptimeTopic(DataTopic):
     def _compute(inputs: AssessmentInputs, decision: Decision) -> Fields:
         section = availability(inputs)[0]
         doubts = () if isinstance(section, str) else cautions(section, inputs.clock.timezone)
-        return {"cautions": doubts, **or_missing("availability", section)}
+        steps = next_steps(section, inputs.clock) if inputs.policy.availability else ()
+        return {"cautions": doubts, "next_steps": steps, **or_missing("availability", section)}
 
     def _sections(self) -> Iterator[Section]:
         if (section := self.availability) is None:

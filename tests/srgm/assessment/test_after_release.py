@@ -176,7 +176,7 @@ def test_a_release_that_outruns_its_forecast_is_flagged_while_the_next_is_assess
     )
     assert watched.predicted.median == pytest.approx(calm.after_release.record[-1].predicted.median, abs=1)
     assert flooded.cautions[0].startswith(
-        "1.8, which shipped on 19 Jun 2022, ran above its forecast: 155 bugs"
+        "1.8, which shipped on 19 Jun 2022, is going worse than usual: consider a patch. It has 155 bugs"
     )
 
 

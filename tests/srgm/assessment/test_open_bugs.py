@@ -20,7 +20,7 @@ LISTED = releases_on({**DAYS, "1.12-rc1": TODAY - 14, "1.13": TODAY + 60, "Backl
 def sorted_out(rows, max_open=None, releases=LISTED):
     log = srgm.read(rows, day(TODAY))
     policy = srgm.Policy().overridden(None if max_open is None else {"max_open": max_open})
-    shipping = Shipping.of(log, releases, "1.12") if releases else None
+    shipping = Shipping.of(log, releases, Options(version="1.12")) if releases else None
     return open_bugs(AssessmentInputs(log, Options(policy=policy, version="1.12"), shipping))
 
 

@@ -11,6 +11,7 @@ from srgm.assessment.model import outline
 from srgm.examples import simulated_log
 from srgm.examples.demo import NTDS_GAPS
 from srgm.examples.simulated import simulated_days, simulated_outages, simulated_product
+from srgm.judging.steps import NextStep
 from srgm.options import Execution
 from srgm.topics.run import ContractCheck, EarlierRelease, Failure, PastEstimate, RunContext
 from srgm.values import Range
@@ -162,6 +163,9 @@ def hostile():
     return assessment.model_copy(
         update={
             "risk": assessment.risk.model_copy(update={"open_blockers": blockers}),
+            "next_steps": [
+                *(NextStep(kind="fix", text=it.title, ids=[it.title], reports=[it]) for it in blockers),
+            ],
             "run": RunContext(earlier_releases=releases, changes=HOSTILE),
         }
     )

@@ -97,10 +97,17 @@ def test_charts_and_the_date_show_with_scripts_off(visit):
 def test_the_first_screen_has_the_whole_decision(visit):
     assessment = projects.not_ready()
     page = visit(report.project_page(assessment))
-    box = page.locator(".overview").bounding_box()
+    box = page.locator(".hero").bounding_box()
     assert box["y"] + box["height"] <= 800
     text = " ".join(page.locator("header, .hero, .overview").all_inner_texts())
-    wanted = ["Not ready", "Likely ready", "Faults not yet found", "3 hours ago", "8 new faults were found."]
+    wanted = [
+        "Not ready",
+        assessment.next_steps[0].text,
+        "Likely ready",
+        "Faults not yet found",
+        "3 hours ago",
+        "8 new faults were found.",
+    ]
     assert [words for words in wanted if words not in text] == []
     assert page.locator(".checks .pill").all_inner_texts() == ["Fail"] * 3
     assert page.locator(".checks .goal strong").all_inner_texts() == [one.goal for one in assessment.criteria]
@@ -120,7 +127,7 @@ def test_the_first_screen_has_the_whole_decision(visit):
 )
 def test_each_reader_gets_their_answer_on_a_phone_and_the_rest_folded(visit, project, answer, shown):
     page = visit(report.project_page(project()), width=380)
-    box = page.locator(".hero").bounding_box()
+    box = page.locator(".steps li").first.bounding_box()
     assert box["y"] + box["height"] <= 720
     assert answer in page.inner_text(".hero")
     assert page.locator("section > h2").all_inner_texts() == [*shown, "The details"]
@@ -194,7 +201,7 @@ def test_tracker_text_stays_text(visit):
     cells = [cell.partition(" SIM-")[0] for cell in page.locator("tbody th").all_inner_texts()]
     assert [cells.count(text) for text in HOSTILE] == [2] * len(HOSTILE)
     links = page.eval_on_selector_all("a", "(links) => links.map((link) => link.getAttribute('href'))")
-    assert links == projects.ADDRESSES[:2]
+    assert links == projects.ADDRESSES[:2] * 2  # in the steps, and in the table
     page.locator("#chart-releases .plot").press("End")
     tooltip = page.inner_text("#chart-releases .tooltip")
     assert [text for text in HOSTILE[:5] if f"{text}: " not in tooltip] == []

@@ -67,7 +67,7 @@ def test_the_likely_date_follows_the_verdict_and_the_target_is_not_repeated():
 
 
 def test_too_early_says_at_once_what_is_missing():
-    assert projects.too_early().reasons[0] in Summary(projects.too_early()).explanation
+    assert projects.too_early().reasons[0] == Summary(projects.too_early()).steps[0].text
 
 
 @pytest.mark.parametrize(
@@ -76,6 +76,7 @@ def test_too_early_says_at_once_what_is_missing():
 def test_every_reason_is_said_once(project):
     summary = Summary(project())
     said = " ".join([summary.explanation, *(check.finding for check in summary.checks), *summary.cautions])
+    said += " ".join(step.text for step in summary.steps)
     assert {said.count(reason) for reason in project().reasons} == {1}
 
 

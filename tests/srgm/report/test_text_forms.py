@@ -61,10 +61,10 @@ def test_tracker_text_stays_text_in_markdown():
     shown, parts = texts(markdown), [part for parts in inlines(markdown) for part in parts]
     assert HOSTILE[0] in shown[0]
     cells = [cell.partition(" SIM-")[0].removesuffix(" (open)") for cell in shown]
-    assert [cells.count(text) for text in HOSTILE] == [3] * len(HOSTILE)
+    assert [cells.count(text) for text in HOSTILE] == [4] * len(HOSTILE)
     assert {part.type for part in parts} == {"text", "strong_open", "strong_close", "link_open", "link_close"}
     links = [part.attrs["href"] for part in parts if part.type == "link_open"]
-    assert links == ["https://example.org/a_%28b%29%7Cc?d=1&copy;", "http://example.org/2"]
+    assert links == ["https://example.org/a_%28b%29%7Cc?d=1&copy;", "http://example.org/2"] * 2
 
 
 def test_tracker_text_stays_text_in_the_terminal_the_portfolio_and_json():

@@ -7,6 +7,7 @@ Each organisation is left out of the prior that forecasts it, and nothing after 
 import sys
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from benchmarks import cases, reference, release_prior
 from benchmarks.cases import WINDOW, ShipDay
 from benchmarks.folder import Dataset
 from benchmarks.measuring import Row, show
-from srgm.data.bugs_by_release import BugsByRelease
+from srgm.data.bugs_by_release import Basis, BugsByRelease
 from srgm.data.releases import Releases
 from srgm.data.table import SERIOUS
 from srgm.forecasting.release import model
@@ -24,11 +25,11 @@ from srgm.forecasting.release.bug_counts import BugCounts
 from srgm.forecasting.release.forecast import ReleaseForecast
 from srgm.forecasting.scoring import LEVELS, quantile_score
 from srgm.judging.evidence import of_the_release
-from srgm.topics.release_record import breakout
+from srgm.topics.release_record import ALARM_CHANCE, breakout
 
-# The spans of the prior that a forecast reads, at each age. The alert reads the shorter ones on the day.
+# The spans of the prior that a forecast reads, at each age.
 _SPANS = {-30: (90,), 0: (90,), 30: (30, 90)}
-_ALERT_SPANS = (7, 30, 90)
+_ALERT_DAYS = 28
 
 
 def _known(case: ShipDay, age: int) -> BugsByRelease:
@@ -40,21 +41,43 @@ def _known(case: ShipDay, age: int) -> BugsByRelease:
 
 
 def _forecast(
-    case: ShipDay, reports: BugCounts, datasets: Sequence[Dataset], age: int, spans: Sequence[int]
+    case: ShipDay, reports: BugCounts, datasets: Sequence[Dataset], ages: Sequence[int], spans: Sequence[int]
 ) -> tuple[ReleaseForecast, str]:
     """The forecast, and what its prior was fitted without."""
-    ledger, prior = reports.ledger, None
+    prior, left_out = _prior(case, reports.ledger.by, datasets, ages, spans)
+    return ReleaseForecast(reports, reports.ledger.find(case.version), reports.ledger.end, prior), left_out
+
+
+def _prior(
+    case: ShipDay, by: Basis, datasets: Sequence[Dataset], ages: Sequence[int], spans: Sequence[int]
+) -> tuple[model.Prior | None, str]:
     # A young log can be counted in another way than the whole is, and so need the prior's other half.
-    usable = [it for it in datasets if it.kind == "product" and release_prior.can_train(it, ledger.by)]
+    usable = [it for it in datasets if it.kind == "product" and release_prior.can_train(it, by)]
     if rest := cases.training_set(case.dataset, usable):
-        prior = {ledger.by: release_prior.fit_table(rest, ledger.by, tuple((span, age) for span in spans))}
-    forecast = ReleaseForecast(reports, ledger.find(case.version), ledger.end, prior)
-    return forecast, "organisation" if rest else cases.left_out_of_shipped(case.dataset)
+        return {by: release_prior.fit_table(rest, by, tuple(product(spans, ages)))}, "organisation"
+    return None, cases.left_out_of_shipped(case.dataset)
+
+
+def _alerts(case: ShipDay, reports: BugCounts, datasets: Sequence[Dataset]) -> Row:
+    """Whether a nightly run would have sent the alert within four weeks, and whether it outran its range."""
+    place, prior = (
+        reports.ledger.find(case.version),
+        _prior(case, case.by, datasets, (0, 10, 30), (7, 30, 90))[0],
+    )
+    ship = reports.ledger.ships[place]
+    nights = [ReleaseForecast(reports, place, ship + day, prior) for day in range(_ALERT_DAYS + 1)]
+    worse = (1 - it.chance_at_most(reports.usual(place, it.time, WINDOW) or 0, WINDOW) for it in nights[1:])
+    ages = reports.against(place) - ship
+    return {
+        "alert": any(chance >= ALARM_CHANCE for chance in worse),
+        "outran": breakout(nights[0], ages[ages <= _ALERT_DAYS], WINDOW) is not None,
+        "worse": case.actual > (reports.usual(place, ship + WINDOW, WINDOW) or 0),
+    }
 
 
 def replay(case: ShipDay, datasets: Sequence[Dataset], age: int = 0) -> Row:
     reports = BugCounts(_known(case, age))
-    forecast, left_out = _forecast(case, reports, datasets, age, _SPANS[age])
+    forecast, left_out = _forecast(case, reports, datasets, [age], _SPANS[age])
     quantiles = forecast.quantiles(WINDOW, LEVELS)
     usual = reports.usual(forecast.place, forecast.time, WINDOW)
     chance = 0 if usual is None else forecast.chance_at_most(usual, WINDOW)
@@ -80,11 +103,10 @@ def _details(dataset: Dataset, datasets: Sequence[Dataset]) -> Iterator[Row]:
     for case in cases.of_ship_days_if_any(dataset):
         about = {"by": case.by, "organisation": dataset.project, "bugs": "all"}
         ledger, place = _known(case, 0), truth.find(case.version)
-        forecast, _ = _forecast(case, BugCounts(ledger), datasets, 0, _ALERT_SPANS)
-        alert = breakout(forecast, every.against(place) - truth.ships[place], WINDOW) is not None
-        yield from (about | replay(case, datasets, age) | {"age": age, "alert": alert} for age in _SPANS)
+        alerts = _alerts(case, every, datasets)
+        yield from (about | replay(case, datasets, age) | alerts | {"age": age} for age in _SPANS)
         if case.by == "version" and len(serious.everything):
-            forecast, _ = _forecast(case, BugCounts(ledger, SERIOUS), datasets, 0, _SPANS[0])
+            forecast, _ = _forecast(case, BugCounts(ledger, SERIOUS), datasets, [0], _SPANS[0])
             answer = case._replace(actual=serious.after(place, 0, WINDOW), baseline=LEVELS * np.nan)
             scored = cases.scored(answer, forecast.quantiles(WINDOW, LEVELS))
             yield about | scored | {"bugs": "serious", "age": 0}
@@ -146,7 +168,9 @@ def main() -> None:
         show(with_growth(datasets))
         return
     found = pd.DataFrame(row for dataset in datasets for row in _details(dataset, datasets))
-    ship_day = found[(found["age"] == 0) & (found["bugs"] == "all")].astype({"no_worse": bool, "alert": bool})
+    ship_day = found[(found["age"] == 0) & (found["bugs"] == "all")].astype(
+        dict.fromkeys(["no_worse", "alert", "outran", "worse"], bool)
+    )
     bands = pd.cut(ship_day["chance"], [0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 1.001], right=False)
     show(
         _accuracy(found, ["by", "bugs", "age"]),
@@ -155,7 +179,13 @@ def main() -> None:
         ship_day.groupby(bands).agg(
             cases=("chance", "size"), stated=("chance", "mean"), true=("no_worse", "mean")
         ),
-        ship_day[["alert"]].mean(),
+        pd.DataFrame(
+            {
+                "sent": ship_day[["alert", "outran"]].sum(),
+                "of the worse releases, caught": ship_day[ship_day["worse"]][["alert", "outran"]].mean(),
+                "right": {name: ship_day[ship_day[name]]["worse"].mean() for name in ("alert", "outran")},
+            }
+        ),
     )
 
 

@@ -210,21 +210,14 @@ class BugsByRelease:
 
     def is_new(self, name: str) -> bool:
         """Whether it is unlisted, and above all that are out of its line; for a new line, of its series."""
-        version = self.matcher.version(final_name(name))
-        if (
-            self.matcher.same(name)
-            or version in self.versions
-            or not version.numbers
-            or version.stage == "series"
-        ):
+        version = self.matcher.version(final := final_name(name))
+        if self.matcher.same(name) or version in self.versions or version.stage == "series":
             return False
-        out = [
-            it for it in self.versions[: len(self.calendar.past)] if it.numbers and it.stem == version.stem
-        ]
+        # The number of a build or a sprint is not written as the releases are.
+        is_alike = any(self.matcher.is_alike(final, listed) for listed, _ in self.releases)
+        out = [it for it in self.versions[: len(self.calendar.past)] if it.stem == version.stem]
         line, series = ([it for it in out if it.release[:n] == version.release[:n]] for n in (2, 1))
-        return any(it.stem == version.stem for it in self.versions) and all(
-            it < version for it in line or series or out
-        )
+        return is_alike and all(it < version for it in line or series or out)
 
     def _why_by_time(self) -> ByTime | None:
         if self.versioning is None:

@@ -101,11 +101,13 @@ class Matcher:
         """A word such as "trunk" or "unspecified" is none, unless it is listed."""
         return bool(self.version(name).numbers or self.same(name))
 
-    def is_after(self, name: str, release: str) -> bool:
-        """Whether it is a higher version of the same product, and not the number of a sprint or a build."""
+    def is_alike(self, name: str, release: str) -> bool:
+        """Whether it is a version of the same product, and not the number of a sprint or a build."""
         one, other = self.version(name), self.version(release)
-        is_alike = one.stem == other.stem and ("." in name) == ("." in release)
-        return is_alike and bool(other.numbers) and one.release > other.release
+        return bool(one.numbers and other.numbers) and (one.stem, "." in name) == (other.stem, "." in release)
+
+    def is_after(self, name: str, release: str) -> bool:
+        return self.is_alike(name, release) and self.version(name).release > self.version(release).release
 
     def meant_by(self, name: str) -> list[int]:
         """The release that a bug with this version counts toward, or all those of a series."""

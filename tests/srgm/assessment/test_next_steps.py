@@ -172,7 +172,7 @@ def test_an_unlisted_version_gets_the_answer_of_one_that_is_listed_for_today():
         assert (unlisted.headline, unlisted.next_steps) == (listed.headline, listed.next_steps)
 
 
-@pytest.mark.parametrize("version", ["1.4.1", "0.9", "other-2.0", "main", "2.x"])
+@pytest.mark.parametrize("version", ["1.4.1", "0.9", "other-2.0", "main", "2.x", "20220219"])
 def test_any_other_unlisted_version_is_refused(version):
     with pytest.raises(srgm.InputError, match="has no version"):
         assess(GOOD, days={**DAYS, "1.4.2": 400}, version=version)

@@ -25,7 +25,7 @@ _VALUES = {
     "max_open": "SEVERITY=N",
     "plan": "EFFORTS",
     "columns": "OURS=THEIRS",
-    "severity_map": "THEIRS=OURS",
+    **dict.fromkeys(["severity_map", "result_map"], "THEIRS=OURS"),
 }
 # Where a setting's own description speaks of TOML's lists and tables.
 _HELP = {
@@ -90,6 +90,13 @@ def pairs(given: list[str], flag: str) -> dict[str, str]:
 
 def reading_keywords(options: dict[str, Any], rules: dict[str, Any]) -> dict[str, Any]:
     """What `srgm.read` takes for these flags."""
-    severities = pairs(rules.get("severity_map", []), "--severity-map")
-    rules = rules | {"severity_map": {theirs: ours.lower() for theirs, ours in severities.items()}}
-    return options | {"columns": pairs(options.get("columns", []), "--column"), "rules": Rules.checked(rules)}
+
+    def scale(flags: dict[str, Any], name: str) -> dict[str, dict[str, str]]:
+        given = pairs(flags.get(name, []), f"--{name.replace('_', '-')}")
+        return {name: {theirs: ours.lower() for theirs, ours in given.items()}}
+
+    columns, checked = (
+        pairs(options.get("columns", []), "--column"),
+        Rules.checked(rules | scale(rules, "severity_map")),
+    )
+    return options | scale(options, "result_map") | {"columns": columns, "rules": checked}

@@ -141,12 +141,16 @@ class DefectLog(Log):
         return self._part("component", "component", component, spelling)
 
     def _part(self, column: str, noun: str, name: str, form: Callable[[str], object]) -> Self:
-        part, cells = self._naming(column, noun, name, form), self.table[column]
-        if part.table.empty:
+        """The rows whose cell in a column is this name, or lists it."""
+        cells = self.table[column]
+        filled = filter(None, cells.dropna().unique())
+        naming = [cell for cell in filled if form(name) in map(form, [cell, *cell.split(LIST_SEPARATOR)])]
+        if (rows := self.table[cells.isin(naming)]).empty:
             seen = cells[cells != ""].str.split(LIST_SEPARATOR).explode().value_counts().index[:8]
             hint = f"The commonest are {', '.join(seen)}." if len(seen) else f"The log names no {noun}s."
             raise InputError(f"No row has the {noun} {name!r}. {hint}")
-        return part
+        note = f"{noun.capitalize()} {name}: {len(rows):,} of {len(cells):,} rows."
+        return self.replace(table=rows, notes=(*self.notes, note))
 
     def __repr__(self) -> str:
         return f"DefectLog({len(self.counted)} faults in {len(self.table)} rows, as of {self.as_of:%Y-%m-%d})"

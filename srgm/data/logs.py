@@ -1,14 +1,13 @@
 """What a defect log and an outage log share: dated rows, and the span over which someone was looking."""
 
 import copy
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import datetime
 from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
 
-from srgm.data.table import LIST_SEPARATOR, spelling
 from srgm.data.times import When, refuse_future, time_span, zone
 from srgm.errors import InputError
 
@@ -48,12 +47,3 @@ class Log:
         if self.start is not None and end < self.start:
             raise InputError(f"as_of ({as_of}) is before the start ({self.start:%Y-%m-%d}).")
         return end
-
-    def _naming(self, column: str, noun: str, name: str, form: Callable[[str], object] = spelling) -> Self:
-        """The rows whose cell in a column is this name, or lists it."""
-        cells = self.table[column]
-        filled = filter(None, cells.dropna().unique())
-        naming = [cell for cell in filled if form(name) in map(form, [cell, *cell.split(LIST_SEPARATOR)])]
-        rows = self.table[cells.isin(naming)]
-        note = f"{noun.capitalize()} {name}: {len(rows):,} of {len(cells):,} rows."
-        return self.replace(table=rows, notes=(*self.notes, note))

@@ -1,7 +1,9 @@
 """An outage log: a row for each incident. A defect log can record one too."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -33,11 +35,13 @@ SCHEMA = pa.schema(
         ("monitor", pa.string()),
         ("started_at", TIME),
         ("ended_at", TIME),
-        ("excluded_as", pa.string()),  # maintenance, up or paused
+        ("excluded_as", pa.string()),  # maintenance, up, paused, same outage or unobserved
         ("quarantine", pa.string()),  # why its times cannot be believed
     ]
 )
 
+# A failed probe after another, whose row holds the whole outage; and a row that stands for a hole in the log.
+SAME_OUTAGE, UNOBSERVED = "same outage", "unobserved"
 END_UNKNOWN = "is over, but has no usable end"
 _STARTS_IN_FUTURE = "starts in the future"
 _MOST_HOURS = 1e6
@@ -91,6 +95,11 @@ class OutageLog(Log):
         return self.replace(table=rows.assign(ended_at=ends.mask(ends > end)), as_of=end)
 
     @property
+    def rows_read(self) -> int:
+        """The rows of the source."""
+        return int((self.table["excluded_as"] != UNOBSERVED).sum())
+
+    @cached_property
     def monitors(self) -> list[str]:
         """The monitors, services or components that the rows name."""
         cells = self.table["monitor"].dropna().unique()
@@ -99,12 +108,23 @@ class OutageLog(Log):
 
     def of_monitor(self, monitor: str) -> Self:
         """The log of one `monitor`. One that reports being up is observed from its own first row."""
-        part = self._naming("monitor", "monitor", monitor)
-        if part.table.empty:
+        if not monitor.strip() or (places := self._places.get(spelling(monitor))) is None:
             hint = suggestion(monitor, self.monitors) if self.monitors else "The log names no monitors."
             raise InputError(f"No outage has the monitor {monitor!r}. {hint}")
-        own = _first_seen(part.table) if (part.table["excluded_as"] == "up").any() else None
-        return part.replace(_first=own or self._first)
+        rows = self.table.iloc[sorted({*places, *self._places.get("", ())})]
+        own = _first_seen(rows) if (rows["excluded_as"] == "up").any() else None
+        note = f"Monitor {monitor}: {len(rows):,} of {len(self.table):,} rows."
+        return self.replace(table=rows, notes=(*self.notes, note), _first=own or self._first)
+
+    @cached_property
+    def _places(self) -> dict[str, list[int]]:
+        """The rows of each monitor; and under no name, the holes in the record of all."""
+        table, places = self.table, defaultdict[str, list[int]](list)
+        cells = table["monitor"].mask(table["monitor"].isna() & (table["excluded_as"] == UNOBSERVED), "")
+        for cell, rows in cells.groupby(cells).indices.items():
+            for name in {str(cell), *filter(str.strip, str(cell).split(LIST_SEPARATOR))}:
+                places[spelling(name)].extend(rows)
+        return places
 
     def __repr__(self) -> str:
         return f"OutageLog({len(self.table)} rows, as of {self.as_of:%Y-%m-%d})"

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from srgm.data.outage_log import OutageLog
+from srgm.data.outage_log import UNOBSERVED, OutageLog
 from srgm.data.series import Floats
 from srgm.data.table import days_since
 from srgm.data.times import Calendar
@@ -91,19 +91,19 @@ class DownPeriods:
         self.ends = np.where(is_assumed, np.minimum(self.starts + assumed, self.end), ends)
         self.starts = np.where(is_assumed, self.ends - assumed, self.starts)
         self.outages = self._merged(self.is_outage)
-        is_paused = (table["excluded_as"] == "paused").to_numpy()
+        is_paused = table["excluded_as"].isin(["paused", UNOBSERVED]).to_numpy()
         self._pauses = (
             (self._merged(is_sound), self._merged(is_sound & ~is_paused)) if is_paused.any() else ()
         )
 
     def watched(self, days: ArrayLike) -> Floats:
-        """The time up to each day in which some monitor was not paused."""
+        """The time up to each day in which some monitor was neither paused nor silent."""
         paused = self._pauses[0].down_by(days) - self._pauses[1].down_by(days) if self._pauses else 0
         return np.asarray(np.subtract(days, paused), dtype=float)
 
     @cached_property
     def evidence(self) -> Outages:
-        """The outages on a clock that stands still while every monitor is paused."""
+        """The outages on a clock that stands still while nothing is watched."""
         seen, end = self.outages, float(self.watched(self.end))
         return Outages(self.watched(seen.starts), self.watched(seen.ends), end, seen.down_now)
 

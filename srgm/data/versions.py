@@ -8,7 +8,9 @@ from typing import Literal, NamedTuple, Self
 
 _PARTS = re.compile(r"(?P<stem>.*?)(?P<numbers>\d+(?:[._]\d+)+|\d+(?!.*\d[._]\d))(?P<suffix>.*)", re.DOTALL)
 _EMPTY_PREFIX = re.compile(r"(?:(?<![^\W_])(?:releases?|rel|version|ver|v|r)[\W_]*|[\W_])+$")
-_EMPTY_SUFFIX = re.compile(r"[\W_]*(?:final|ga|release|stable|lts)$|\+.*")
+_EMPTY_SUFFIX = re.compile(
+    r"[\W_]*(?:final|ga|release|stable|lts)$|\+.*|^\W*(?:[(\[]\d+[)\]]|build\W*\d+\W*)$"
+)
 _PRERELEASE = re.compile(
     r"(?:alpha|beta|rc|cr|pre|preview|prerelease|dev|snapshot|milestone|nightly|canary|next|ea|a|b|m)(?![a-z])"
 )
@@ -19,7 +21,7 @@ NEXT = "the next release"
 
 
 class Version(NamedTuple):
-    """What is left of a name without letter case, a prefix such as "v", and trailing zeros."""
+    """What is left of a name without letter case, a prefix such as "v", trailing zeros and a build number."""
 
     stem: str
     """Any other prefix, or the whole of a name with no number."""
@@ -79,6 +81,7 @@ class Matcher:
             (it for it in listed if parse_version(it).stem == stem), key=parse_version, default=""
         )
         self.versions = [self.version(name) for name in listed]
+        self._lists_builds = any(len(it.numbers) > 3 or it.suffix.isdecimal() for it in self.versions)
         self._alike: dict[Version, list[int]] = defaultdict(list)
         for place, version in enumerate(self.versions):
             self._alike[version].append(place)
@@ -116,6 +119,10 @@ class Matcher:
             return [place for place, each in enumerate(self.versions) if version.covers(each)]
         if not same and version.stage == "early":
             same = self._alike.get(version._replace(stage="final", suffix=""), [])
+        if not same and not self._lists_builds and (version.suffix.isdecimal() or len(version.numbers) > 3):
+            # 2.5.0-881 and 2.5.0.881 are builds of 2.5.0.
+            release = parse_version(".".join(map(str, version.release)))
+            same = self._alike.get(release._replace(stem=version.stem), [])
         return same if len(same) == 1 else []
 
 

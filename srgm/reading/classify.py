@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import pandas as pd
 
-from srgm.data.table import LIST_SEPARATOR, SEVERITIES
+from srgm.data.table import LIST_SEPARATOR, SERIOUS, SEVERITIES
 from srgm.reading.options import Rules
 from srgm.reading.table import each
 from srgm.reading.vocabulary import contains, is_blank, key, meaning, terms, words
@@ -71,11 +71,21 @@ def severity_of(text: str) -> str | None:
     """The severity of "Major", "severity::2", "2 - High" or "High (P1)". A word outranks a number."""
     if text.startswith(ID_MARK) and text[1:].isdecimal():
         return None
-    parts = sorted(words(text)[:4], key=lambda word: not word.isalpha())
-    if contains(text, "types", "negation"):
-        parts = []
-    found = (meaning("severities", part) for part in [text, _without_prefix(text, "severity_prefix"), *parts])
-    return next(filter(None, found), None)
+    if found := meaning("severities", text) or meaning(
+        "severities", _without_prefix(text, "severity_prefix")
+    ):
+        return found
+    said = [(word, clause) for clause in map(words, re.split(r"[,;:/()]|\s[-–]\s", text)) for word in clause]
+    for word, clause in sorted(said[:4], key=lambda entry: not entry[0].isalpha()):
+        if found := meaning("severities", word):
+            before, after = clause[: clause.index(word)], clause[clause.index(word) :]
+            if terms("types", "negation").isdisjoint(before) and terms("values", "not_after").isdisjoint(
+                after
+            ):
+                return found
+            # "Not critical" is major at the worst. "Not minor" could be anything.
+            return "major" if found in SERIOUS else None
+    return None
 
 
 def _is_untyped(rows: pd.DataFrame) -> pd.Series:

@@ -74,15 +74,18 @@ class DateColumn:
         self._is_utc = self._rows(day and day.offset is not None for day in self._days) == 1
         self.readable = float(self._is_date.sum() / max((~self.blank).sum(), 1))
 
-    def times(self, order: DateOrder, zone: tzinfo) -> pd.Series:
-        """The times in UTC, missing where there is no date. `zone` is that of times that name none."""
+    def times(self, order: DateOrder, zone: tzinfo, *, is_summer: bool = True) -> pd.Series:
+        """The times in UTC, missing where there is no date.
+
+        `zone` is that of times that name none, and `is_summer` places those in its doubled hour.
+        """
         dates = (day and day.dates[ORDERS.index(order)] for day in self._days)
         days = self._rows(it and (it - _EPOCH.date()).days for it in dates)
         seconds = days * _DAY + self._rows(self._clocks)
         # Databases write "no date" as a day in 1970 or before, or in 9999.
         seconds[(seconds < _DAY) | (seconds > 253_370_000_000)] = np.nan
         written = pd.DatetimeIndex(np.round(seconds * 1e6).astype("datetime64[us]"))
-        summer = np.ones(len(written), dtype=bool)
+        summer = np.full(len(written), is_summer)
         local = written.tz_localize(_zone_in(self.name) or zone, summer, nonexistent=timedelta(hours=1))
         times = written.tz_localize(UTC).where(self._is_utc, local.tz_convert(UTC))
         return pd.Series(times, self.texts.index)
@@ -119,6 +122,14 @@ def are_dates(texts: Sequence[str], *, numbers_too: bool = False) -> bool:
         return False
     days, _, blanks = _read(first)
     return sum(map(bool, days)) >= 0.6 * max(blanks.count(False), 1)
+
+
+def has_clock(texts: Iterable[str]) -> bool:
+    """Whether any of these dates has a time of day other than midnight."""
+    return any(
+        re.search(r"(?<![\d:+-])(?!0?0:00|12:00(?::00)? ?[Aa])\d\d?:\d\d|^\d{9,}|^\d{5}\.0*[1-9]", it)
+        for it in texts
+    )
 
 
 def months_for(dates: Iterable[Sequence[str]]) -> dict[str, int]:

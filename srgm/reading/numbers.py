@@ -12,7 +12,8 @@ _NUMBER = re.compile(
     r"[-+]?(?:\d{1,3}(?:[.,' ’]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 )
 _OTHER_MARK = {".": ",", ",": "."}
-_HOURS = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0}
+_HOURS = {"nanoseconds": 1 / 3.6e12, "microseconds": 1 / 3.6e9, "milliseconds": 1 / 3.6e6}
+_HOURS |= {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0}
 _AMOUNT = re.compile(r"(\d[\d.,]*|[.,]\d+)\s*([^\W\d]+)\.?[\s,]*")
 _CLOCK = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
@@ -60,18 +61,25 @@ def unit_in(heading: str) -> str | None:
 
 
 def hours_in(texts: Iterable[str], heading: str) -> Callable[[str], float]:
-    """What reads a column's lengths as hours. A bare number is in the heading's unit, or else in hours."""
-    return partial(to_hours, unit=_HOURS[unit_in(heading) or "hours"], mark=decimal_mark(texts))
+    """What reads a column's lengths as hours.
+
+    A bare number is in the heading's unit, or else in hours, unless the heading has one that is not known.
+    """
+    unit = unit_in(heading) or (None if re.search(r"(?i)^(?!custom field).*[(\[]", heading) else "hours")
+    return partial(to_hours, unit=_HOURS.get(unit or "", math.nan), mark=decimal_mark(texts))
 
 
 def to_hours(text: str, unit: float, mark: str | None) -> float:
     """The hours in "90 min", "1h 30m", "PT1H30M", "1:30" or a bare number of `unit`, or else NaN."""
     text = _plain(text)
     if is_number(text):
-        return to_number(text, mark) * unit
+        return (number := to_number(text, mark)) and number * unit
     if clock := _CLOCK.fullmatch(text):
         days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
-        return 24 * days + hours + minutes / 60 + seconds / 3600
+        # Under "Minutes", 1:30 is a minute and a half.
+        return (24 * days + hours + minutes / 60 + seconds / 3600) * (
+            unit if unit == 1 / 60 and not clock[4] else 1
+        )
     text = re.sub(r"^P(\d+D)?T?(?=\d|$)", r"\1", text)
     text = re.sub(r"^(\d+ ?h) ?([0-5]\d)$", r"\1 \2 min", text)
     if not text or len(text) > 60 or _AMOUNT.sub("", text):

@@ -8,12 +8,14 @@ from srgm.settings import Settings
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Layout = Literal["log", "gaps", "times", "counts", "cumulative", "outages"]
+Result = Literal["up", "down", "paused", "maintenance"]
 
 # How messages name each setting: on the command line, then in srgm.toml.
 SHEET = "--sheet NAME (source.sheet in srgm.toml)"
 DATE_ORDER = "--date-order dmy, mdy or ymd (source.date_order in srgm.toml)"
 LAYOUT = "--layout log, gaps, times, counts, cumulative or outages (source.layout in srgm.toml)"
 ENCODING = "--encoding NAME (source.encoding in srgm.toml)"
+RESULT_MAP = "--result-map NAME=up, down, paused or maintenance (source.result_map in srgm.toml)"
 BUG_TYPE = "--bug-type NAME (rules.bug_types in srgm.toml)"
 SEVERITY_MAP = "--severity-map NAME=blocker (rules.severity_map in srgm.toml)"
 CLOSED_STATE = "--closed-state NAME (rules.closed_states in srgm.toml)"
@@ -40,6 +42,8 @@ class ReadOptions(Settings):
     """What the table is: a row for each defect or each outage, or which kind of failure series."""
     encoding: str | None = None
     """The encoding of a text file, such as cp1250."""
+    result_map: dict[str, Result] = {}
+    """What a monitor's own results mean: up, down, paused or maintenance."""
 
     @property
     def named(self) -> frozenset[str]:

@@ -11,8 +11,8 @@ from srgm.data.times import When, zone
 from srgm.errors import InputError
 from srgm.reading.formats import find_files, read_tables
 from srgm.reading.logs.assemble import read_log
-from srgm.reading.options import DateOrder, Layout, ReadOptions, Rules
-from srgm.reading.outages import read_outages
+from srgm.reading.options import DateOrder, Layout, ReadOptions, Result, Rules
+from srgm.reading.outages.assemble import read_outages
 from srgm.reading.series.assemble import read_series
 from srgm.reading.table import about
 from srgm.reading.weighing.choice import choose
@@ -31,6 +31,7 @@ def read(
     date_order: DateOrder | None = None,
     layout: Layout | None = None,
     encoding: str | None = None,
+    result_map: Mapping[str, Result] | None = None,
     rules: Rules | Mapping[str, Any] | None = None,
 ) -> AnyData:
     """Read a defect log, a failure series or an outage log.
@@ -45,6 +46,7 @@ def read(
         date_order: "dmy", "mdy" or "ymd", for dates that could be read in two ways.
         layout: "log", "gaps", "times", "counts", "cumulative" or "outages", where the table does not tell.
         encoding: The encoding of a text file, if the guess is wrong.
+        result_map: What a monitor's own results mean: "up", "down", "paused" or "maintenance".
         rules: Which rows are faults and how severe, with the keys of `rules` in srgm.toml.
 
     Returns:
@@ -62,7 +64,7 @@ def read(
     """
     zone(timezone)
     given = {"sheet": sheet, "date_order": date_order, "layout": layout, "encoding": encoding}
-    options = ReadOptions.checked(given | {"columns": columns or {}})
+    options = ReadOptions.checked(given | {"columns": columns or {}, "result_map": result_map or {}})
     readings = _readings(source, options)
     tables = [reading.profile.table for reading in readings]
     if outages := [reading.profile.table for reading in readings if reading.layout == "outages"]:

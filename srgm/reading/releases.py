@@ -41,7 +41,7 @@ def read_releases(
     """Read each version with the day when it shipped, or is planned to.
 
     Args:
-        source: A table in any format that `read` takes, a DataFrame, or the folder of a git repository.
+        source: A table in any format that `read` takes, a changelog, a DataFrame, or a git folder.
         timezone: The zone in which a time falls on a day.
         sheet: The sheet of a workbook, by name or by number from 1.
         columns: The table's names for `version` and `shipped_at`, where they are unusual.
@@ -77,7 +77,7 @@ def read_releases(
         return read_tags(path, timezone)
     with about(f"the releases in {path}"):
         try:
-            return _of_tables(read_tables(path, options), options, timezone)
+            return _of_tables(read_tables(path, options, or_changelog=True), options, timezone)
         except InputError as error:
             message = str(error)
             for of_log, ours in _SETTINGS.items():
@@ -107,14 +107,34 @@ def _of_tables(tables: list[Table], options: ReadOptions, timezone: str) -> Rele
             )
         is_out |= times.notna() & contains(column.name, "values", "actual")
         days = days.fillna(times.dt.date.where(times.notna()))
+    is_draft, is_early = (_flag(table, name) for name in ("draft", "prerelease"))
     rows = pd.DataFrame({"version": table[named], "day": days, "is_out": is_out})
     rows = rows[rows["version"] != table.header[named]].dropna(how="all", subset=["version", "day"])
     if len(rows) > 1 and rows["day"].isna().all():
         raise InputError(f"No release has a day in the column {table.label(dated[0])}.")
+    is_flagged = (is_draft | is_early)[rows.index]
+    left_out, rows = rows["version"][is_flagged].dropna(), rows[~is_flagged]
+    releases = list(
+        zip(rows["version"].fillna(""), rows["day"].where(rows["day"].notna(), None), strict=True)
+    )
+    if early := list(left_out[~is_draft]):
+        # As among tags, a prerelease shows that its release is coming.
+        tagged, _ = among_tags(dict.fromkeys([*rows["version"].dropna(), *early], date.min), early)
+        releases += [it for it in tagged if it.shipped_at is None]
     used = listing([table.label(at) for at in (named, *dated)])
-    note = f"Releases: {rows['version'].nunique():,}, from the columns {used}."
-    releases = zip(rows["version"].fillna(""), rows["day"].where(rows["day"].notna(), None), strict=True)
-    return Releases(releases, [note], rows["version"][rows["is_out"]].dropna())
+    notes = [f"Releases: {len(dict(releases)):,}, from the columns {used}."]
+    notes += [f"Drafts and prereleases are not taken as releases: {listed(left_out, 5)}."] * bool(
+        len(left_out)
+    )
+    return Releases(releases, notes, rows["version"][rows["is_out"]].dropna())
+
+
+def _flag(table: Table, name: str) -> pd.Series:
+    """Which rows say so: by a yes under that heading, or by that word as their type or status."""
+    found, said = table.nothing.notna(), terms("release_columns", name)
+    for at, heading in enumerate(table.header):
+        found |= each(table[at], key).isin(terms("values", "yes") if key(heading) in said else said)
+    return found
 
 
 def _columns(table: Table, options: ReadOptions) -> tuple[int, list[int]]:
@@ -126,7 +146,14 @@ def _columns(table: Table, options: ReadOptions) -> tuple[int, list[int]]:
     headed = [at for at in _named(table, options, "shipped_at") if at not in flags]
     dated = headed or [at for at in filled if dates[at].readable >= 0.5]
     undated = [at for at in filled if at not in dated]
-    names = [at for at in _named(table, options, "version") if at in undated] or undated * (len(undated) == 1)
+    names = [at for at in _named(table, options, "version") if at in undated]
+    if "version" not in options.columns:
+        # Beside 2.5.0, 881 is the number of a build and "Alder" a code name, whatever their headings.
+        is_headed = any(key(table.header[at]) != "build" for at in names)
+        plain = r"\d\.\d+\.\d|^v\d+\.\d" if is_headed else r"\d\.\d"
+        headed_so = [at for at in names if table[at].str.contains(r"\d\.\d").mean() > 0.5]
+        others = [at for at in undated if table[at].str.contains(plain).mean() > 0.5]
+        names = headed_so or others * (len(others) == 1) or names or undated * (len(undated) == 1)
     if not names or not (headed or len(dated) == 1):
         lacking = "shipped_at" if names else "version"
         raise InputError(

@@ -3,9 +3,11 @@
 import re
 import statistics
 from collections.abc import Iterable, Sequence
-from itertools import chain, islice, product
+from itertools import chain, islice, product, zip_longest
 
-from srgm.reading.names import Match, is_known, log_fields, series_role, topics
+from srgm.reading import limits
+from srgm.reading.dates import are_dates
+from srgm.reading.names import Match, is_known, is_named, log_fields, series_role, topics
 from srgm.reading.numbers import is_number
 from srgm.reading.reshape import HEADER_ROWS, side_columns, stacked, transposed
 from srgm.reading.table import Row, Table, are_numbers, cell_at, filled, is_total, is_value, looks_like_date
@@ -16,6 +18,9 @@ _DATA_ROWS = 20
 _MOST_TABLES = 50
 _EXAMPLE_ROWS = 3
 _COLUMN_LEGEND = re.compile(r"(?im)^\W*col(?:umn)?\s*(\d)\s*[:=]\s*(.+)$")
+_INSTRUCTION = re.compile(
+    r"(?i)^[<\[{][^\W\d].*[>\]}]$|^<[^\W\d][^>]*>|\b(?:ex|eg|example) ?:|\be\.g\.|\bdd\W?mm"
+)
 _MARK = re.compile(r"\W{0,2}([^\W\d]+(?:\.[^\W\d])?)(\.?[:：)）\]】]|\.\s|[-\s]?\d*$)")
 
 
@@ -26,6 +31,15 @@ def tables_of_rows(rows: Sequence[Row], named: frozenset[str], more: Iterable[Ro
     """
     if not any(map(filled, rows[:HEADER_ROWS])):
         return []
+    limits.check(max(map(len, rows[:HEADER_ROWS])), limits.COLUMNS, "columns")
+    if _has_fields_down(rows):
+        fields, *defects = zip_longest(*filter(filled, rows), fillvalue="")
+        table = Table([name.strip() for name in fields], defects, 2)
+        table.notes.append("The fields run down the first column, so each other column is taken as a row.")
+        table.asides.append(
+            "The fields run down a column, so rows and columns are meant the other way round."
+        )
+        return [table]
     if across := transposed(rows):
         (names, *body), end = across
         table = Table(names, body, 2)
@@ -47,6 +61,15 @@ def tables_of_rows(rows: Sequence[Row], named: frozenset[str], more: Iterable[Ro
             if sum(len(filled(row)) > 1 for row in rows[top:bottom][:HEADER_ROWS]) > 2:
                 parts.append((top, bottom))
     return tables
+
+
+def _has_fields_down(rows: Sequence[Row]) -> bool:
+    """Whether each defect has a column: the first then has the headings, one beside a row of dates."""
+    if len(rows) > HEADER_ROWS:
+        return False
+    fields = {field for row in rows for field in log_fields(cell_at(row, 0))}
+    is_dated = any(is_named(cell_at(row, 0), "opened_at") and are_dates(filled(row)[1:]) for row in rows)
+    return is_dated and len(fields & {"id", "title", "state", "severity", "priority"}) > 1
 
 
 def find_header(rows: Sequence[Row], named: frozenset[str]) -> tuple[list[str], int, str]:
@@ -176,14 +199,15 @@ def _length(names: list[str], body: Sequence[Row], named: frozenset[str]) -> int
 
 
 def _examples(body: list[Row]) -> list[int]:
-    """A template's first rows, which say that they are examples. If most do, "EX-1" is an id."""
+    """A template's first rows, which are examples or say what to write. If most do, "EX-1" is an id."""
 
     def is_example(row: Row) -> bool:
         marks = [_MARK.match(cell) for cell in filled(row)]
         said = [mark for mark in marks if mark and key(mark[1]) in terms("values", "example")]
         # The bare word may be a component's name, unless it stands first.
         is_plain = any(mark is marks[0] or mark.end() < len(mark.string) for mark in said)
-        return is_plain or 2 * len(said) > len(marks)
+        instructions = sum(bool(_INSTRUCTION.search(cell)) for cell in filled(row))
+        return is_plain or 2 * max(len(said), instructions) > len(marks)
 
     found = [at for at, row in enumerate(body[:20]) if is_example(row)]
     is_few = found and found[-1] < _EXAMPLE_ROWS and len(found) < sum(map(bool, map(filled, body[:20])))

@@ -59,10 +59,12 @@ class Table:
         return self[at].head(SAMPLE_ROWS).dropna().tolist()
 
     def find(self, name: str, field: str) -> list[int]:
-        """The columns that the user named for a field."""
+        """The columns that the user named for a field, or numbered from 1."""
         for same in (str.strip, key, lambda text: key(split_brackets(text)[1]) or text):
             if found := [at for at, own in enumerate(self.header) if same(own) in (name.strip(), key(name))]:
                 return found
+        if name.isdecimal() and 0 < int(name[:9]) <= len(self.header):
+            return [int(name) - 1]
         raise InputError(
             f"It has no column {quoted(name)}, as given with {column_option(field)}. "
             f"Its columns are {self.headings(30)}."

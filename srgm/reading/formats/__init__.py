@@ -15,6 +15,7 @@ import pandas as pd
 
 from srgm.errors import InputError
 from srgm.reading import limits
+from srgm.reading.formats.changelog import read_changelog
 from srgm.reading.formats.delimited import read_delimited
 from srgm.reading.formats.records import read_json
 from srgm.reading.formats.typed import read_frame, read_parquet, read_workbook
@@ -53,10 +54,16 @@ def find_files(patterns: Iterable[str | os.PathLike[str]], base: Path = Path()) 
     return list(dict.fromkeys(found))
 
 
-def read_tables(source: Path | pd.DataFrame, options: ReadOptions) -> list[Table]:
+def read_tables(
+    source: Path | pd.DataFrame, options: ReadOptions, *, or_changelog: bool = False
+) -> list[Table]:
     """The tables that a file holds: at least one."""
     try:
-        tables = [read_frame(source)] if isinstance(source, pd.DataFrame) else _tables(_load(source), options)
+        tables = (
+            [read_frame(source)]
+            if isinstance(source, pd.DataFrame)
+            else _tables(_load(source), options, or_changelog)
+        )
     except RecursionError:
         raise InputError("It has too many levels of nesting.") from None
     if not tables:
@@ -103,7 +110,7 @@ def _load(path: Path) -> bytes:
         raise InputError(f"It cannot be opened: {error.strerror}.") from error
 
 
-def _tables(content: bytes, options: ReadOptions) -> list[Table]:
+def _tables(content: bytes, options: ReadOptions, or_changelog: bool) -> list[Table]:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(content, options)
     if content.startswith(b"PAR1"):
@@ -113,6 +120,8 @@ def _tables(content: bytes, options: ReadOptions) -> list[Table]:
             raise InputError(f"It is {what}.")
     content, notes = _to_utf8(content, options.encoding)
     content = fenced[1] if (fenced := _FENCED.fullmatch(content)) else content
+    if or_changelog and (table := read_changelog(content.decode())):
+        return [table]
     head, reader = content[:4096], read_delimited
     if _JSON.match(head):
         reader = read_json

@@ -7,7 +7,10 @@ import statistics
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
+import numpy as np
+
 from srgm.errors import InputError
+from srgm.reading import limits
 from srgm.reading.numbers import is_number
 from srgm.reading.options import ReadOptions
 from srgm.reading.reshape import HEADER_ROWS, transposed
@@ -16,6 +19,7 @@ from srgm.reading.table import Row, Table, filled, looks_like_date
 
 # The rows beyond these go straight into the table, unless another may begin among them.
 _INSPECTED_ROWS = 20_000
+_PHRASE = re.compile(r"\S+(?: \S+)*")
 
 # A pasted log makes a cell longer than the module allows by default.
 csv.field_size_limit(max(csv.field_size_limit(), 2**30))
@@ -61,11 +65,15 @@ def _separator(content: bytes, named: frozenset[str]) -> str:
     head = content[: 2**20]
     present = [separator for separator in "\t;,|" if separator.encode() in head]
     lines = head.decode(errors="ignore").splitlines()[:HEADER_ROWS]
-    widths = [len(cells) for cells in map(str.split, lines) if cells and all(map(is_number, cells))]
+    widths = [len(cells) for cells in map(str.split, lines) if cells and all(map(is_number, cells[:50]))]
+    limits.check(max(widths, default=0), limits.COLUMNS, "columns")
     is_spaced = sum(width > 1 for width in widths) > 1
     # A tab that is absent stands for a file of one column.
     tried = present if is_spaced and min(widths) > 1 else dict.fromkeys([*present, "\t"])
     trials = {separator: list(islice(_rows(content, separator), HEADER_ROWS)) for separator in tried}
+    for rows in trials.values():
+        sizes = [*map(len, rows)] or [0]
+        limits.check(max(sizes[0], statistics.median_high(sizes)), limits.COLUMNS, "columns")
     trials |= {" ": _split_at_spaces(lines)} if is_spaced else {}
     return max(trials, key=lambda separator: _fitness(trials[separator], named))
 
@@ -84,18 +92,43 @@ def _fitness(rows: Sequence[Row], named: frozenset[str]) -> tuple[int, bool, boo
 
 
 def _split_at_spaces(lines: list[str]) -> list[list[str]]:
-    """Headings can have spaces in them, and prose must not be taken for headings."""
+    """The numbers of each line, and one row of headings. Any other line is a single cell."""
     rows = [line.split() for line in lines]
     widths = [len(row) if all(map(is_number, row)) else 0 for row in rows[:HEADER_ROWS]]
-    width = statistics.mode(filter(None, widths))
-    heading = max((index for index in range(widths.index(width)) if filled(rows[index])), default=0)
-    for index, row in enumerate(rows):
+    first = widths.index(width := statistics.mode(filter(None, widths)))
+    for at, row in enumerate(rows):
         if row and not is_number(row[0]):
-            row = row[1:] if row[0] == "#" and len(row) > width else row
-            spaced = re.split(r"\s{2,}|\t", lines[index].strip())
-            splits = (spaced, row) if index >= heading else (spaced,)
-            rows[index] = next((cells for cells in splits if len(cells) == width), [lines[index]])
+            splits = (_PHRASE.findall(lines[at]), row) if at > first else ()
+            rows[at] = next((cells for cells in splits if len(cells) == width), [lines[at]])
+    last = max((at for at in range(first) if filled(rows[at])), default=0)
+    if headings := _heading_lines(lines[: last + 1] if first else [], lines[first]):
+        names = [" ".join(filter(None, parts)) for parts in zip(*headings, strict=True)]
+        rows[last + 1 - len(headings) : last + 1] = [*[[]] * (len(headings) - 1), names]
     return rows
+
+
+def _heading_lines(above: list[str], numbers: str) -> list[list[str]]:
+    """The last of these lines, as far as they head the columns: each phrase under the one that it is over."""
+    columns = [sum(cell.span()) / 2 for cell in re.finditer(r"\S+", numbers.expandtabs())]
+    found: list[list[str]] = []
+    for line in reversed(above):
+        line = re.sub("^#", " ", line) if len(line.split()) > len(columns) else line
+        phrases = list(_PHRASE.finditer(line.expandtabs()))
+        places = [int(np.abs(np.subtract(columns, sum(it.span()) / 2)).argmin()) for it in phrases]
+        is_prose = any(sum(it.start() <= at <= it.end() for at in columns) > 1 for it in phrases)
+        if len(phrases) == len(columns) and filled([line]):
+            found.insert(0, [it[0] for it in phrases])
+        elif not found and len(line.split()) == len(columns) and len(line.rstrip()) >= columns[-1] - 1:
+            return [line.split()]
+        elif not filled([line]) or is_prose or (places[0] == 0 and any(map(all, found))):
+            break
+        else:
+            cells = [
+                [it[0] for it, own in zip(phrases, places, strict=True) if own == at]
+                for at in range(len(columns))
+            ]
+            found.insert(0, list(map(" ".join, cells)))
+    return found if any(map(all, found)) else []
 
 
 def _despite_stray_quotes(content: bytes, separator: str) -> list[list[str]]:

@@ -4,21 +4,37 @@ import json
 import re
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from srgm.data.table import LIST_SEPARATOR
 from srgm.errors import InputError
+from srgm.reading.dates import are_dates
 from srgm.reading.names import Match, is_named, log_fields, outage_fields, series_role
 from srgm.reading.options import ReadOptions
+from srgm.reading.outages.results import find_results
 from srgm.reading.sheet import tables_of_rows
 from srgm.reading.table import Table, quoted
 from srgm.reading.vocabulary import contains, key
 
 Record = dict[str, Any]
 
+
+class Found(NamedTuple):
+    record: Record
+    above: tuple[str, ...]
+    """The keys and the names of what it is nested in."""
+
+
+# The records at one depth, by the keys that lead to them.
+Level = dict[tuple[str, ...], list[Found]]
+
+_ISSUES = ("issues", "bugs", "defects", "tickets", "items", "item", "workItems")
+_OUTAGES = frozenset(["incidents", "outages", "downtimes"])
+_STAMPS = ("timestamp", "time", "ts", "date", "checked_at", "checkedAt")
+_OWNERS = ("name", "friendly_name", "monitor", "service", "site", "url", "host")
 # Keys that only wrap a record's own fields, or a list.
 _WRAPPERS = ("fields", "node", "content", "attributes")
 _LISTS = ("nodes", "edges")
@@ -47,6 +63,13 @@ def read_json(content: bytes, options: ReadOptions) -> list[Table]:
         raise InputError(f"It holds a tracker's error message, not its issues: {quoted(complaint)}.")
     if all(map(_is_empty_page, documents)):
         return [table_of_records([])]
+    if all(map(_is_status_page, documents)):
+        # Each download knows the time up to the page's last change.
+        stamps = [{"page": page["page"].get("updated_at")} for page in documents]
+        found = [
+            it | at for page, at in zip(documents, stamps, strict=True) for it in _objects(page["incidents"])
+        ]
+        return [table_of_records(found) if found else Table(["started_at", "ended_at"], [])]
     table = table_of_document(documents, options.named)
     page = documents[0] if isinstance(documents[0], dict) else {}
     if isinstance(titles := page.get("names"), dict):  # Jira's records know a custom field by its number.
@@ -59,25 +82,49 @@ def read_json(content: bytes, options: ReadOptions) -> list[Table]:
 
 def table_of_document(document: Any, named: frozenset[str]) -> Table:
     """The outermost records with an opening date; else those with the most known fields."""
-    level: dict[tuple[str, ...], list[Record]] = {(): list(_objects(document))}
-    best: tuple[int, list[Record]] = (0, level[()])
+    level: Level = {(): [Found(record, ()) for record in _objects(document)]}
+    best: tuple[int, list[Found]] = (0, level[()])
     asides = []
     for _ in range(8):
         # A page that carries its own date is still not the record, if it holds a list of issues.
-        paged = any(_holds_issues(record) for records in level.values() for record in records[:1])
-        ranked = [(_fitness(records, named), len(records), path) for path, records in level.items()]
+        paged = any(_holds_issues(found[0].record) for found in level.values() if found)
+        ranked = [(_fitness(found, named), len(found), path) for path, found in level.items()]
         (is_dated, known), _, path = max(ranked, key=lambda entry: entry[:2], default=((False, 0), 0, ()))
+        paged |= bool(known) and _holds_probes(level[path][0].record)
         if is_dated and not paged:
-            if not _are_details(path, best[1]):
-                return table_of_records(level[path])
+            if not _are_details(path, [it.record for it in best[1]]):
+                return _table_of_found(_with_siblings(level, path))
             asides = [f"Only the {quoted(path[-1])} within its records have dates, and those are no defects."]
             break
         if known > best[0] and not paged:
-            best = known, level[path]
+            best = known, _with_siblings(level, path)
         level = _next_level(level)
-    table = table_of_records(best[1] or [{}])
+    table = _table_of_found(best[1])
     table.asides = asides
     return table
+
+
+def _with_siblings(level: Level, path: tuple[str, ...]) -> list[Found]:
+    """Lists with the same fields are one, as with a list for each service. Issues and comments are not."""
+    ours = level[path][0].record.keys()
+    fields = {other: found[0].record.keys() for other, found in level.items() if found}
+    alike = [
+        other
+        for other in fields
+        if other == path or 2 * len(ours & fields[other]) > len(ours | fields[other])
+    ]
+    issues = [other for other in alike if other[-1:] and other[-1] in _ISSUES]
+    return [it for other in issues or alike for it in level[other]]
+
+
+def _table_of_found(found: list[Found]) -> Table:
+    """With a column of the names above the records, as far as those differ."""
+    steps = zip(*(it.above for it in found), strict=True)
+    owners = map(" ".join, zip(*(names for names in steps if len(set(names)) > 1), strict=True))
+    records: list[Record] = [
+        it.record | {"listed under": owner} for it, owner in zip(found, owners, strict=False)
+    ]
+    return table_of_records(records or [it.record for it in found or [Found({}, ())]])
 
 
 def _are_details(path: tuple[str, ...], outer: list[Record]) -> bool:
@@ -132,17 +179,46 @@ def _objects(value: Any) -> Iterator[Record]:
             yield from _objects(item)
 
 
-def _next_level(level: dict[tuple[str, ...], list[Record]]) -> dict[tuple[str, ...], list[Record]]:
-    below: dict[tuple[str, ...], list[Record]] = {}
-    for path, records in level.items():
-        for record in records:
+def _next_level(level: Level) -> Level:
+    below: Level = {}
+    for path, found in level.items():
+        is_round = bool(found) and _holds_probes(found[0].record)
+        for record, above in found:
+            # The probes of one round share its time.
+            stamp = {name: record[name] for name in _STAMPS if is_round and len(found) > 1 and name in record}
             # Records kept under their ids, such as "17", "PAY-17" or "-Nx4Ab", belong together.
             is_index = _are_alike(list(record.values()))
+            owner = text_of(next((record[name] for name in _OWNERS if name in record), ""))
             for name, value in record.items():
                 step = "*" if is_index or name[-1:].isdigit() else name
                 if isinstance(value, dict | list):
-                    below.setdefault((*path, step), []).extend(_objects(value))
+                    # Neither a record's own id nor a date says whose the record is.
+                    is_leaf = isinstance(value, dict) and not any(map(_holds_records, value.values()))
+                    names = (*above, owner, "" if is_leaf or re.match(r"(19|20)\d\d\b", name) else name)
+                    below.setdefault((*path, step), []).extend(
+                        Found(it | stamp if it.keys().isdisjoint(_STAMPS) else it, names)
+                        for it in _objects(value)
+                    )
     return below
+
+
+def _holds_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _holds_probes(record: Record) -> bool:
+    """A monitor, or one round of its checks, has a date of its own and is still not the record."""
+
+    def says(record: Record) -> tuple[bool, bool]:
+        names, texts = list(record), [[text_of(value)] for value in record.values()]
+        is_dated = any(are_dates(text, numbers_too=len(text[0]) >= 10) for text in texts)
+        return is_dated, any(it.is_headed for it in find_results(names, texts, {}))
+
+    lists = {name.lower(): value[0] for name, value in record.items() if _holds_records(value)}
+    if not lists or any("ended_at" in outage_fields(name) or is_named(name, "title") for name in record):
+        return False
+    inner, is_round = set(map(says, lists.values())), says(record) == (True, False)
+    return (True, True) in inner or (is_round and (False, True) in inner) or not _OUTAGES.isdisjoint(lists)
 
 
 def _are_alike(values: list[Any]) -> bool:
@@ -150,8 +226,8 @@ def _are_alike(values: list[Any]) -> bool:
     return are_records and all(len(values[0].keys() & value.keys()) > 1 for value in values)
 
 
-def _fitness(records: list[Record], named: frozenset[str]) -> tuple[bool, int]:
-    names = {name for record in records[:20] for name, _ in _cells(record)}
+def _fitness(found: list[Found], named: frozenset[str]) -> tuple[bool, int]:
+    names = {name for record, _ in found[:20] for name, _ in _cells(record)}
     names = {name for name in names if name.count(".") != 1 or name[0].isupper()}
     fields = {field for name in names for field, rank in log_fields(name).items() if rank[0] < Match.FALLBACK}
     own = sum(key(name) in named for name in names)
@@ -161,7 +237,7 @@ def _fitness(records: list[Record], named: frozenset[str]) -> tuple[bool, int]:
 
 
 def _holds_issues(record: Record) -> bool:
-    lists = map(record.get, ("issues", "bugs", "defects", "tickets", "items", "item", "workItems"))
+    lists = map(record.get, _ISSUES)
     return any(isinstance(found, list | dict) and bool(found) for found in lists)
 
 
@@ -198,6 +274,10 @@ def _complaint(document: Any) -> str:
         return text_of(errors[0].get("message") if isinstance(errors[0], dict) else errors[0])
     is_error = not {"documentation_url", "error", "typeKey"}.isdisjoint(document) or len(document) == 1
     return text_of(document.get("message")) if is_error else ""
+
+
+def _is_status_page(document: Any) -> bool:
+    return isinstance(document, dict) and isinstance(document.get("page"), dict) and "incidents" in document
 
 
 def _is_empty_page(document: Any) -> bool:

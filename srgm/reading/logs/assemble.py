@@ -35,7 +35,7 @@ def read_log(
     rows, names = pd.concat(parts, ignore_index=True), {table.source: None for table in tables}
     if len(names) > 1:
         notes.append(f"Read {len(names)} files as one log.")
-    rows, merge_notes = _merged(rows, [table.sheet for table in tables]) if tables[1:] else (rows, [])
+    rows, merge_notes = _merged(rows, [table.sheet for table in tables])
     rows, state_notes = settle_states(rows, rules)
     has_bug_ids = all(contains("".join(it.columns.used.get("id", ())), "types", "bug_word") for it in files)
     with about(" and ".join(names) if len(names) < 3 else f"these {len(names)} files", *tables[0].asides):
@@ -55,20 +55,44 @@ def read_log(
 
 
 def _merged(rows: pd.DataFrame, sheets: list[str]) -> tuple[pd.DataFrame, list[str]]:
-    """Of a row that several files have, the newest copy stays."""
-    same = rows[["file", "opened_at"]].assign(name=rows["id"].fillna(rows["title"]))
-    same["repeat"] = same.groupby(list(same), dropna=False).cumcount()
-    by_age = rows["updated_at"].sort_values(kind="stable", na_position="first").index
-    repeated = same.loc[by_age].drop(columns="file").duplicated(keep="last").sort_index()
-    # With a date and nothing else, two rows cannot be told to be one.
-    repeated &= same["name"].notna() | (rows["opened_at"].dt.second > 0)
-    rows = rows[~repeated].reset_index(drop=True)
+    """Of the rows of one defect, the last updated stands, or else the later."""
+    count, opened = len(rows), rows["opened_at"]
+    # Hand-kept lists reuse numbers, so an id needs the same title or the same time of opening beside it.
+    is_exact = (opened.dt.minute + opened.dt.second > 0) | rows["title"].isna()
+    same = rows[["id", "inner_id", "title", "file"]].assign(moment=opened.where(is_exact))
+    keys = [["id", "moment"], ["id", "title", "file"], ["inner_id", "moment"], ["inner_id", "title"]]
+    if sheets[1:]:
+        # With a date and nothing else, two rows cannot be told to be one.
+        name = rows["id"].fillna(rows["title"])
+        same = same.assign(name=name.mask(name.isna() & (opened.dt.second > 0), ""), opened=opened)
+        same["repeat"] = same.groupby(["file", "opened", "name"], dropna=False).cumcount()
+        keys.append(["opened", "name", "repeat"])
+    elif not any(_has_repeats(rows[name]) for name in ("id", "inner_id")):
+        return rows, []
+    same = same.loc[rows["updated_at"].sort_values(kind="stable", na_position="first").index]
+    for names in keys:
+        known = same[names].dropna()
+        # In a row for each change, the first has the day when the defect was found.
+        opened = (
+            opened[known.index]
+            .groupby([known[name] for name in names])
+            .transform("min")
+            .combine_first(opened)
+        )
+        same = same.drop(known.index[known.duplicated(keep="last")])
+    rows = rows.assign(opened_at=opened).loc[same.index.sort_values()].reset_index(drop=True)
     # Sheets that each count from 1 hold different defects under one number.
     ids, file = rows["id"], rows["file"]
     places = sheets if len(set(sheets)) == len(sheets) else [f"file {at + 1}" for at in range(len(sheets))]
     marked = ids + " (" + file.map(places.__getitem__).astype("str") + ")"
     rows["id"] = ids.mask(file.groupby(ids).transform("min") < file, marked)
-    return rows, [f"Rows that were listed twice count once: {repeated.sum():,}."] if repeated.any() else []
+    return rows, [f"Rows that were listed twice count once: {count - len(rows):,}."] * (len(rows) < count)
+
+
+def _has_repeats(ids: pd.Series) -> bool:
+    """Sorting takes far less memory than the hash table of `duplicated`."""
+    ids = ids.dropna().sort_values()
+    return bool((ids == ids.shift()).any())
 
 
 def _sign_of_a_part(rows: int, total: int | None) -> str:

@@ -13,7 +13,7 @@ from srgm.reading.names import Match, legend, topics
 from srgm.reading.numbers import hours_in, to_number
 from srgm.reading.options import DateOrder, ReadOptions, Rules
 from srgm.reading.table import Table, distinct, each, is_total, listed, quoted
-from srgm.reading.vocabulary import is_blank, key, meaning, terms, yes_or_no
+from srgm.reading.vocabulary import is_blank, key, meaning, terms, words, yes_or_no
 
 OVERLONG = "has more cells than the header"
 # Keeps the names of the user's extra columns apart from those of the working ones.
@@ -55,6 +55,7 @@ class LogFile:
         is_defect, sections = self._sort(rows)
         rows = rows.assign(**_traits(columns, sections), **stated(columns, rules, sections))
         rows["id"] = _told_apart(rows, table[self._projects[0]] if self._projects else sections)
+        rows["inner_id"] = _inner_ids(columns)
         reopened = columns.best("reopened", lambda values: each(values, _times_reopened, float).count())
         rows["reopened"] = each(reopened, _times_reopened, float)
         rows["downtime"] = _downtimes(columns, is_defect)
@@ -94,8 +95,8 @@ class LogFile:
         sizes, is_below = cells.count(axis=1), ~is_dated[::-1].cummax()[::-1]
         is_worded, has_id = ~opening.texts.str.contains(r"\d"), rows["id"].str.fullmatch(r"\S*\d\S*")
         is_filler = (sizes == 0) | (opening.texts == opening.name)
-        # A lone id is a defect where the others have little more, or where more follow.
-        is_lone = (sizes == 1) & (len(known) > 1) & ~(has_id & (~is_below | (sizes.median() <= 3)))
+        # A lone id is a defect only where the others have no more than an id and a date.
+        is_lone = (sizes == 1) & (len(known) > 1) & ~(has_id & (sizes.max() <= 2))
         # A lone cell above other rows is a heading, unless it is a date that went wrong.
         is_heading = is_lone & ~is_dated & ~is_below & (opening.blank | (table[0].notna() & is_worded))
         # A template says in its first row what to write in each column, and has spare rows at its end.
@@ -138,6 +139,13 @@ def _ids(columns: Columns) -> pd.Series:
     ids = columns.use("id", max(found, key=found.__getitem__)) if found else columns.table.nothing
     # A data frame with a gap in its ids writes 17 as 17.0.
     return ids.str.removesuffix(".0") if ids.dropna().str.endswith(".0").all() else ids
+
+
+def _inner_ids(columns: Columns) -> pd.Series:
+    """The tracker's own numbers, which an issue keeps when it moves and gets another key."""
+    header, ids = columns.table.header, columns.used.get("id", ())
+    others = (at for at in columns.candidates("id") if header[at] not in ids and "id" in words(header[at]))
+    return next((columns.table[at] for at in others), columns.table.nothing)
 
 
 def _told_apart(rows: pd.DataFrame, places: pd.Series) -> pd.Series:
@@ -222,7 +230,7 @@ def _downtimes(columns: Columns, is_defect: pd.Series) -> pd.Series:
             columns.use("downtime", at)
             hours = each(values, hours_in(distinct(values), columns.table.header[at]), float)
             is_said = is_defect & each(values, lambda text: yes_or_no(text) != "no", bool)
-            rule = 'downtime must be a length of time, such as 1.5, "90 min" or "1h 30m"'
+            rule = 'downtime must be a length of time, such as "90 min", or a number under "Downtime (min)"'
             columns.table.require(at, (hours >= 0) | ~is_said, rule)
             return hours
     return columns.table.nothing.astype(float)

@@ -14,7 +14,6 @@ from srgm.reading.series.counts import failure_counts
 from srgm.reading.series.grid import Grid
 from srgm.reading.table import listed, quoted
 from srgm.reading.vocabulary import key, words
-from srgm.reading.weighing.choice import guesses
 from srgm.reading.weighing.readings import Reading
 from srgm.words import listing, plural, singular
 
@@ -41,7 +40,7 @@ def read_series(reading: Reading, timezone: str, as_of: Any = None) -> Series:
     if as_of is not None:
         series = series.until(as_of)
     headline = _headline(reading, series)
-    series.notes = (headline, *guesses(reading), *grid.table.notes, *series.notes, *grid.notes)
+    series.notes = (headline, *grid.table.notes, *series.notes, *grid.notes)
     return series
 
 

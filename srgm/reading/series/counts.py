@@ -12,7 +12,7 @@ from srgm.reading.options import LAYOUT
 from srgm.reading.series.grid import Grid, Intervals, elapsed, intervals
 from srgm.reading.table import listed
 from srgm.reading.vocabulary import key, meaning
-from srgm.reading.weighing.profile import Column
+from srgm.reading.weighing.profile import Column, is_nearly_rising
 from srgm.words import plural
 
 _WHOLE = "a count must be a whole number, zero or more"
@@ -24,8 +24,11 @@ def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
     counts = grid.numbers(index, _WHOLE)
     grid.require(index, (counts >= 0) & (counts == np.round(counts)) & (counts < 1e15), _WHOLE)
     if grid.reading.layout == "cumulative":
-        counts = np.diff(counts, prepend=0)
-        grid.require(index, counts >= 0, f"running totals never fall. For faults per interval, use {LAYOUT}")
+        rule = f"running totals never fall so far. For faults per interval, use {LAYOUT}"
+        grid.require(index, is_nearly_rising(counts), rule)
+        if (np.diff(counts) < 0).any():
+            grid.notes.append("Where the running total falls, the latest faults are taken as withdrawn.")
+        counts = np.diff(np.minimum.accumulate(counts[::-1])[::-1], prepend=0)
     # pysrat marks a failure at the very end of an interval apart from the others.
     marks = profile.named("indicator")
     if marks and key(marks.name) == "indicator" and marks.index != index and profile.options.layout is None:

@@ -1,18 +1,21 @@
 """Which of a file's tables to read, and as what: the reading that wins, or why none does."""
 
+import shlex
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from srgm.errors import InputError
 from srgm.reading.classify import type_of
-from srgm.reading.options import LAYOUT, SHEET, ReadOptions, column_option, layout_option
-from srgm.reading.table import Table, aside, listed, quoted
+from srgm.reading.dates import has_clock
+from srgm.reading.options import SHEET, ReadOptions, column_option, layout_option
+from srgm.reading.table import SAMPLE_ROWS, Table, aside, listed, quoted
 from srgm.reading.vocabulary import contains, key
+from srgm.reading.weighing.outages import are_outages
 from srgm.reading.weighing.profile import VALUE_ROLES, TableProfile
 from srgm.reading.weighing.readings import (
     Reading,
-    are_outages,
     as_log,
     as_numbered_log,
     as_tallies,
@@ -20,15 +23,16 @@ from srgm.reading.weighing.readings import (
     named_counts,
     other_list,
 )
-from srgm.words import listing
+from srgm.words import listing, plural
 
 # Below this, a table has little more than a date or some numbers, as the revisions on a cover sheet have.
 _SURE = 4
 # The lead that a reading needs over one that would give other faults.
 _CLEAR = 2
+_MOST_SHOWN = 4
 _IN_WORDS = {
     "log": "a log with one defect in each row",
-    "numbered_log": "a log with one defect in each row",
+    "outages": "a log with one outage in each row",
     "counts": "the faults of each interval",
     "cumulative": "running totals of faults",
     "gaps": "the gaps between failures",
@@ -62,25 +66,11 @@ def choose(tables: list[Table], options: ReadOptions) -> list[Reading]:
     return chosen
 
 
-def guesses(reading: Reading) -> list[str]:
-    """What only the values told, with the way to overrule it."""
-    profile, column = reading.profile, reading.columns[0]
-    is_told = profile.options.layout or column.role == reading.layout or "cumulative" in column.topics
-    if is_told or profile.running_sum_pair(column) or profile.marks or reading.layout == "numbered_log":
-        return []
-    label, otherwise = profile.table.label(column.index), f"If that is wrong, use {LAYOUT}."
-    if reading.layout == "cumulative":
-        return [f"Column {label} never falls, so it is taken as running totals. {otherwise}"]
-    if reading.is_tally and (column.role or column.topics):
-        return []
-    return [f"The heading of column {label} does not say what it holds, so its values decided. {otherwise}"]
-
-
 def _weigh(table: Table, options: ReadOptions) -> list[Reading]:
     """Every reading that the user's options leave, the heaviest first."""
     profile = TableProfile(table, options)
-    if are_outages(profile):
-        return [Reading(profile, "outages", 10)]
+    if (is_down := are_outages(profile)) is not False:
+        return [Reading(profile, "outages", 10), *([] if is_down else [Reading(profile, "log", 10)])]
     log, series = as_log(profile), [*as_tallies(profile), *as_timings(profile)]
     is_counted = any(it.is_tally and it.weight > 2 + profile.regularity for it in series)
     logs = [log, *([] if is_counted and options.layout != "log" else as_numbered_log(profile))]
@@ -94,11 +84,11 @@ def _weigh(table: Table, options: ReadOptions) -> list[Reading]:
     layout = options.layout or (None if role == "faults" else role)
     chosen = [profile.chosen[own] for own in VALUE_ROLES if own in profile.chosen]
     is_tally = layout not in ("gaps", "times")
-    fitting = (it for it in found if it in series and it.is_tally == is_tally)
-    for reading in fitting:
-        if not chosen or reading.columns == (profile.chosen.get(layout or "", chosen[0]),):
-            return [replace(reading, layout=layout or reading.layout, weight=10)]  # type: ignore[arg-type]
-    return []
+    fitting = [it for it in found if it in series and it.is_tally == is_tally]
+    if chosen:
+        fitting = [it for it in fitting if it.columns == (profile.chosen.get(layout or "", chosen[0]),)]
+    lift = 10 - max((it.weight for it in fitting), default=0)
+    return [replace(it, layout=layout or it.layout, weight=it.weight + lift) for it in fitting]  # type: ignore[arg-type]
 
 
 def _settle(readings: list[Reading]) -> Reading:
@@ -122,13 +112,16 @@ def _settle(readings: list[Reading]) -> Reading:
     if best.layout == "log" and profile.clock is None and not has_ids and named_counts(profile):
         raise InputError(_nothing_fits(profile))
     close = (it for it in others if it.weight > max(best.weight - _CLEAR, 0) and not _are_one(best, it))
-    if rival := next(close, None):
-        are_two_tallies = rival.is_tally and best.is_tally and rival.columns != best.columns
-        if are_two_tallies or rival.layout == best.layout:
-            option = column_option("count" if best.is_tally else best.layout)
-        else:
-            option = layout_option(*(it.layout.removeprefix("numbered_") for it in (best, rival)))
-        raise InputError(f"It could be {_described(best)}, or {_described(rival)}. Say which with {option}.")
+    if rivals := list(islice(close, _MOST_SHOWN - 1)):
+        raise InputError(_in_doubt([best, *rivals]))
+    column = best.columns[0] if best.is_tally else None
+    if (
+        column
+        and best.weight < _SURE
+        and not column.role
+        and has_clock(profile.dates.texts if profile.dates else ())
+    ):
+        raise InputError(_nothing_fits(profile))
     # Of amounts and their running sum, the amounts are read and the sum checks them.
     pair = profile.running_sum_pair(best.columns[0]) if best.is_tally else None
     return next((it for it in readings if pair and it.is_tally and it.columns == pair[:1]), best)
@@ -144,10 +137,36 @@ def _are_one(reading: Reading, other: Reading) -> bool:
     return is_pair or (reading.layout == other.layout and np.array_equal(*amounts))
 
 
-def _described(reading: Reading) -> str:
-    labels = [reading.profile.table.label(column.index) for column in reading.columns]
-    where = f" in column {listing(labels)}" if labels and "log" not in reading.layout else ""
-    return _IN_WORDS[reading.layout] + where
+def _in_doubt(readings: list[Reading]) -> str:
+    """What each reading would give, and the option that chooses it."""
+    profile, lines = readings[0].profile, []
+    is_one_column = len({it.columns for it in readings if "log" not in it.layout}) == 1
+    for reading in readings:
+        layout, columns = (
+            reading.layout.removeprefix("numbered_"),
+            reading.columns if "log" not in reading.layout else (),
+        )
+        where = f" in column {listing([profile.table.label(it.index) for it in columns])}" if columns else ""
+        option = f"--layout {layout}"
+        if len(columns) == 1 and not is_one_column:
+            option = f"--column {layout}={shlex.quote(columns[0].name or str(columns[0].index + 1))}"
+        lines.append(f"{_IN_WORDS[layout]}{where}, {_result(reading)} ({option})")
+    part = f" in its first {SAMPLE_ROWS:,} rows" * (len(profile.table.cells) > SAMPLE_ROWS)
+    return (
+        f"It could be read in more than one way{part}: as {'; or as '.join(lines)}. Say which with that "
+        "option (in srgm.toml, source.layout or source.columns), or with a heading that tells."
+    )
+
+
+def _result(reading: Reading) -> str:
+    profile = reading.profile
+    if reading.layout == "outages" or "log" in reading.layout:
+        return f"which gives {plural(profile.rows, 'outage' if reading.layout == 'outages' else 'defect')}"
+    runs = [np.abs(run.values) for column in reading.columns for run in profile.in_order(column)]
+    total = sum(run.sum() if reading.layout in ("counts", "gaps") else run[-1:].sum() for run in runs)
+    if reading.is_tally:
+        return f"which gives {plural(int(total), 'fault')}"
+    return f"which gives {plural(sum(map(len, runs)), 'failure')} by time {total:,.10g}"
 
 
 def _nothing_fits(profile: TableProfile) -> str:

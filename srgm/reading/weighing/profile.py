@@ -7,6 +7,7 @@ from itertools import permutations, repeat
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from srgm.data import Floats
 from srgm.data.table import days_since
@@ -117,10 +118,10 @@ class Column:
 
     @property
     def climbs(self) -> bool:
-        """Whether it rises as a running total does, perhaps with a slip."""
-        if len(self.values) >= 10 and np.mean(self.steps < 0) <= 0.1 and np.mean(self.steps > 0) > 0.6:
-            return True
-        return len(self.values) > 2 and bool((self.steps >= 0).all() and self.steps.any())
+        """Whether it may be a running total, perhaps with a slip or a few faults withdrawn."""
+        rises, falls = (self.steps > 0).sum(), (self.steps < 0).sum()
+        slips_allowed = rises / (3 if is_nearly_rising(self.values).all() else 8)
+        return len(self.values) > 2 and bool(rises and falls <= slips_allowed)
 
     @property
     def marks_failures(self) -> bool:
@@ -200,7 +201,7 @@ class TableProfile:
             return 0
         if not clock.is_dated:
             return 2
-        return 2 if any(map(_is_even, _as_days(list(dict.fromkeys(clock.texts))))) else 1
+        return 2 if is_evenly_dated(clock) else 1
 
     @cached_property
     def groups(self) -> Column | None:
@@ -244,15 +245,11 @@ class TableProfile:
         way = -1 if self.is_newest_first else 1
         return [Column(column.index, "", cells[::way]) for cells in parts.values()]
 
-    def position_penalty(self, column: Column) -> int:
-        """The points that a column loses. With no headings, the values are the first after the clock."""
-        first = next((it for it in self.numeric if it is not self.clock), None)
-        return 3 * (not any(self.table.header) and column is not first)
-
     @cached_property
     def described_as(self) -> set[str]:
-        """Whether the text above the numbers says that they are "gaps" or "counts"."""
-        text = self.table.preamble.split()[:400]
+        """Whether the text above the numbers says "gaps" or "counts", and can mean only one column."""
+        is_alone = sum(not it.is_row_number for it in self.numeric) == 1
+        text = self.table.preamble.split()[:400] if is_alone else []
         phrases = [" ".join(text[at : at + 4]) for at in range(len(text))]
         return {kind for kind in ("gaps", "counts") for it in phrases if contains(it, "series_words", kind)}
 
@@ -338,8 +335,17 @@ class TableProfile:
             column.__post_init__()
 
 
+def is_nearly_rising(totals: Floats) -> NDArray[np.bool_]:
+    """Where a running total is at most a little below an earlier one, as when a duplicate is withdrawn."""
+    return np.asarray(np.maximum.accumulate(totals) - totals <= np.maximum(1, totals / 10))
+
+
 def _names_a_count(text: str) -> bool:
     return bool(meaning("states", text) or topics(text) - {"severity"})
+
+
+def is_evenly_dated(column: Column) -> bool:
+    return any(map(_is_even, _as_days(list(dict.fromkeys(column.texts)))))
 
 
 def _as_days(texts: list[str]) -> list[Floats]:

@@ -1,25 +1,25 @@
-"""The case for each way to read a table: as a log, a tally, failure times or outages.
+"""The case for each way to read a table: as a log, a tally or failure times.
 
-A heading that says so outright gives a reading about 5 points, and each sign in the values 1 or 2.
+A heading that says so outright gives a reading about 5 points, and a sign in the table's shape 1 or 2.
+The values of a column only rule readings out, so those that they leave weigh the same.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from srgm.reading.classify import type_of
-from srgm.reading.names import PERIODS, outage_fields
+from srgm.reading.names import PERIODS
+from srgm.reading.numbers import unit_in
 from srgm.reading.options import Layout
-from srgm.reading.vocabulary import contains, meaning, meanings
+from srgm.reading.vocabulary import contains
 from srgm.reading.weighing.profile import FAULT_ROLES, NUMBERED_TRAITS, Column, TableProfile
 
 # What tells of one defect, and so has no place in a tally.
 _TRAITS = frozenset(["title", "type", "state", "resolution", "labels", "severity", "priority"])
-# Fewer counts than this may rise from first to last by chance, or while testing gets under way.
-_TOO_MANY_TO_RISE = 7
+# Counts and gaps may rise by chance, or while testing gets under way, but not so often without a fall.
+_TOO_MANY_RISES = 15
 
 
 @dataclass(frozen=True)
@@ -127,9 +127,7 @@ def as_faults(column: Column, profile: TableProfile) -> int | None:
         can_be_large = profile.has_periods and not column.name
         if not column.texts or not (column.is_small or (column.is_whole and can_be_large)):
             return None
-        points = 1 + 3 * ("counts" in profile.described_as) - profile.position_penalty(column)
-        # Failure times seldom stand still, as running totals do.
-        points += 2 * bool(column.climbs and profile.clock and np.mean(column.steps == 0) > 0.1)
+        points = 1 + 3 * (profile.described_as == {"counts"})
     for related, worth in ((profile.parts(column), 4), (profile.running_sum_pair(column), 2)):
         if related and all(_by_heading(other, profile) is not None for other in related):
             points += worth
@@ -156,7 +154,7 @@ def _by_heading(column: Column, profile: TableProfile) -> int | None:
         return None
     if "faults" in said:
         return 5 if said & {"found", "cumulative"} else 4
-    if "effort" in said:
+    if "effort" in said or (said & {"cumulative", "total"} and unit_in(column.name) and not said & PERIODS):
         return None
     if "found" in said:
         return 4
@@ -175,19 +173,22 @@ def _layouts(column: Column, profile: TableProfile) -> list[Layout]:
     said = column.topics
     if pair := profile.running_sum_pair(column):
         return ["counts" if column is pair[0] else "cumulative"]
-    is_plain = column.role == "counts" or column.values.max(initial=0) <= 1
-    if "cumulative" in said or (column.role == "cumulative" and (is_plain or "total" not in said)):
+    if "cumulative" in said or (column.role == "cumulative" and "total" not in said):
         return ["cumulative"]
     # A sum of other columns is of their kind.
     runs = [run for part in profile.parts(column) or [column] for run in profile.in_order(part)]
-    if "total" in said and not is_plain:
-        return ["cumulative" if all(8 * sum(run.steps < 0) <= len(run.steps) for run in runs) else "counts"]
     climbs = any(run.climbs for run in runs) and all(run.climbs or not run.steps.any() for run in runs)
-    if is_plain or not climbs or "each" in said or profile.sums_to_total(column):
+    # "time,count" is this product's own layout.
+    is_each = "each" in said or {"time", "count"} <= set(profile.table.header)
+    if not climbs or is_each or profile.sums_to_total(column) or column.values.max(initial=0) <= 1:
         return ["counts"]
-    # Published tables head their running totals with a bare "Failures".
-    is_open = len(column.values) < _TOO_MANY_TO_RISE and (column.role != "faults" or "found" in said)
-    return ["cumulative", "counts"] if is_open else ["cumulative"]
+    is_said = "total" in said and not profile.parts(column)
+    return ["cumulative"] if is_said or _only_rises(runs) else ["cumulative", "counts"]
+
+
+def _only_rises(runs: list[Column]) -> bool:
+    steps = np.concatenate([run.steps for run in runs])
+    return bool((steps > 0).sum() >= _TOO_MANY_RISES * (1 + (steps < 0).sum()))
 
 
 def as_timings(profile: TableProfile) -> Iterator[Reading]:
@@ -199,7 +200,9 @@ def as_timings(profile: TableProfile) -> Iterator[Reading]:
     counts = named_counts(profile)
     for column in profile.numeric:
         if (points := _points(column, profile, counts)) is not None:
-            yield Reading(profile, "gaps" if _are_gaps(column, profile) else "times", points, (column,))
+            yield from (
+                Reading(profile, layout, points, (column,)) for layout in _time_layouts(column, profile)
+            )
         elif is_told:
             ranks = {"gaps": 0, "times": 0, "time": 1, **dict.fromkeys(FAULT_ROLES, 2)}
             rank = ranks.get(column.role or "", 3)
@@ -225,86 +228,35 @@ def _points(column: Column, profile: TableProfile, counts: list[Column]) -> int 
         # In a list of defects, "Hours" in no order is the work on each.
         is_timing = (column.steps >= 0).all() or not any(it.is_text for it in profile.columns)
         return 2 + (signs_of_defects(profile) if is_timing else 0)
-    is_spoken_for = column.role or column.topics - {"fault"} or column.fields or column is profile.clock
-    if is_spoken_for or profile.has_periods or not profile.has_intervals or not column.texts:
+    if column.role or column.topics - {"fault"} or column.fields or not column.texts:
         return None
-    never_stands = profile.clock is None and len(column.steps) > 2 and (column.steps > 0).all()
-    signs = bool(not column.is_small or never_stands) + (profile.running_sum_pair(column) is not None)
-    return 1 + 2 * signs + 6 * ("gaps" in profile.described_as) - profile.position_penalty(column)
+    if column is profile.clock:
+        # Ends of intervals that are so uneven may as well be failure times.
+        return 1 + profile.regularity if np.ptp(column.steps) else None
+    if profile.has_periods or not profile.has_intervals:
+        return None
+    return (
+        1
+        + 3 * (profile.running_sum_pair(column) is not None and not column.is_small)
+        + 3 * (profile.described_as == {"gaps"})
+    )
 
 
-def _are_gaps(column: Column, profile: TableProfile) -> bool:
+def _time_layouts(column: Column, profile: TableProfile) -> list[Layout]:
+    """Gaps or failure times, and both where the table does not tell."""
     if column.role == "gaps" or _is_pysrat(profile):
-        return True
-    if profile.marks or profile.named("gaps"):
-        return False
+        return ["gaps"]
+    if profile.marks or profile.named("gaps") or column is profile.clock:
+        return ["times"]
     if pair := profile.running_sum_pair(column):
-        return column is pair[0]
-    if column.role is None:
-        return ("gaps" in profile.described_as) or len(column.values) < 4 or not column.climbs
-    # A few falls among many rises are slips in cumulative times.
-    return bool((column.steps < 0).sum() > 0.15 * len(column.values))
+        return ["gaps" if column is pair[0] else "times"]
+    if column.role:
+        # A few falls among many rises are slips in cumulative times.
+        return ["gaps" if (column.steps < 0).sum() > 0.15 * len(column.values) else "times"]
+    return ["gaps"] if not column.climbs else ["times"] if _only_rises([column]) else ["times", "gaps"]
 
 
 def _is_pysrat(profile: TableProfile) -> bool:
     """pysrat gives failure times as intervals with no fault in them, and one at their end."""
     counts = profile.named("counts")
     return bool(counts and not counts.values.any() and profile.named("indicator") and profile.named("time"))
-
-
-def are_outages(profile: TableProfile) -> bool:
-    """The time that a ticket stays open is no downtime, so opening and closing times alone never tell."""
-    options, columns = profile.options, [it for it in profile.columns if it.texts or not profile.rows]
-    if options.layout or options.columns.keys() & {"started_at", "ended_at", "seconds", "minutes"}:
-        return options.layout == "outages" or not (options.layout or "opened_at" in options.columns)
-    names = [column.name for column in profile.columns]
-    if sum("status_page" in meanings("outage_words", name) for name in names) > 1:
-        return True
-    if _tells_of_defects(columns) or profile.chosen:
-        return False
-    if any(map(_holds_states, columns)) and any(column.is_dated for column in columns):
-        return True
-    if "opened_at" in options.columns or any(
-        it.role or "faults" in it.topics for it in named_counts(profile)
-    ):
-        return False
-    spans = [it for it in profile.columns if outage_fields(it.name).keys() & {"ended_at", "duration"}]
-    starts = [it for it in columns if "started_at" in outage_fields(it.name) and not it.is_numeric]
-    is_said = any(contains(name, "outage_words", "heading") for name in names)
-    if not spans or other_list(profile):
-        return False
-    if starts:
-        # Tasks and sprints have days. Outages have times, or lengths.
-        is_timed = not profile.rows or any(map(_has_clock, starts)) or any(map(_is_length, spans))
-        has_opening = any(it.is_named("opened_at") for it in columns if it not in starts)
-        return is_said or (is_timed and not has_opening)
-    # A day with hours down is an outage. With an opening time, it is a defect that caused one.
-    is_dated = any(it.is_dated and "opened_at" in it.fields for it in columns)
-    has_clock = any(it.is_dated and _has_clock(it) for it in columns)
-    is_ticket = any(it.is_named("opened_at") or it.is_id or "state" in it.fields for it in columns)
-    return is_dated and any(map(_is_length, spans)) and (is_said or has_clock) and not is_ticket
-
-
-def _tells_of_defects(columns: list[Column]) -> bool:
-    return any(
-        contains(it.name, "types", "bug_word")
-        or (any(map(it.is_named, ("resolution", "reopened"))) and "event" not in outage_fields(it.name))
-        or (it.fields.keys() & {"type", "labels"} and "bug" in map(type_of, set(it.texts)))
-        for it in columns
-    )
-
-
-def _holds_states(column: Column) -> bool:
-    """Whether it says "Up" and "Down", as a monitor does."""
-    if not column.is_text or "event" not in outage_fields(column.name):
-        return False
-    said = [meaning("outage_words", text) for text in column.texts]
-    return bool({"up", "down"} <= set(said) or set(said) == {"down"}) and said.count(None) < 0.2 * len(said)
-
-
-def _is_length(column: Column) -> bool:
-    return "duration" in outage_fields(column.name) and not column.is_dated
-
-
-def _has_clock(column: Column) -> bool:
-    return any(re.search(r"\d:\d\d(?<!00:00)(?<!\b0:00)|^\d{9,}", text) for text in column.texts)

@@ -11,7 +11,7 @@ from srgm.data.outage_log import is_marked
 from srgm.data.table import LIST_SEPARATOR, NOT_DEFECTS
 from srgm.errors import InputError
 from srgm.reading.classify import ID_MARK, classify, outcome_of
-from srgm.reading.numbers import to_hours
+from srgm.reading.numbers import hours_in
 from srgm.reading.options import Rules
 from srgm.reading.table import listed, quoted
 from srgm.reading.vocabulary import contains
@@ -109,13 +109,14 @@ def _chosen_states(rows: pd.DataFrame, rules: Rules) -> pd.Series:
 
 
 def _hours(defects: pd.DataFrame, source: TrackerSettings) -> pd.Series:
-    hours = defects["downtime"].map(lambda text: to_hours(text, 1, None), na_action="ignore").astype(float)
+    in_hours = hours_in((), source.fields.get("downtime", ""))
+    hours = defects["downtime"].map(in_hours, na_action="ignore").astype(float)
     unread = defects[hours.isna() & defects["downtime"].notna()]
     if len(unread):
         first = unread.iloc[0]
         raise InputError(
-            f"Downtime must be hours, or a span such as '90 min', but {first['id']} in {source.label} "
-            f"has {first['downtime']!r}."
+            "Downtime must be a span such as '90 min', or a number: of hours, or of the unit in the field's "
+            f"name. But {first['id']} in {source.label} has {first['downtime']!r}."
         )
     return hours
 

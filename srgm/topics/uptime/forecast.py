@@ -148,6 +148,8 @@ def _measured_sentences(section: Availability) -> Iterator[str]:
         outages = words.plural(section.outages, "outage") if section.outages else "no outage"
         uptime = words.uptime(section.observed, 2)
         yield f"The service was up {uptime} of the {words.span(section.days)} observed, with {outages}."
+    if section.days_unobserved >= 1:
+        yield f"The {words.span(section.days_unobserved)} that nobody watched count as neither up nor down."
     if section.down_since and section.as_of and section.as_of > section.down_since:
         yield f"It has now been down for {words.span((section.as_of - section.down_since) / timedelta(1))}."
     yield outlook(hours) if (hours := section.downtime_hours_next_month) else _TOO_SHORT
@@ -186,7 +188,7 @@ def _hold(down: DownPeriods, days: float, today: datetime | None) -> Hold | None
         return "unknown_length"
     if down.evidence.end < MONTH:
         return "short_record"
-    # A silence is no evidence while every monitor is paused, nor after the log ends.
+    # A silence is no evidence while nothing is watched, nor after the log ends.
     unseen = MONTH - float(np.diff(down.watched([down.end - MONTH, down.end]))[0])
     unseen += max((today - down.log.as_of) / timedelta(days=1), 0) if today else 0
     return "old_record" if unseen > MONTH / 2 else None
@@ -284,8 +286,8 @@ def cautions(section: Availability, timezone: str) -> Iterator[str]:
         yield f"The times of {more:,}{' or' * (more > 90)} more outages are in doubt too."
     if section.hold == "old_record" and section.as_of:
         yield (
-            f"The record of outages ends on {clock.day(section.as_of)}, or its monitors were paused. "
-            "If it is complete for longer, say so with --as-of DATE (in srgm.toml, observed_until)."
+            f"The record of outages ends on {clock.day(section.as_of)}, or its monitors were paused or "
+            "silent. If it is complete for longer, say so with --as-of DATE (in srgm.toml, observed_until)."
         )
     if section.falling:
         yield "By the Markov model, availability is falling: repairs slow down faster than outages thin out."

@@ -26,6 +26,7 @@ def past(down: DownPeriods) -> dict[str, Any]:
     return {
         **whole.model_dump(include={"days", "outages", "hours_down", "observed"}),
         "as_of": down.log.as_of,
+        "days_unobserved": round(down.end - down.evidence.end, 6),
         "down_since": down_since,
         "last_year": uptime(down.evidence, YEAR),
         "observed_by_date": _monthly(down),

@@ -70,7 +70,9 @@ class Availability(Value):
     observed: float
     """The share of the observed time that the service was up."""
     days: float | None = None
-    """The time observed, without any in which every monitor was paused."""
+    """The time observed."""
+    days_unobserved: float = 0
+    """The time in which every monitor was paused or silent."""
     as_of: datetime | None = None
     """Where the record of outages ends, and the forecast begins."""
     down_since: datetime | None = None

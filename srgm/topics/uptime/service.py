@@ -6,6 +6,7 @@ from srgm import words
 from srgm.cards.panels import MOST_ROWS
 from srgm.cards.phrases import ClockWords
 from srgm.data import OutageLog
+from srgm.data.outage_log import UNOBSERVED
 from srgm.data.outages import DownPeriods
 from srgm.data.times import MONTH
 from srgm.judging.steps import most_pressing
@@ -76,10 +77,11 @@ def _data(down: DownPeriods) -> DataSummary:
     is_counted = down.is_outage & (down.ends > np.maximum(down.starts, 0)) & (down.starts <= down.end)
     reasons = rows["excluded_as"].replace(_EXCLUSIONS).astype(object).fillna(record.problems(down))
     reasons = reasons.mask(reasons.isna() & (down.starts < 0), "before the start").fillna("no length")
+    reasons = reasons.mask(reasons == UNOBSERVED)
     bad, starts = rows[rows["quarantine"].notna() & down.is_outage], rows["started_at"][is_counted].dropna()
     return DataSummary(
         kind="outage_log",
-        rows=len(rows),
+        rows=down.log.rows_read,
         defects=int(down.is_outage.sum()),
         counted=int(is_counted.sum()),
         first_opened=starts.min().to_pydatetime() if len(starts) else None,

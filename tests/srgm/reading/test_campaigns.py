@@ -101,10 +101,13 @@ def test_a_component_with_two_rows_for_one_interval_is_refused():
         srgm.read(pd.concat([by_component(), by_component()[:1]], ignore_index=True))
 
 
-@pytest.mark.parametrize(("api", "found"), [([9, 5, 6, 2], 22 + 7), ([9, 14, 20, 22], 22 + 3)])
-def test_all_components_are_running_totals_or_none_is(api, found):
-    rows = {"Week": [1, 2, 3, 4] * 2, "Component": ["API"] * 4 + ["UI"] * 4, "Defects": [*api, 1, 1, 2, 3]}
-    assert srgm.read(pd.DataFrame(rows)).found == found
+def test_all_components_are_running_totals_or_none_is():
+    rows = pd.DataFrame({"Week": [1, 2, 3, 4] * 2, "Component": ["API"] * 4 + ["UI"] * 4})
+    assert srgm.read(rows.assign(Defects=[9, 5, 6, 2, 1, 1, 2, 3])).found == 22 + 7
+    rising = rows.assign(Defects=[9, 14, 20, 22, 1, 1, 2, 3])
+    assert srgm.read(rising, layout="cumulative").found == 22 + 3
+    with pytest.raises(srgm.InputError, match=r"gives 25 faults.*gives 72 faults"):
+        srgm.read(rising)
 
 
 def test_a_component_beside_each_interval_is_only_a_remark():

@@ -81,6 +81,11 @@ def test_one_log_in_every_form(read, form):
     ]
 
 
+@pytest.mark.parametrize("separator", [",", " "])
+def test_a_table_with_too_many_columns_is_refused(refusal, separator):
+    assert "over the limit of 20,000 columns" in refusal((separator.join(["1"] * 20_001) + "\n") * 3)
+
+
 def test_a_data_frame_with_zones_lists_and_durations():
     opened = pd.to_datetime(["2024-03-25 15:05"]).tz_localize("Europe/Berlin")
     frame = pd.DataFrame({"labels": [["bug", "ui"]], "downtime": pd.to_timedelta(["90min"])}, opened)

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import srgm
 from tests.srgm.reading.helper import lines, values, workbook
 
 HEADER = ["ID", "Title", "Date found", "Status", "Severity"]
@@ -115,3 +116,57 @@ def test_a_step_of_a_scale_may_be_saved_with_decimals(read):
     heading = '"Priority (1 = blocks release, 2 = high, 3 = low)"'
     log = read(f"ID,Date raised,{heading}\nD-1,2025-03-13,1.0\nD-2,2025-03-14,3.0\n")
     assert log.defects["severity"].tolist() == ["blocker", "minor"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ID,Title,Status,Created\n1,Crash,Open,2026-03-02\n2,Typo,Open,2026-03-04\n1,Crash,Closed,2026-03-02",
+        "ID,Title,Status,Created\n1,Crash,Open,2026-03-02 09:15\n2,Typo,Open,2026-03-04\n"
+        "1,Crash on save,Closed,2026-03-02 09:15",
+        "ID,Title,Status,Date\n1,Crash,Open,2026-03-02\n2,Typo,Open,2026-03-04\n1,Crash,Closed,2026-03-09",
+        "ID,Title,Status,Created,Snapshot date\n1,Crash,Closed,2026-03-02,2026-03-20\n"
+        "2,Typo,Open,2026-03-04,2026-03-20\n1,Crash,Open,2026-03-02,2026-03-10",
+        "Issue key,Issue id,Summary,Status,Created\nWEB-1,71,Crash,Open,2026-03-02\n"
+        "WEB-2,72,Typo,Open,2026-03-04\nAPP-9,71,Crash,Closed,2026-03-02",
+        "ID,Title,Status,Created\nG1,,,\n1,Crash,Closed,2026-03-02\nG2,,,\n2,Typo,Open,2026-03-04\nG3,,,",
+        "ID,Title,Status,Created\n<No> Ex: 1,<What broke>,<State>,<Day> Ex: 21-Sep-2008\n"
+        "1,Crash,Closed,2026-03-02\n2,Typo,Open,2026-03-04",
+        "ID,1,2\nTitle,Crash,Typo\nStatus,Closed,Open\nDate reported,2026-03-02,2026-03-04",
+        '{"web": [{"title": "Crash", "state": "closed", "created": "2026-03-02"}],'
+        '"app": [{"title": "Typo", "state": "open", "created": "2026-03-04"}]}',
+    ],
+)
+def test_each_defect_counts_once_as_it_last_stood(read, text):
+    log = read(text)
+    assert min(values(log, "opened_at")).startswith("2026-03-02")
+    assert log.counted["state"].tolist() == ["closed", "open"]
+    assert len(log.table) == 2
+
+
+def test_another_defect_under_the_same_number_is_not_lost(read):
+    log = read(
+        "ID,Title,Severity,Status,Created\n1,Crash,Blocker,Open,2026-03-02\n1,Typo,Low,Closed,2026-03-02"
+    )
+    assert len(srgm.assess(log).risk.open_blockers) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "severity"),
+    [
+        *((it, "major") for it in ("Nicht kritisch", "Non-critical", "Non bloquant", "No es crítico")),
+        *((it, "major") for it in ("Niet kritiek", "Не критичный", "Kritik değil", "Ej kritisk")),
+        ("Kritisch - nicht nutzbar", "critical"),
+        ("Blocker, no workaround", "blocker"),
+        ("Not minor", "unknown"),
+    ],
+)
+def test_a_severity_that_is_denied(read, text, severity):
+    assert values(read(f"ID;Severity;Created\n1;{text};2026-03-02"), "severity") == [severity]
+
+
+def test_the_unit_in_a_downtimes_heading_holds(read, refusal):
+    text = "ID,Title,Created,Downtime ({})\n1,Crash,2026-03-02,1800"
+    hours = [values(read(text.format(unit)), "downtime")[0] for unit in ("ms", "s", "min")]
+    assert hours == pytest.approx([0.0005, 0.5, 30])
+    assert "Downtime (min)" in refusal(text.format("ticks"))

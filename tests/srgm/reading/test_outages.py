@@ -52,6 +52,30 @@ TABLES = {
     "robot": 'Event,Monitor,Date-Time,Duration\nUp,a,2025-03-21 00:15:00,"5 hrs, 0 mins"\n'
     'Down,a,2025-03-20 23:45:00,"0 hrs, 30 mins"\nUp,a,2025-03-01 11:30:00,"468 hrs, 15 mins"\n'
     'Down,a,2025-03-01 10:00:00,"1 hrs, 30 mins"',
+    "resolved, then closed": "Incident,Started at,Closed at,Resolved at,Resolution\n"
+    "DNS,2025-03-01 10:00,2025-03-04 09:00,2025-03-01 11:30,Restarted\n"
+    "Disk,2025-03-20 23:45,2025-03-21 00:15,,Cleared",
+    "from midnight": "start,end\n2025-03-01 00:00:00,2025-03-01 01:30:00\n"
+    "2025-03-20 00:00:00,2025-03-20 00:30:00",
+    "milliseconds": "start,duration_ms\n2025-03-01 10:00,5400000\n2025-03-20 23:45,1800000",
+    "minutes and seconds": "start,Length (min)\n2025-03-01 10:00,90:00\n2025-03-20 23:45,30:00",
+    "day beside the time": "date,timestamp,Duration\n2025-03-01,2025-03-01 10:00,90m\n"
+    "2025-03-20,2025-03-20 23:45,30m",
+    "state since": "begin,end,last_update_status\n2025-03-01 10:00,2025-03-01 11:30,AVAILABLE\n"
+    "2025-03-20 23:45,2025-03-21 00:15,AVAILABLE",
+    "spells": "status,timefrom,timeto\ndown,2025-03-01 10:00,2025-03-01 11:30\n"
+    "up,2025-03-01 11:30,2025-03-20 23:45\ndown,2025-03-20 23:45,2025-03-21 00:15",
+    "in planned windows": "Service,Type,Start,End\napi,Maintenance,2025-03-01 08:00,2025-03-01 10:00\n"
+    "api,Outage,2025-03-01 08:10,2025-03-01 08:50\napi,Outage,2025-03-01 09:30,2025-03-01 11:30\n"
+    ",Maintenance,2025-03-09 01:00,2025-03-09 03:00\nweb,Outage,2025-03-09 01:00,2025-03-09 02:00\n"
+    "api,Maintenance,2025-03-20 23:00,2025-03-21 01:00\nweb,Outage,2025-03-20 23:45,2025-03-21 00:15",
+    "under each service": '{"api": [{"start": "2025-03-01T10:00Z", "end": "2025-03-01T11:30Z"}], "db": [], '
+    '"web": [{"start": "2025-03-20T23:45Z", "end": "2025-03-21T00:15Z"}], '
+    '"maintenances": [{"start": "2025-03-10T01:00Z", "end": "2025-03-10T05:00Z"}]}',
+    "in each monitor": '{"monitors": [{"name": "api", "created_at": "2024-01-01", "incidents": '
+    '[{"start": "2025-03-01T10:00Z", "end": "2025-03-01T11:30Z"}]}, {"name": "web", '
+    '"created_at": "2024-01-01", "incidents": [{"start": "2025-03-20T23:45Z", '
+    '"end": "2025-03-21T00:15Z"}]}]}',
     "statuspage": json.dumps(STATUSPAGE),
     "nested": '{"outages": [{"started_at": "2025-03-01T10:00Z", "ended_at": "2025-03-01T11:30Z"},'
     '{"started_at": "2025-03-20T23:45Z", "ended_at": "2025-03-21T00:15Z"}]}',
@@ -110,6 +134,10 @@ def test_tickets_are_outages_when_the_user_says_so(read):
     assert figures(read(text, columns={"started_at": "Created"})) == (2, 2)
 
 
+def test_incidents_that_were_created_and_resolved_may_be_either(refusal):
+    assert "(--layout outages)" in refusal("Incident,Created,Resolved\nDNS,2025-03-01 10:00,2025-03-01 11:30")
+
+
 def test_a_length_with_no_unit_is_asked_for(read, refusal):
     text = "start,duration\n2025-03-01 10:00,90\n2025-03-20 23:45,30"
     assert '"duration" have no unit' in refusal(text)
@@ -135,18 +163,54 @@ def test_only_the_latest_outage_with_no_length_is_still_going_on(read):
     assert figures(log) == (4, 2 + 1 + 5)
 
 
-def test_a_monitors_bad_length_gives_way_to_its_next_row_and_strange_states_are_named(read):
-    log = read(
-        TABLES["robot"].replace("1 hrs, 30 mins", "#REF 1").replace("Down,a,2025-03-20", "Slow,a,2025-03-20")
-    )
-    assert figures(log) == (2, 2)
-    assert 'these count as down: "Slow", "Down"' in log.notes[-1]
+def test_a_monitors_bad_length_gives_way_to_its_next_row(read):
+    assert figures(read(TABLES["robot"].replace("1 hrs, 30 mins", "#REF 1"))) == (2, 2)
 
 
 def test_a_monitor_whose_last_state_is_down_is_still_down(read):
     log = read(TABLES["robot"] + '\nDown,b,2025-03-21 01:00:00,"2 hrs, 0 mins"')
     assert DownPeriods(log).outages.down_now
     assert figures(log) == (3, 2 + 4.25)
+
+
+def test_rows_with_ends_that_all_say_up_are_asked_about(read, refusal):
+    text = TABLES["over"].replace("OK", "Up").replace("Resolved", "Up")
+    assert "--result-map" in refusal(text)
+    assert [figures(read(text, result_map={"up": state})) for state in ("up", "down")] == [(0, 0), (2, 2)]
+
+
+def test_days_with_nothing_else_may_be_outages_or_defects(read, refusal):
+    text = "Start,End\n2025-03-01,2025-03-01\n2025-03-20,2025-03-21"
+    assert "2 outages (--layout outages)" in refusal(text)
+    assert "2 defects (--layout log)" in refusal(text)
+    assert figures(read(text.replace("Start,End", "started_at,ended_at"))) == (2, 72)
+    assert figures(read("started_at,ended_at\n2025-03-01 00:00,2025-03-02 00:00")) == (1, 24)
+
+
+def test_an_outage_may_end_in_the_second_run_of_the_doubled_hour(read):
+    assert figures(read("start,end\n2025-10-26 02:40,2025-10-26 02:10", timezone="Europe/Berlin")) == (1, 0.5)
+
+
+def download(first, changed):
+    days = pd.date_range(first, periods=50, tz="UTC")
+    times = [{"created_at": str(day), "resolved_at": str(day + pd.Timedelta("1h"))} for day in days]
+    return json.dumps({"page": {"updated_at": changed}, "incidents": [INCIDENT | it for it in times]})
+
+
+@pytest.mark.parametrize(
+    ("second", "changed", "unobserved"),
+    [
+        ("2025-06-01", "2025-03-01T00:00Z", 92),
+        ("2025-02-01", "2025-03-01T00:00Z", 0),
+        ("2025-06-01", "2025-08-01T00:00Z", 0),  # Two pages of one download.
+    ],
+)
+def test_nothing_is_known_between_downloads_of_a_status_page(read, tmp_path, second, changed, unobserved):
+    texts = download("2025-01-01", changed), download(second, "2025-08-01T00:00Z")
+    for name, text in zip("ab", texts, strict=True):
+        (tmp_path / f"{name}.json").write_text(text)
+    for log in (srgm.read(tmp_path / "*.json"), read("\n".join(texts))):
+        assert srgm.assess(log).availability.days_unobserved == unobserved
 
 
 def test_swapped_columns_are_refused(refusal):

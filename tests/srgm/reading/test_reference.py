@@ -63,6 +63,52 @@ def test_every_series_reads_as_pandas_reads_it(reference_data):
         ), path.name
 
 
+def figures_of(path, entry):
+    """What an entry of the misread files can name, as `srgm assess --json` gives it."""
+    given = dict(zip(entry.get("args", [])[::2], entry.get("args", [])[1::2], strict=True))
+    listed = path if "releases" in entry else given.get("--releases") and path.parent / given["--releases"]
+    releases = listed and srgm.read_releases(listed)
+    options = {"layout": given.get("--layout"), "timezone": given.get("--timezone", "UTC")}
+    data = srgm.read(path.parent / entry.get("bugs", path.name), given.get("--as-of"), **options)
+    result = srgm.assess(data, releases=releases)
+    found = {"kind": result.data.kind, "faults": result.data.counted, "open": result.data.open}
+    if up := result.availability:
+        found |= {"outages": up.outages, "hours_down": up.hours_down, "days_observed": up.days}
+        found["monitors"] = len(up.monitors)
+    if releases:
+        days = [str(day) for _, day in releases if day and str(day) <= given["--as-of"]]
+        found |= {"releases": len(releases), "planned": len(releases) - len(days)}
+        found |= {"first_shipped": days[0], "last_shipped": days[-1]}
+        found |= result.after_release.model_dump(include={"version", "seen", "by"})
+    if isinstance(data, srgm.DefectLog):
+        rows, blockers = data.counted, result.risk.open_blockers
+        found |= {
+            "closed": (rows["state"] == "closed").sum(),
+            "first_opened": f"{rows['opened_at'].min():%F}",
+        }
+        found |= {"open_blockers": len(blockers), "blocker_titles": [it.title for it in blockers]}
+        found["critical"] = rows["severity"].isin(["blocker", "critical"]).sum()
+    return found
+
+
+def test_every_file_that_misleads_gives_its_expected_figures_or_is_refused(reference_data):
+    expected = json.loads((reference_data / "misread/expected.json").read_text(encoding="utf-8"))
+    refused = []
+    for name, entry in expected.items():
+        try:
+            found = figures_of(reference_data / "misread" / name, entry)
+        except srgm.InputError:
+            refused.append(name)
+            continue
+        for key in entry.keys() - {"what", "today", "args", "bugs", "as_of", "or_refuse"}:
+            if key in ("faults", "days_observed") and isinstance(entry[key], list):
+                assert entry[key][0] <= found[key] <= entry[key][1], (name, key)
+            else:
+                assert found[key] == pytest.approx(entry[key], abs=0.02), (name, key)
+    assert len(refused) < len(expected)
+    assert [name for name in refused if not expected[name].get("or_refuse")] == []
+
+
 def test_every_small_table_gives_its_expected_figures_or_is_refused(reference_data):
     expected = json.loads((reference_data / "small/expected.json").read_text(encoding="utf-8"))
     assert expected

@@ -77,7 +77,7 @@ def test_failures_at_one_instant(read):
         ("\ufeffT;FC\n1;4\n2;\n3;2.5\n", 'Row 3, column "FC" is empty, but a count must be a whole number'),
         ("T;FC\n1;4\n2;1\n3;2.5\n", 'Row 4, column "FC" has "2.5", but a count must be a whole number'),
         ("T,FC\n1,4\n3,1\n2,2\n", 'Row 4, column "T" has "2", but each interval must end after'),
-        ("T,CFC\n1,4\n2,3\n", 'Row 3, column "CFC" has "3", but running totals never fall'),
+        ("T,CFC\n1,9\n2,3\n", 'Row 3, column "CFC" has "3", but running totals never fall'),
         ("time,failure\n4,1\n2,1\n", 'Row 3, column "time" has "2", but cumulative times never fall'),
         ("T,FC,E\n1,4,0,5\n2,3,1\n", "Row 2 has more cells"),
         ("T,FC,E\n1,4,1\n2,3,n/a\n3,1,2\n", 'Row 3, column "E" has "n/a"'),
@@ -88,13 +88,45 @@ def test_a_bad_cell_is_named_with_its_rule(refusal, text, message):
     assert message in refusal(text)
 
 
-def test_failures_that_never_fall_are_read_as_totals_and_said_to_be(read):
+def test_failures_that_never_fall_are_refused_with_both_results(read, refusal):
     text = "failures\n9\n15\n19\n22\n"
-    series = read(text)
-    assert series.counts.tolist() == [9, 6, 4, 3]
-    assert "running totals" in series.notes[0]
-    assert "--layout" in series.notes[1]
+    assert "gives 22 faults (--layout cumulative)" in refusal(text)
+    assert "gives 65 faults (--layout counts)" in refusal(text)
+    assert read(text, layout="cumulative").counts.tolist() == [9, 6, 4, 3]
     assert read(text, layout="counts").counts.tolist() == [9, 15, 19, 22]
+
+
+def test_counts_do_not_rise_twenty_times_without_a_fall(read):
+    assert read("Week,Failures\n" + "".join(f"{week},{3 * week}\n" for week in range(1, 22))).found == 63
+
+
+def test_a_running_total_may_lose_a_duplicate(read, refusal):
+    rows = "1,4\n2,11\n3,19\n4,18\n5,24\n6,26\n"
+    assert read("Week,Cumulative bugs\n" + rows).counts.tolist() == [4, 7, 7, 0, 6, 2]
+    assert "gives 26 faults" in refusal("Week,Count\n" + rows)
+
+
+PARAGRAPH = "Boiler test\n\nThe number of failures in the test, and the time between runs.\n\n"
+
+
+def test_headings_of_several_lines_belong_to_the_columns_below_them(read):
+    heading = (
+        "-" * 30
+        + "\n     T(i)        C(i)\n  (Test time   (Cumulative\n   in hours)     failures)\n"
+        + "-" * 30
+    )
+    series = read(
+        PARAGRAPH + heading + "\n       40           3\n       95           7\n      180           9\n"
+    )
+    assert (series.times.tolist(), series.counts.tolist()) == ([40, 95, 180], [3, 4, 2])
+
+
+@pytest.mark.parametrize("heading", ["", "   A(i)    B(i)\n", "   T(i)    C(i)\n(Time\n in hours)\n"])
+def test_a_paragraph_does_not_say_which_column_is_what(read, refusal, heading):
+    text = PARAGRAPH + heading + "     40       3\n     95       7\n    180       9\n    260      10\n"
+    assert "gives 10 faults" in refusal(text)
+    assert "gives 29 faults" in refusal(text)
+    assert read(text, columns={"cumulative": "2"}).found == 10
 
 
 def test_a_rising_count_is_not_taken_for_a_total(read):
@@ -108,9 +140,10 @@ def test_bare_small_numbers_need_a_layout(read, refusal):
     assert read(text, layout="counts").found == 32
 
 
-def test_bare_numbers_that_cannot_be_counts(read):
+def test_bare_numbers_that_cannot_be_counts(read, refusal):
     assert read("3\n3000\n7\n").times.tolist() == [3, 3003, 3010]
-    assert read("0.5\n1.5\n4\n9\n").times.tolist() == [0.5, 1.5, 4, 9]
+    assert "by time 9 (--layout times)" in refusal("0.5\n1.5\n4\n9\n")
+    assert "by time 15 (--layout gaps)" in refusal("0.5\n1.5\n4\n9\n")
 
 
 def test_activity_with_decimal_commas(read):

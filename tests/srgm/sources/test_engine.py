@@ -182,8 +182,14 @@ def test_fields_fill_columns_and_a_misspelt_one_is_pointed_out(start, fetch):
     log = fetch(tracker.table(fields=fields))
     assert list(log.table.loc[0, ["severity_original", "downtime", "team"]]) == ["Low", 1.5, "parser"]
     assert "No issue has a value in the field 'Fond in'" in log.notes[1]
-    with pytest.raises(InputError, match="such as '90 min', but 1 in Redmine shop has 'major'"):
+    with pytest.raises(InputError, match="But 1 in Redmine shop has 'major'"):
         fetch(tracker.table(fields={"downtime": "Severity"}))
+
+
+def test_the_unit_in_a_fields_name_holds(start, fetch):
+    tracker = start(Redmine)
+    tracker.add()
+    assert fetch(tracker.table(fields={"downtime": "Lost (min)"})).table["downtime"].tolist() == [1.5]
 
 
 def test_incidents_reach_availability_once_they_are_marked(start, tmp_path):

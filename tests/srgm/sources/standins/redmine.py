@@ -74,6 +74,7 @@ class Redmine(StandIn):
                 {"name": "Severity", "value": ticket.severity},
                 {"name": "Affected version", "value": ticket.version},
                 {"name": "Outage hours", "value": "1.5" if ticket.number == 1 else ""},
+                {"name": "Lost (min)", "value": "90" if ticket.number == 1 else ""},
             ],
             "relations": [relation] if ticket.duplicate else [],
             "created_on": stamp(ticket.opened),

@@ -1,0 +1,1 @@
+"""Outage logs: lists of incidents, status pages, and monitors' probes or changes of state."""

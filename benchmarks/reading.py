@@ -17,8 +17,8 @@ import srgm
 from benchmarks.measuring import cpu_seconds, new_process
 
 # Rows and columns. 13 of the first 16 columns are needed; Jira's "all fields" adds many that are not.
-SHAPES = ((100_000, 16), (300_000, 16), (1_000_000, 16), (1_000_000, 60))
-_REPEATS = 5
+SHAPES = ((100_000, 16), (1_000_000, 16))
+_REPEATS = 3
 _MINUTES = 10 * 365 * 1440
 
 

@@ -65,26 +65,27 @@ def test_the_wheel_holds_every_file_of_the_packages(checkout, wheel):
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
 
 
-@pytest.fixture(scope="module")
-def home(tmp_path_factory):
-    """Prefect's folder: new for the first run, and as that left it for the second."""
-    return tmp_path_factory.mktemp("home")
-
-
-@pytest.mark.parametrize(("source", "own_folders"), [("wheel", ()), ("git", ("flows", "tasks"))])
-def test_the_demo_runs_from_a_new_environment(checkout, wheel, home, tmp_path, source, own_folders):
-    environment, work = tmp_path / "environment", tmp_path / "work"
-    work.mkdir()
-    for name in own_folders:
-        (work / name).mkdir()
-        (work / name / "__init__.py").write_text(
-            "raise SystemExit('the package imported a folder of the user')"
-        )
+def installed(target, environment):
     uv("venv", "--python", sys.executable, environment)
-    target = wheel if source == "wheel" else f"git+{checkout.as_uri()}"
     uv("pip", "install", "--python", environment, "-c", ROOT / "constraints.txt", target)
+    return environment / "bin/srgm"
 
-    output = run(environment / "bin/srgm", "demo", cwd=work, env=os.environ | {"PREFECT_HOME": str(home)})
+
+def test_a_file_is_assessed_from_the_wheel(wheel, tmp_path):
+    (tmp_path / "weeks.csv").write_text("Week,Bugs found\n1,9\n2,5\n3,2\n4,1\n")
+    command = installed(wheel, tmp_path / "environment"), "assess", "weeks.csv", "--html", "report.html"
+    assert "17 defects in 4 weeks" in run(*command, cwd=tmp_path)
+    assert "17 defects in 4 weeks" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_demo_runs_from_a_git_url(checkout, tmp_path):
+    work = tmp_path / "work"
+    for name in ("flows", "tasks"):
+        (work / name).mkdir(parents=True)
+        (work / name / "__init__.py").write_text("raise SystemExit('it imported a folder of the user')")
+    srgm = installed(f"git+{checkout.as_uri()}", tmp_path / "environment")
+
+    output = run(srgm, "demo", cwd=work, env=os.environ | {"PREFECT_HOME": str(tmp_path / "home")})
 
     reports = work / "srgm-demo/reports"
     results = {path.parent.name: json.loads(path.read_bytes()) for path in reports.glob("*/assessment.json")}

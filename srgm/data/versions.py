@@ -15,6 +15,8 @@ _PRERELEASE = re.compile(
     r"(?:alpha|beta|rc|cr|pre|preview|prerelease|dev|snapshot|milestone|nightly|canary|next|ea|a|b|m)(?![a-z])"
 )
 _SERIES = re.compile(r"(?:\.[x*])+")
+# 2.5.0-881 and 2.5.0.881 are builds of 2.5.0, but 2.5.0.1 is a patch to it.
+_LOWEST_BUILD = 100
 
 NEXT = "the next release"
 """Where nothing is planned, it stands for every version above the listed ones."""
@@ -119,8 +121,8 @@ class Matcher:
             return [place for place, each in enumerate(self.versions) if version.covers(each)]
         if not same and version.stage == "early":
             same = self._alike.get(version._replace(stage="final", suffix=""), [])
-        if not same and not self._lists_builds and (version.suffix.isdecimal() or len(version.numbers) > 3):
-            # 2.5.0-881 and 2.5.0.881 are builds of 2.5.0.
+        build = int(version.suffix) if version.suffix.isdecimal() else max(version.numbers[3:], default=0)
+        if not same and not self._lists_builds and build >= _LOWEST_BUILD:
             release = parse_version(".".join(map(str, version.release)))
             same = self._alike.get(release._replace(stem=version.stem), [])
         return same if len(same) == 1 else []

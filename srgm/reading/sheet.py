@@ -5,12 +5,24 @@ import statistics
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice, product, zip_longest
 
+from srgm.errors import InputError
 from srgm.reading import limits
 from srgm.reading.dates import are_dates
 from srgm.reading.names import Match, is_known, is_named, log_fields, series_role, topics
 from srgm.reading.numbers import is_number
 from srgm.reading.reshape import HEADER_ROWS, side_columns, stacked, transposed
-from srgm.reading.table import Row, Table, are_numbers, cell_at, filled, is_total, is_value, looks_like_date
+from srgm.reading.table import (
+    Row,
+    Table,
+    are_numbers,
+    cell_at,
+    filled,
+    is_total,
+    is_value,
+    listed,
+    looks_like_date,
+    quoted,
+)
 from srgm.reading.vocabulary import is_blank, key, terms
 
 # The search for a header ends after so many rows of data: more than a summary above it would have.
@@ -193,6 +205,12 @@ def _length(names: list[str], body: Sequence[Row], named: frozenset[str]) -> int
             continue
         is_text = not any(map(is_value, cells))
         is_heading = is_text and (are_numbers(above) or known_names(cells, named) > max(1, len(cells) / 2))
+        own = (body[at] for at in gaps if at > gap + 2 and is_mark(cell_at(body[at], column)))
+        if is_heading and (resumed := next((it for it in own if len(filled(it)) > len(cells)), None)):
+            raise InputError(
+                f"Another table, headed {listed(cells, 3)}, stands in the middle of it, and its own rows go "
+                f"on from {quoted(filled(resumed)[0])}. Move that table to the end."
+            )
         if is_heading or (gap > last_own and seen.isdisjoint(enumerate(map(str.strip, row)))):
             return gap
     return len(body)

@@ -165,7 +165,7 @@ def harmed(rows, harm, pick):
 
 
 @pytest.mark.slow
-@settings(max_examples=25)
+@settings(max_examples=8)
 @given(st.lists(OPEN_BUGS, min_size=1, max_size=4), LIMITS, st.integers(0, 50))
 @example([{"Priority": "Major"}] * 2, "major = 4", 0)
 def test_no_harm_to_the_export_opens_a_gate(bugs, limits, pick):

@@ -14,7 +14,7 @@ _VERSION = re.compile(r"(?<![\w.])(?!\d\d?\.\d\d?\.\d{4})[vV]?\d+(?:\.\d+)+(?:[-
 
 def read_changelog(text: str) -> Table | None:
     """A row for each heading that has a version, if any has a day beside it or in the next line."""
-    text, rows = text.replace("\r\n", "\n"), []
+    text, rows = "\n".join(text.splitlines()), []
     headings = list(_HEADING.finditer(text))
     for heading, following in pairwise([*headings, None]):
         title = _LINK.sub(" ", heading[1] or heading[2]) if heading else ""

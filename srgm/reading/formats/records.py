@@ -188,7 +188,7 @@ def _next_level(level: Level) -> Level:
             stamp = {name: record[name] for name in _STAMPS if is_round and len(found) > 1 and name in record}
             # Records kept under their ids, such as "17", "PAY-17" or "-Nx4Ab", belong together.
             is_index = _are_alike(list(record.values()))
-            owner = text_of(next((record[name] for name in _OWNERS if name in record), ""))
+            owner = text_of(next((record[name] for name in _OWNERS if name in record), "")) or "unnamed"
             for name, value in record.items():
                 step = "*" if is_index or name[-1:].isdigit() else name
                 if isinstance(value, dict | list):

@@ -12,11 +12,11 @@ from srgm.reading.date_order import one_order, possible_orders
 from srgm.reading.dates import DateColumn, are_dates, has_clock
 from srgm.reading.names import Match, log_fields, outage_fields
 from srgm.reading.numbers import hours_in, is_number, unit_in
-from srgm.reading.options import LAYOUT, RESULT_MAP, ReadOptions, column_option
+from srgm.reading.options import LAYOUT, ReadOptions, column_option
 from srgm.reading.outages.probes import takes_turns
-from srgm.reading.outages.results import Results, find_results, heading_of
-from srgm.reading.table import SAMPLE_ROWS, Table, distinct, each, is_total, listed, quoted
-from srgm.reading.vocabulary import contains, is_blank, key, meaning, terms, yes_or_no
+from srgm.reading.outages.states import StateColumns
+from srgm.reading.table import SAMPLE_ROWS, Table, each, is_total, listed, quoted
+from srgm.reading.vocabulary import is_blank, key, meaning, terms, yes_or_no
 
 _FIELDS = ("started_at", "ended_at", "duration", "monitor", "event", "planned", "id", "title")
 _UNITS = ("seconds", "minutes", "hours", "days")
@@ -42,7 +42,9 @@ class OutageFile:
         self.named = {field: _candidates(free, field) for field in _FIELDS} | chosen
         self._firsts = [table.first_values(at) for at in range(len(table.header))]
         self.filled = {field: [at for at in self.named[field] if self._firsts[at]] for field in _FIELDS}
-        self._results, self._codes = self._find_results(chosen.get("event"))
+        self._states = StateColumns(table, options, self.filled)
+        self._results = self._states.results
+        self._used |= dict.fromkeys((it.at for it in self._results), "event")
         if self._results and "started_at" not in chosen:
             # A probe has one time, whatever its heading.
             others = (at for at in free if at not in self.named["ended_at"] and self._firsts[at])
@@ -78,7 +80,7 @@ class OutageFile:
             if len(texts) < 2 or any(map(is_total, texts[:2])) or set(texts) <= set(table.header):
                 others.append(number)
         rows = rows.drop(others)
-        return pd.concat([self._with_states(rows, it) for it in self._results]) if self._results else rows
+        return self._states.rows(rows, self.notes) if self._results else rows
 
     def describe(self) -> str:
         table, used = self.table, sorted(self._used.items())
@@ -89,44 +91,6 @@ class OutageFile:
         self._used.setdefault(at, field)
         return self.table[at]
 
-    def _find_results(self, chosen: list[int] | None) -> tuple[list[Results], Results | None]:
-        """The column of results, or one for each monitor; and any of HTTP codes. Incidents have none."""
-        header = self.table.header
-        names = ["result" if at in (chosen or ()) else name for at, name in enumerate(header)]
-        found = find_results(names, self._firsts, self.options.result_map)
-        codes = next((it for it in found if it.form == "codes"), None)
-        found = [it for it in found if not chosen or it.at in chosen]
-        headed = [at for at, name in enumerate(names) if heading_of(name) == "any" and self._firsts[at]]
-        if not (self.named["ended_at"] or self.named["duration"] or any(it.is_headed for it in found)):
-            # Results that are not known are asked about.
-            own = {key(text): state for text, state in self.options.result_map.items()}
-            found = [Results(at, "words", True, False, own) for at in (chosen or headed)[:1]] or found
-        is_wide = all(header) and not any(it.is_headed for it in found)
-        found = [it for it in found if it.rank == found[0].rank][: None if is_wide else 1]
-        if self.filled["ended_at"]:
-            # Beside an end, "OK" and "Recovered" say that an outage is over.
-            found = [it for it in found if it.is_headed and it.is_plain and it.form == "words"]
-        elif self.filled["duration"]:
-            found = [it for it in found if it.is_headed or it.is_plain]
-        are_outages = any(contains(header[at], "outage_words", "down") for at in self.named["started_at"])
-        found = [it for it in found if not are_outages and self._has_states(it)]
-        self._used |= dict.fromkeys((it.at for it in found), "event")
-        return found, codes
-
-    def _has_states(self, results: Results) -> bool:
-        """Rows that all say "Down" are a list of outages."""
-        table, ends = self.table, self.filled["ended_at"][:1]
-        states = each(texts := table[results.at], results.state)
-        lengths = [at for at in self.filled["duration"] if unit_in(table.header[at]) != "milliseconds"]
-        spans = ends or lengths * (results.form == "words" and not results.is_plain)
-        is_in_doubt = any(not table[at][states == "down"].count() for at in spans)
-        if is_in_doubt and (states == "up").any() and not self.options.result_map:
-            raise InputError(
-                f"Its rows that have an end or a length say {listed(distinct(texts[states == 'up']))}, so "
-                f"they may be spells of uptime, or outages that are over. Say which with {RESULT_MAP}."
-            )
-        return bool((states == "up").any() or states.isna().all() or {"down", "paused"} <= set(states))
-
     def _monitors(self, named: list[int], starts: pd.Series) -> list[int]:
         """Probes of several monitors must not be pooled, whatever the heading of their names."""
         if "monitor" in map(_SYNONYMS.get, self.options.columns, self.options.columns):
@@ -136,30 +100,6 @@ class OutageFile:
         named = [at for at in (*named, *_candidates(free, "probed")) if 2 * first[at].count() > len(first)]
         others = (at for at in free if takes_turns(first[at]))
         return sorted(named, key=lambda at: -self.table[at].nunique()) or list(others)
-
-    def _with_states(self, rows: pd.DataFrame, results: Results) -> pd.DataFrame:
-        table = self.table
-        texts = table[results.at].fillna("").loc[rows.index]
-        states = each(texts, results.state)
-        if len(unknown := texts[states.isna() & rows["excluded_as"].isna()]):
-            raise InputError(
-                f"It is not known whether {listed(distinct(unknown))} in column {table.label(results.at)} "
-                f"means up or down (row {unknown.index[0]:,}). Say which with {RESULT_MAP}."
-            )
-        if self._codes and (is_slow := states == "degraded").any():
-            states = states.mask(is_slow, each(table[self._codes.at].fillna(""), self._codes.state))
-        states = states.replace("degraded", "up")
-        for state, taken in {"up": "up", "down": "down", "paused": "neither up nor down"}.items():
-            if said := distinct(texts[states == state]):
-                self.notes.append(f"Taken as {taken}: {listed(said)}.")
-        monitor = table.header[results.at] if len(self._results) > 1 else rows["monitor"]
-        excluded = states.mask(states == "down").fillna(rows["excluded_as"])
-        # When clocks go back, a probe that seems earlier than those before it is in the hour's second run.
-        rows = rows.assign(excluded_as=excluded, monitor=monitor)
-        way = 1 if rows["started_at"].diff().median() >= timedelta(0) else -1
-        starts = rows["started_at"][::way].groupby(rows["monitor"].fillna(""))
-        is_again = rows["started_at"][::way] <= starts.cummax().groupby(rows["monitor"].fillna("")).shift()
-        return rows.assign(started_at=rows["started_at"].mask(is_again, rows["second_start"]))
 
     def _kinds(self) -> pd.DataFrame:
         """Each row's `excluded_as`, and whether it `is_over`."""

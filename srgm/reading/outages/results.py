@@ -62,7 +62,10 @@ def heading_of(name: str) -> str | None:
 
 def _results(at: int, name: str, texts: Counter[str], own: Mapping[str, str]) -> Results | None:
     heading, usual, most = heading_of(name), texts.most_common(1)[0][0], 0.8 * texts.total()
-    if heading != "code" and sum(texts[text] for text in texts if _flag(text)) > most:
+    if (
+        heading != "code"
+        and sum(texts[text] for text in texts if _flag(text) or (text.isdigit() and text in own)) > most
+    ):
         if heading in ("up", "down"):
             return Results(at, "flags" if heading == "up" else "inverted flags", True, True, own)
         # Mostly zeros may as well be exit codes, and nothing but ones may be the monitor's number.

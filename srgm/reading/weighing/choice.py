@@ -139,7 +139,7 @@ def _are_one(reading: Reading, other: Reading) -> bool:
 
 def _in_doubt(readings: list[Reading]) -> str:
     """What each reading would give, and the option that chooses it."""
-    profile, lines = readings[0].profile, []
+    profile, lines = readings[0].profile, list[str]()
     is_one_column = len({it.columns for it in readings if "log" not in it.layout}) == 1
     for reading in readings:
         layout, columns = (
@@ -150,11 +150,11 @@ def _in_doubt(readings: list[Reading]) -> str:
         option = f"--layout {layout}"
         if len(columns) == 1 and not is_one_column:
             option = f"--column {layout}={shlex.quote(columns[0].name or str(columns[0].index + 1))}"
-        lines.append(f"{_IN_WORDS[layout]}{where}, {_result(reading)} ({option})")
+        lines.append(f"({len(lines) + 1}) As {_IN_WORDS[layout]}{where}, {_result(reading)} ({option}).")
     part = f" in its first {SAMPLE_ROWS:,} rows" * (len(profile.table.cells) > SAMPLE_ROWS)
     return (
-        f"It could be read in more than one way{part}: as {'; or as '.join(lines)}. Say which with that "
-        "option (in srgm.toml, source.layout or source.columns), or with a heading that tells."
+        f"It could be read in more than one way{part}. {' '.join(lines)} Say which with that option "
+        "(in srgm.toml, source.layout or source.columns), or with a heading that tells."
     )
 
 

@@ -60,11 +60,8 @@ def are_outages(profile: TableProfile) -> bool | None:
     # A day with hours down is an outage. With an opening time, it is a defect that caused one.
     is_dated = any(it.is_dated and "opened_at" in it.fields for it in columns)
     is_timed = any(it.is_dated and (has_clock(it.texts) or ":" in it.texts[0]) for it in columns)
-    if (
-        is_timed
-        and contains(names[0], "outage_words", "heading")
-        and not any(it.index and _is_length(it) for it in spans)
-    ):
+    has_lengths = any(_is_length(it) and any(map(str.isdigit, "".join(it.texts))) for it in spans)
+    if is_timed and contains(names[0], "outage_words", "heading") and not has_lengths:
         return None
     is_ticket = has_opening or any(it.is_id or "state" in it.fields for it in columns)
     return is_dated and any(map(_is_length, spans)) and (is_said or is_timed) and not is_ticket
@@ -84,7 +81,7 @@ def _names_bugs(columns: list[Column]) -> bool:
 def _are_probes(profile: TableProfile) -> bool:
     """Results that are also said of tests and tickets need times of day, and nothing of a ticket."""
     columns = [it for it in profile.columns if it.texts]
-    times = [it for it in columns if are_dates(it.texts, numbers_too=len(it.texts[0]) >= 10)]
+    times = [it for it in columns if it.is_dated or are_dates(it.texts, numbers_too=len(it.texts[0]) >= 10)]
     if not times:
         return False
     found = find_results([it.name for it in columns], [it.texts for it in columns], {})

@@ -148,8 +148,6 @@ def _measured_sentences(section: Availability) -> Iterator[str]:
         outages = words.plural(section.outages, "outage") if section.outages else "no outage"
         uptime = words.uptime(section.observed, 2)
         yield f"The service was up {uptime} of the {words.span(section.days)} observed, with {outages}."
-    if section.days_unobserved >= 1:
-        yield f"The {words.span(section.days_unobserved)} that nobody watched count as neither up nor down."
     if section.down_since and section.as_of and section.as_of > section.down_since:
         yield f"It has now been down for {words.span((section.as_of - section.down_since) / timedelta(1))}."
     yield outlook(hours) if (hours := section.downtime_hours_next_month) else _TOO_SHORT
@@ -284,10 +282,13 @@ def cautions(section: Availability, timezone: str) -> Iterator[str]:
             yield f"{what}. Until that is mended it counts as {duration(each.hours)}, like an average outage."
     if (more := len(section.doubtful) - _MOST_NAMED) > 0:
         yield f"The times of {more:,}{' or' * (more > 90)} more outages are in doubt too."
-    if section.hold == "old_record" and section.as_of:
+    if section.days_unobserved >= 1:
+        unseen = words.span(section.days_unobserved)
+        yield f"For {unseen} nothing was watched. That counts as neither up nor down."
+    if section.hold == "old_record" and section.as_of and section.days_unobserved <= MONTH / 2:
         yield (
-            f"The record of outages ends on {clock.day(section.as_of)}, or its monitors were paused or "
-            "silent. If it is complete for longer, say so with --as-of DATE (in srgm.toml, observed_until)."
+            f"The record of outages ends on {clock.day(section.as_of)}. If it is complete for longer, "
+            "say so with --as-of DATE (in srgm.toml, observed_until)."
         )
     if section.falling:
         yield "By the Markov model, availability is falling: repairs slow down faster than outages thin out."

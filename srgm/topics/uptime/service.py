@@ -6,7 +6,7 @@ from srgm import words
 from srgm.cards.panels import MOST_ROWS
 from srgm.cards.phrases import ClockWords
 from srgm.data import OutageLog
-from srgm.data.outage_log import UNOBSERVED
+from srgm.data.outage_log import SAME_OUTAGE, UNOBSERVED
 from srgm.data.outages import DownPeriods
 from srgm.data.times import MONTH
 from srgm.judging.steps import most_pressing
@@ -20,7 +20,7 @@ from srgm.topics.uptime.results import Availability
 from srgm.topics.uptime.steps import SET_A_TARGET, next_steps
 
 _VERDICTS = {True: "ready", False: "not_ready", None: "too_early"}
-_EXCLUSIONS = {"up": "not an outage", "paused": "monitor paused"}
+_EXCLUSIONS = {"up": "not an outage", "paused": "monitor paused", SAME_OUTAGE: "part of a counted outage"}
 _MOST_MONTHS = 24
 ASSUMPTIONS = (
     "The service is down while any outage is open, however small a part of it is affected.",

@@ -89,7 +89,9 @@ def figures(section: Availability) -> Iterator[Figure]:
             yield Figure("Chance of breaking it", _complement(chance), f"in the next {period}")
     if (lately := section.last_year) and lately.days:
         outages = f"{words.plural(lately.outages, 'outage')} in the last {words.span(lately.days)}"
-        yield Figure("Uptime", words.uptime(lately.observed, 2), outages)
+        yield Figure(
+            "Uptime", words.uptime(lately.observed, 2), outages + " watched" * (section.days_unobserved >= 1)
+        )
         if lately.hours_between:
             yield Figure("Time between outages", words.span(lately.hours_between / 24), "on average")
         if lately.hours_to_restore:

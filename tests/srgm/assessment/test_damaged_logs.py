@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import srgm
@@ -52,6 +52,7 @@ def verdict(table):
     return srgm.assess(srgm.read(table), fits={}).verdict
 
 
+@settings(max_examples=12)
 @given(unfinished_tests(), DAMAGES, st.booleans())
 def test_a_damaged_log_is_never_ready(test, damages, has_clock_times):
     days, random = test

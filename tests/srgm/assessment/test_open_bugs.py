@@ -161,7 +161,9 @@ def test_titaniums_criticals_leave_its_known_issues_out(reference_data):
     releases = srgm.read_releases(reference_data / "releases/titanium-sdk.releases.csv")
     bugs = open_bugs(
         AssessmentInputs(
-            log, Options(policy={"max_open": {"critical": 0}}), Shipping.of(log, releases, "6.1.0")
+            log,
+            Options(policy={"max_open": {"critical": 0}}),
+            Shipping.of(log, releases, Options(version="6.1.0")),
         )
     )
     criticals = bugs.against("critical")

@@ -26,6 +26,7 @@ def test_ready_is_seldom_wrong_and_seldom_withheld():
     assert result["recognised"] >= 0.6
 
 
+@pytest.mark.refit
 def test_campaigns_that_were_left_out_of_the_prior_are_forecast_well():
     datasets = tuple(reference.datasets("campaigns", "series"))
     rows = pd.DataFrame(row for dataset in datasets for row in campaigns.rows(dataset, datasets))
@@ -36,8 +37,16 @@ def test_campaigns_that_were_left_out_of_the_prior_are_forecast_well():
     ]
     assert (scored["score"] <= 0.8 * scored["baseline"]).all()
     assert scored["inside"].between(0.86, 0.94).all() and (scored["above"] <= 0.07).all()
-    scores = campaigns.variants(datasets)["score"]
+
+
+def test_effort_and_a_plan_help_on_real_campaigns():
+    scores = campaigns.variants(tuple(reference.datasets("campaigns", "series")))["score"]
     assert scores["effort as the clock and the plan"] < scores["effort as the clock"]
+
+
+@pytest.mark.refit
+def test_the_prior_is_the_one_that_the_data_gives():
+    datasets = tuple(reference.datasets("campaigns", "series"))
     # The optimum is flat, so where the search stops depends on the processor. Its score does not.
     best = campaigns.training_score(campaigns.fitted_prior(datasets), datasets)
     assert campaigns.training_score(PRIOR, datasets) == pytest.approx(best, rel=3e-4)

@@ -170,3 +170,8 @@ def test_the_unit_in_a_downtimes_heading_holds(read, refusal):
     hours = [values(read(text.format(unit)), "downtime")[0] for unit in ("ms", "s", "min")]
     assert hours == pytest.approx([0.0005, 0.5, 30])
     assert "Downtime (min)" in refusal(text.format("ticks"))
+
+
+def test_rows_below_a_summary_in_the_middle_are_not_lost(refusal):
+    text = lines([HEADER, *ROWS[:4], [], ["Severity", "Status"], ["High", "3"], ["Low", "1"], [], *ROWS[4:]])
+    assert 'its own rows go on from "5"' in refusal(text)

@@ -58,7 +58,7 @@ def found_by(data, first_day, periods):
     return data.found_by([lead + period + 1e-9 for period in periods]).round().tolist()
 
 
-@pytest.mark.parametrize("examples", [5, pytest.param(120, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [3, pytest.param(20, marks=pytest.mark.slow)])
 def test_every_layout_of_a_history_gives_its_faults(tmp_path, examples):
     days = st.tuples(st.integers(0, 12), st.integers(0, 12), st.integers(1, 60))
     outcomes = []

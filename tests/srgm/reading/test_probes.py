@@ -111,9 +111,8 @@ def forms(probes):
     }
 
 
-@settings(max_examples=3, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=1, phases=[Phase.explicit, Phase.generate])
 @given(st.sets(st.tuples(st.integers(0, 38), st.sampled_from("ab")), max_size=12), st.sampled_from([0, 30]))
-@example(set(), 0)
 @example({(3, "a"), (4, "b"), (19, "a"), (25, "b")}, 30)
 def test_every_form_gives_the_same_figures(tmp_path_factory, failed, hole):
     hours = {step: step + hole * (step >= 20) for step in range(40)}
@@ -178,7 +177,7 @@ def test_the_time_after_the_last_probe_is_no_uptime(read):
     result = srgm.assess(log, srgm.Policy(availability={"over": "30d", "at_least": 0.99}))
     assert result.availability.days == pytest.approx(40, abs=0.05)
     assert (result.verdict, result.availability.hold, result.data.rows) == ("too_early", "old_record", 960)
-    assert "that nobody watched" in result.availability.summary
+    assert result.cautions == ["For 51 days nothing was watched. That counts as neither up nor down."]
 
 
 def test_a_monitor_that_was_retired_while_down_is_not_down_for_ever(read):

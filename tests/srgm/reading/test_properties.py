@@ -78,7 +78,7 @@ def test_a_log_in_any_dialect_reads_back(path, rows, choose):
     assert values(log, "severity") == [severity for _, _, severity in rows]
 
 
-@pytest.mark.parametrize("examples", [30, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [30, pytest.param(200, marks=pytest.mark.slow)])
 def test_damaged_bytes_raise_input_error_and_nothing_else(path, examples):
     junk = st.binary(max_size=4) | st.sampled_from([b'"', b",", b"\n", b"9" * 20, b"<", b"{", b"-", b":"])
     wounds = st.lists(

@@ -186,7 +186,7 @@ def test_the_option_that_a_refusal_names_settles_it(read):
 
 def test_a_few_counts_that_rise_could_be_running_totals(read, refusal):
     text = down("Date,Bugs reported", DAYS[:5], [2, 4, 4, 8, 13])
-    assert "13 faults (--layout cumulative); or as" in refusal(text)
+    assert "13 faults (--layout cumulative)" in refusal(text)
     assert "31 faults (--layout counts)" in refusal(text)
     assert [read(text, layout=layout).found for layout in ("counts", "cumulative")] == [31, 13]
 

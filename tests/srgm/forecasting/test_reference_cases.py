@@ -26,7 +26,6 @@ def test_ready_is_seldom_wrong_and_seldom_withheld():
     assert result["recognised"] >= 0.6
 
 
-@pytest.mark.refit
 def test_campaigns_that_were_left_out_of_the_prior_are_forecast_well():
     datasets = tuple(reference.datasets("campaigns", "series"))
     rows = pd.DataFrame(row for dataset in datasets for row in campaigns.rows(dataset, datasets))
@@ -39,6 +38,7 @@ def test_campaigns_that_were_left_out_of_the_prior_are_forecast_well():
     assert scored["inside"].between(0.86, 0.94).all() and (scored["above"] <= 0.07).all()
 
 
+@pytest.mark.refit
 def test_effort_and_a_plan_help_on_real_campaigns():
     scores = campaigns.variants(tuple(reference.datasets("campaigns", "series")))["score"]
     assert scores["effort as the clock and the plan"] < scores["effort as the clock"]

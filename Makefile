@@ -5,7 +5,7 @@ LINKS := $(addprefix build/typing/prefect_srgm/,cli data_contracts flows tasks _
 # The tests start many processes, and each would compile everything anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow test-refit test-redmine test-gitea test-minio test-old-prefect test-github-schema test-lowest test-newest lint types docs lock chromium schema screenshot
+.PHONY: demo test test-slow test-long test-redmine test-gitea test-minio test-old-prefect test-github-schema test-lowest test-newest lint types docs lock chromium schema screenshot
 
 demo: .venv/.product
 	$(BIN)/srgm demo
@@ -14,10 +14,10 @@ test: .venv/.tools chromium
 	$(BIN)/pytest -n 2 -m "not slow and not redmine and not gitea"
 
 test-slow: .venv/.tools chromium
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "slow and not refit"
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "slow and not long"
 
-test-refit: .venv/.tools
-	$(BIN)/pytest -m refit
+test-long: .venv/.tools chromium
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m long
 
 test-redmine: .venv/.tools
 	tests/redmine/with-redmine.sh $(BIN)/pytest -m redmine tests/redmine

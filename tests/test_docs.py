@@ -32,8 +32,8 @@ FILES = {
 }
 # Commands that install or never end, and the test that runs each.
 RUN_ELSEWHERE = {
-    "pip install": "test_packaging.py::test_the_demo_runs_from_a_new_environment",
-    "srgm demo": "test_packaging.py::test_the_demo_runs_from_a_new_environment",
+    "pip install": "test_packaging.py::test_the_demo_runs_from_a_git_url",
+    "srgm demo": "test_packaging.py::test_the_demo_runs_from_a_git_url",
     "srgm serve": "cli/test_serve.py::test_a_failed_project_is_logged_with_its_cause_and_not_as_a_crash",
     "prefect worker": "cli/test_serve.py::test_a_worker_runs_the_deployments_that_init_writes",
     "prefect deploy": "cli/test_serve.py::test_a_worker_runs_the_deployments_that_init_writes",

@@ -22,7 +22,7 @@ jobs:
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: make lint types docs
       - run: make test
-      - run: make test-slow
+      - run: make test-slow test-long
       - run: make test-redmine
       - uses: mamba-org/setup-micromamba@v2
       - run: make test-gitea test-minio test-old-prefect

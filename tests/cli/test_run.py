@@ -112,7 +112,9 @@ def test_a_server_that_does_not_answer_is_named(tmp_path, start):
 
 @pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
-@pytest.mark.parametrize(("stop", "code"), [("SIGKILL", -9), ("SIGINT", 130)])
+@pytest.mark.parametrize(
+    ("stop", "code"), [pytest.param("SIGKILL", -9, marks=pytest.mark.long), ("SIGINT", 130)]
+)
 def test_a_stopped_run_leaves_no_process_and_blames_no_project(tmp_path, start, home, stop, code):
     space = Workspace(tmp_path, "run.workers = 1")
     for number in range(30):
@@ -142,6 +144,7 @@ def test_a_stopped_run_leaves_no_process_and_blames_no_project(tmp_path, start, 
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_real_histories_get_their_reports_beside_one_that_fails(tmp_path, start, reference_data, server):
     space = Workspace(tmp_path)
     names = pd.read_csv(reference_data / "histories" / "index.csv")["name"][::4]

@@ -163,6 +163,7 @@ def test_a_what_if_from_the_form_shows_its_artifact_and_leaves_the_gate_alone(si
     assert latest_assessment(site.folder / "data", "pay") == standing
 
 
+@pytest.mark.long
 def test_a_worker_runs_the_deployments_that_init_writes(site, worker, tmp_path):
     shutil.copy(site.folder / "bugs.csv", tmp_path)
     site.command(*SRGM, "init", "bugs.csv", "--name", "shop", cwd=tmp_path)
@@ -229,6 +230,7 @@ def test_a_teams_server_that_refuses_is_named(site):
     assert "answered HTTP 401" in site.command(*SRGM, "serve", code=1, PREFECT_API_AUTH_STRING="qa:wrong")
 
 
+@pytest.mark.long
 def test_on_a_teams_server_one_of_the_missed_nights_runs_and_ctrl_c_pauses_the_schedule(site):
     cron = f"0 {datetime.now(UTC).hour} * * *"  # in Kolkata, many hours from now
     own = f'[projects.own]\nsource = {{ kind = "file", path = "bugs.csv" }}\nschedule.cron = "{cron}"\n'

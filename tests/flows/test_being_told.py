@@ -46,6 +46,7 @@ def python(space, api, *arguments):
     )
 
 
+@pytest.mark.long
 def test_news_of_a_killed_run_comes_with_the_next_and_only_then(space, api):
     space.add("killed", simulated_rows(), 'policy.max_remaining = "off"').run("killed")
     space.append('policy.reliability = { over = "9y", at_least = 0.9999 }')

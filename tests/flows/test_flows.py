@@ -134,6 +134,7 @@ def test_the_flows_take_a_project_with_releases(tmp_path, api):
     assert (strict.version, strict.verdict, strict.after_release.days) == ("2.8", "not_ready", 30)
 
 
+@pytest.mark.long
 def test_dask_with_s3_gives_the_same_assessments_as_a_local_run(tmp_path):
     from distributed import LocalCluster
 

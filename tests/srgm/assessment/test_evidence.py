@@ -141,6 +141,7 @@ def test_only_forecasts_that_were_too_low_count_against_the_next(actual, is_flaw
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_real_releases_seldom_turn_ready_or_lose_their_verdict(reference_data):
     found = pd.DataFrame(spoilt_exports.outcomes(list(spoilt_exports.ship_days())[::8]))
     table = spoilt_exports.turned_ready(found, spoilt_exports.ORDINARY).loc["All"]

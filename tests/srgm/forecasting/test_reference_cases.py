@@ -26,25 +26,24 @@ def test_ready_is_seldom_wrong_and_seldom_withheld():
     assert result["recognised"] >= 0.6
 
 
-def test_campaigns_that_were_left_out_of_the_prior_are_forecast_well():
+@pytest.mark.parametrize("refit", [False, pytest.param(True, marks=pytest.mark.long)])
+def test_campaigns_are_forecast_well_also_when_left_out_of_the_prior(refit):
     datasets = tuple(reference.datasets("campaigns", "series"))
-    rows = pd.DataFrame(row for dataset in datasets for row in campaigns.rows(dataset, datasets))
-    scored = rows.groupby(["forecast", "left_out"]).mean()
-    assert scored.index.tolist() == [
-        ("Classic series", "system, from the prior only"),
-        ("Test campaigns", "system"),
-    ]
+    rows = pd.DataFrame(row for it in datasets for row in campaigns.rows(it, datasets if refit else ()))
+    assert (rows.pop("left_out").str.startswith("system") == refit).all()
+    scored = rows.groupby("forecast").mean()
+    assert scored.index.tolist() == ["Classic series", "Test campaigns"]
     assert (scored["score"] <= 0.8 * scored["baseline"]).all()
     assert scored["inside"].between(0.86, 0.94).all() and (scored["above"] <= 0.07).all()
 
 
-@pytest.mark.refit
+@pytest.mark.long
 def test_effort_and_a_plan_help_on_real_campaigns():
     scores = campaigns.variants(tuple(reference.datasets("campaigns", "series")))["score"]
     assert scores["effort as the clock and the plan"] < scores["effort as the clock"]
 
 
-@pytest.mark.refit
+@pytest.mark.long
 def test_the_prior_is_the_one_that_the_data_gives():
     datasets = tuple(reference.datasets("campaigns", "series"))
     # The optimum is flat, so where the search stops depends on the processor. Its score does not.

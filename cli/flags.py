@@ -90,13 +90,11 @@ def pairs(given: list[str], flag: str) -> dict[str, str]:
 
 def reading_keywords(options: dict[str, Any], rules: dict[str, Any]) -> dict[str, Any]:
     """What `srgm.read` takes for these flags."""
+    columns = pairs(options.get("columns", []), "--column")
+    checked = Rules.checked(rules | {"severity_map": _scale(rules.get("severity_map", []), "--severity-map")})
+    results = _scale(options.get("result_map", []), "--result-map")
+    return options | {"result_map": results, "columns": columns, "rules": checked}
 
-    def scale(flags: dict[str, Any], name: str) -> dict[str, dict[str, str]]:
-        given = pairs(flags.get(name, []), f"--{name.replace('_', '-')}")
-        return {name: {theirs: ours.lower() for theirs, ours in given.items()}}
 
-    columns, checked = (
-        pairs(options.get("columns", []), "--column"),
-        Rules.checked(rules | scale(rules, "severity_map")),
-    )
-    return options | scale(options, "result_map") | {"columns": columns, "rules": checked}
+def _scale(given: list[str], flag: str) -> dict[str, str]:
+    return {theirs: ours.lower() for theirs, ours in pairs(given, flag).items()}

@@ -124,6 +124,11 @@ def are_dates(texts: Sequence[str], *, numbers_too: bool = False) -> bool:
     return sum(map(bool, days)) >= 0.6 * max(blanks.count(False), 1)
 
 
+def are_stamps(texts: Sequence[str]) -> bool:
+    """The same under any heading, so a number must be as long as the seconds since 1970."""
+    return are_dates(texts, numbers_too=len(texts[0]) >= 10)
+
+
 def has_clock(texts: Iterable[str]) -> bool:
     """Whether any of these dates has a time of day other than midnight."""
     return any(

@@ -98,6 +98,11 @@ def is_named(name: str, field: str) -> bool:
     return field in (found := log_fields(name)) and found[field][0] == Match.EXACT
 
 
+def are_a_status_pages(names: list[str]) -> bool:
+    """Whether these are the fields of a status page's incidents."""
+    return sum(meaning("outage_words", name) == "status_page" for name in names) > 1
+
+
 def is_about_something_else(name: str) -> bool:
     """Whether a date is none of a defect's own: a deadline, say, or with a dotted name a milestone's."""
     return bool(re.search(r"\w\.\w", name)) or len(words(name)) > 5 or contains(name, "date_words", "other")

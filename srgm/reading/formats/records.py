@@ -11,7 +11,7 @@ import pandas as pd
 
 from srgm.data.table import LIST_SEPARATOR
 from srgm.errors import InputError
-from srgm.reading.dates import are_dates
+from srgm.reading.dates import are_stamps
 from srgm.reading.names import Match, is_named, log_fields, outage_fields, series_role
 from srgm.reading.options import ReadOptions
 from srgm.reading.outages.results import find_results
@@ -211,7 +211,7 @@ def _holds_probes(record: Record) -> bool:
 
     def says(record: Record) -> tuple[bool, bool]:
         names, texts = list(record), [[text_of(value)] for value in record.values()]
-        is_dated = any(are_dates(text, numbers_too=len(text[0]) >= 10) for text in texts)
+        is_dated = any(map(are_stamps, texts))
         return is_dated, any(it.is_headed for it in find_results(names, texts, {}))
 
     lists = {name.lower(): value[0] for name, value in record.items() if _holds_records(value)}

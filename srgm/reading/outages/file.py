@@ -9,8 +9,8 @@ import pandas as pd
 from srgm.data.outage_log import END_UNKNOWN, as_lengths
 from srgm.errors import InputError
 from srgm.reading.date_order import one_order, possible_orders
-from srgm.reading.dates import DateColumn, are_dates, has_clock
-from srgm.reading.names import Match, log_fields, outage_fields
+from srgm.reading.dates import DateColumn, are_stamps, has_clock
+from srgm.reading.names import Match, are_a_status_pages, log_fields, outage_fields
 from srgm.reading.numbers import hours_in, is_number, unit_in
 from srgm.reading.options import LAYOUT, ReadOptions, column_option
 from srgm.reading.outages.probes import takes_turns
@@ -48,7 +48,9 @@ class OutageFile:
         if self._results and "started_at" not in chosen:
             # A probe has one time, whatever its heading.
             others = (at for at in free if at not in self.named["ended_at"] and self._firsts[at])
-            self.filled["started_at"] += [at for at in others if self._is_clock(at) or self._is_stamp(at)]
+            self.filled["started_at"] += [
+                at for at in others if self._is_clock(at) or are_stamps(self._firsts[at])
+            ]
 
     def rows(self, zone: tzinfo) -> pd.DataFrame:
         """With `is_state` where a row is what a monitor said, and not an incident."""
@@ -70,7 +72,7 @@ class OutageFile:
         rows["quarantine"] = table.nothing.mask(is_lost, END_UNKNOWN)
         if not self._results:
             rows.loc[table.overlong, "quarantine"] = END_UNKNOWN
-        if sum(meaning("outage_words", name) == "status_page" for name in table.header) > 1:
+        if are_a_status_pages(table.header):
             updated = table[table.header.index("page")] if "page" in table.header else table.nothing
             rows["page"] = DateColumn("", updated).times("ymd", zone)
         # A row with no start is an outage only if it has several cells, and is no total or repeated header.
@@ -131,10 +133,12 @@ class OutageFile:
         order = one_order([start, end], possible_orders([start, end], self.options.date_order))
         starts, ends, has_end = start.times(order, zone), end.times(order, zone), ~end.blank
         self.notes += start.describe(starts, zone)
-        spans = pd.DataFrame({"second_start": start.times(order, zone, is_summer=False)})
+        spans = pd.DataFrame({"started_at": starts})
+        if self._results:
+            spans["second_start"] = start.times(order, zone, is_summer=False)
         hours = self._hours()
         if hours is None and not self.named["ended_at"]:
-            return spans.assign(started_at=starts, ended_at=ends)
+            return spans.assign(ended_at=ends)
         # When clocks go back, an end that seems to come first is in the hour's second run.
         ends = ends.mask(ends < starts, end.times(order, zone, is_summer=False))
         ends = ends.mask((ends < starts) & has_no_day, ends + _DAY)
@@ -155,7 +159,7 @@ class OutageFile:
             self.notes.append(
                 "The rows have days but no times, so each outage counts for the whole of its days."
             )
-        return spans.assign(started_at=starts, ended_at=ends, has_end=has_end)
+        return spans.assign(ended_at=ends, has_end=has_end)
 
     def _dated(self, field: str) -> list[int]:
         """The candidates that hold dates. One with times of day comes before one with only the day."""
@@ -166,9 +170,6 @@ class OutageFile:
 
     def _is_clock(self, at: int) -> bool:
         return 2 * sum(bool(re.fullmatch(_CLOCK, text)) for text in self._firsts[at]) > len(self._firsts[at])
-
-    def _is_stamp(self, at: int) -> bool:
-        return are_dates(self._firsts[at], numbers_too=len(self._firsts[at][0]) >= 10)
 
     def _moments(self, field: str, dated: list[int], other_days: list[int]) -> tuple[DateColumn, bool]:
         """The times, whose day and clock may be in two columns; and whether the day is borrowed."""

@@ -1,10 +1,10 @@
 """The case for reading a table as outages: a monitor's results, or a list of incidents."""
 
 from srgm.reading.classify import type_of
-from srgm.reading.dates import are_dates, has_clock
-from srgm.reading.names import outage_fields
+from srgm.reading.dates import are_stamps, has_clock
+from srgm.reading.names import are_a_status_pages, outage_fields
 from srgm.reading.outages.results import find_results
-from srgm.reading.vocabulary import contains, key, meaning
+from srgm.reading.vocabulary import contains, key
 from srgm.reading.weighing.profile import Column, TableProfile, is_evenly_dated
 from srgm.reading.weighing.readings import named_counts, other_list, signs_of_defects
 
@@ -24,7 +24,7 @@ def are_outages(profile: TableProfile) -> bool | None:
     if options.layout or is_mapped:
         return options.layout == "outages" or not (options.layout or "opened_at" in options.columns)
     names = [column.name for column in profile.columns]
-    if sum(meaning("outage_words", name) == "status_page" for name in names) > 1:
+    if are_a_status_pages(names):
         return True
     if _names_bugs(columns) or profile.chosen:
         return False
@@ -81,7 +81,7 @@ def _names_bugs(columns: list[Column]) -> bool:
 def _are_probes(profile: TableProfile) -> bool:
     """Results that are also said of tests and tickets need times of day, and nothing of a ticket."""
     columns = [it for it in profile.columns if it.texts]
-    times = [it for it in columns if it.is_dated or are_dates(it.texts, numbers_too=len(it.texts[0]) >= 10)]
+    times = [it for it in columns if it.is_dated or are_stamps(it.texts)]
     if not times:
         return False
     found = find_results([it.name for it in columns], [it.texts for it in columns], {})

@@ -31,9 +31,20 @@ def read(tmp_path, text, **options):
         "Version,Planned,Actual\n2.9,2024-01-20,2024-01-31\n2.10,2024-03-15,\n",
         '[{"tag_name": "2.9", "name": "Winter", "published_at": "2024-01-31T10:00:00Z"},'
         ' {"tag_name": "2.10", "name": "Spring", "published_at": "2024-03-15T10:00:00Z"}]',
+        "# Changelog\n\n## [Unreleased]\n\n## [2.10] - 2024-03-15\n### Fixed\n- Since 2.9, 2024-02-02\n"
+        "## [2.9] - 2024-01-31\n\n[2.9]: https://example.org/compare/2.8...2.9\n",
+        "<!-- generated -->\n# [2.10](https://example.org/2.9...2.10) (2024-03-15)\n\n### 2.9 (2024-01-31)\n",
+        "Changes\r\n=======\r\n\r\nVersion 2.10\r\n------------\r\n\r\nReleased March 15, 2024\r\n\r\n"
+        "Version 2.9 (31 Jan 2024)\r\n-------------------------\r\n",
+        "## 15.03.2024 - 2.10\n## 31.01.2024 - 2.9\n",
+        "Train,Codename,Code freeze,Go-live\n2.9,Ash,2024-01-20,2024-01-31\n2.10,Oak,2024-03-01,2024-03-15\n",
+        "Version,Name,Launch date\n881,2.9,2024-01-31\n902,2.10,2024-03-15\n",
+        "Build,Marketing name,Deployed\n881,2.9,2024-01-31\n902,2.10,2024-03-15\n",
+        "tag_name,draft,prerelease,published_at\nnightly,false,true,2024-04-01\n3.0,true,false,\n"
+        "2.10,false,false,2024-03-15\n2.10-rc1,false,true,2024-03-01\n2.9,false,false,2024-01-31\n",
     ],
 )
-def test_tables_as_people_keep_them(tmp_path, text):
+def test_lists_as_people_keep_them(tmp_path, text):
     assert read(tmp_path, text) == TWO
 
 
@@ -124,26 +135,6 @@ def test_a_repository_that_cannot_tell_names_the_cause(repository, tmp_path, mon
     for folder, cause in causes.items():
         with pytest.raises(srgm.InputError, match=cause):
             srgm.read_releases(tmp_path / folder)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "# Changelog\n\n## [Unreleased]\n\n## [2.10] - 2024-03-15\n### Fixed\n- Since 2.9, 2024-02-02\n"
-        "## [2.9] - 2024-01-31\n\n[2.9]: https://example.org/compare/2.8...2.9\n",
-        "<!-- generated -->\n# [2.10](https://example.org/2.9...2.10) (2024-03-15)\n\n### 2.9 (2024-01-31)\n",
-        "Changes\r\n=======\r\n\r\nVersion 2.10\r\n------------\r\n\r\nReleased March 15, 2024\r\n\r\n"
-        "Version 2.9 (31 Jan 2024)\r\n-------------------------\r\n",
-        "## 15.03.2024 - 2.10\n## 31.01.2024 - 2.9\n",
-        "Train,Codename,Code freeze,Go-live\n2.9,Ash,2024-01-20,2024-01-31\n2.10,Oak,2024-03-01,2024-03-15\n",
-        "Version,Name,Launch date\n881,2.9,2024-01-31\n902,2.10,2024-03-15\n",
-        "Build,Marketing name,Deployed\n881,2.9,2024-01-31\n902,2.10,2024-03-15\n",
-        "tag_name,draft,prerelease,published_at\nnightly,false,true,2024-04-01\n3.0,true,false,\n"
-        "2.10,false,false,2024-03-15\n2.10-rc1,false,true,2024-03-01\n2.9,false,false,2024-01-31\n",
-    ],
-)
-def test_changelogs_calendars_and_flags(tmp_path, text):
-    assert read(tmp_path, text) == TWO
 
 
 def test_a_prerelease_shows_that_its_release_is_coming(tmp_path):

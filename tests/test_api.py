@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+import srgm
+from srgm.examples import simulated_log
 from srgm.models import suite
 
 PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
@@ -46,3 +48,22 @@ def test_the_example_of_a_name_in_the_library_holds(module, name, tmp_path, monk
     curves = dict(suite.CURVES)
     request.addfinalizer(lambda: (suite.CURVES.clear(), suite.CURVES.update(curves)))
     assert doctest.DocTestRunner().run(example_of(module, name)).failed == 0
+
+
+@pytest.mark.slow
+def test_the_examples_of_the_flows_and_tasks_run(api, tmp_path, monkeypatch):
+    from prefect_srgm import flows, tasks
+
+    monkeypatch.chdir(tmp_path)
+    simulated_log(200, 150, 40).to_csv("bugs.csv", index=False)
+    Path("srgm.toml").write_text('[projects.payments]\nsource = { kind = "file", path = "bugs.csv" }\n')
+    batch = tasks.validate(tasks.ingest("payments"))
+    given = {name: getattr(module, name) for module in (flows, tasks) for name in module.__all__}
+    given |= {"srgm": srgm, "batch": batch, "assessment": tasks.assess(batch)}
+    examples = {name: example_of(module, name) for module, name in documented() if "prefect" in module}
+    # This one is of a run that failed.
+    del examples["RunFailed"]
+    for example in examples.values():
+        for line in example.examples:
+            exec(line.source, example.globs | given)
+    assert srgm.store.latest_assessment("data", "payments").project == "payments"

@@ -145,9 +145,9 @@ def test_a_stopped_run_leaves_no_process_and_blames_no_project(tmp_path, start, 
 
 @pytest.mark.slow
 @pytest.mark.long
-def test_real_histories_get_their_reports_beside_one_that_fails(tmp_path, start, reference_data, server):
+def test_every_reference_history_gets_a_report_beside_one_that_fails(tmp_path, start, reference_data, server):
     space = Workspace(tmp_path)
-    names = pd.read_csv(reference_data / "histories" / "index.csv")["name"][::4]
+    names = pd.read_csv(reference_data / "histories" / "index.csv")["name"]
     for name in names:
         path = json.dumps(str(reference_data / "histories" / f"{name}.csv"))
         space.add(name, source=f'{{ kind = "file", path = {path} }}')

@@ -30,9 +30,11 @@ def test_ready_is_seldom_wrong_and_seldom_withheld():
 def test_campaigns_are_forecast_well_also_when_left_out_of_the_prior(refit):
     datasets = tuple(reference.datasets("campaigns", "series"))
     rows = pd.DataFrame(row for it in datasets for row in campaigns.rows(it, datasets if refit else ()))
-    assert (rows.pop("left_out").str.startswith("system") == refit).all()
-    scored = rows.groupby("forecast").mean()
-    assert scored.index.tolist() == ["Classic series", "Test campaigns"]
+    scored = rows.groupby(["forecast", "left_out"]).mean()
+    assert scored.index.tolist() == [
+        ("Classic series", "system, from the prior only" if refit else "nothing"),
+        ("Test campaigns", "system" if refit else "nothing"),
+    ]
     assert (scored["score"] <= 0.8 * scored["baseline"]).all()
     assert scored["inside"].between(0.86, 0.94).all() and (scored["above"] <= 0.07).all()
 

@@ -14,6 +14,7 @@ _EMPTY_SUFFIX = re.compile(
 _PRERELEASE = re.compile(
     r"(?:alpha|beta|rc|cr|pre|preview|prerelease|dev|snapshot|milestone|nightly|canary|next|ea|a|b|m)(?![a-z])"
 )
+_HASH = re.compile(r"(?<![^\W_])(?=\d*[a-f])[\da-f]{7,}(?![^\W_])")
 _SERIES = re.compile(r"(?:\.[x*])+")
 # 2.5.0-881 and 2.5.0.881 are builds of 2.5.0, but 2.5.0.1 is a patch to it.
 _LOWEST_BUILD = 100
@@ -54,7 +55,8 @@ class Version(NamedTuple):
 @lru_cache(maxsize=20_000)
 def parse_version(name: str) -> Version:
     text = name.strip().casefold()
-    if not (parts := _PARTS.fullmatch(text[:200])):
+    parts, commit = _PARTS.fullmatch(text[:200]), _HASH.search(text[:200])
+    if not parts or (commit and commit.start() <= parts.start("numbers") < commit.end()):
         return Version(text, (), "other", "")
     stem, suffix = _EMPTY_PREFIX.sub("", parts["stem"]), _EMPTY_SUFFIX.sub("", parts["suffix"])
     numbers = [int(number) for number in re.split(r"[._]", parts["numbers"])]

@@ -3,17 +3,16 @@
 import os
 import re
 import subprocess
-from collections import Counter
-from collections.abc import Container, Mapping
-from datetime import date, datetime
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import pandas as pd
 
-from srgm.data.releases import Release, Releases
+from srgm.data.releases import Releases
 from srgm.data.times import zone
-from srgm.data.versions import Version, parse_version
 from srgm.errors import InputError
+from srgm.reading.candidates import Candidate, among_tags, choose_releases, named_as_releases
 from srgm.reading.date_order import one_order, possible_orders
 from srgm.reading.dates import DateColumn
 from srgm.reading.formats import find_files, read_tables
@@ -112,20 +111,25 @@ def _of_tables(tables: list[Table], options: ReadOptions, timezone: str) -> Rele
     rows = rows[rows["version"] != table.header[named]].dropna(how="all", subset=["version", "day"])
     if len(rows) > 1 and rows["day"].isna().all():
         raise InputError(f"No release has a day in the column {table.label(dated[0])}.")
-    is_flagged = (is_draft | is_early)[rows.index]
-    left_out, rows = rows["version"][is_flagged].dropna(), rows[~is_flagged]
+    rows = rows[~is_draft[rows.index] & (rows["version"].notna() | ~is_early[rows.index])]
+    tags = {
+        row: Candidate("prerelease" if is_early[row] else "release", name, str(day), True)
+        for row, name, day in rows[["version", "day"]].dropna(subset="version").itertuples()
+    }
+    ours, is_kept = dict.fromkeys(named_as_releases(list(tags.values())), date.min), ~is_early[rows.index]
+    # A forge's export holds whatever was tagged, while a list that people keep holds releases.
+    if key(table.header[named]) == "tagname":
+        is_kept &= rows.index.isin([row for row, tag in tags.items() if tag in ours])
+    rows = rows[is_kept]
     releases = list(
         zip(rows["version"].fillna(""), rows["day"].where(rows["day"].notna(), None), strict=True)
     )
-    if early := list(left_out[~is_draft]):
-        # As among tags, a prerelease shows that its release is coming.
-        tagged, _ = among_tags(dict.fromkeys([*rows["version"].dropna(), *early], date.min), early)
-        releases += [it for it in tagged if it.shipped_at is None]
+    if is_early.any():
+        releases += [it for it in among_tags(ours) if it.shipped_at is None]
     used = listing([table.label(at) for at in (named, *dated)])
     notes = [f"Releases: {len(dict(releases)):,}, from the columns {used}."]
-    notes += [f"Drafts and prereleases are not taken as releases: {listed(left_out, 5)}."] * bool(
-        len(left_out)
-    )
+    if left_out := [name for name in table[named].drop(rows.index).dropna() if name != table.header[named]]:
+        notes += [f"Left out, as drafts, prereleases or no versions of the product: {listed(left_out, 5)}."]
     return Releases(releases, notes, rows["version"][rows["is_out"]].dropna())
 
 
@@ -194,36 +198,13 @@ def read_tags(folder: Path, timezone: str, pattern: str = "*") -> Releases:
         )
     lines = _git(folder, "tag", "--list", "--format=%(creatordate:unix) %(refname:strip=2)", "--", pattern)
     stamped = sorted((int(at), name) for at, name in re.findall(r"(?m)^(\d+) (.*)", lines))
-    days = {name: datetime.fromtimestamp(at, zone(timezone)).date() for at, name in stamped}
-    rows, left_out = among_tags(days)
-    if not rows:
+    tags = [Candidate("release", name, str(datetime.fromtimestamp(at, UTC)), True) for at, name in stamped]
+    releases, left_out = choose_releases(tags, "", pattern, datetime.now(UTC), timezone)
+    if releases is None:
         matching = "" if pattern == "*" else f" that matches {pattern}"
-        raise InputError(f"No tag in {folder}{matching} is a version.")
-    notes = [f"Releases: {sum(day is not None for _, day in rows):,}, from git tags."]
-    notes += [f"Tags that are not taken as releases: {listed(left_out[::-1], 5)}."] if left_out else []
-    return Releases(rows, notes, (name for name, day in rows if day))
-
-
-def among_tags(days: Mapping[str, date], early: Container[str] = ()) -> tuple[list[Release], list[str]]:
-    """The releases among these tags, and the tags left out. Those in `early` are marked as prereleases."""
-    versions = {name: parse_version(name) for name in days}
-    versions |= {
-        name: it._replace(stage="early") for name, it in versions.items() if name in early and it.numbers
-    }
-    versions = {name: it for name, it in versions.items() if it.stage in ("final", "early")}
-    stems = Counter(it.stem for it in versions.values())
-    stem = stems.most_common(1)[0][0] if stems else ""
-    ours = {name: it for name, it in versions.items() if it.stem == stem}
-    finals: dict[Version, Release] = {}
-    # A tag such as v2 moves on with each release, so of two alike the fuller name is the release.
-    for name in sorted(ours, key=lambda name: (-name.count("."), days[name])):
-        if ours[name].stage == "final":
-            finals.setdefault(ours[name], Release(name, days[name]))
-    highest = max((it.numbers for it in finals), default=())
-    coming = min((it.numbers for it in ours.values() if it.numbers > highest), default=None)
-    planned = f"{stem} {'.'.join(map(str, (*coming, 0)[: max(len(coming), 2)]))}".strip() if coming else None
-    rows = [*finals.values(), *([Release(planned, None)] if planned else [])]
-    return rows, [name for name in days if name not in ours]
+        advice = [*left_out, "A pattern in releases.tags picks others."] * bool(left_out)
+        raise InputError(" ".join([f"No tag in {folder}{matching} is a version.", *advice]))
+    return releases
 
 
 def _git(folder: Path, *arguments: str) -> str:

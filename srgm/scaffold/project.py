@@ -14,6 +14,7 @@ from srgm.assessment import Assessment
 from srgm.config import Project, load_config
 from srgm.config.project import check_project_name, fetch
 from srgm.data import DefectLog, OutageLog
+from srgm.data.releases import Releases
 from srgm.errors import InputError
 from srgm.files import disk
 from srgm.files.folder import Folder
@@ -29,6 +30,7 @@ from srgm.sources.sync.client import probe
 from srgm.sources.tracker import TrackerSource
 
 _IDENTITY = ("kind", "url", "project", "path")
+_RELEASES_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,7 @@ def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator
     context = FetchContext(config.base, Folder(config.store) / SYNCS_FOLDER, progress=progress)
     data, releases, outages = fetch(project, context)
     yield from data.notes if isinstance(source, TrackerSource) else data.notes[:1]
-    yield from releases.notes if releases else ()
+    yield from [*releases.notes[:1], *_newest(releases), *releases.notes[1:]] if releases else ()
     assessment = project.assess(data, name, releases=releases, outages=outages)
     if assessment.data.kind == "outage_log":
         yield from [] if assessment.criteria else [f"For a verdict, set policy.availability in {path.name}."]
@@ -134,6 +136,13 @@ def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator
     yield from (f"{sentence} Until then, `srgm gate` stays shut." for sentence in assessment.unchecked)
     if releases and "max_remaining" in project.policy.model_fields_set:
         yield f"The max_remaining in {path.name} applies too. Remove it to judge by the forecast alone."
+
+
+def _newest(releases: Releases) -> Iterator[str]:
+    """By name, so that a wrong list is seen on the first day."""
+    for release in list(releases)[: -_RELEASES_SHOWN - 1 : -1]:
+        day = words.day(release.shipped_at) if release.shipped_at else "no day set"
+        yield f"  {release.version}: {'shipped ' * (release.version in releases.confirmed)}{day}"
 
 
 def _counts(assessment: Assessment, project: Project) -> str:

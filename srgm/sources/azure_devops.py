@@ -14,8 +14,8 @@ import pandas as pd
 from pydantic import field_validator
 
 from srgm.errors import InputError
+from srgm.reading.candidates import Candidate
 from srgm.reading.classify import outcome_of
-from srgm.sources.candidates import Candidate
 from srgm.sources.sync.api import Api, History, Issue, Page, listed, pages, text
 from srgm.sources.sync.client import Client, Credentials, Json, RejectedError, TokenRefusedError
 from srgm.sources.sync.fields import says_found_in, version_answers

@@ -7,7 +7,7 @@ from urllib.parse import parse_qs, urlencode, urljoin, urlsplit
 
 from pydantic import AfterValidator
 
-from srgm.sources.candidates import Candidate
+from srgm.reading.candidates import Candidate
 from srgm.sources.sync.api import Api, Issue, Page, SourceT, all_items, listed
 from srgm.sources.sync.client import Json, TokenRefusedError
 from srgm.sources.sync.fields import answer_to, form_answers, version_answers

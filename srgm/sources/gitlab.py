@@ -3,7 +3,7 @@
 from typing import Any, ClassVar, Literal
 from urllib.parse import quote, unquote
 
-from srgm.sources.candidates import Candidate
+from srgm.reading.candidates import Candidate
 from srgm.sources.forge import ForgeApi
 from srgm.sources.sync.api import DUPLICATE, MOVED, History, Issue, Page, all_items
 from srgm.sources.sync.client import Client, Json, RejectedError
@@ -79,4 +79,5 @@ class GitLabApi(ForgeApi[GitLabSource]):
 
     def milestone(self, item: Json) -> Candidate:
         """It has no closing time."""
-        return Candidate("milestone", item["title"], item.get("due_date"), item["state"] == "closed")
+        is_closed, is_groups = item["state"] == "closed", bool(item.get("group_id"))
+        return Candidate("milestone", item["title"], item.get("due_date"), is_closed, is_groups)

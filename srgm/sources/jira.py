@@ -13,9 +13,9 @@ from urllib.parse import quote, urlsplit
 from pydantic import StringConstraints, field_validator
 
 from srgm.errors import InputError, SourceError
+from srgm.reading.candidates import Candidate
 from srgm.reading.names import is_named
 from srgm.reading.vocabulary import meaning
-from srgm.sources.candidates import Candidate
 from srgm.sources.sync.api import Api, History, Issue, Page, all_items, batches, listed, text
 from srgm.sources.sync.client import Client, Credentials, Json, RejectedError, TokenRefusedError
 from srgm.sources.sync.fields import says_found_in, version_answers

@@ -7,9 +7,9 @@ from urllib.parse import quote
 import pandas as pd
 
 from srgm.errors import SourceError
+from srgm.reading.candidates import Candidate
 from srgm.reading.classify import ID_MARK
 from srgm.reading.names import is_named
-from srgm.sources.candidates import Candidate
 from srgm.sources.sync.api import DUPLICATE, Api, History, Issue, Page, all_items, batches, listed, text
 from srgm.sources.sync.client import Client, Json, RejectedError, TokenRefusedError
 from srgm.sources.sync.fields import says_found_in, values_named, version_answers
@@ -65,13 +65,12 @@ class RedmineApi(Api[RedmineSource]):
         return History(sum(old in self._closed_ids and new not in self._closed_ids for old, new in moves))
 
     def releases(self) -> list[Candidate]:
-        """Many teams never close a version, so its date must tell once a later one is due."""
-        today, found = f"{self.client.began:%Y-%m-%d}", []
-        days = [version.get("due_date") or today for version in self._versions]
-        last_due = max((day for day in days if day < today), default="")
-        for version, day in zip(self._versions, days, strict=True):
-            is_shipped = version["status"] == "closed" or (None if day < last_due else False)
-            found.append(Candidate("version", version["name"], version.get("due_date"), is_shipped))
+        """The list also has the versions that other projects share with this one."""
+        found = []
+        for it in self._versions:
+            is_shared = it.get("sharing", "none") != "none" and it["project"]["id"] != self._project_id
+            is_closed = it["status"] == "closed"
+            found.append(Candidate("version", it["name"], it.get("due_date"), is_closed or None, is_shared))
         return found
 
     def silent_changes(self, issues: pd.DataFrame) -> list[Issue]:
@@ -127,10 +126,17 @@ class RedmineApi(Api[RedmineSource]):
         is_id = form in ("enumeration", "version") if form else not columns.isdisjoint(_NEVER_NUMBERS)
         return labels.get(value) or (ID_MARK + value if is_id else value)
 
+    @property
+    def _base(self) -> str:
+        return f"{self.url}/projects/{quote(self.source.project, safe='')}"
+
+    @cached_property
+    def _project_id(self) -> int:
+        return int(self.client.ask(f"{self._base}.json")["project"]["id"])
+
     @cached_property
     def _versions(self) -> list[Json]:
-        url = f"{self.url}/projects/{quote(self.source.project, safe='')}/versions.json"
-        return listed(self.client.ask(url)["versions"])
+        return listed(self.client.ask(f"{self._base}/versions.json")["versions"])
 
     @cached_property
     def _version_names(self) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -67,6 +68,8 @@ class TrackerReleases(Settings):
     kind: Literal["tracker"]
     names: str = "*"
     """A pattern, such as "server-*", where the tracker holds several products."""
+    shared: bool = False
+    """Also take a GitLab group's milestones, or the versions that other Redmine projects share."""
 
 
 ReleaseSource = ListedRelease | ReleaseFile | ReleaseTags | TrackerReleases
@@ -104,11 +107,11 @@ def has_releases(source: Source) -> bool:
 def fetch_with_releases(
     source: Source, sources: Sequence[ReleaseSource], context: FetchContext
 ) -> tuple[AnyData, Releases | None]:
-    names = next((each.names for each in sources if isinstance(each, TrackerReleases)), None)
-    if names and isinstance(source, TrackerSource):
-        log, synced = source.synced(context, names)
-        return log, fetch_releases(sources, context.base, context.timezone, synced)
-    return source.fetch(context), fetch_releases(sources, context.base, context.timezone)
+    merged = partial(fetch_releases, sources, context.base, context.timezone)
+    if not isinstance(source, TrackerSource):
+        return source.fetch(context), merged()
+    wanted = next((each for each in sources if isinstance(each, TrackerReleases)), None)
+    return source.synced(context, wanted and wanted.names, bool(wanted and wanted.shared), merged)
 
 
 def fetch_releases(

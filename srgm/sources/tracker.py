@@ -14,16 +14,17 @@ from srgm.data.releases import Releases
 from srgm.errors import SourceError, UnreachableError
 from srgm.files.folder import Folder
 from srgm.files.formats import FORMAT_VERSION, read_json
+from srgm.reading.candidates import Candidate, choose_releases
 from srgm.sources.base import FetchContext
-from srgm.sources.candidates import Candidate, choose_releases
 from srgm.sources.sync.api import Api
 from srgm.sources.sync.client import Client, RejectedError, TokenRefusedError
 from srgm.sources.sync.defects import defect_log, defects_of, is_defect, version_note
-from srgm.sources.sync.fields import version_columns
+from srgm.sources.sync.fields import version_columns, without_fixes_in
 from srgm.sources.sync.issues import DUE, IssueCopy, SyncState
 from srgm.sources.sync.settings import TrackerSettings
 
 _LOCK_SECONDS = 6 * 3600
+_NO_RELEASES = "lists no releases. Until it does, there is no forecast for a ship day."
 
 
 class _ReleaseCopy(BaseModel):
@@ -33,6 +34,7 @@ class _ReleaseCopy(BaseModel):
     entries: list[Candidate]
     recent: list[Candidate] | None = None
     """While the tracker still gives these, the others need not be read again."""
+    notes: list[str] = []
 
 
 class _Failure(BaseModel):
@@ -51,9 +53,15 @@ class TrackerSource(TrackerSettings):
     def fetch(self, context: FetchContext) -> DefectLog:
         return self.synced(context)[0]
 
-    def synced(self, context: FetchContext, names: str | None = None) -> tuple[DefectLog, Releases | None]:
-        """The log. With a pattern for their `names`, also the tracker's releases, if it has any."""
-        folder, releases = context.syncs / self.sync_name, None
+    def synced(
+        self,
+        context: FetchContext,
+        names: str | None = None,
+        shared: bool = False,
+        with_others: Callable[[Releases | None], Releases | None] = lambda releases: releases,
+    ) -> tuple[DefectLog, Releases | None]:
+        """The log and the project's releases. With a pattern for their `names`, the tracker's are read."""
+        folder, own, notes, foreign = context.syncs / self.sync_name, None, [], set()
         with folder.lock(_LOCK_SECONDS), ExitStack() as connections:
             connect = cache(lambda: self.api(connections.enter_context(self.client(context))))
             copy = IssueCopy.load(folder, self)
@@ -61,26 +69,27 @@ class TrackerSource(TrackerSettings):
                 with self._failing_once(folder, "failure.json", context):
                     copy.update(connect(), full=context.full)
             if names is not None:
-                listed = self._candidates(connect, folder, copy.state, context)
-                releases = choose_releases(listed, self.label, names, copy.state.as_of, context.timezone)
+                listed, now = self._candidates(connect, folder, copy.state, context), copy.state.as_of
+                own, why = choose_releases(listed.entries, self.label, names, now, context.timezone, shared)
+                notes = listed.notes + ([] if own else [f"{self.label} {_NO_RELEASES}", *why])
+                foreign = {entry.name.strip() for entry in listed.entries if entry.is_shared}
+            releases = with_others(own)
             found_in = version_columns(copy.issues, self, releases)
-            rows = defects_of(copy.issues, self, context, found_in)
+            rows = defects_of(without_fixes_in(foreign, copy.issues, releases), self, context, found_in)
             defects = rows[is_defect(rows)]
             due = (copy.issues["history"] == DUE) & copy.issues.index.isin(defects.index)
             if self.reopenings and due.any():
                 copy.add_histories(due, connect)
-        notes = [] if names is None else [version_note(defects, self, found_in)]
-        if names is not None and releases is None:
-            notes += [f"{self.label} lists no releases. Until it does, there is no forecast for a ship day."]
+        notes = [] if names is None else [version_note(defects, self, found_in), *notes]
         return defect_log(rows, copy, self, context, notes), releases
 
     def _candidates(
         self, connect: Callable[[], Api[Any]], folder: Folder, issues: SyncState, context: FetchContext
-    ) -> list[Candidate]:
+    ) -> _ReleaseCopy:
         """The tracker's list of releases, which is read whole whenever its issues were."""
         stored, now = read_json(folder, "releases.json", _ReleaseCopy.model_validate), datetime.now(UTC)
         if stored and _in_this_run(stored.synced_at, context) and stored.synced_at >= issues.synced_at:
-            return stored.entries
+            return stored
         with self._failing_once(folder, "releases-failure.json", context):
             try:
                 with (api := connect()).reading_replies():
@@ -89,8 +98,10 @@ class TrackerSource(TrackerSettings):
                     if stored and is_same and stored.read_whole_at >= issues.compared_at:
                         fresh = stored.model_copy(update={"synced_at": now})
                     else:
+                        api.notes.clear()
                         entries = api.releases()
                         fresh = _ReleaseCopy(synced_at=now, read_whole_at=now, entries=entries, recent=recent)
+                        fresh.notes = list(api.notes)
             except (RejectedError, TokenRefusedError) as error:
                 raise SourceError(
                     "Its issues were read, but not its releases. For those, a token needs "
@@ -102,7 +113,7 @@ class TrackerSource(TrackerSettings):
                     "have lost its access to them. If they are really gone, run once with --full."
                 )
         folder.write("releases.json", fresh.model_dump_json().encode())
-        return fresh.entries
+        return fresh
 
     @contextmanager
     def _failing_once(self, folder: Folder, name: str, context: FetchContext) -> Iterator[None]:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from srgm.data.table import LIST_SEPARATOR
 from srgm.errors import InputError, SourceError
-from srgm.sources.candidates import Candidate
+from srgm.reading.candidates import Candidate
 from srgm.sources.sync.client import Client, Json, RejectedError
 from srgm.sources.sync.settings import TrackerSettings
 

@@ -115,6 +115,13 @@ def version_columns(
     return found or _labelled(labels, _from_labels(labels, _if_bare))
 
 
+def without_fixes_in(shared: set[str], issues: pd.DataFrame, releases: Releases | None) -> pd.DataFrame:
+    """A group's work period "19.12" is no later release of ours, so it must not lift a blocker from 1.3."""
+    matcher = Matcher([version for version, _ in releases or ()], shared)
+    is_foreign = issues["fix_versions"].isin([name for name in shared if not matcher.same(name)])
+    return issues.assign(fix_versions=issues["fix_versions"].mask(is_foreign))
+
+
 def after_prefix(labels: pd.Series, prefixes: list[str], column: str) -> pd.Series:
     """What follows one of the prefixes, in labels such as "area/ui" and "affects: 2.1"."""
     # "version-control" names no version, and "v2.0" does.

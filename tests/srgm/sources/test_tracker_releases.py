@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from srgm import InputError, SourceError
-from srgm.sources.candidates import Candidate, choose_releases
+from srgm.reading.candidates import Candidate, choose_releases
 from tests.srgm.sources.standins.every import STAND_INS, AzureDevOps, Bugzilla, Gitea, GitHub, GitLab, Redmine
 from tests.srgm.sources.standins.server import Version
 
@@ -134,7 +134,7 @@ def test_only_the_products_own_finished_releases_have_shipped():
         Candidate("milestone", "Sprint 12", "2025-05-05", False),
         Candidate("milestone", "3.0", "2025-04-04T10:00:00Z", True),
     ]
-    releases = choose_releases(entries, "GitHub", "*", datetime(2025, 5, 1, tzinfo=UTC), "Europe/Berlin")
+    releases, _ = choose_releases(entries, "GitHub", "*", datetime(2025, 5, 1, tzinfo=UTC), "Europe/Berlin")
     assert list(releases) == [
         ("v1.0.0", date(2025, 1, 11)),
         ("v1.1.0", date(2025, 3, 1)),

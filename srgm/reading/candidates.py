@@ -46,9 +46,8 @@ def choose_releases(
 ) -> tuple[Releases | None, list[str]]:
     """The releases, and why the rest is left out. Only what has shipped gets a day in the past."""
     today = now.astimezone(zone(timezone)).date()
-    days = {
-        it: _day(it.when, timezone) for it in entries if it.name.strip() and fnmatchcase(it.name, pattern)
-    }
+    picked = (entry for entry in entries if entry.name.strip() and fnmatchcase(entry.name, pattern))
+    days = {entry: _day(entry.when, timezone) for entry in picked}
     foreign = [] if shared else _foreign(days)
     own = sorted((it for it in days if not (foreign and it.is_shared)), key=lambda it: it.is_shared)
     ours = named_as_releases(own, is_picked=pattern != "*")
@@ -94,7 +93,8 @@ def named_as_releases(entries: list[Candidate], *, is_picked: bool = False) -> l
     entries = [it for it in entries if is_picked or not _PERIOD.search(it.version.stem)]
     numbered = [it for it in entries if it.version.stage == "final" or _is_early_tag(it)]
     # Milestones and iterations also stand for phases and themes, so "Phase 2" shows no numbering.
-    stem = _product_stem([it for it in numbered if is_picked or it.is_published or _is_plain(it)])
+    voters = [it for it in numbered if is_picked or it.is_published or _is_plain(it)]
+    stem, numbered = (_product_stem(voters), numbered) if voters else ("", [])
     alike = [it for it in numbered if it.version.stem == stem or not (it.version.stem or it.is_published)]
     top = max((it.version.numbers[0] for it in alike if _is_dotted(it)), default=float("inf"))
     for number in sorted(it.version.numbers[0] for it in alike):
@@ -123,9 +123,9 @@ def _product_stem(entries: list[Candidate]) -> str:
     def sureness(entry: Candidate) -> tuple[bool, ...]:
         return entry.version.stage == "final", entry.is_published, _is_plain(entry)
 
-    best = max(map(sureness, entries), default=None)
+    best = max(map(sureness, entries))
     voters = [it for it in entries if sureness(it) == best]
-    stem = next((stem for stem, _ in Counter(it.version.stem for it in voters).most_common(1)), "")
+    stem = Counter(it.version.stem for it in voters).most_common(1)[0][0]
     bare, prefixed = ([it.when or "" for it in voters if it.version.stem == each] for each in ("", stem))
     # Beside bare versions, a prefix marks a side product. If they ended before it began, it replaced them.
     return "" if len(bare) > 1 and max(bare) >= min(prefixed) else stem

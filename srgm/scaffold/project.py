@@ -140,9 +140,9 @@ def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator
 
 def _newest(releases: Releases) -> Iterator[str]:
     """By name, so that a wrong list is seen on the first day."""
-    for release in list(releases)[: -_RELEASES_SHOWN - 1 : -1]:
-        day = words.day(release.shipped_at) if release.shipped_at else "no day set"
-        yield f"  {release.version}: {'shipped ' * (release.version in releases.confirmed)}{day}"
+    for version, day in list(releases)[::-1][:_RELEASES_SHOWN]:
+        how = "shipped on" if version in releases.confirmed else "listed for"
+        yield f"  {version}: {f'{how} {words.day(day)}' if day else 'planned, with no day'}"
 
 
 def _counts(assessment: Assessment, project: Project) -> str:

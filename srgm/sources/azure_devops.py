@@ -51,7 +51,7 @@ class AzureDevOpsSource(TrackerSource):
 
     kind: Literal["azure_devops"] = "azure_devops"
     api_version: str = "7.1"
-    """An older Azure DevOps Server is asked in the latest version that it has."""
+    """An older Azure DevOps Server is asked in the last whole version that it has."""
 
     def api(self, client: Client) -> "AzureDevOpsApi":
         return AzureDevOpsApi(self, client)
@@ -124,9 +124,10 @@ class AzureDevOpsApi(Api[AzureDevOpsSource]):
         except RejectedError as error:
             # The refusal names the version that was asked for, and then the server's own, in any language.
             named = re.findall(r"(?<![\d.])\d\.\d(?!\.?\d)", str(error).partition(" with 400 ")[2])
-            if named[:1] != [self._version] or named[-1] >= self._version:
+            # A server's own x.1 can have these calls as previews only, and x.0 has them for good.
+            if named[:1] != [self._version] or (whole := f"{named[-1][0]}.0") >= self._version:
                 raise
-            self._version = named[-1]
+            self._version = whole
             return self._call(path, params, body)
 
     def _ids_after(self, since: str | None, last: int) -> list[int]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Any, Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import model_validator
 
@@ -48,11 +49,20 @@ class BugzillaSource(TrackerSource):
     """The login that owns the key. Bugzilla 5.0 needs it to confirm the key."""
 
     def api(self, client: Client) -> "BugzillaApi":
+        # A stock Bugzilla reads no header, and answers as to a stranger. Red Hat's refuses the parameter.
+        if (token := client.credentials.token) and not self._is_red_hats(client):
+            client.credentials = Credentials(token, params={"Bugzilla_api_key": token})
         return BugzillaApi(self, client)
 
-    def credentials(self, token: str) -> Credentials:
-        # A stock Bugzilla reads no header, and would answer as to a stranger.
-        return Credentials(token, params={"Bugzilla_api_key": token})
+    def _is_red_hats(self, client: Client) -> bool:
+        """Asked as a stranger, since it is not yet known where the key may go."""
+        credentials, client.credentials = client.credentials, Credentials()
+        try:
+            return ".rh" in str(client.ask(f"{self.api_url}/version"))
+        except (RejectedError, TokenRefusedError):
+            return str(urlsplit(self.url).hostname).endswith(".redhat.com")
+        finally:
+            client.credentials = credentials
 
     @property
     def parameters(self) -> dict[str, list[str]]:
@@ -143,7 +153,7 @@ class BugzillaApi(Api[BugzillaSource]):
             severity_original=bug.get("severity"),
             priority=bug.get("priority"),
             component=bug.get("component"),
-            versions=None if bug.get("version") in _NO_VERSION else bug.get("version"),
+            versions=None if text(bug.get("version")) in _NO_VERSION else bug.get("version"),
             fix_versions=None if milestone in _NO_VERSION else milestone,
             labels=bug.get("keywords"),
             resolution=bug.get("resolution"),

@@ -2,15 +2,17 @@
 
 import re
 from abc import abstractmethod
+from functools import partial
 from typing import Annotated, Any, ClassVar
 from urllib.parse import parse_qs, urlencode, urljoin, urlsplit
 
 from pydantic import AfterValidator
 
 from srgm.reading.candidates import Candidate
-from srgm.sources.sync.api import Api, Issue, Page, SourceT, all_items, listed
-from srgm.sources.sync.client import Json, TokenRefusedError
-from srgm.sources.sync.fields import answer_to, form_answers, version_answers
+from srgm.sources.sync.api import Api, Issue, Page, SourceT, all_items, listed, pages
+from srgm.sources.sync.client import Json, RejectedError, TokenRefusedError
+from srgm.sources.sync.fields import answer_to, version_answers
+from srgm.sources.sync.forms import form_answers
 from srgm.sources.sync.settings import Name
 
 
@@ -54,7 +56,10 @@ class ForgeApi(Api[SourceT]):
 
     def common_issue(self, item: Json, custom_fields: Json, **columns: Any) -> Issue:
         number, url, body = self.issue_keys
-        form, own = form_answers(item.get(body)), {name.lower(): it for name, it in custom_fields.items()}
+        # GitLab's project may be given by its number, but an issue's address has its name.
+        product = (item.get(url) or "").replace("/-/", "/").rsplit("/", 3)[-3:][0]
+        form = form_answers(item.get(body), product)
+        own = {name.lower(): it for name, it in custom_fields.items()}
         return Issue(
             key=item[number],
             url=item.get(url),
@@ -66,18 +71,26 @@ class ForgeApi(Api[SourceT]):
             status=item["state"],
             fix_versions=item.get("milestone"),
             labels=item.get("labels"),
-            answers=version_answers(custom_fields.items(), form),
+            answers=version_answers(custom_fields.items(), form, product),
             mapped=self.mapped(lambda name: own.get(name.lower(), item.get(name)) or answer_to(form, name)),
             **columns,
         )
 
     def releases(self) -> list[Candidate]:
-        releases = all_items(self.linked, "releases", {})
+        releases: list[Json] = []
+        try:
+            for items, _ in pages(partial(self.linked, "releases", {})):
+                releases += items
+        except RejectedError as error:
+            if error.status != 422 or not releases:
+                raise
+            count = len({item["tag_name"] for item in releases})
+            self.notes.append(f"{self.source.tracker} lists only the newest {count:,} releases.")
         return self._candidates(releases, all_items(self.linked, "milestones", self.all_milestones))
 
-    def recent_releases(self) -> list[Candidate]:
-        releases = self.linked("releases", {}, None)[0]
-        return self._candidates(releases, self.linked("milestones", self.open_milestones, None)[0])
+    def recent_releases(self) -> list[Candidate] | None:
+        milestones, more = self.linked("milestones", self.open_milestones, None)
+        return None if more else self._candidates(self.linked("releases", {}, None)[0], milestones)
 
     def release(self, item: Json) -> Candidate:
         name, when = item["tag_name"], item["published_at"]  # `created_at` is the commit's time
@@ -88,19 +101,24 @@ class ForgeApi(Api[SourceT]):
         return Candidate("milestone", item["title"], (is_closed and item.get("closed_at")) or due, is_closed)
 
     def linked(self, path: str, params: Json, cursor: Json | None) -> Page:
-        """A page of one of the project's lists, by the `Link` header. Some items may come twice."""
+        """A page of one of the project's lists, by its `Link` or its total. Some items may come twice."""
         params = {name: value for name, value in (params | self.page_size).items() if value is not None}
         link = cursor["next"] if cursor else _link(f"{self.base}/{path}", params)
         body, reply = self.client.request(link)
         items, total = listed(body), reply.headers.get("x-total") or reply.headers.get("x-total-count")
-        query = parse_qs(urlsplit(link).query)
+        query, seen = parse_qs(urlsplit(link).query), len(items) + (cursor["seen"] if cursor else 0)
+        following = reply.links.get("next", {}).get("url")
         is_numbered = "page" in query and not query.keys() & {"after", "cursor", "id_after"}
+        # Gitea's milestones come with a total and no links.
+        if is_numbered and items and not reply.links and seen < int(total or 0):
+            following = "?" + urlencode(query | {"page": [int(query["page"][0]) + 1]}, doseq=True)
         if cursor and is_numbered and (total is None or total != cursor["total"]):
             # A deletion moves every later item up, so one may have slipped onto the page before.
             items += listed(self.client.ask(cursor["previous"]))
-        if (following := reply.links.get("next", {}).get("url")) is None:
+        if following is None:
             return items, None
-        return items, {"previous": link, "next": _link(urljoin(link, following), params), "total": total}
+        following = _link(urljoin(link, following), params)
+        return items, {"previous": link, "next": following, "total": total, "seen": seen}
 
     def _candidates(self, releases: list[Json], milestones: list[Json]) -> list[Candidate]:
         published = (item for item in releases if not item.get("draft"))

@@ -14,7 +14,7 @@ class GiteaSource(TrackerSource):
     """The issues of the repository that `project` names as OWNER/REPOSITORY."""
 
     tracker = "Gitea"
-    revision = 2
+    revision = 3
     api_path = "/api/v1"
     token_header = ("Authorization", "token ")
     token_needed = "an access token with the scopes read:issue and, for the releases, read:repository"
@@ -33,7 +33,7 @@ class GiteaSource(TrackerSource):
 
 
 class GiteaApi(ForgeApi[GiteaSource]):
-    page_size: ClassVar = {"limit": "50"}
+    page_size: ClassVar = {"limit": "50", "page": "1"}
 
     def issue_parameters(self, since: str | None) -> Json:
         return {"state": "all", "type": "issues", "since": since}

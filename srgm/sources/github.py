@@ -15,7 +15,7 @@ class GitHubSource(TrackerSource):
     """The issues of the repository that `project` names as OWNER/REPOSITORY."""
 
     tracker = "GitHub"
-    revision = 3
+    revision = 4
     api_path = "/api/v3"
     token_needed = (
         'a fine-grained personal access token with "Issues: read-only" on the repository, and for its '

@@ -110,8 +110,9 @@ def fetch_with_releases(
     merged = partial(fetch_releases, sources, context.base, context.timezone)
     if not isinstance(source, TrackerSource):
         return source.fetch(context), merged()
-    wanted = next((each for each in sources if isinstance(each, TrackerReleases)), None)
-    return source.synced(context, wanted and wanted.names, bool(wanted and wanted.shared), merged)
+    own = [(each.names, each.shared) for each in sources if isinstance(each, TrackerReleases)]
+    names, shared = own[0] if own else (None, False)
+    return source.synced(context, names, shared, merged)
 
 
 def fetch_releases(

@@ -78,6 +78,17 @@ def test_a_server_is_asked_what_it_is_and_what_it_holds(init, monkeypatch, token
     assert said in done.out
 
 
+def test_it_names_the_newest_releases_and_what_it_left_out(init, monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setenv("GITEA_TOKEN", TOKEN)
+    with Gitea() as tracker:
+        tracker.add(3)
+        tracker.versions = [Version("2.1", date(2025, 1, 1)), Version("2.2", None, False)]
+        said = srgm_command("init", f"{tracker.origin}/acme/shop/issues").out
+    left_out = 'Left out, as not named like the product\'s versions: "Backlog".'
+    assert f"\n  2.2: planned, with no day\n  2.1: shipped on 1 Jan 2025\n{left_out}\n" in said
+
+
 def test_it_says_why_the_report_counts_fewer_than_there_are(init):
     Path("bugs.csv").write_text("id,opened_at\n" + "".join(f"{day},2026-01-{day}\n" for day in range(10, 30)))
     init("bugs.csv")

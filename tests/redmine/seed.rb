@@ -71,3 +71,15 @@ versions.each_with_index do |version, minor|
   end
 end
 versions.first(9).each { |version| version.update!(status: 'closed') }
+
+# "plugin" is late with 2.1, and shares it. The versions of "platform" show in its list too.
+platform = Project.create!(name: 'platform', identifier: 'platform', is_public: true)
+plugin = Project.create!(name: 'plugin', identifier: 'plugin', is_public: true, parent: platform)
+plugin.versions.create!(name: '2.0', effective_date: Date.new(2025, 1, 10), status: 'closed')
+plugin.versions.create!(name: '2.1', effective_date: Date.new(2025, 4, 2), sharing: 'descendants')
+{ '2.0' => Date.new(2024, 6, 1), '7.0' => Date.new(2025, 6, 1), '7.1' => Date.today + 30 }.each do |name, day|
+  platform.versions.create!(name: name, effective_date: day, sharing: 'descendants', status: day.past? ? 'closed' : 'open')
+end
+Issue.create!(
+  project: plugin.reload, author: admin, subject: 'Fault 1', tracker: bug, fixed_version: platform.versions.find_by!(name: '7.1')
+)

@@ -2,7 +2,7 @@
 
 import json
 import os
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import httpx
 import pandas as pd
@@ -13,6 +13,9 @@ from srgm.files.folder import Folder
 from srgm.sources import FetchContext
 from srgm.sources.base import parse_source
 from srgm.store import latest_assessment
+from tests.srgm.sources.standins.redmine import Redmine
+from tests.srgm.sources.standins.server import TOKEN
+from tests.srgm.sources.standins.shape import departures, replies_in_a_sync
 from tests.user import follow_seeded_product, srgm_in, stored_tables
 
 URL = os.environ.get("SRGM_REDMINE_URL")
@@ -104,6 +107,39 @@ def test_a_wrong_key_fails_although_the_project_is_public(fetch, monkeypatch):
     monkeypatch.setenv("REDMINE_TOKEN", "0123456789abcdef")
     with pytest.raises(SourceError, match="The token was refused"):
         fetch("archive")
+
+
+def test_versions_that_another_project_shares_count_only_on_request(tmp_path):
+    source = parse_source({"kind": "redmine", "url": URL, "project": "plugin", "token_env": "REDMINE_TOKEN"})
+    context = FetchContext(tmp_path, Folder(tmp_path))
+    log, releases = source.synced(context, "*")
+    assert list(releases) == [("2.0", date(2025, 1, 10)), ("2.1", None)]
+    assert "another project's" in releases.notes[1] and '"7.0"' in releases.notes[1]
+    assert log.table["fix_versions"].isna().tolist() == [True]
+    log, releases = source.synced(context, "*", shared=True)
+    assert [name for name, _ in releases] == ["2.0", "2.1", "7.0", "7.1"]
+    assert (dict(releases)["2.0"], list(log.table["fix_versions"])) == (date(2025, 1, 10), ["7.1"])
+
+
+def test_the_stand_in_sends_what_redmine_does(admin, tmp_path, monkeypatch):
+    monkeypatch.setenv("TRACKER_TOKEN", TOKEN)
+    context = FetchContext(tmp_path, Folder(tmp_path))
+    with Redmine() as stand_in:
+        sent = replies_in_a_sync(stand_in, lambda it: parse_source(it.table()).synced(context, "*"))
+    ids = [it["id"] for it in admin.get("/issues.json?project_id=shop&sort=id").json()["issues"]]
+    link = {"relation": {"issue_to_id": ids[0], "relation_type": "relates"}}
+    admin.post(f"/issues/{ids[1]}/relations.json", json=link)
+    issues = "/issues.json?status_id=*&sort=id&include=relations&project_id="
+    real = {
+        "/issues.json": [f"{issues}archive", f"{issues}shop"],
+        "/issues/1.json": ["/issues/3.json?include=journals"],
+        "/versions.json": ["/projects/plugin/versions.json"],
+        "/projects/shop.json": ["/projects/shop.json"],
+        "/issue_statuses.json": ["/issue_statuses.json"],
+        "/users/current.json": ["/users/current.json"],
+    }
+    for path, addresses in real.items():
+        assert sent(path) and departures(sent(path), [admin.get(it).json() for it in addresses]) == set()
 
 
 def test_an_unknown_project_fails(fetch):

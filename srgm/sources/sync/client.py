@@ -99,7 +99,7 @@ class Client:
             # Loading the public authorities takes as long as a night's sync, and plain HTTP needs none.
             public = url.startswith("https:") or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
             verify = ssl.create_default_context(cafile=ca_file) if ca_file else public
-            self._http = httpx.Client(headers=_HEADERS | credentials.headers, timeout=_TIMEOUT, verify=verify)
+            self._http = httpx.Client(headers=_HEADERS, timeout=_TIMEOUT, verify=verify)
         except OSError as error:
             named = ca_file or "that SSL_CERT_FILE names"
             raise InputError(f"Cannot read the certificate file {named}: {error.strerror}.") from None
@@ -175,7 +175,8 @@ class Client:
         if self.credentials.params:
             url = url.copy_merge_params(self.credentials.params)
         try:
-            return self._http.request("POST" if json else "GET", url, json=json)
+            method = "POST" if json else "GET"
+            return self._http.request(method, url, json=json, headers=self.credentials.headers)
         except httpx.RequestError as error:
             # Until the connection is made, the server has not seen the token.
             said = str(error) if isinstance(error, httpx.ConnectError) else redacted(str(error))
@@ -236,6 +237,9 @@ def _body(url: httpx.URL, response: httpx.Response, credentials: Credentials) ->
     ):
         problem = "The token was refused" if credentials.token else "A token is needed"
         raise TokenRefusedError(f"{problem}: {answered}.")
+    # Jira Data Center puts "retry-after: 0" on any reply, and its allowance returns once in an interval.
+    if not pause and (interval := response.headers.get("x-ratelimit-interval-seconds", "")).isdecimal():
+        pause = float(interval) if status == 429 else None
     # GitHub says it in words: with 403 from REST, and with 200 from GraphQL.
     is_throttled = status == 403 and (pause is not None or "rate limit" in words.lower())
     if status == 429 or is_throttled or "RATE_LIMIT" in str(fields.get("errors")):

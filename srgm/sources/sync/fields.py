@@ -14,22 +14,13 @@ from srgm.data.table import LIST_SEPARATOR
 from srgm.data.versions import Matcher
 from srgm.reading.names import is_named
 from srgm.reading.table import quoted
-from srgm.reading.vocabulary import contains, key, words
+from srgm.reading.vocabulary import contains, key
 from srgm.sources.sync.api import text
+from srgm.sources.sync.forms import subject_of, version_in
 from srgm.sources.sync.settings import TrackerSettings
 
-_LONGEST_BODY = 20_000
-_COMMENT = re.compile(r"<!--(?:.*?-->|.*)", re.DOTALL)
-_QUESTION = re.compile(
-    r"#{1,6} +(?P<heading>.{1,120})|\*\*(?P<bold>[^*]{1,120})\*\*:?(?P<after>.*)"
-    r"|(?:[-*] )?(?P<label>[^:]{1,60}):(?P<value>.*)"
-)
-_VERSION = re.compile(
-    r"(?i)(?<![\w.])v?\d{1,9}(?:\.(?:\d{1,9}|x)){1,3}(?:[-.]?(?:alpha|beta|rc|pre|dev)[.\d]*)?"
-)
 _USUAL_PREFIXES = ["version", "affects", "affects-version", "found-in"]
 _LABEL = re.compile(r"(?i)(?P<prefix>.*?)[\s:/=_-]*(?<![^\W_])(?P<version>v?\d+(?:\.(?:\d+|x))+)")
-_FILLER = frozenset(words("what which of are you using do use did is the your running a in on this"))
 # The share of a question's answers that must be listed releases, and how many different ones.
 _LISTED_SHARE, _LISTED_VERSIONS = 0.6, 3
 
@@ -45,40 +36,19 @@ def values_named(fields: Iterable[tuple[str, Any]], ours: str) -> str | None:
     return text(list(dict.fromkeys(text(value) for name, value in fields if is_named(name, ours))))
 
 
-def form_answers(body: str | None) -> dict[str, str]:
-    """The first line of each answer, under its question."""
-    answers: dict[str, str] = {}
-    waiting = None
-    for line in _COMMENT.sub("", (body or "")[:_LONGEST_BODY]).splitlines():
-        line = line.strip()
-        if not line or line.startswith("```"):
-            continue
-        found = _QUESTION.fullmatch(line)
-        if found:
-            question = (found["heading"] or found["bold"] or found["label"]).strip(" *:")
-            answer = (found["after"] or found["value"] or "").strip(" *:")
-            if answer:
-                answers.setdefault(question, answer)
-        if found and not answer:
-            waiting = question
-        elif waiting and line != "_No response_":
-            answers.setdefault(waiting, line)
-            waiting = None
-    return answers
-
-
 def answer_to(answers: dict[str, str], question: str) -> str | None:
     answer = next((answers[asked] for asked in answers if key(asked) == key(question)), None)
-    version = _VERSION.search(answer) if answer and asks_for_a_version(question) else None
-    return version[0] if version else answer
+    return (answer and asks_for_a_version(question) and version_in(answer, question)) or answer
 
 
-def version_answers(fields: Iterable[tuple[str, Any]] = (), form: dict[str, str] | None = None) -> str | None:
+def version_answers(
+    fields: Iterable[tuple[str, Any]] = (), form: dict[str, str] | None = None, product: str = ""
+) -> str | None:
     """As JSON, what may say where a bug was found: the kind of place, its name, and the version."""
     found = [("field", name, text(value)) for name, value in fields if says_found_in(name) and text(value)]
     for question, answer in (form or {}).items():
-        if asks_for_a_version(question) and (version := _VERSION.search(answer)):
-            found.append(("question", question, version[0]))
+        if asks_for_a_version(question) and (version := version_in(answer, f"{product} {question}")):
+            found.append(("question", question, version))
     return json.dumps(found) if found else None
 
 
@@ -172,10 +142,8 @@ def _answered(issues: pd.DataFrame, wanted: str) -> list[tuple[str, pd.Series]]:
 
 def _names_the_product(question: str, source: TrackerSettings) -> bool:
     """A form asks for the versions of other things too."""
-    subject = (
-        it for it in words(question) if not (it in _FILLER or contains(it, "version_words", "version"))
-    )
-    return says_found_in(question) or "".join(subject) in ("", key(source.project.rpartition("/")[2]))
+    subject = "".join(subject_of(question))
+    return says_found_in(question) or subject in ("", key(source.project.rpartition("/")[2]))
 
 
 def _are_releases(versions: pd.Series, releases: Releases) -> bool:

@@ -150,3 +150,14 @@ def test_a_build_counts_toward_its_release(build):
     days = {"2.4": date(2023, 1, 2), "2.5.0": date(2024, 3, 15), "2.5.1 (7)": date(2024, 3, 18)}
     log, releases = srgm.DefectLog(pd.DataFrame(rows)), srgm.Releases(days.items())
     assert [srgm.forecast_release(log, releases, it).seen(90) for it in ("2.5.0", "2.5.1")] == [2, 2]
+
+
+def test_junk_tags_are_left_out_of_a_git_folder_and_of_a_forges_export(repository, tmp_path):
+    junk = [f"untagged-{number}a8cda69d4" for number in range(6)]
+    for tag in junk:
+        git(repository, "tag", tag)
+    assert [name for name, _ in srgm.read_releases(repository)] == ["v1.0.0", "v1.0.1", "1.1"]
+    rows = [*TWO, *((tag, date(2024, 4, 1)) for tag in junk)]
+    exported = srgm.read_releases(pd.DataFrame(rows, columns=["tag_name", "released_at"]))
+    assert list(exported) == TWO and junk[0] in exported.notes[1]
+    assert list(srgm.read_releases(pd.DataFrame(rows, columns=["version", "released_at"]))) == rows

@@ -16,6 +16,7 @@ from tests.srgm.sources.standins.every import Redmine
 from tests.srgm.sources.standins.server import TOKEN, Reply, StandIn
 
 NOON = "Mon, 01 Jun 2026 12:00:00 GMT"
+JIRAS_LIMIT = {"Retry-After": "0", "X-RateLimit-Interval-Seconds": "45"}
 
 
 @pytest.mark.parametrize(
@@ -56,6 +57,8 @@ def ask(start):
         (Reply({}, 403, {"Retry-After": "9"}), 9),
         (Reply({"errors": [{"type": "RATE_LIMITED"}]}), 60),
         (Reply(b"", 503, {"Retry-After": "20"}), 20),
+        (Reply(b"", 429, JIRAS_LIMIT), 45),
+        (Reply(b"", 429, JIRAS_LIMIT | {"Retry-After": "7"}), 7),
     ],
 )
 def test_throttling_in_disguise_is_waited_out(ask, waits, reply, seconds):
@@ -72,6 +75,10 @@ def test_a_good_reply_can_ask_for_a_pause_before_the_next(ask, waits):
     assert waits == [4]
 
 
+def test_jiras_good_replies_ask_for_no_pause(ask, waits):
+    assert ask(*[Reply([1], headers=JIRAS_LIMIT)] * 2, times=2)[0] == [[1], [1]] and not waits
+
+
 def test_waiting_has_a_bound(ask, waits):
     with pytest.raises(SourceError, match="rate limit"):
         ask(*[Reply(b"", 429, {"Retry-After": "500"})] * 6)
@@ -83,6 +90,7 @@ def test_waiting_has_a_bound(ask, waits):
     [
         (Reply({"message": "No access"}, 403), r"403 \(No access\). The account or its token lacks"),
         (Reply({"error": True, "code": 306, "message": "Invalid key"}, 400), "The token was refused"),
+        (Reply({}, 403, JIRAS_LIMIT), "lacks the right"),
         (Reply(b"<html>Sign in</html>", 203), "The token was refused"),
         (Reply({"issues": []}, 200, {"X-Seraph-LoginReason": "AUTHENTICATED_FAILED"}), "token was refused"),
     ],

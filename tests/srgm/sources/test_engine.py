@@ -235,7 +235,7 @@ def test_a_project_without_bugs_names_the_types_it_has(start, fetch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("kind", "requests"), list(zip(STAND_INS, (4, 13, 23, 7, 6, 5, 15, 16), strict=True))
+    ("kind", "requests"), list(zip(STAND_INS, (4, 14, 23, 7, 6, 6, 15, 16), strict=True))
 )
 def test_a_night_costs_the_same_few_requests_however_large_the_project(start, fetch, kind, requests):
     tracker = start(kind)

@@ -1,6 +1,7 @@
 """The behaviour that all trackers share, against a stand-in for each."""
 
 import logging
+import re
 import traceback
 from datetime import UTC, datetime, timedelta
 from urllib.parse import quote_plus
@@ -248,7 +249,8 @@ def test_the_token_is_in_no_log_message_error_or_stored_file(tracker, fetch, tmp
 
     # Where the token is in the address, neither the request nor the server's words are kept.
     in_header = quote_plus(TOKEN) not in tracker.requests[-1].target
-    assert ("HTTP Request" in caplog.text) == ("***" in str(failure.value)) == in_header
+    is_logged = re.search(f"HTTP Request.*{tracker.list_path}", caplog.text) is not None
+    assert is_logged == ("***" in str(failure.value)) == in_header
     assert "with 500" in str(failure.value)
     sent = tracker.requests[-1].headers.get("authorization", TOKEN).split()[-1]
     assert not any(secret in "\n".join(said) for secret in (TOKEN, quote_plus(TOKEN), sent))

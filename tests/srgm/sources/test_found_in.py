@@ -3,8 +3,10 @@
 from datetime import date
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from srgm.sources.sync.fields import form_answers
+from srgm.sources.sync.forms import form_answers
 from tests.srgm.sources.standins.every import Gitea, GitHub, GitLab, JiraCloud, Redmine
 from tests.srgm.sources.standins.server import Version
 
@@ -66,6 +68,60 @@ def test_a_question_that_is_answered_with_our_releases_is_about_our_product(gith
     log, _ = fetch_both(github)
     assert versions(log) == ["2.0", "2.1", "2.2"]
     assert """in the issue form's "Storefront version".""" in log.notes[1]
+
+
+BODIES = {
+    "Version: [e.g. 1.2.3]": "",
+    "Version: [e.g. 1.2.3]\nChromium: 120.0.1": "",
+    "- Version (e.g., 1.2.3): 2.1": "2.1",
+    "**Version** (for example 1.2.3)\n2.1": "2.1",
+    "### Version\nExample: 1.2.3\n2.1": "2.1",
+    "### Version\n2.1, e.g. on the page for 1.0": "2.1",
+    "### Version\n- [ ] 1.0\n- [X] 2.1\n- [ ] 3.0": "2.1",
+    "### Version\n- [ ] 1.0\n- [ ] 2.1\n### Steps\n1.5 seconds pass": "",
+    "- Browser: Chrome\n- Version: 120.0.1": "",
+    "Browser:\n  Version: 120.0.1\n\nVersion: 2.1": "2.1",
+    "- OS: iOS\n- Browser [e.g. chrome, safari]\n- Version: 17.2": "",
+    "**Browser**\n- **Name**: Brave\n- **Version**: 1.60": "",
+    "- OS: Ubuntu 22.04\n- Version: 2.1": "2.1",
+    "Severity: high\nVersion: 2.1": "2.1",
+    "### Browser\nChrome\n### Version\n2.1": "2.1",
+    "### Version\nPython 3.12, shop 2.1": "2.1",
+    "### Version\n```\nnode v20.1.0\n```": "",
+    "```yaml\nversion: 3.8\nservices:\n```\nVersion: 2.1": "2.1",
+    '~~~\n{\n  "version": "0.7.0"\n}\n~~~': "",
+    "```sh\n# Version\n0.7.0\n```": "",
+    "My settings:\n\n    version: 0.7.0": "",
+    "```\n- package: other/utils\n  version: 0.7.0\n- package: acme/shop\n  version: 2.1\n```": "2.1",
+    "```\n$ shop about\nShop version: 2.1\n```": "2.1",
+}
+
+
+@pytest.mark.parametrize("kind", [GitHub, GitLab, Gitea])
+def test_a_templates_leftovers_and_other_things_versions_are_not_ours(start, fetch, kind):
+    tracker = start(kind)
+    tracker.labels = lambda ticket: []
+    for body in BODIES:
+        tracker.add(body=body)
+    assert dict(zip(BODIES, versions(fetch(tracker)), strict=True)) == BODIES
+
+
+@given(
+    st.lists(
+        st.sampled_from([body for body in BODIES if not BODIES[body] and "## V" not in body]), max_size=4
+    ),
+    st.data(),
+)
+def test_no_leftover_hides_the_answer_wherever_it_stands(parts, data):
+    parts.insert(data.draw(st.integers(0, len(parts))), "### Version\n2.1")
+    assert form_answers("\n\n### Details\n\n".join(["", *parts]), "shop")["Version"] == "2.1"
+
+
+def test_a_doubtful_version_is_ours_once_its_answers_are_our_releases(github, fetch_both):
+    github.versions = [Version(f"v2.{minor}", date(2025, 1 + minor, 1)) for minor in range(3)]
+    for minor in range(3):
+        github.add(version="ui", body=f"OS: Linux\nVersion: 2.{minor}")
+    assert versions(fetch_both(github)[0]) == ["2.0", "2.1", "2.2"]
 
 
 def test_an_answer_with_a_colon_is_still_the_answer():

@@ -1,10 +1,11 @@
 """Releases from every tracker that has them."""
 
+import json
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from srgm import InputError, SourceError
+from srgm import InputError, SourceError, assess
 from srgm.reading.candidates import Candidate, choose_releases
 from tests.srgm.sources.standins.every import STAND_INS, AzureDevOps, Bugzilla, Gitea, GitHub, GitLab, Redmine
 from tests.srgm.sources.standins.server import Version
@@ -140,3 +141,75 @@ def test_only_the_products_own_finished_releases_have_shipped():
         ("v1.1.0", date(2025, 3, 1)),
         ("1.2", date(2025, 6, 1)),
     ]
+
+
+@pytest.mark.parametrize("kind", [GitLab, Redmine])
+def test_a_groups_or_another_projects_versions_count_only_on_request(start, fetch_both, kind):
+    tracker, theirs = start(kind), [("19.12", date(2025, 3, 1)), ("19.13", date(2025, 6, 1))]
+    tracker.publishes = False
+    tracker.versions = [Version(*SHIPPED[0]), Version(*SHIPPED[1], is_shipped=False)]
+    tracker.versions += [Version(*each, is_shared=True) for each in theirs]
+    releases = fetch_both(tracker)[1]
+    # Their later day does not show that our open 2.1 has shipped.
+    assert list(releases) == [SHIPPED[0], ("2.1", None)]
+    assert 'releases.shared = true takes them): "19.12", "19.13".' in " ".join(releases.notes)
+    assert set(fetch_both(tracker, {"kind": "tracker", "shared": True})[1]) > {SHIPPED[0], *theirs}
+
+
+def test_a_groups_milestones_are_ours_if_we_publish_under_their_names(start, fetch_both):
+    gitlab = start(GitLab)
+    gitlab.versions = [Version(*each, is_shared=is_shared) for each in SHIPPED for is_shared in (False, True)]
+    gitlab.versions += [Version(*NEXT, is_shipped=False, is_shared=True)]
+    gitlab.milestones = lambda request: [gitlab.milestone(it) for it in gitlab.versions if it.is_shared]
+    assert list(fetch_both(gitlab)[1]) == [*SHIPPED, NEXT]
+
+
+@pytest.mark.parametrize("kind", [GitLab, Redmine])
+def test_a_blocker_is_not_put_off_by_a_period_that_is_not_our_release(start, fetch_both, kind):
+    tracker = start(kind)
+    tracker.versions = [Version(*SHIPPED[0]), Version(*NEXT, False), Version("19.15", NEXT[1], False, True)]
+    for planned_for in ("19.15", "2.3"):
+        tracker.add(opened=tracker.now(), severity="blocker", version="", fix_version=planned_for)
+    log, releases = fetch_both(tracker)
+    assert list(log.table["fix_versions"].fillna("")) == ["", "2.3"]
+    assert ["1"] in [step.ids for step in assess(log, releases=releases).next_steps]
+
+
+def test_sprints_are_no_releases_until_a_pattern_picks_them(start, fetch_both):
+    azure = start(AzureDevOps)
+    azure.versions = [Version("Phase 2", date(2025, 1, 10))]
+    log, releases = fetch_both(azure)
+    assert releases is None and log.notes[-1].endswith('versions: "Sprint 1", "Phase 2".')
+    picked = fetch_both(azure, {"kind": "tracker", "names": "Sprint*"})[1]
+    assert list(picked) == [("Sprint 1", date(2025, 1, 10))]
+
+
+def test_githubs_newest_releases_are_kept_where_it_lists_no_more(start, fetch_both):
+    github = start(GitHub)
+    github.versions = [Version(f"1.{n}", date(2020, 1, 1) + timedelta(n)) for n in range(1100)]
+    github.milestones = lambda request: []
+    for _ in ("first sync", "a night"):
+        log, releases = fetch_both(github)
+        # A draft takes one of the places.
+        assert [name for name, _ in releases] == [f"1.{n}" for n in range(101, 1100)]
+        assert "GitHub lists only the newest 1,000 releases." in log.notes
+    github.release_cap = 0
+    with pytest.raises(SourceError, match="not its releases"):
+        fetch_both(github)
+
+
+def test_giteas_milestones_are_counted_up_to_their_total(start, fetch_both):
+    gitea = start(Gitea)
+    gitea.versions = [Version(f"1.{n}", TODAY + timedelta(1 + n), False) for n in range(120)]
+    assert list(fetch_both(gitea)[1]) == [(it.name, it.day) for it in gitea.versions]
+    gitea.versions[-1].day += timedelta(7)
+    assert list(fetch_both(gitea)[1])[-1] == ("1.119", TODAY + timedelta(127))
+
+
+def test_a_list_that_an_earlier_release_stored_still_opens(start, fetch_both, tmp_path):
+    gitlab, started = start(GitLab), datetime.now(UTC)
+    fetch_both(gitlab, started=started)
+    (path,) = tmp_path.rglob("releases.json")
+    stored = {name: it for name, it in json.loads(path.read_text()).items() if name != "notes"}
+    path.write_text(json.dumps(stored | {"entries": [["release", "2.0", "2025-01-10", True]]}))
+    assert list(fetch_both(gitlab, started=started)[1]) == SHIPPED[:1]

@@ -22,6 +22,8 @@ class AzureDevOps(StandIn):
     required = ("wiql", "batch")
     closed_state = "Closed"
     latest_version = "7.1"
+    previews = ("6.1",)
+    """The versions in which our calls are previews."""
     lacks = ()
     """The fields that the process does not have."""
 
@@ -30,6 +32,12 @@ class AzureDevOps(StandIn):
             message = (
                 f"The requested REST API version of {asked} is out of range for this server. "
                 f"The latest REST API version this server supports is {self.latest_version}."
+            )
+            return Reply({"message": message}, 400)
+        if asked in self.previews:
+            message = (
+                f'The requested version "{asked}" of the resource is under preview. The -preview flag '
+                f'must be supplied in the api-version for such requests. For example: "{asked}-preview"'
             )
             return Reply({"message": message}, 400)
         return super().answer(request)

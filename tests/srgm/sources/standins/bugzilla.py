@@ -1,7 +1,7 @@
 import re
 from typing import ClassVar
 
-from tests.srgm.sources.standins.server import DESCRIPTION, PERSON, StandIn, stamp
+from tests.srgm.sources.standins.server import DESCRIPTION, PERSON, Reply, StandIn, stamp
 
 
 class Bugzilla(StandIn):
@@ -10,6 +10,7 @@ class Bugzilla(StandIn):
     routes: ClassVar = {
         "/rest/valid_login": "login",
         "/rest/user": "users",
+        "/rest/version": "version",
         list_path: "bugs",
         r"/rest/bug/(\d+)/history": "history",
     }
@@ -17,6 +18,9 @@ class Bugzilla(StandIn):
 
     def is_member(self, request):
         return request.query.get("Bugzilla_api_key") == self.token
+
+    def version(self, request):
+        return {"version": "5.0.6"}
 
     def login(self, request):
         return {"result": self.is_member(request) and request.query["login"] == "qa@example.org"}
@@ -65,3 +69,19 @@ class Bugzilla(StandIn):
             "creation_time": stamp(ticket.opened),
             "last_change_time": stamp(ticket.updated),
         }
+
+
+class RedHatBugzilla(Bugzilla):
+    def answer(self, request):
+        if "Bugzilla_api_key" in request.query:
+            return Reply({"error": True, "code": 32000, "message": "Use the Authorization header."}, 400)
+        return super().answer(request)
+
+    def is_member(self, request):
+        return request.headers.get("authorization") == f"Bearer {self.token}"
+
+    def version(self, request):
+        return {"version": "5.0.4.rh103"}
+
+    def shown(self, ticket):
+        return super().shown(ticket) | {"component": [ticket.component], "version": [ticket.version]}

@@ -39,7 +39,7 @@ class Linked(StandIn):
 
     def releases(self, request):
         """The newest first. A draft has a date too, and `created_at` is the commit's."""
-        shipped = [it for it in self.versions[::-1] if it.is_shipped and self.publishes]
+        shipped = [it for it in self.versions[::-1] if it.is_shipped and self.publishes and not it.is_shared]
         drafts = [{"tag_name": "v9.0", "draft": True, "published_at": stamp(FIRST_DAY)}]
         shown = [
             {"tag_name": it.name, "created_at": stamp(FIRST_DAY), self.shipping_field: it.noon}
@@ -76,6 +76,12 @@ class GitHub(Linked):
         "/api/v3/repos/acme/shop/milestones": "milestones",
     }
     required = ("issues",)
+    release_cap = 1000
+
+    def releases(self, request):
+        if (int(request.query.get("page", 1)) - 1) * min(100, self.page_size) >= self.release_cap:
+            return Reply({"message": f"Only the first {self.release_cap} results are available."}, 422)
+        return super().releases(request)
 
     def issues(self, request):
         assert request.query["state"] == "all"
@@ -118,9 +124,41 @@ class GitLab(Linked):
         rf"/api/v4{list_path}/(\d+)/resource_state_events": "events",
         "/api/v4/projects/acme%2Fweb%2Fshop/releases": "releases",
         "/api/v4/projects/acme%2Fweb%2Fshop/milestones": "milestones",
+        "/api/graphql": "graphql",
     }
     shipping_field, default_milestones = "released_at", "all"
     required = ("issues",)
+    custom_types = ()
+    """Items of these are not among the issues."""
+
+    def matching(self, request, since=None, after=0):
+        found = super().matching(request, since, after)
+        return (it for it in found if request.method == "POST" or it.type not in self.custom_types)
+
+    def graphql(self, request):
+        asked = request.json["variables"]
+        if asked["path"] != "acme/web/shop" or not self.sees_project:
+            return {"data": {"project": None}}
+        if "workItemTypes" in request.json["query"]:
+            types = [{"name": name} for name in ("Incident", "Issue", "Task", *self.custom_types)]
+            return {"data": {"project": {"workItemTypes": {"nodes": types}}}}
+        found = self.matching(request, asked["since"], asked["after"] or 0)
+        labelled = (it for it in found if set(asked["labels"] or ()) <= set(self.labels(it)))
+        page, more = self.page_of(labelled, 100, 100)
+        position = {"hasNextPage": more, "endCursor": str(page[-1].number) if page else None}
+        items = {"nodes": list(map(self.work_item, page)), "pageInfo": position}
+        return {"data": {"project": {"workItems": items}}}
+
+    def work_item(self, ticket):
+        issue, labels = self.shown(ticket), [{"title": label} for label in self.labels(ticket)]
+        aliased = ("title", "description", "web_url", "created_at", "updated_at", "closed_at", "moved_to_id")
+        return {name: issue[name] for name in aliased} | {
+            "iid": str(ticket.number),
+            "state": "CLOSED" if ticket.closed else "OPEN",
+            "workItemType": {"name": ticket.type if ticket.type in self.custom_types else "Issue"},
+            "duplicatedToWorkItemUrl": issue["_links"]["closed_as_duplicate_of"],
+            "widgets": [{}, {"labels": {"nodes": labels}}, {"milestone": issue["milestone"]}],
+        }
 
     def is_member(self, request):
         return request.headers.get("private-token") == self.token
@@ -142,7 +180,8 @@ class GitLab(Linked):
 
     def milestone(self, version):
         state = "closed" if version.is_shipped else "active"
-        return {"title": version.name, "state": state, "due_date": version.day and str(version.day)}
+        owner = {"group_id": 8} if version.is_shared else {"project_id": 9}
+        return {"title": version.name, "state": state, "due_date": version.day and str(version.day), **owner}
 
     def shown(self, ticket):
         return {
@@ -186,6 +225,16 @@ class Gitea(GitHub):
         reply = self.linked(request, since, None)
         reply.headers["X-Total-Count"] = sum(1 for _ in self.matching(request, since))
         return reply
+
+    def milestones(self, request):
+        """With a total and no links, and only the first page if none is named."""
+        is_all, size = request.query.get("state") == "all", min(50, self.page_size)
+        versions = [
+            Version("Backlog", None, False),
+            *(v for v in self.versions if is_all or not v.is_shipped),
+        ]
+        page = versions[(int(request.query.get("page", 1)) - 1) * size :][:size]
+        return Reply(list(map(self.milestone, page)), headers={"X-Total-Count": len(versions)})
 
     def timeline(self, request, number):
         moves = enumerate(self.tickets[int(number)].moves)

@@ -17,6 +17,7 @@ class Redmine(StandIn):
         r"/issues/(\d+).json": "journals",
         "/issue_statuses.json": "statuses",
         "/projects/shop/versions.json": "version_list",
+        "/projects/shop.json": "project",
     }
     required = ("user", "issues")
 
@@ -33,10 +34,15 @@ class Redmine(StandIn):
                 "name": it.name,
                 "due_date": it.day and str(it.day),
                 "status": "closed" if it.is_shipped else "open",
+                "project": {"id": 8 if it.is_shared else 9},
+                "sharing": "system" if it.is_shared else "descendants",
             }
             for number, it in enumerate(self.versions, 41)
         ]
         return {"versions": shown}
+
+    def project(self, request):
+        return {"project": {"id": 9, "identifier": "shop"}}
 
     def statuses(self, request):
         return {"issue_statuses": [NEW, CLOSED]}

@@ -56,6 +56,8 @@ class Version:
     name: str
     day: date | None
     is_shipped: bool = True
+    is_shared: bool = False
+    """Whether it is a group's, or another project's."""
 
     @property
     def noon(self):

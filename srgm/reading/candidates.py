@@ -44,7 +44,7 @@ class Candidate(NamedTuple):
 def choose_releases(
     entries: Iterable[Candidate], label: str, pattern: str, now: datetime, timezone: str, shared: bool = False
 ) -> tuple[Releases | None, list[str]]:
-    """The releases, and why the rest is left out. Only what has shipped gets a day in the past."""
+    """The releases of the tracker `label`, or else of git, and why the rest is left out."""
     today = now.astimezone(zone(timezone)).date()
     picked = (entry for entry in entries if entry.name.strip() and fnmatchcase(entry.name, pattern))
     days = {entry: _day(entry.when, timezone) for entry in picked}
@@ -67,8 +67,9 @@ def choose_releases(
         else:
             found[name] = min(day, today) if day and entry.is_shipped else day
     unlike = sorted(set(own) - set(ours), key=lambda it: (days[it] or date.min, it.name), reverse=True)
+    remedy = f"a pattern in releases.{'names' if label else 'tags'} picks others"
     reasons = {
-        "Left out, as not named like the product's versions": [it.name for it in unlike],
+        f"Left out, as not named like the product's versions ({remedy})": [it.name for it in unlike],
         "Left out, as a group's or another project's (releases.shared = true takes them)": foreign,
         "Left out, as closed with no release of that name": given_up,
         "Released with no date, so left out": undated,

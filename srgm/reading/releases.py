@@ -202,8 +202,7 @@ def read_tags(folder: Path, timezone: str, pattern: str = "*") -> Releases:
     releases, left_out = choose_releases(tags, "", pattern, datetime.now(UTC), timezone)
     if releases is None:
         matching = "" if pattern == "*" else f" that matches {pattern}"
-        advice = [*left_out, "A pattern in releases.tags picks others."] * bool(left_out)
-        raise InputError(" ".join([f"No tag in {folder}{matching} is a version.", *advice]))
+        raise InputError(" ".join([f"No tag in {folder}{matching} is a version.", *left_out]))
     return releases
 
 

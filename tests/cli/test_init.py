@@ -85,8 +85,8 @@ def test_it_names_the_newest_releases_and_what_it_left_out(init, monkeypatch):
         tracker.add(3)
         tracker.versions = [Version("2.1", date(2025, 1, 1)), Version("2.2", None, False)]
         said = srgm_command("init", f"{tracker.origin}/acme/shop/issues").out
-    left_out = 'Left out, as not named like the product\'s versions: "Backlog".'
-    assert f"\n  2.2: planned, with no day\n  2.1: shipped on 1 Jan 2025\n{left_out}\n" in said
+    assert "\n  2.2: planned, with no day\n  2.1: shipped on 1 Jan 2025\nLeft out, as not named like" in said
+    assert '(a pattern in releases.names picks others): "Backlog".' in said
 
 
 def test_it_says_why_the_report_counts_fewer_than_there_are(init):

@@ -46,9 +46,10 @@ def form_answers(body: str | None, product: str = "") -> dict[str, str]:
             if answer:
                 answers.setdefault(question, answer)
         # "shop: 2.1" can answer a heading, but under an empty "Version:" it is the next question.
-        if waiting and answer and line != "_No response_" and not (found and waiting[1]):
+        is_next = waiting and found and waiting[1] in ("value", found.lastgroup)
+        if waiting and answer and line != "_No response_" and not is_next:
             answers.setdefault(waiting[0], line)
-        waiting, before = (question, bool(found["label"])) if found and not answer else None, line
+        waiting, before = (question, found.lastgroup) if found and not answer else None, line
     return answers
 
 

@@ -72,7 +72,8 @@ def test_a_sprints_day_does_not_ship_an_open_version():
 def test_all_that_is_left_out_is_named_with_the_reason():
     listed = entries("release", ["v1.0", "v1.1", "stable"]) + entries("milestone", ["1.0", "0.9"])
     assert choose_releases(listed, "Shop", "*", NOW, "UTC")[0].notes[1:] == (
-        'Left out, as not named like the product\'s versions: "stable".',
+        "Left out, as not named like the product's versions (a pattern in releases.names picks others): "
+        '"stable".',
         'Left out, as closed with no release of that name: "0.9".',
     )
 

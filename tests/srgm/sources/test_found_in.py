@@ -73,6 +73,7 @@ def test_a_question_that_is_answered_with_our_releases_is_about_our_product(gith
 BODIES = {
     "Version: [e.g. 1.2.3]": "",
     "Version: [e.g. 1.2.3]\nChromium: 120.0.1": "",
+    "**Version:**\n**Chromium:** 120.0.1": "",
     "- Version (e.g., 1.2.3): 2.1": "2.1",
     "**Version** (for example 1.2.3)\n2.1": "2.1",
     "### Version\nExample: 1.2.3\n2.1": "2.1",

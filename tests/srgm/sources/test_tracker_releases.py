@@ -179,7 +179,7 @@ def test_sprints_are_no_releases_until_a_pattern_picks_them(start, fetch_both):
     azure = start(AzureDevOps)
     azure.versions = [Version("Phase 2", date(2025, 1, 10))]
     log, releases = fetch_both(azure)
-    assert releases is None and log.notes[-1].endswith('versions: "Sprint 1", "Phase 2".')
+    assert releases is None and log.notes[-1].endswith('others): "Sprint 1", "Phase 2".')
     picked = fetch_both(azure, {"kind": "tracker", "names": "Sprint*"})[1]
     assert list(picked) == [("Sprint 1", date(2025, 1, 10))]
 

@@ -24,10 +24,12 @@ _SCORERS: dict[Kind, list[Callable[[Dataset, Sequence[Dataset]], Iterable[Row]]]
     "outages": [downtime.rows],
 }
 _VERDICT = 'Ship day, wrong "ready"'
+_NO_BACKPORTS = f"{_VERDICT}, without backports"
 _ORDER = [
     "Ship day, by version",
     "Ship day, by time",
     _VERDICT,
+    _NO_BACKPORTS,
     "Test campaigns",
     "Classic series",
     "Tracker histories",
@@ -58,12 +60,15 @@ def markdown(cases: pd.DataFrame) -> str:
         scores = _scores(rows["score"].mean(), rows["baseline"].mean())
         lines.append([name, str(len(rows)), *scores, f"{rows['inside'].mean():.0%}", left_out])
     for left_out, rows in cases.dropna(subset="ready").groupby("left_out") if "ready" in cases else ():
-        ready, worse = rows["ready"].astype(bool), ~rows["no_worse"].astype(bool)
-        lines.append([_VERDICT, str(len(rows)), *_scores(worse[ready].mean(), worse.mean()), "", left_out])
-        notes.append(
-            f'\nOf {len(rows)} releases, {ready.sum()} were called "ready", {(ready & worse).sum()} of them '
-            f"wrongly; {(~worse).sum()} were no worse than usual."
-        )
+        others = rows[~rows["backport"].astype(bool)]
+        for name, some in [(_VERDICT, rows), *[(_NO_BACKPORTS, others)] * (0 < len(others) < len(rows))]:
+            ready, worse = some["ready"].astype(bool), ~some["no_worse"].astype(bool)
+            lines.append([name, str(len(some)), *_scores(worse[ready].mean(), worse.mean()), "", left_out])
+            which = f"{len(some)} releases{' that are no backports' * (some is others)}"
+            notes.append(
+                f'\nOf {which}, {ready.sum()} were called "ready", {(ready & worse).sum()} of them wrongly; '
+                f"{(~worse).sum()} were no worse than usual."
+            )
     lines.sort(key=lambda line: _ORDER.index(line[0]))
     table = [_HEADINGS, ["---"] * len(_HEADINGS), *lines]
     return "\n".join([*(f"| {' | '.join(line)} |" for line in table), *notes])

@@ -14,6 +14,7 @@ from srgm import InputError
 from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Floats, OutageLog, Series, as_series
 from srgm.data.bugs_by_release import Basis, BugsByRelease
 from srgm.data.outages import DownPeriods
+from srgm.data.releases import Releases
 from srgm.data.times import MONTH
 from srgm.forecasting.release.bug_counts import BugCounts
 from srgm.forecasting.replay import FEWEST_FAULTS
@@ -26,7 +27,7 @@ _SHARES = (0.4, 0.6, 0.8)
 _FEWEST_OUTAGES = 20
 # A fit to fewer groups would say little about the shipped one.
 _FEWEST_GROUPS = 3
-_DAY = timedelta(days=1)
+_DAY, _YEAR = timedelta(days=1), timedelta(days=365)
 
 
 class Case(NamedTuple):
@@ -48,6 +49,7 @@ class ShipDay(NamedTuple):
     actual: float
     usual: int
     baseline: Floats
+    is_backport: bool
 
 
 def scored(case: Case | ShipDay, quantiles: Floats) -> Row:
@@ -142,13 +144,35 @@ def recent_rate(known: Series, horizon: float) -> Floats:
     return rate_goes_on(counts.counts[first:].sum(), counts.end - edges[first], horizon)
 
 
+def alive_until(reports: BugCounts) -> float:
+    """Reports thin out toward the end of an export, or linger after a team has moved on."""
+    return float(np.quantile(reports.everything, 0.99)) - 90
+
+
+def without_versions(dataset: Dataset) -> Dataset:
+    return dataset.variant(DefectLog(dataset.bugs.table[["opened_at"]]), dataset.releases)
+
+
+def growing(dataset: Dataset) -> Iterator[Dataset]:
+    """Simulated growth: stretches of a real log, thinned so that its bugs double each year."""
+    opened, random = dataset.bugs.counted["opened_at"], np.random.default_rng(0)
+    first, last = opened.quantile([0.01, 0.99])
+    for begin in pd.date_range(first, last - 3 * _YEAR, freq=3 * _YEAR):
+        end = begin + 3.5 * _YEAR
+        stretch = opened[opened.between(begin, end)]
+        kept = stretch[random.random(len(stretch)) < 2 ** ((stretch - end) / _YEAR)]
+        if len(kept) > 100:
+            days = pd.date_range(kept.iloc[0] + _YEAR / 2, end, freq=60 * _DAY).date
+            releases = Releases((f"{number}.0", day) for number, day in enumerate(days, 1))
+            yield dataset.variant(DefectLog(kept.to_frame()), releases)
+
+
 def of_ship_days(dataset: Dataset) -> list[ShipDay]:
     """Each release that has a "usual" before it, and a well-observed window after it."""
     assert dataset.releases is not None
     ledger = BugsByRelease(dataset.bugs, dataset.releases)
     reports, found = BugCounts(ledger), []
-    # Reports thin out toward the end of an export, or linger after a team has moved on.
-    closed = ledger.closed_before(ledger.dated, np.quantile(reports.everything, 0.99) - 90, WINDOW).tolist()
+    closed = ledger.closed_before(ledger.dated, alive_until(reports), WINDOW).tolist()
     if ledger.by == "version" and 2 * sum(len(ledger.rows[place]) > 0 for place in closed) < len(closed):
         raise InputError("Most of its releases are named by no bug, so their outcomes are not known.")
     for place in closed:
@@ -159,7 +183,8 @@ def of_ship_days(dataset: Dataset) -> list[ShipDay]:
             # The outcome is judged against the plain percentile, however the product limits its rise.
             usual = reports.percentiles(place, ledger.ships[place], WINDOW)[-1]
             actual = reports.after(place, 0, WINDOW)
-            found.append(ShipDay(dataset, version, day, ledger.by, actual, usual, baseline))
+            is_backport = bool(ledger.is_backport[place])
+            found.append(ShipDay(dataset, version, day, ledger.by, actual, usual, baseline, is_backport))
     if not found:
         raise InputError(
             "Too short: a ship day needs four releases 90 days or more before it, and 180 days of bugs after."

@@ -53,6 +53,12 @@ class Dataset:
         """A name for its group."""
         return next((it.group for it in self.seen_as if it.name == self.path.stem), self.path.stem)
 
+    def variant(self, log: DefectLog, releases: Releases | None) -> "Dataset":
+        """Made from this file, so a fit that is blind to the one must be blind to the other."""
+        made = Dataset(self.path, self.kind, log, releases)
+        made.seen_as = self.seen_as
+        return made
+
     @cached_property
     def bugs(self) -> DefectLog:
         """Every report of a bug, without what was learnt after it was opened."""

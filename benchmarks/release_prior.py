@@ -45,11 +45,18 @@ NAMES: dict[Basis, list[str]] = {
 }
 # What a fit cannot see: it errs more on new products, mostly upward, and whole counts are less often
 # below a limit than a smooth curve is.
-_STRETCH = {"above": 1.12, "below": 0.85}
+_STRETCH: dict[Basis, dict[str, float]] = {
+    "version": {"above": 1.12, "below": 0.85},
+    "time": {"above": 1.12, "below": 0.95},
+}
 # What is left of a window often holds a handful of bugs, which a smooth range covers too often.
 _AFTER_SHIPPING = 0.9
-# The log of the odds that a product's releases are far more regular than those of any pooled here.
-_REGULAR = -4
+_UNFITTED: dict[Basis, dict[str, float]] = {
+    # The log of the odds that a product's releases are far more regular than those of any pooled here.
+    "version": {"regular": -4},
+    # Windows that overlap look alike, and a calm past rules out no spurt.
+    "time": {"least_spread": 0.22},
+}
 _MOST_BY_TIME = 60
 _EVERY_CELL = tuple(product(model.SPANS, model.AGES))
 
@@ -65,10 +72,10 @@ class Sample(NamedTuple):
 
 
 @cache
-def _bug_counts(dataset: Dataset, by: Basis) -> BugCounts:
-    bugs = dataset.bugs
-    log = bugs if by == "version" else bugs.replace(table=bugs.table.assign(versions=""))
-    return BugCounts(BugsByRelease(log, dataset.releases))
+def _bug_counts(dataset: Dataset, by: Basis) -> list[BugCounts]:
+    """By time, growing copies too: most of these products are mature, and many that are assessed are not."""
+    products = [dataset] if by == "version" else [cases.without_versions(dataset), *cases.growing(dataset)]
+    return [BugCounts(BugsByRelease(each.bugs, each.releases)) for each in products]
 
 
 @cache
@@ -78,10 +85,12 @@ def can_train(dataset: Dataset, by: Basis) -> bool:
 
 
 @cache
-def _sample(dataset: Dataset, by: Basis, age: float, span: int) -> Sample | None:
-    reports, begun = _bug_counts(dataset, by), max(age, 0)
-    ledger = reports.ledger
-    places = ledger.closed_before(ledger.dated, ledger.end, begun + span)
+def _sample(dataset: Dataset, reports: BugCounts, age: float, span: int) -> Sample | None:
+    ledger, begun = reports.ledger, max(age, 0)
+    by = ledger.by
+    places = ledger.closed_before(
+        ledger.dated, ledger.end if by == "version" else cases.alive_until(reports), begun + span
+    )
     places = places[:: 1 + (len(places) // _MOST_BY_TIME if by == "time" else 0)]
     if not len(places):
         return None
@@ -92,12 +101,13 @@ def _sample(dataset: Dataset, by: Basis, age: float, span: int) -> Sample | None
 
 
 def samples(datasets: Sequence[Dataset], by: Basis, age: float, span: int) -> list[Sample]:
-    return [sample for each in datasets if can_train(each, by) and (sample := _sample(each, by, age, span))]
+    usable = [(it, reports) for it in datasets if can_train(it, by) for reports in _bug_counts(it, by)]
+    return [sample for each in usable if (sample := _sample(*each, age, span))]
 
 
-def fit(names: Sequence[str], data: Sequence[Sample], span: int) -> dict[str, float]:
+def fit(by: Basis, data: Sequence[Sample], span: int, extra: Sequence[str] = ()) -> dict[str, float]:
     """The weights whose forecasts score best, each made from its product's closed releases alone."""
-    names = [*names, *_STRETCH]
+    names = [*NAMES[by], *extra, *_STRETCH[by]]
     centre = np.array([_centre(name) for name in names])
     pull = np.where(centre == 0, 1, 0.1)
     sizes = Counter[frozenset[str]]()
@@ -114,9 +124,7 @@ def fit(names: Sequence[str], data: Sequence[Sample], span: int) -> dict[str, fl
     bounds = [(each - 4, each + 4) for each in centre]
     best = minimize(loss, centre, method="L-BFGS-B", bounds=bounds, options={"maxiter": 60, "ftol": 1e-5})
     weights = dict(zip(names, best.x.tolist(), strict=True))
-    return (
-        weights | {side: weights[side] + np.log(by) for side, by in _STRETCH.items()} | {"regular": _REGULAR}
-    )
+    return weights | {side: weights[side] + np.log(it) for side, it in _STRETCH[by].items()} | _UNFITTED[by]
 
 
 def _centre(name: str) -> float:
@@ -134,9 +142,9 @@ def _smooth_score(weights: model.Weights, sample: Sample, span: int) -> float:
 
 @cache
 def _fit_cell(datasets: tuple[Dataset, ...], by: Basis, span: int, age: int) -> dict[str, float]:
-    weights = fit(NAMES[by], samples(datasets, by, age, span), span)
+    weights = fit(by, samples(datasets, by, age, span), span)
     narrowing = np.log(_AFTER_SHIPPING) if by == "version" and age > 0 else 0
-    return weights | {side: weights[side] + narrowing for side in _STRETCH}
+    return weights | {side: weights[side] + narrowing for side in _STRETCH[by]}
 
 
 @cache

@@ -1,7 +1,7 @@
-"""The release forecast in detail: `python -m benchmarks.releases [--growth]`.
+"""The release forecast in detail: `python -m benchmarks.releases [--growth | --by-time]`.
 
 Each organisation is left out of the prior that forecasts it, and nothing after the as-of time is given.
-`--growth` also tries the growth curves' own forecast as an input.
+`--growth` also tries the growth curves' own forecast as an input, and `--by-time` hides every version.
 """
 
 import sys
@@ -30,6 +30,8 @@ from srgm.topics.release_record import ALARM_CHANCE, breakout
 # The spans of the prior that a forecast reads, at each age.
 _SPANS = {-30: (90,), 0: (90,), 30: (30, 90)}
 _ALERT_DAYS = 28
+# A rate climbs if the last four months are so many times as busy as the year, or that as the last two.
+_CLIMB = 1.2
 
 
 def _known(case: ShipDay, age: int) -> BugsByRelease:
@@ -89,6 +91,7 @@ def replay(case: ShipDay, datasets: Sequence[Dataset], age: int = 0) -> Row:
         "ready": chance >= srgm.Policy().confidence
         and not any(of_the_release(reports.ledger, forecast.place, WINDOW)),
         "no_worse": case.actual <= case.usual,
+        "backport": case.is_backport,
     }
 
 
@@ -110,6 +113,25 @@ def _details(dataset: Dataset, datasets: Sequence[Dataset]) -> Iterator[Row]:
             answer = case._replace(actual=serious.after(place, 0, WINDOW), baseline=LEVELS * np.nan)
             scored = cases.scored(answer, forecast.quantiles(WINDOW, LEVELS))
             yield about | scored | {"bugs": "serious", "age": 0}
+
+
+def by_time(datasets: Sequence[Dataset]) -> pd.DataFrame:
+    """Every product with its versions hidden, and with simulated growth."""
+    found = []
+    for dataset in datasets:
+        for case in cases.of_ship_days_if_any(cases.without_versions(dataset)):
+            kinds = ["versions hidden", *["those that climbed"] * _climbed(case)]
+            row = replay(case, datasets)
+            found += [row | {"cases of": kind} for kind in kinds]
+        for case in (it for copy in cases.growing(dataset) for it in cases.of_ship_days_if_any(copy)):
+            found.append(replay(case, datasets) | {"cases of": "simulated doubling each year"})
+    return _accuracy(pd.DataFrame(found), ["cases of"])
+
+
+def _climbed(case: ShipDay) -> bool:
+    ages = (pd.Timestamp(case.day, tz="UTC") - case.dataset.bugs.counted["opened_at"]).dt.days
+    recent, year, two = (ages.between(0, span - 1).sum() / min(span, ages.max()) for span in (120, 365, 730))
+    return bool(recent > _CLIMB * year or year > _CLIMB * two)
 
 
 def _accuracy(found: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -143,7 +165,7 @@ def with_growth(datasets: Sequence[Dataset]) -> pd.Series:
         for left_out in {each.dataset.groups for each in data}:
             is_out = [bool(each.dataset.groups & left_out) for each in data]
             rest = [each for each, out in zip(data, is_out, strict=True) if not out]
-            weights = release_prior.fit([*release_prior.NAMES["version"], *extra], rest, WINDOW)
+            weights = release_prior.fit("version", rest, WINDOW, extra)
             for each in (each for each, out in zip(data, is_out, strict=True) if out):
                 centre, spread, _ = model.log_counts(weights, each.inputs, WINDOW, each.counts, each.known)
                 logs = centre[:, None] + spread[:, None] * model.deviates(weights, LEVELS)
@@ -164,9 +186,10 @@ def _growth_rate(ledger: BugsByRelease, place: int) -> float:
 
 def main() -> None:
     datasets = reference.datasets("releases")
-    if "--growth" in sys.argv:
-        show(with_growth(datasets))
-        return
+    for option, part in {"--growth": with_growth, "--by-time": by_time}.items():
+        if option in sys.argv:
+            show(part(datasets))
+            return
     found = pd.DataFrame(row for dataset in datasets for row in _details(dataset, datasets))
     ship_day = found[(found["age"] == 0) & (found["bugs"] == "all")].astype(
         dict.fromkeys(["no_worse", "alert", "outran", "worse"], bool)
@@ -175,7 +198,7 @@ def main() -> None:
     show(
         _accuracy(found, ["by", "bugs", "age"]),
         _accuracy(ship_day, ["by", "organisation", "left_out"]),
-        ship_day.groupby("by").apply(verdicts).T,
+        ship_day.groupby(["by", "backport"]).apply(verdicts).T,
         ship_day.groupby(bands).agg(
             cases=("chance", "size"), stated=("chance", "mean"), true=("no_worse", "mean")
         ),

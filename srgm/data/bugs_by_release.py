@@ -125,6 +125,18 @@ class BugsByRelease:
         return [np.unique(np.concatenate(parts)) for parts in booked]
 
     @cached_property
+    def is_backport(self) -> NDArray[np.bool_]:
+        """Which releases are patches to an older line than one that ships by their day."""
+        opened: dict[tuple[str, tuple[int, ...]], float] = {}
+        for version, ship in zip(self.versions[: self.dated], self.ships, strict=False):
+            opened.setdefault(version.line, ship)
+        is_behind = [
+            any(line[0] == it.stem and line > it.line and day <= ship for line, day in opened.items())
+            for it, ship in zip(self.versions, self.ships, strict=True)
+        ]
+        return np.asarray(self.is_patch & np.array(is_behind))
+
+    @cached_property
     def from_field(self) -> Indices:
         """The rows that name a release which was out by then."""
         rows = [own[self.opened[own] > ship - 1] for own, ship in zip(self.rows, self.ships, strict=True)]
@@ -164,10 +176,14 @@ class BugsByRelease:
         return np.arange(ships.searchsorted(self.in_use), ships.searchsorted(time - window + 1e-6))
 
     def alike(self, place: int, time: float, window: float) -> Indices:
-        """The closed releases of its kind, or of any kind where those are too few. Else none."""
-        closed = self.closed_before(place, time, window)
-        alike = closed[self.is_patch[closed] == self.is_patch[place]]
-        chosen = alike if len(alike) >= FEWEST_FOR_USUAL else closed
+        """The closed releases of its kind, or of any kind where those are too few. Else none.
+
+        Few people install a backport, so it sets the bar only for other backports, or for want of others.
+        """
+        chosen = self.closed_before(place, time, window)
+        for is_alike in (self.is_patch == self.is_patch[place], ~self.is_backport | self.is_backport[place]):
+            if np.count_nonzero(is_alike[chosen]) >= FEWEST_FOR_USUAL:
+                chosen = chosen[is_alike[chosen]]
         return chosen if len(chosen) >= FEWEST_FOR_USUAL else chosen[:0]
 
     def comparable(self, place: int, time: float, window: float) -> Indices:

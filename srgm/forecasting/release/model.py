@@ -83,7 +83,7 @@ def log_counts(
         misfits.append(recent @ (np.log(root.diagonal()) + tails))
     regular = expit(misfits[0] - misfits[-1] + weights.get("regular", 0))
     centre, spread = ((1 - regular) * each[0] + regular * each[-1] for each in (centres, spreads))
-    return LogCountDistribution(centre, spread, pooled)
+    return LogCountDistribution(centre, np.maximum(spread, weights.get("least_spread", 0)), pooled)
 
 
 def deviates(weights: Weights, levels: Floats) -> Floats:

@@ -184,3 +184,11 @@ def test_the_end_of_a_file_that_was_cut_short_is_no_quiet_spell():
     rows = log_of(BUGS, 915).table.assign(updated_at=log_of(BUGS, 995).as_of)
     after = srgm.assess(srgm.DefectLog(rows), releases=releases_on(DAYS), version="1.8").after_release
     assert after.days_left > 70 and after.high > after.seen + 10
+
+
+@pytest.mark.parametrize(("newest", "version", "usual"), [(4, "2.0.9", 40), (4, "1.0.9", 2), (3, "2.0.9", 2)])
+def test_backports_set_the_bar_only_for_backports_or_for_want_of_others(newest, version, usual):
+    counts = {f"2.0.{n}": 40 for n in range(newest + 1)} | {f"1.0.{n}": 2 for n in range(1, 9)}
+    bugs, days = steady([*counts.values(), 0], names=[*counts, version])
+    result = srgm.assess(log_of(bugs, days[version]), releases=releases_on(days), version=version)
+    assert result.after_release.usual == usual

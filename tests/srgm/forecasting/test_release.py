@@ -127,8 +127,9 @@ def test_the_prior_holds_the_weights_that_its_script_fits():
     from benchmarks.release_prior import NAMES
 
     prior = json.loads(files("srgm.forecasting.release").joinpath("prior.json").read_bytes())
+    unfitted = {"version": "regular", "time": "least_spread"}
     assert {by: list(table) for by, table in prior.items()} == {
-        by: [*names, "above", "below", "regular"] for by, names in NAMES.items()
+        by: [*names, "above", "below", unfitted[by]] for by, names in NAMES.items()
     }
 
 
@@ -156,3 +157,10 @@ def test_every_real_product_gets_a_page(reference_data):
         after = assessment.after_release
         assert after.low <= after.median <= after.high and after.version in report.project_page(assessment)
         assert after.measurable or assessment.verdict != "ready"
+
+
+def test_by_time_a_calm_past_leaves_room_for_a_spurt():
+    bugs = [(on, None) for on in np.arange(0, 1500, 0.25)]
+    listed = releases_on({f"{number}.0": 14 * number for number in range(1, 108)})
+    _, median, high = srgm.forecast_release(log_of(bugs, 1498), listed).quantiles(90)
+    assert median == pytest.approx(360, rel=0.1) and high > 1.3 * median

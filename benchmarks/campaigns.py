@@ -17,13 +17,13 @@ from benchmarks.folder import Dataset
 from benchmarks.measuring import Row, means_by, show
 from srgm.data import FailureCounts, Floats, Series
 from srgm.data.effort import with_plan
-from srgm.forecasting.faults import campaigns
-from srgm.forecasting.faults.campaigns import PRIOR, CampaignPrior, Features
+from srgm.forecasting.faults import campaigns, rounds
+from srgm.forecasting.faults.campaigns import PRIORS, CampaignPrior, Features, Priors
 from srgm.forecasting.faults.forecast import forecast_from
 from srgm.forecasting.faults.history import History
 from srgm.forecasting.faults.paths import Paths
 from srgm.forecasting.scoring import LEVELS
-from srgm.models import curve
+from srgm.models import Curve, curve
 
 _CUTS = np.arange(0.3, 0.91, 0.1)
 _AHEAD = (0.1, 0.25, 0.5, 1)
@@ -60,18 +60,29 @@ def _samples(whole: Series, cut: float, *, planned: bool = False) -> Iterator[Ro
     if isinstance(whole, FailureCounts):
         ends = whole.times[np.abs(whole.times - ends[:, None]).argmin(axis=1)]
         known = _with_real_plan(whole, cut) if planned else known
-    history = History.of(known)
-    predicted, bins = forecast_from(history, prior=None), history.bins()
+    for end, row in zip(
+        ends := np.unique(ends[ends > cut]), draws(History.of(known), ends - cut), strict=True
+    ):
+        weight = _WEIGHT_OF_THE_END if end == whole.end else 1
+        yield row | {"actual": float(whole.found_by(end)) - known.found, "weight": weight}
+
+
+def draws(history: History, horizons: Floats) -> Iterator[Row]:
+    """For each horizon, all of a forecast that does not depend on the prior's weights."""
+    predicted, bins = forecast_from(history, priors=None), history.bins()
     curves, length = predicted._paths.usual, bins.duration
     assert isinstance(curves, Paths)
-    features, deviates = Features.of(bins), campaigns.deviates(curves, length)
+    features, deviates = Features.of(bins, in_days=history.is_log), campaigns.deviates(curves, length)
     kept = deviates.argsort()[len(deviates) // _DRAWS // 2 :: len(deviates) // _DRAWS]
     onward = Paths(curves.knots, campaigns.course(curves, features, length, deviates), curves.endless)
     early = replace(
         onward, log_rates=onward.log_rates - np.minimum(curves.knots / length / campaigns.SETTLES_IN, 50)
     )
-    for end in np.unique(ends[ends > cut]):
-        work = predicted._paths.work(np.array([end - cut]))
+    resumed = (
+        history.is_log * rounds.strengths(bins, 1 - (np.arange(_DRAWS) + 0.5) / _DRAWS) * bins.counts.sum()
+    )
+    for horizon in horizons:
+        work = predicted._paths.work(np.array([horizon]))
         yield {
             **features._asdict(),
             "curves": curves.expected(work)[kept, 0],
@@ -79,8 +90,7 @@ def _samples(whole: Series, cut: float, *, planned: bool = False) -> Iterator[Ro
             "span": onward.expected(work)[kept, 0] / length,
             "dispersion": predicted.dispersion,
             "early": early.expected(work)[kept, 0] / length,
-            "actual": float(whole.found_by(end)) - known.found,
-            "weight": _WEIGHT_OF_THE_END if end == whole.end else 1,
+            "resumed": resumed * min(horizon / length, campaigns.REACH),
         }
 
 
@@ -93,34 +103,42 @@ def _real(dataset: Dataset) -> list[Row]:
     for cut in cuts[cuts < plain.end]:
         found += _samples(plain, cut)
         found += _samples(dataset.data, cut, planned=True) if _has_effort(dataset.data) else []
-    return _weighing(found, 1)
+    return weighing(found, 1)
 
 
-def _weighing(found: list[Row], total: float) -> list[Row]:
+def weighing(found: list[Row], total: float) -> list[Row]:
     given = sum(row["weight"] for row in found)
     return [row | {"weight": row["weight"] * total / given} for row in found]
 
 
-@cache
-def _simulated() -> list[Row]:
-    """Textbook tests, most of them nearly over. Real series end too early to show a fall run its course."""
-    random, tests = np.random.default_rng(5), []
+def textbook_tests() -> Iterator[tuple[Curve, float]]:
+    """Curves, each with a time by which it is mostly over. Real tests end too early to show a whole fall."""
+    random = np.random.default_rng(5)
     shapes = [("exponential", {}), ("delayed_s", {}), ("inflection_s", {"c": 10})]
     for seed in range(_SIMULATED):
         name, shape = shapes[seed % 3]
         truth = curve(name, a=(40, 100, 300, 1000)[seed % 4], b=1, **shape)
         found = truth.total * random.choice([0.6, 0.8, 0.9, 0.95, 0.98, 0.995, 0.9995])
-        cut = brentq(lambda time: truth.mean(time) - found, 0, 100)  # noqa: B023
+        yield truth, brentq(lambda time: truth.mean(time) - found, 0, 100)  # noqa: B023
+
+
+@cache
+def _simulated() -> list[Row]:
+    tests = []
+    for seed, (truth, cut) in enumerate(textbook_tests()):
         whole = truth.simulate_counts(np.linspace(0, 2 * cut, 61)[1:], seed)
-        tests += _weighing(list(_samples(whole, whole.times[29])), 1 / _SIMULATED)
+        tests += weighing(list(_samples(whole, whole.times[29])), 1 / _SIMULATED)
     return tests
 
 
-def _training(datasets: Sequence[Dataset]) -> list[dict[str, Any]]:
-    """In blocks, whose arrays stay in the processor's cache."""
+def training_rows(datasets: Sequence[Dataset]) -> list[Row]:
     real = [row for dataset in datasets for row in _real(dataset)]
     share = _SIMULATED_WEIGHT * sum(row["weight"] for row in real)
-    found = [*real, *(row | {"weight": row["weight"] * share} for row in _simulated())]
+    return [*real, *(row | {"weight": row["weight"] * share} for row in _simulated())]
+
+
+def _in_blocks(found: list[Row]) -> list[dict[str, Any]]:
+    """Their arrays stay in the processor's cache."""
     blocks = (found[first : first + _BLOCK] for first in range(0, len(found), _BLOCK))
     return [
         {name: np.array([row[name] for row in it]).reshape(len(it), -1) for name in it[0]} for it in blocks
@@ -135,8 +153,8 @@ def _smooth_score(weights: Floats, blocks: list[dict[str, Any]]) -> float:
 def _block_score(prior: CampaignPrior, rows: dict[str, Any]) -> float:
     features = Features(*(rows[name] for name in Features._fields))
     span = rows["early"] + features.change(prior) * (rows["span"] - rows["early"])
-    own = np.exp(features.recent + features.spread(prior) * rows["deviates"]) * span
-    means = own + features.trust(prior) * (rows["curves"] - own)
+    own = np.exp(features.recent + features.luck(prior, rows["deviates"])) * span
+    means = np.maximum(own + features.trust(prior) * (rows["curves"] - own), rows["resumed"])
     scatter = _SCATTER * np.sqrt(rows["dispersion"] / 4 * means / (means + 0.3))
     counts = np.sort(np.maximum(np.sqrt(means + 0.1) + scatter, 0) ** 2, axis=1)
     places = np.round(LEVELS * _DRAWS).astype(int)
@@ -144,30 +162,36 @@ def _block_score(prior: CampaignPrior, rows: dict[str, Any]) -> float:
     return float(rows["weight"][:, 0] @ cases.smooth_score(np.log1p(rows["actual"]) - np.log1p(quantiles)))
 
 
-def training_score(prior: CampaignPrior, datasets: Sequence[Dataset]) -> float:
-    return _smooth_score(np.array(prior), _training(datasets))
+def training_score(prior: CampaignPrior, found: list[Row]) -> float:
+    return _smooth_score(np.array(prior), _in_blocks(found))
+
+
+def fit(found: list[Row]) -> CampaignPrior:
+    neutral = np.array([0.5 if name == "spread" else 0.0 for name in CampaignPrior._fields])
+    options = {"ftol": 1e-6, "eps": 1e-4}
+    best = minimize(_smooth_score, neutral, (_in_blocks(found),), method="L-BFGS-B", options=options)
+    return CampaignPrior(*best.x.round(2).tolist())
 
 
 @cache
 def fitted_prior(datasets: tuple[Dataset, ...]) -> CampaignPrior:
-    neutral = np.array([0.5 if name == "spread" else 0.0 for name in CampaignPrior._fields])
-    options = {"ftol": 1e-6, "eps": 1e-4}
-    best = minimize(_smooth_score, neutral, (_training(datasets),), method="L-BFGS-B", options=options)
-    return CampaignPrior(*best.x.round(2).tolist())
+    return fit(training_rows(datasets))
 
 
 def _prior(dataset: Dataset, datasets: Sequence[Dataset]) -> tuple[CampaignPrior, str]:
     """The prior, and what it was fitted without."""
     rest = cases.training_set(dataset, datasets)
     if not rest:
-        return PRIOR, cases.left_out_of_shipped(dataset)
+        return PRIORS.series, cases.left_out_of_shipped(dataset)
     # The constants of the curves' average were chosen on the classic series, and are not refitted.
     is_classic = any(each.folder == "series" for each in dataset.seen_as)
     return fitted_prior(rest), "system, from the prior only" if is_classic else "system"
 
 
 def _quantiles(case: Case, known: Series, prior: CampaignPrior | None) -> Floats:
-    return forecast_from(History.of(known), prior=prior).quantiles(case.horizon, LEVELS)
+    return forecast_from(History.of(known), priors=prior and Priors(series=prior)).quantiles(
+        case.horizon, LEVELS
+    )
 
 
 def rows(dataset: Dataset, datasets: Sequence[Dataset]) -> list[Row]:
@@ -184,15 +208,36 @@ def variants(datasets: Sequence[Dataset]) -> pd.DataFrame:
     for dataset in datasets:
         prior, part = _prior(dataset, datasets)[0], dataset.path.parent.name
         for case in cases.of_series(dataset):
-            forms = {f"{part}, without the prior": (case.known, None)}
-            if _has_effort(dataset.data):
-                forms["effort hidden"] = _without_effort(case.known), prior
-                forms["effort as the clock"] = case.known, prior
-                forms["effort as the clock and the plan"] = _with_real_plan(dataset.data, case.cut), prior
-            found += [
-                {"form": name} | cases.scored(case, _quantiles(case, *it)) for name, it in forms.items()
-            ]
+            found.append(
+                {"form": f"{part}, without the prior"}
+                | cases.scored(case, _quantiles(case, case.known, None))
+            )
+        for kind, whole in _with_efforts(dataset):
+            for case in cases.of_short(whole):
+                forms = {
+                    "hidden": _without_effort(case.known),
+                    "as the clock": case.known,
+                    "as the clock and the plan": _with_real_plan(whole, case.cut),
+                }
+                found += [
+                    {"form": f"{kind} {name}"} | cases.scored(case, _quantiles(case, known, prior))
+                    for name, known in forms.items()
+                ]
     return means_by(found, "form")
+
+
+def _with_efforts(dataset: Dataset) -> Iterator[tuple[str, FailureCounts]]:
+    """With its real effort; or else with a simulated one that has nothing to do with its faults."""
+    whole, random = dataset.data, np.random.default_rng(0)
+    if _has_effort(whole):
+        yield "effort", whole
+    elif isinstance(whole, FailureCounts):
+        for name, slope in {"rising": 3, "falling": -2}.items():
+            effort = random.lognormal(slope * np.linspace(0, 1, len(whole.times)), 0.5)
+            yield (
+                f"unrelated, {name} effort",
+                FailureCounts(whole.times, whole.counts, activity={"effort": effort}),
+            )
 
 
 def main() -> None:

@@ -2,8 +2,6 @@
 
 import argparse
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -22,7 +20,7 @@ Verdicts = Iterable[tuple[DefectLog, int]]
 
 
 def rows(dataset: Dataset, _datasets: Sequence[Dataset] = ()) -> list[Row]:
-    """A log is forecast with the shipped constants, which no script refits."""
+    """With the shipped weights: the prior for logs is fitted to other products."""
     found, name = cases.of_history(dataset), "Tracker histories"
     if not found:
         found, name = cases.of_series(dataset), "Short logs"
@@ -39,19 +37,6 @@ def best_aic() -> pd.DataFrame:
             scored = cases.scored(case, poisson.ppf(LEVELS, means[BEST_AIC]))
             found.append({"part": dataset.path.parent.name} | scored)
     return means_by(found, "part")
-
-
-def young_logs() -> pd.DataFrame:
-    """The first weeks of other products' releases, cut as a short log is."""
-    found = []
-    for (table, end), days in product(reference.release_logs(40), (45, 150)):
-        log = DefectLog(table[["id", "opened_at"]], end.to_pydatetime())
-        if log.failure_times.end >= days and log.failure_times.found_by(days) >= cases.FEWEST_BUGS:
-            with suppress(srgm.InputError):
-                for case in cases.of_short(log.until(log.moment(days))):
-                    quantiles = srgm.forecast(case.known).quantiles(case.horizon, LEVELS)
-                    found.append({"days": days} | cases.scored(case, quantiles))
-    return means_by(found, "days")
 
 
 def verdict_scores(cuts: Verdicts, rules: dict[str, Callable[[Data], bool]]) -> pd.DataFrame:
@@ -103,7 +88,6 @@ def other_cuts() -> Iterator[tuple[DefectLog, int]]:
 _RULES = {"srgm.assess": assessed_ready, "rule of thumb": rule_of_thumb}
 PARTS: dict[str, Callable[[], pd.DataFrame]] = {
     "best-aic": best_aic,
-    "young": young_logs,
     "verdicts": lambda: verdict_scores(history_cuts(), _RULES),
     "other-verdicts": lambda: verdict_scores(other_cuts(), _RULES),
 }

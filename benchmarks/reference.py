@@ -1,7 +1,7 @@
 """The folder of reference data, in `SRGM_REFERENCE_DATA`."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -49,17 +49,17 @@ def history_paths() -> list[Path]:
     return sorted(path for path in folder().glob("histories/*.csv") if path.stem != "index")
 
 
-def release_logs(least: int) -> Iterator[tuple[pd.DataFrame, pd.Timestamp]]:
-    """The rows of each version with so many bugs, oldest first, and the end of its product's log.
-
-    Products that also have a file in histories/ are left out.
-    """
+def other_products() -> list[Dataset]:
+    """Those that have no file in histories/."""
     tuned_on = {path.name.split("-")[0] for path in history_paths()} | {"commons"}
-    for path in sorted((folder() / "releases").glob("*.releases.csv")):
-        name = path.name.removesuffix(".releases.csv")
-        if name.removeprefix("apache-").split("-")[0] in tuned_on:
-            continue
-        rows = pd.read_csv(path.with_name(f"{name}.csv"), dtype=str).sort_values("opened_at")
+    products = datasets("releases")
+    return [it for it in products if it.path.stem.removeprefix("apache-").split("-")[0] not in tuned_on]
+
+
+def release_logs(least: int, products: Sequence[Dataset] = ()) -> Iterator[tuple[pd.DataFrame, pd.Timestamp]]:
+    """The rows of each version with so many bugs, oldest first, and the end of its product's log."""
+    for product in products or other_products():
+        rows = pd.read_csv(product.path, dtype=str).sort_values("opened_at")
         end = pd.Timestamp(rows["opened_at"].iloc[-1])
         named = rows.assign(version=rows["version"].str.split(";")).explode("version")
         for _, bugs in named.groupby("version"):

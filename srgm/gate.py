@@ -180,9 +180,10 @@ def _judged_again(
     """From the stored data. None if that is not enough, as when an earlier release stored it."""
     if last.data.kind != "defect_log":
         raise InputError(f"{last.project} has no log of bugs, so it has no versions. Leave out --version.")
-    log, releases = stored_log(folder), stored_releases(folder) if project.releases else None
+    # A tracker may list no releases, whatever it listed before.
+    log, releases = stored_log(folder), stored_releases(folder) if last.after_release else None
     outages = stored_outages(folder) if project.outages else None
-    if log is None or (project.releases and not releases) or (project.outages and not outages):
+    if log is None or (last.after_release and not releases) or (project.outages and not outages):
         return None
     if version and project.version and parse_version(version) != parse_version(project.version):
         # These dates are the other version's.

@@ -115,8 +115,9 @@ class Policy(Settings):
     criticals than you have shipped with."""
     reliability: Target | None = None
     """The chance of no failure over a period after release."""
-    failure_rate: RateObjective | None = None
-    """The highest acceptable rate of failures."""
+    failure_rate: Literal["usual"] | RateObjective | None = None
+    """For a product with no releases, usual: no more bugs this week than is usual. It takes the place of the
+    default max_remaining. In a policy, it may also be the highest acceptable rate."""
     availability: Target | None = None
     """The share of a period for which the service must be up."""
     severities: list[Severity] | None = Field(default=None, min_length=1)
@@ -158,6 +159,16 @@ class Policy(Settings):
             return int(float(text))
         raise ValueError(f'{limit!r} must be a count, "usual" or "off"')
 
+    @field_validator("failure_rate", mode="before")
+    @classmethod
+    def _objective_or_usual(cls, limit: Any) -> RateObjective | str | None:
+        """A union would also tell of a wrong table that it is not "usual"."""
+        if not isinstance(limit, str | int | float):
+            return None if limit is None else RateObjective.model_validate(limit)
+        if str(limit).strip().lower() != "usual":
+            raise ValueError(f'{limit!r} must be "usual", or a table such as {{ at_most = 2, per = "7d" }}')
+        return "usual"
+
     @field_validator("max_remaining", mode="before")
     @classmethod
     def _count_or_percentage(cls, limit: Any) -> int | str | None:
@@ -171,8 +182,9 @@ class Policy(Settings):
         raise ValueError(f'{limit!r} must be a count, a percentage below 100 such as "10%", or "off"')
 
 
-def with_releases(policy: Policy) -> Policy:
-    """The policy as it applies where releases are known."""
-    return (
-        policy if "max_remaining" in policy.model_fields_set else policy.overridden({"max_remaining": None})
-    )
+def in_force(policy: Policy, *, has_releases: bool) -> Policy:
+    """The default limit on the faults that remain gives way to the bugs after a release, or to the week's."""
+    gives_way = (
+        has_releases or policy.failure_rate == "usual"
+    ) and "max_remaining" not in policy.model_fields_set
+    return policy.overridden({"max_remaining": None}) if gives_way else policy

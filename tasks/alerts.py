@@ -50,7 +50,7 @@ def announce(config: Config, outcomes: Iterable[Outcome]) -> None:
         emitted = emit([_event(item, config) for item in news if not item.emitted])
         taken = set()
         for name in dict.fromkeys(blocks):
-            due = [item for item in news if name not in item.sent_to]
+            due = [item for item in news if name not in item.sent_to and not item.is_quiet]
             # What a service has refused once must not take later news with it.
             untried = [item for item in due if not item.emitted]
             for batch in [due] if untried == due else [due, untried]:
@@ -61,7 +61,7 @@ def announce(config: Config, outcomes: Iterable[Outcome]) -> None:
             sent_to = item.sent_to | {name for name in blocks if (name, item.id) in taken}
             told = item.replace(emitted=item.emitted or emitted, sent_to=sent_to)
             with suppress(OSError):  # then it is sent again
-                if told.emitted and told.sent_to.issuperset(blocks):
+                if told.emitted and (told.is_quiet or told.sent_to.issuperset(blocks)):
                     outbox.settle(store, item)
                 elif told != item:
                     outbox.record(store, [told])

@@ -36,6 +36,9 @@ class Outcome:
     refitted: bool = False
     breakouts: tuple[str, ...] = ()
     """A sentence for each release that is out, and is newly seen to be going wrong."""
+    spike: str = ""
+    """A sentence on an unusual week that has not been told of."""
+    turns_on_a_spike: bool = False
     steps: tuple[str, ...] = ()
     unrecorded: tuple[News, ...] = ()
     """News that is not in the outbox: a failure that goes on, or one that could not be written."""
@@ -82,7 +85,7 @@ def cause_of(error: BaseException) -> str:
 
 
 def news_of(outcome: Outcome) -> list[News]:
-    """Nothing for a result much like the last, nor for a first one unless a release is going wrong."""
+    """Nothing for a result much like the last, nor for a first one unless something is going wrong."""
     warning = outcome.staleness and f"Stale: no verdict stands. {outcome.staleness} "
     return [
         News(
@@ -90,8 +93,9 @@ def news_of(outcome: Outcome) -> list[News]:
             kind=kind,
             sentence=warning + sentence,
             stale=bool(warning),
+            is_quiet=kind == "verdict.changed" and outcome.turns_on_a_spike,
             next_steps=[*outcome.steps]
-            if kind in ("verdict.changed", "date.slipped") and not warning
+            if kind in ("verdict.changed", "date.slipped", "week.unusual") and not warning
             else [],
             previous=outcome.previous,
             current=outcome.current,
@@ -109,6 +113,8 @@ def _sentences(outcome: Outcome) -> Iterator[tuple[Kind, str]]:
         yield "project.recovered", "The run works again."
     for sentence in outcome.breakouts:
         yield "release.broke_out", sentence
+    if outcome.spike:
+        yield "week.unusual", outcome.spike
     job, before, now = outcome.job, outcome.previous, outcome.current
     if before is None or now is None:
         return

@@ -1,6 +1,7 @@
 """How a result differs from the one before."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
 
 from srgm import words
 from srgm.assessment.model import Assessment
@@ -82,3 +83,22 @@ def alarms(before: Assessment | None, now: Assessment) -> dict[str, str]:
     was_open = {each.version for each in record if not each.closed}
     out = now.after_release.record if now.after_release else []
     return {it.version: it.alarm for it in out if it.alarm and (not it.closed or it.version in was_open)}
+
+
+def spike(seen: datetime | None, now: Assessment) -> tuple[str, datetime | None]:
+    """A sentence if a spike is new, and when one was last seen. Weeks that share a day are one spike."""
+    week = now.leading_week
+    if not week or not week.unusual or not isinstance(now.as_of, datetime):
+        return "", seen
+    return "" if seen and now.as_of - seen < timedelta(days=7) else week.summary, now.as_of
+
+
+def turns_on_a_spike(before: Assessment | None, now: Assessment) -> bool:
+    """Whether nothing but the coming or going of a spike changed the verdict."""
+    if before is None or {before.verdict, now.verdict} != {"ready", "not_ready"}:
+        return False
+    was, became = (
+        {it.name: it.passed for it in each.criteria} | {"failure_rate": None} for each in (before, now)
+    )
+    week = (before if now.verdict == "ready" else now).leading_week
+    return was == became and bool(week and week.unusual)

@@ -22,6 +22,7 @@ from srgm.topics.reliability import ReliabilityTopic
 from srgm.topics.remaining import RemainingTopic
 from srgm.topics.risk import RiskTopic
 from srgm.topics.ship_day import ShipDayTopic
+from srgm.topics.this_week import ThisWeekTopic
 from srgm.topics.topic import Section, Topic
 from srgm.topics.trust import TrustTopic
 from srgm.topics.uptime.topic import UptimeTopic
@@ -46,6 +47,7 @@ class Assessment(
     EffortTopic,
     RemainingTopic,
     GrowthTopic,
+    ThisWeekTopic,
     ShipDayTopic,
     DataTopic,
 ):

@@ -108,6 +108,8 @@ def _to_come(assessment: Assessment) -> tuple[str, str]:
         return (
             (f"{capitalised(duration(hours.median))} down in 30 days", spread(hours)) if hours else ("", "")
         )
+    if week := assessment.leading_week:
+        return f"{words.plural(week.count, 'bug')} this week", week.figure.detail
     _, value, detail = remaining_figure(assessment)
     is_endless = assessment.remaining.median is None and not assessment.after_release
     if is_endless and (further := assessment.further_testing):
@@ -129,6 +131,8 @@ def _due(assessment: Assessment) -> date | None:
 def _alarm(assessment: Assessment) -> str:
     if assessment.availability and (since := assessment.availability.down_since):
         return f"Down since {assessment.clock.minute(since)}."
+    if (week := assessment.leading_week) and week.unusual:
+        return words.plain(week.summary, 300)
     record = assessment.after_release.record if assessment.after_release else []
     return next((words.plain(it.alarm, 300) for it in record[::-1] if it.alarm and not it.closed), "")
 

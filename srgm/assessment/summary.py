@@ -16,6 +16,7 @@ from srgm.judging.criteria import Criterion
 from srgm.judging.steps import NextStep
 from srgm.topics.remaining import effort_unit
 from srgm.topics.ship_day import AfterRelease, Expected
+from srgm.topics.this_week import SPIKE
 from srgm.topics.uptime.results import outlook
 from srgm.topics.uptime.topic import figures as uptime_figures
 from srgm.values import DateRange
@@ -136,6 +137,9 @@ def _explanation(assessment: Assessment) -> str:
         )
         forecast = joined(after.summary, standing) if after.measurable else ""
         return joined("" if is_plainly_ready(assessment) else why, forecast, prospect)
+    if week := assessment.leading_week:
+        is_said = is_plainly_ready(assessment) or why == f"{capitalised(SPIKE)}."
+        return joined(week.summary, "" if is_said else why, prospect)
     if assessment.model:
         return joined(why, prospect, f"This rests on the {assessment.model} model.")
     # A log has its own figure for the next month, and needs this one only to stand in for no limit.
@@ -175,7 +179,11 @@ def _leading_figures(assessment: Assessment) -> Iterator[Figure]:
         yield from uptime_figures(assessment.availability)
         return
     after, still_open = assessment.after_release, assessment.data.open
-    yield from _release_figures(assessment, after) if after else _testing_figures(assessment)
+    if week := assessment.leading_week:
+        yield week.figure
+        yield from [ready_figure(assessment)] if assessment.ready_date else []
+    else:
+        yield from _release_figures(assessment, after) if after else _testing_figures(assessment)
     detail = "" if still_open is None else f"{still_open:,} still open"
     if after and after.by == "time":
         detail = f"since {assessment.clock.day(assessment.start)}"

@@ -17,7 +17,7 @@ from srgm.judging.evidence import Flaw
 from srgm.judging.inputs import AssessmentInputs
 from srgm.judging.open_bugs import open_bugs
 from srgm.judging.steps import NextStep, most_pressing
-from srgm.topics.effort import JUDGE_A_RELEASE
+from srgm.topics.effort import JUDGE_OTHERWISE
 from srgm.topics.ship_day import after_release
 from srgm.topics.topic import Fields
 from srgm.values import DateRange
@@ -170,19 +170,20 @@ def _next_steps(
     steps = [*(NextStep(kind="supply", text=text) for text in lacking if text), *draft.next_steps]
     if decision.verdict == "ready":
         steps = steps or [NextStep(kind="review", text="Nothing in the data calls for action.")]
-    elif not any(step.kind in ("restore", "fix", "patch", "supply", "test", "plan") for step in steps):
+    elif not any(step.kind not in ("review", "look", "tidy") for step in steps):
         findings = [each.finding for each in draft.criteria if not each.passed]
         steps += [NextStep(kind="supply", text=text) for text in findings or [prospect or ""] if text]
     return most_pressing(steps, "supply" if inputs.no_basis else "restore")
 
 
 def _when(inputs: AssessmentInputs, decision: Decision, dates: DateRange | None) -> str | None:
-    if dates is None and inputs.shipping:
+    is_of_a_week = any(it.by_this_week for it in decision.judged) and not decision.by_growth
+    if dates is None and (inputs.shipping or is_of_a_week):
         return None
-    if inputs.is_continuous and any(one.name == "remaining" and not one.passed for one in decision.judged):
+    if inputs.is_continuous and any(not one.passed for one in decision.by_growth):
         return (
             "No date is given: this looks like a whole product, in which new features keep bringing new "
-            f"faults. {JUDGE_A_RELEASE}"
+            f"faults. {JUDGE_OTHERWISE}"
         )
     if dates is None:
         return "No date can be given, since the data cannot say when every criterion will pass."

@@ -166,10 +166,12 @@ def whiskers(x: Sequence[float], ranges: Sequence[Range]) -> Layer:
     return Layer("whiskers", "Forecast", x, medians, "forecast", lows, highs)
 
 
-def outcomes(label: str, points: Sequence[tuple[float, float, bool]]) -> list[Layer]:
+def outcomes(
+    label: str, points: Sequence[tuple[float, float, bool]], if_not: str = "out of range"
+) -> list[Layer]:
     """What came at each place, and whether that was inside its forecast's range."""
     inside, outside = ([point[:2] for point in points if point[2] == held] for held in (True, False))
-    return [*dots("dots", label, inside, "seen"), *dots("crosses", f"{label}, out of range", outside, "bad")]
+    return [*dots("dots", label, inside, "seen"), *dots("crosses", f"{label}, {if_not}", outside, "bad")]
 
 
 def dots(shape: Shape, label: str, points: Sequence[tuple[float, float]], tone: Tone) -> list[Layer]:

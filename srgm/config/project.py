@@ -24,7 +24,7 @@ from srgm.data.times import parse_time, zone
 from srgm.judging.scope import Shipping, as_described, narrow, of_severities, watched
 from srgm.models import Fit
 from srgm.options import Options
-from srgm.policy import with_releases
+from srgm.policy import in_force
 from srgm.reading.options import Rules
 from srgm.release import assess
 from srgm.settings import Settings
@@ -125,7 +125,7 @@ class Project(Options):
 
     def as_applied(self) -> dict[str, Any]:
         """What bears on a result and differs from its default, with the policy as it applies."""
-        project = self.model_copy(update={"policy": with_releases(self.policy)}) if self.releases else self
+        project = self.model_copy(update={"policy": in_force(self.policy, has_releases=bool(self.releases))})
         return project.model_dump(mode="json", exclude_defaults=True, exclude={"schedule"})
 
     def day_of(self, time: datetime) -> date:

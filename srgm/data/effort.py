@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from srgm.data.series import FailureCounts, Floats, Plan, Series, combined_effort, numbers
 from srgm.errors import InputError
 
+# However loosely faults follow effort, next to none finds next to nothing.
+_MOST_LEVERAGE = 10
+
 
 @dataclass(frozen=True)
 class EffortClock:
@@ -46,10 +49,12 @@ class EffortClock:
         return np.asarray(np.interp(times, self.series.edges, self._ends))
 
 
-def effort_clock(series: Series) -> EffortClock:
+def effort_clock(series: Series, power: float = 1) -> EffortClock:
+    """With a power below 1, more effort counts for less than in proportion."""
     if not isinstance(series, FailureCounts) or series.effort is None:
         return EffortClock(series)
-    effort, widths, days_off = series.effort, np.diff(series.edges), weekends(series)
+    widths, days_off = np.diff(series.edges), weekends(series)
+    effort = as_work(series, series.effort, widths, power)
     # An effort lost in rounding would make an interval of no length.
     busy = effort > 1e-9 * effort.sum()
     if not busy.any():
@@ -62,10 +67,24 @@ def effort_clock(series: Series) -> EffortClock:
     counts = np.bincount(np.maximum(np.cumsum(busy) - 1, 0), series.counts)
     clocked = FailureCounts(series.start + np.cumsum(effort[busy]) / pace, counts, series.start)
     recent = np.flatnonzero(busy)[-max(2, busy.sum() // 4) :]
-    lengths = widths if days_off is None else np.ones(len(widths))
+    lengths = working_time(series, widths)
     lately = float(effort[recent].sum() / lengths[recent].sum() * lengths[busy].sum() / effort.sum())
     ends = np.append(series.start, series.times[busy])
     return EffortClock(clocked, pace, lately, series.effort_column, ends)
+
+
+def as_work(series: FailureCounts, effort: Floats, widths: Floats, power: float) -> Floats:
+    """What the efforts of intervals so wide are worth, where faults go as this power of the effort."""
+    if power == 1 or series.effort is None or not series.effort.any():
+        return effort
+    worked = working_time(series, np.diff(series.edges))[series.effort > 0]
+    usual = series.effort.sum() / worked.sum() * working_time(series, widths)
+    return np.asarray(np.minimum(usual * (effort / usual) ** power, _MOST_LEVERAGE * effort))
+
+
+def working_time(series: FailureCounts, widths: Floats) -> Floats:
+    """The working time in intervals so wide: a Monday's row holds one day, though it spans three."""
+    return widths if weekends(series) is None else np.ones(len(widths))
 
 
 def weekends(counts: FailureCounts) -> NDArray[np.bool_] | None:

@@ -9,7 +9,7 @@ from srgm import words
 from srgm.data import Floats
 from srgm.forecasting.faults.paths import DRAWS
 from srgm.judging.clock import Clock
-from srgm.judging.evidence import Flaw
+from srgm.judging.evidence import OF_GROWTH, Flaw
 from srgm.judging.inputs import AssessmentInputs
 from srgm.values import DateRange, Value, Verdict, quantiles
 
@@ -49,6 +49,8 @@ class Judged:
     """For one that fails, the time until it passes in each draw; None if that cannot be forecast."""
     flaw: Flaw | None = None
     """Why it is not shown, though it is not seen to fail."""
+    by_this_week: bool = False
+    """Whether the last seven days decide it, and not the growth of reliability."""
 
     def by_draws(
         self, inputs: AssessmentInputs, finding: str, chance: float, measure: Floats, limit: Floats | float
@@ -57,6 +59,8 @@ class Judged:
         confidence = inputs.policy.confidence
         if chance >= confidence:
             return replace(self, finding=finding, chance=chance, passed=True)
+        if inputs.is_continuous:
+            return replace(self, finding=finding, chance=chance, passed=False)
         # A named model's date is when its own estimate meets the goal. Then only doubt is left to clear.
         by_estimate = inputs.named is not None and chance < 0.5
         waits = waits_until_under(measure, limit, inputs.horizons, 0.5 if by_estimate else confidence)
@@ -92,6 +96,10 @@ class Decision:
     def wait(self) -> float:
         """The time from the as-of time to the likely date."""
         return 0 if self.waits is None else float(quantiles(self.waits, 0.5))
+
+    @property
+    def by_growth(self) -> list[Judged]:
+        return [it for it in self.judged if it.name in OF_GROWTH and not it.by_this_week]
 
     @property
     def has_likely_date(self) -> bool:

@@ -5,6 +5,7 @@ The standard is the product's own past, and only what lies clearly outside it is
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -60,7 +61,13 @@ def flaws(inputs: AssessmentInputs) -> list[Flaw]:
         found += [*_of_the_export(log), *islice(chain(_set_aside(own), _set_aside(log)), 1)]
     if shipping:
         found += of_the_release(shipping.ledger, shipping.place, inputs.policy.after_release)
-        found += _stopped(own, OF_GROWTH)
+        found += _stopped(own, of_growth(inputs))
+    elif isinstance(log, DefectLog) and inputs.policy.failure_rate == "usual" and inputs.is_continuous:
+        times, (first, now) = (
+            days_since(log.counted["opened_at"], EPOCH),
+            map(CALENDAR.day, (log.origin, log.as_of)),
+        )
+        found += _arrivals(log, times, np.empty(0), first, now)
     else:
         found += islice(chain(_stopped(own, OF_BUGS), () if log is own else _stopped(log, OF_BUGS)), 1)
     if isinstance(log, DefectLog):
@@ -71,6 +78,11 @@ def flaws(inputs: AssessmentInputs) -> list[Flaw]:
             found += _none_open(log, shipping.ledger if shipping else None)
     # An outage log speaks for itself.
     return [replace(it, criteria=it.criteria - {"availability"}) for it in found] if inputs.outages else found
+
+
+def of_growth(inputs: AssessmentInputs) -> frozenset[str]:
+    """The criteria that rest on the forecast of faults, which a usual week does not."""
+    return OF_GROWTH - {"failure_rate"} if inputs.policy.failure_rate == "usual" else OF_GROWTH
 
 
 def often_exceeded(
@@ -176,16 +188,15 @@ def of_the_release(ledger: BugsByRelease, place: int, window: float | str) -> It
             OF_THE_RELEASE,
         )
     # Its own count is settled once its window closes, but blockers can only be seen while bugs arrive.
-    today = (replace(it, criteria=OF_OPEN_BUGS) for it in _arrivals(ledger, reports.everything, ledger.end))
-    yield from islice(
-        chain(_arrivals(ledger, reports.everything, time), today if time < ledger.end else ()), 1
-    )
+    arrivals = partial(_arrivals, ledger.log, reports.everything, ledger.ships, ledger.in_use)
+    today = (replace(it, criteria=OF_OPEN_BUGS) for it in arrivals(ledger.end))
+    yield from islice(chain(arrivals(time), today if time < ledger.end else ()), 1)
     yield from _versions(ledger, time)
     if ledger.by == "version":
         yield from _own_bugs(reports, place, time, days)
 
 
-def _arrivals(ledger: BugsByRelease, times: Floats, time: float) -> Iterator[Flaw]:
+def _arrivals(log: DefectLog, times: Floats, ships: Floats, in_use: float, time: float) -> Iterator[Flaw]:
     times = times[: times.searchsorted(time, "right")]
     if len(times) < LEAST_FAULTS:
         return
@@ -195,11 +206,11 @@ def _arrivals(ledger: BugsByRelease, times: Floats, time: float) -> Iterator[Fla
     if silence > max(gaps.max(), _FEW * gaps.mean(), 7):
         yield Flaw(
             "bugs have stopped arriving",
-            f"No bug has been reported for {words.span(silence // 1)}, since {_day(ledger, times[-1])}. The "
+            f"No bug has been reported for {words.span(silence // 1)}, since {_day(log, times[-1])}. The "
             f"longest pause in the year before was {words.span(gaps.max())}. {_FILED_ELSEWHERE}",
         )
         return
-    earlier = _ship_days(ledger, time - _BEFORE_ARRIVALS)
+    earlier = _ship_days(ships, in_use, time - _BEFORE_ARRIVALS)
     for span in (30, 60, 90) if len(earlier) > 1 else ():
         now, *then = (count_within(times, day - span, day) for day in (time, *earlier))
         fewest = min(then)
@@ -218,7 +229,7 @@ def _none_open(log: DefectLog, ledger: BugsByRelease | None) -> Iterator[Flaw]:
     if log.synced or not (rows["state"] == "closed").all():
         return
     opened, closed = (days_since(rows[name], EPOCH) for name in ("opened_at", "closed_at"))
-    days = _ship_days(ledger, end) if ledger else end - 30 * np.arange(12)
+    days = _ship_days(ledger.ships, ledger.in_use, end) if ledger else end - 30 * np.arange(12)
     if _is_low_count(0, then := [int(((opened <= day) & (closed > day)).sum()) for day in days]):
         yield Flaw(
             "open bugs may be missing",
@@ -232,7 +243,7 @@ def _versions(ledger: BugsByRelease, time: float) -> Iterator[Flaw]:
         return
     cause, remedy = "fewer bugs name a release than before", "Fill in the version that each was found in"
     every, placed = (np.sort(ledger.opened[ledger.counts & among]) for among in (True, ledger.is_placed))
-    earlier = _ship_days(ledger, time - _BEFORE_SHARES)
+    earlier = _ship_days(ledger.ships, ledger.in_use, time - _BEFORE_SHARES)
     for span in (60, 180):
         *then, (named, bugs) = (
             (count_within(placed, day - span, day), count_within(every, day - span, day))
@@ -249,7 +260,7 @@ def _versions(ledger: BugsByRelease, time: float) -> Iterator[Flaw]:
             return
     # Counting every bug in their place would move the bar to another scale.
     if ledger.by == "time" and time - (lapsed := ledger.versioning.lapsed) < _YEAR and lapsed < time:
-        account = f"Bugs stopped naming their version around {_day(ledger, lapsed)}. {remedy}."
+        account = f"Bugs stopped naming their version around {_day(ledger.log, lapsed)}. {remedy}."
         yield Flaw(cause, account, OF_BUGS - OF_OPEN_BUGS)
 
 
@@ -275,11 +286,11 @@ def _own_bugs(reports: BugCounts, place: int, time: float, days: float) -> Itera
         )
 
 
-def _ship_days(ledger: BugsByRelease, until: float) -> Floats:
+def _ship_days(ships: Floats, in_use: float, until: float) -> Floats:
     """Those of the year up to then, and at least the last few. Where there are hardly any, a day a month."""
-    days = ledger.ships[(ledger.ships > ledger.in_use) & (ledger.ships < until)]
+    days = ships[(ships > in_use) & (ships < until)]
     if len(days) < _FEW:
-        days = np.arange(until, max(until - _YEAR, ledger.in_use + 30), -30.0)[::-1]
+        days = np.arange(until, max(until - _YEAR, in_use + 30), -30.0)[::-1]
     return np.asarray(days[min(max(len(days) - _SHIP_DAYS, 0), int(days.searchsorted(until - _YEAR))) :])
 
 
@@ -293,5 +304,5 @@ def _is_low_share(part: int, whole: int, usual: float) -> bool:
     return bool(part < _OF_A_SHARE * usual * whole and bdtr(part, whole, min(usual, 0.95)) < _BY_CHANCE)
 
 
-def _day(ledger: BugsByRelease, time: float) -> str:
-    return words.moment(CALENDAR.moment(time), ledger.log.timezone)
+def _day(log: DefectLog, time: float) -> str:
+    return words.moment(CALENDAR.moment(time), log.timezone)

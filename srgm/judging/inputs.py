@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import date
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,14 +13,15 @@ from srgm.data import Data, DefectLog, Floats, OutageLog, as_series
 from srgm.data.effort import effort_clock
 from srgm.errors import InputError
 from srgm.forecasting import Forecast, forecast
-from srgm.forecasting.faults.forecast import ForecastDraws
+from srgm.forecasting.faults.forecast import ForecastDraws, forecast_from
+from srgm.forecasting.faults.history import History
 from srgm.judging import scope
 from srgm.judging.clock import Clock
 from srgm.models import Fit, fit, fit_suite, model_names, phase_type, testing_effort
 from srgm.models.covariate import NAME as COVARIATE
 from srgm.models.suite import CURVES
 from srgm.options import Options
-from srgm.policy import with_releases
+from srgm.policy import in_force
 
 # A curve is followed so many times as far ahead as the data reaches back.
 CURVE_REACH = 10
@@ -50,7 +52,7 @@ class AssessmentInputs:
         today: date | None = None,
     ) -> None:
         self.source, self.options, self.shipping, self.outages = source, options, shipping, outages
-        self.policy = with_releases(options.policy) if shipping else options.policy
+        self.policy = in_force(options.policy, has_releases=shipping is not None)
         parts = options.component, options.unit, options.plan
         described = shipping.ledger.log if shipping else scope.as_described(source, *parts)
         self.whole = scope.narrow(described, shipping or options.version, options.start)
@@ -108,8 +110,13 @@ class AssessmentInputs:
 
     @cached_property
     def calibrated(self) -> Basis | None:
-        draws = ForecastDraws.of(self.forecast, self.clock.worked) if self.forecast else None
-        return Basis(draws, draws) if draws else None
+        if (predicted := self.forecast) is None:
+            return None
+        # Where effort has dwindled, the faults may have dwindled with it, whatever the record suggests.
+        if self.clock.worked.lately < 1:
+            predicted = forecast_from(replace(History.of(self.data), in_proportion=True))
+        draws = ForecastDraws.of(predicted)
+        return Basis(draws, draws)
 
     @cached_property
     def basis(self) -> Basis | None:
@@ -120,9 +127,11 @@ class AssessmentInputs:
 
     def along(self, curve: Fit, *, with_doubt: bool = False) -> Basis:
         assert self.calibrated is not None
-        draws, scale = self.calibrated.draws, self.clock.scale_of(curve)
-        estimate = draws.along(curve, scale, with_doubt=False)
-        return Basis(draws.along(curve, scale, with_doubt=True) if with_doubt else estimate, estimate, curve)
+        along = partial(
+            self.calibrated.draws.along, curve, self.clock.scale_of(curve), self.clock.worked.full
+        )
+        estimate = along(with_doubt=False)
+        return Basis(along(with_doubt=True) if with_doubt else estimate, estimate, curve)
 
     @cached_property
     def no_basis(self) -> str | None:

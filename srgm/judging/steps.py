@@ -10,7 +10,7 @@ from srgm.data import DefectLog
 from srgm.values import Moment, Value
 
 # The most pressing first.
-Kind = Literal["restore", "patch", "fix", "supply", "test", "plan", "review", "look", "tidy"]
+Kind = Literal["restore", "investigate", "patch", "fix", "supply", "test", "plan", "review", "look", "tidy"]
 MOST_LISTED = 50
 _MOST_STEPS, _MOST_NAMED = 5, 5
 

@@ -1,4 +1,4 @@
-"""How much of the finding each of several kinds of effort does.
+"""How far faults follow effort, and how much of the finding each of several kinds of it does.
 
 An interval's faults are taken to be a weighted sum of its efforts, times a yield that falls or rises
 exponentially with the work done. A seeded sample of weights is judged by its likelihood.
@@ -9,12 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srgm.data import FailureCounts, Floats
+from srgm.data import FailureCounts, Floats, Series
+from srgm.data.effort import working_time
 from srgm.data.series import measures
 
 _CANDIDATES = 600
 _MOST_INTERVALS = 100
 _FALLS = np.linspace(-2, 7, 19)
+# Faults go as a power of the effort. Before a record shows which, it is half-normal with this spread.
+_POWERS, _POWER_SPREAD = np.linspace(0, 1, 21), 0.25
+# Each interval is held against its neighbours, within about this share of the latest so many.
+_NEIGHBOURHOOD, _MOST_COMPARED = 0.15, 200
 
 
 class Yields(NamedTuple):
@@ -40,11 +45,36 @@ def yields(series: FailureCounts) -> Yields:
     shares = np.random.default_rng(0).dirichlet(np.ones(len(means)), _CANDIDATES)
     work = shares @ efforts
     done = (np.cumsum(work, axis=1) - work / 2) / work.sum(axis=1, keepdims=True)
-    expected = work * np.exp(-_FALLS[:, None, None] * done)
-    expected *= max(counts.sum(), 1) / expected.sum(axis=2, keepdims=True)
+    shapes = work * np.exp(-_FALLS[:, None, None] * done)
+    chances = np.exp(_log_likelihood(shapes, counts, len(means) + 1)).sum(axis=0)
+    return Yields(list(kinds), shares / means, chances / chances.sum())
+
+
+def power_of_effort(series: Series) -> float:
+    """How far this test's faults follow its effort, from 0 to 1. A trend in both shows nothing."""
+    if (
+        not isinstance(series, FailureCounts)
+        or series.effort is None
+        or not (kinds := measures(series.kinds))
+    ):
+        return 1.0
+    effort = series.effort if series.effort_column else yields(series).mean @ np.array(list(kinds.values()))
+    busy = np.flatnonzero(effort > 1e-9 * effort.sum())[-_MOST_COMPARED:]
+    counts, lengths = series.counts[busy], working_time(series, np.diff(series.edges))[busy]
+    odds = np.tile(-((_POWERS / _POWER_SPREAD) ** 2) / 2, (len(_FALLS), 1))
+    if len(busy) > 3 and counts.any():
+        places, pace = np.linspace(0, 1, len(busy)), effort[busy] / lengths
+        near = np.exp(-(((places[:, None] - places) / max(_NEIGHBOURHOOD, 1 / len(busy))) ** 2) / 2)
+        np.fill_diagonal(near, 0)
+        work = lengths * (pace / pace.max()) ** _POWERS[:, None] * np.exp(-_FALLS[:, None, None] * places)
+        odds += _log_likelihood(work * (near @ counts + 0.1) / (work @ near), counts, parameters=3)
+    return float(np.average(_POWERS, weights=np.exp(odds - odds.max()).sum(axis=0)))
+
+
+def _log_likelihood(shapes: Floats, counts: Floats, parameters: int) -> Floats:
+    """Of each shape along the last axis, against the best. Bursts, and a bad fit, make a difference less."""
+    expected = shapes * max(counts.sum(), 1) / shapes.sum(axis=-1, keepdims=True)
     likelihood = np.log(expected) @ counts
     best = expected[np.unravel_index(likelihood.argmax(), likelihood.shape)]
-    # Bursts, and a model that fits badly, make a difference in likelihood worth less.
-    dispersion = max(((counts - best) ** 2 / best).sum() / max(len(counts) - len(means) - 1, 1), 1)
-    chances = np.exp((likelihood - likelihood.max()) / dispersion).sum(axis=0)
-    return Yields(list(kinds), shares / means, chances / chances.sum())
+    dispersion = max(((counts - best) ** 2 / best).sum() / max(len(counts) - parameters, 1), 1)
+    return np.asarray((likelihood - likelihood.max()) / dispersion)

@@ -22,7 +22,14 @@ from srgm.reading import read
 from srgm.reading.formats import find_files
 from srgm.reading.releases import read_releases
 from srgm.scaffold.address import asked_kind, is_address, tracker_at
-from srgm.scaffold.templates import Holds, configured_sources, with_deployments, with_project, with_releases
+from srgm.scaffold.templates import (
+    Holds,
+    configured_sources,
+    with_deployments,
+    with_project,
+    with_releases,
+    with_usual_week,
+)
 from srgm.settings import explain
 from srgm.sources.base import SYNCS_FOLDER, FetchContext, Source, parse_source
 from srgm.sources.releases import has_releases
@@ -128,6 +135,16 @@ def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator
     yield from data.notes if isinstance(source, TrackerSource) else data.notes[:1]
     yield from [*releases.notes[:1], *_newest(releases), *releases.notes[1:]] if releases else ()
     assessment = project.assess(data, name, releases=releases, outages=outages)
+    # A policy that someone chose, or has had results under, is left alone.
+    is_default = not project.policy.model_fields_set & {"max_remaining", "failure_rate", "reliability"}
+    if assessment.leading_week and is_default and not (Folder(config.store) / name).names():
+        disk.write(str(path.resolve()), with_usual_week(path, name))
+        project = load_config(path).project(name)
+        assessment = project.assess(data, name, outages=outages)
+        yield (
+            "This is a whole product's log with no releases, so each week is held against the usual: "
+            f'{path.name} now has policy.failure_rate = "usual".'
+        )
     if assessment.data.kind == "outage_log":
         yield from [] if assessment.criteria else [f"For a verdict, set policy.availability in {path.name}."]
         return

@@ -136,6 +136,17 @@ def with_releases(path: Path, name: str, releases: dict[str, str]) -> bytes | No
     return tomlkit.dumps(document).encode()
 
 
+def with_usual_week(path: Path, name: str) -> bytes:
+    """The file's content with a project judged by its last seven days."""
+    document: Any = tomlkit.parse(read_config_text(path))
+    project, usual = document["projects"][name], tomlkit.item("usual")
+    if "policy" in project:
+        project["policy"]["failure_rate"] = usual
+    else:
+        project[tomlkit.key(["policy", "failure_rate"])] = usual
+    return tomlkit.dumps(document).encode()
+
+
 def _inline(settings: dict[str, str]) -> str:
     pairs = (f"{key} = {tomlkit.string(value).as_string()}" for key, value in settings.items())
     return f"{{ {', '.join(pairs)} }}"

@@ -31,6 +31,8 @@ class Latest(Value):
     failure: Failure | None = None
     warned: list[str] = []
     """The releases of which the alert that they are going wrong was given."""
+    spike_seen: datetime | None = None
+    """The as-of time of the last result with an unusual week."""
     stale: bool = False
     """Whether its data was too old when it was last published, so that a change of that is told once."""
 

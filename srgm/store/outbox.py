@@ -15,7 +15,14 @@ from srgm.files.formats import FORMAT_VERSION, read_json
 from srgm.topics.run import PastEstimate
 from srgm.values import Value
 
-Kind = Literal["project.failed", "project.recovered", "verdict.changed", "date.slipped", "release.broke_out"]
+Kind = Literal[
+    "project.failed",
+    "project.recovered",
+    "verdict.changed",
+    "date.slipped",
+    "release.broke_out",
+    "week.unusual",
+]
 
 _FOLDER = "_alerts"
 
@@ -33,6 +40,8 @@ class News(Value):
     current: PastEstimate | None = None
     failed_before: bool = False
     stale: bool = False
+    is_quiet: bool = False
+    """Whether it is an event alone, since people have been told its cause."""
     emitted: bool = False
     sent_to: frozenset[str] = frozenset()
     """The notification blocks that have taken it."""

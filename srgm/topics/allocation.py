@@ -111,7 +111,7 @@ def _gains(part: Data, amounts: Floats) -> Floats:
     if not clock.series.found:
         # Half a fault in all the testing so far, which is Jeffreys' estimate after none.
         return 0.5 * amounts / clock.pace / (clock.series.end - clock.series.start)
-    return _median(ForecastDraws.of(forecast(part), clock), amounts / clock.pace)
+    return _median(ForecastDraws.of(forecast(part)), amounts / clock.pace)
 
 
 def _by_kind(

@@ -140,7 +140,7 @@ def _curves(inputs: AssessmentInputs, horizons: Floats) -> Curves | None:
         return FittedCurve.of(at, timeline(inputs).found_before + fit.curve.mean(times), model=fit.name)
 
     trained = PredictiveFilter(clock.log or clock.worked.series, delays=inputs.policy.filter_delays)
-    ahead = inputs.data.found + trained.expected(inputs.calibrated.draws.work(horizons))
+    ahead = inputs.data.found + trained.expected(inputs.calibrated.draws.effort(horizons))
     return Curves(
         over=inputs.over,
         best=results[ranked[0]] if ranked else None,
@@ -153,7 +153,7 @@ def _curves(inputs: AssessmentInputs, horizons: Floats) -> Curves | None:
 def _course(inputs: AssessmentInputs, fit: Fit, horizons: Floats) -> tuple[Floats, list[Moment]]:
     """Past and coming times on the curve's clock, and their dates."""
     clock, (times, own) = inputs.clock, inputs.past_course(fit, _POINTS)
-    later = times[-1] + clock.scale_of(fit) * inputs.along(fit).estimate.work(horizons[1:])
+    later = times[-1] + clock.scale_of(fit) * inputs.along(fit).estimate.effort(horizons[1:])
     return np.append(times, later), clock.moments(own) + clock.later(horizons[1:])
 
 

@@ -20,8 +20,9 @@ from srgm.topics.topic import Fields, Section
 from srgm.values import LEVELS, Band, Estimate, Line, Moment, Range, Value, finite, quantiles
 
 _MOST_POINTS = 160
-JUDGE_A_RELEASE = (
-    "Judge a release instead (--releases or --version), or set a failure_rate and turn max_remaining off."
+JUDGE_OTHERWISE = (
+    'Judge each week instead, with --failure-rate usual (in srgm.toml, policy.failure_rate = "usual"), or a '
+    "release, with --releases or --version."
 )
 
 
@@ -92,11 +93,11 @@ def _effort(inputs: AssessmentInputs, waits: Floats | None) -> Effort | None:
     found = series.found + quantiles(bursty_counts(draws.paths.usual.expected(work), draws.dispersion))
     section = section.replace(
         forecast=Band.of([finite(each) or 0 for each in spent[-1] + worked.pace * work], found),
-        until_ready=None if waits is None else Range.of(worked.pace * draws.work(quantiles(waits))),
+        until_ready=None if waits is None else Range.of(worked.pace * draws.effort(quantiles(waits))),
     )
     if series.plan:
         ahead = series.plan.ends - series.end
-        efforts = worked.pace * draws.work(ahead)
+        efforts = worked.pace * draws.effort(ahead)
         plan = PlannedTesting(
             effort=finite(efforts[-1]) or 0,
             ends=clock.moment(series.plan.ends[-1]),
@@ -109,14 +110,14 @@ def _effort(inputs: AssessmentInputs, waits: Floats | None) -> Effort | None:
 
 
 def _how_much_more(inputs: AssessmentInputs, decision: Decision, effort: Effort | None) -> Iterator[NextStep]:
-    of_growth = [it for it in decision.judged if it.name in OF_GROWTH]
+    of_growth = decision.by_growth
     if not of_growth or inputs.no_basis:
         return
     if not any(it.passed is False for it in of_growth):
-        if all(it.passed for it in of_growth):
+        if all(it.passed for it in decision.judged if it.name in OF_GROWTH):
             yield NextStep(kind="review", text="The policy asks for no more testing.")
-    elif inputs.is_continuous and any(it.name == "remaining" and not it.passed for it in of_growth):
-        yield NextStep(kind="supply", text=JUDGE_A_RELEASE)
+    elif inputs.is_continuous:
+        yield NextStep(kind="supply", text=JUDGE_OTHERWISE)
     elif effort and (needed := effort.until_ready) and needed.median is not None:
         amount = f"{words.number(needed.median)} more {effort_unit(effort.name)}"
         text = f"Plan for about {amount} (likely {between(needed.low, needed.high, words.number)})."

@@ -21,7 +21,7 @@ from srgm.judging.criteria import OF_A_SHIP_DAY, Decision
 from srgm.judging.inputs import AssessmentInputs, Basis, once
 from srgm.models import laplace, running_laplace
 from srgm.models.trend import SIGNIFICANT, latest_trend
-from srgm.topics.ship_day import ShipDayTopic
+from srgm.topics.this_week import ThisWeekTopic, this_week
 from srgm.topics.topic import Fields, Section
 from srgm.values import LEVELS, Band, Estimate, Line, Moment, Range, Value, finite, quantiles
 
@@ -92,7 +92,7 @@ class ForecastSummary(Value):
     weights: dict[str, float] = {}
     """Each member's share in the average."""
     prior_weight: float = 0
-    """The share of how real campaigns went on, against that of the members together."""
+    """The share of how real projects went on, against that of the members together."""
 
 
 class FittedCurve(Line):
@@ -101,7 +101,7 @@ class FittedCurve(Line):
     model: str
 
 
-class GrowthTopic(ShipDayTopic):
+class GrowthTopic(ThisWeekTopic):
     remaining: Remaining
     timeline: Timeline
     trend: Trend
@@ -131,7 +131,7 @@ class GrowthTopic(ShipDayTopic):
         charts = [_faults_chart(self), _rate_chart(self)] if self.timeline.counts else []
         title, found = "This release's own testing", words.plural(self.remaining.found, "fault")
         if not self.after_release:
-            yield Section("Where it is heading", *charts)
+            yield Section("Where it is heading", *charts, is_open=not self.leading_week, hint=found)
         elif self.forecast:
             hint = f"{found}, and their trend"
             yield Section(title, *charts, is_open=self.judges_growth, hint=hint, note=self._growth_note)
@@ -176,6 +176,8 @@ def trend(inputs: AssessmentInputs) -> Trend:
     test = laplace(worked.series)
     lately = latest_trend(worked.series, forecast.dispersion) if forecast else None
     since, latest = lately or (None, test.statistic)
+    if (week := this_week(inputs)) and week.leads and week.unusual:
+        since, latest = worked.series.end - 7, math.inf
     times, statistics = running_laplace(worked.series)
     shown = np.unique(np.linspace(0, len(times) - 1, min(len(times), _MOST_POINTS)).astype(int))
     running = Line.of(clock.moments(worked.own_times(times)[shown]), statistics[shown])
@@ -248,7 +250,7 @@ def _cautions(inputs: AssessmentInputs, decision: Decision) -> Iterator[str]:
             f"No testing is recorded after {clock.day(clock.moment(stopped))}. Time without "
             "effort is no evidence, so the forecast is for when testing resumes."
         )
-    by_growth = not inputs.shipping or any(one.name not in OF_A_SHIP_DAY for one in decision.judged)
+    by_growth = any(it.name not in OF_A_SHIP_DAY and not it.by_this_week for it in decision.judged)
     if not by_growth or decision.verdict == "too_early":
         return
     if lately.direction == "rising" and decision.verdict == "ready":

@@ -102,7 +102,7 @@ def _models_panel(topic: ModelsTopic) -> Panel:
 
 def _shares_panel(topic: ModelsTopic) -> Panel:
     weights, prior = (topic.forecast.weights, topic.forecast.prior_weight) if topic.forecast else ({}, 0)
-    shares = [Figure("How real campaigns went on", f"{prior:.0%}")] if prior else []
+    shares = [Figure("How real projects went on", f"{prior:.0%}")] if prior else []
     shares += [Figure(name, f"{weight * (1 - prior):.0%}") for name, weight in weights.items()]
     return Panel("Each member's share in the forecast", shares)
 

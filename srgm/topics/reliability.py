@@ -16,7 +16,7 @@ from srgm.judging.criteria import Decision, Judged, odds
 from srgm.judging.inputs import AssessmentInputs, Basis
 from srgm.models import Fit
 from srgm.policy import RateObjective, Target
-from srgm.topics.ship_day import ShipDayTopic
+from srgm.topics.this_week import ThisWeekTopic, in_spite_of_a_spike
 from srgm.topics.topic import Fields, Section
 from srgm.values import LEVELS, Band, Range, Value, finite, quantiles
 
@@ -61,7 +61,7 @@ class FailureFloor(Value):
     summary: str = ""
 
 
-class ReliabilityTopic(ShipDayTopic):
+class ReliabilityTopic(ThisWeekTopic):
     reliability: Reliability | None = None
     failure_floor: FailureFloor | None = None
 
@@ -69,7 +69,7 @@ class ReliabilityTopic(ShipDayTopic):
     def _judge(inputs: AssessmentInputs) -> Iterator[Judged]:
         if target := inputs.policy.reliability:
             yield _is_reliable(inputs, target)
-        if objective := inputs.policy.failure_rate:
+        if isinstance(objective := inputs.policy.failure_rate, RateObjective):
             yield _fails_seldom(inputs, objective)
 
     @staticmethod
@@ -86,7 +86,11 @@ class ReliabilityTopic(ShipDayTopic):
     def _sections(self) -> Iterator[Section]:
         if section := self.reliability:
             cards = _chart(self, section), _panel(self, section)
-            is_asked = bool(self.model) or self.judges("reliability", "failure_rate")
+            is_asked = (
+                bool(self.model)
+                or self.judges("reliability")
+                or (self.judges("failure_rate") and not self.leading_week)
+            )
             hint = "the chance of no failure, and the time between failures"
             yield Section("Reliability", *cards, is_open=is_asked, hint=hint, note=self._growth_note)
 
@@ -117,7 +121,8 @@ def _fails_seldom(inputs: AssessmentInputs, objective: RateObjective) -> Judged:
     )
     today = f"{'about' if rate >= rarest else 'under'} {words.number(max(rate, rarest) * per)}"
     finding = f"Failures come at {today} {each}, against a limit of {most:g}."
-    return _rate_within(inputs, replace(judged, finding=finding), most / per, "of being within the limit")
+    judged = _rate_within(inputs, replace(judged, finding=finding), most / per, "of being within the limit")
+    return in_spite_of_a_spike(inputs, judged, most / per)
 
 
 def _rate_within(inputs: AssessmentInputs, judged: Judged, limit: float, event: str) -> Judged:
@@ -180,7 +185,10 @@ def failure_floor(inputs: AssessmentInputs) -> FailureFloor | None:
     if (target := policy.reliability) and (best := math.exp(-rate * inputs.over)) < target.at_least:
         chance = f"the chance of no failure in {clock.span(inputs.over)} is {words.chance(best)}"
         misses.append(f"At that rate {chance}, {alone} reach the policy's {words.percent(target.at_least)}.")
-    if (goal := policy.failure_rate) and rate * (per := clock.length(goal.per)) > goal.at_most:
+    if (
+        isinstance(goal := policy.failure_rate, RateObjective)
+        and rate * (per := clock.length(goal.per)) > goal.at_most
+    ):
         least = f"{words.number(rate * per)} in {clock.span(per)}"
         misses.append(f"That is {least}, {alone} get down to the policy's {goal.at_most:g}.")
     seen = (

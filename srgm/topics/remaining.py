@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from statistics import NormalDist
 
@@ -14,7 +13,7 @@ from srgm.cards.phrases import between, count
 from srgm.data import Floats
 from srgm.forecasting.scoring import rate_goes_on
 from srgm.judging.criteria import Decision, Judged, odds
-from srgm.judging.evidence import OF_GROWTH, Flaw, often_exceeded
+from srgm.judging.evidence import Flaw, of_growth, often_exceeded
 from srgm.judging.inputs import AssessmentInputs, once
 from srgm.topics.growth import GrowthTopic, faults_within, remaining_faults, trend
 from srgm.topics.topic import Fields
@@ -48,7 +47,9 @@ class RemainingTopic(GrowthTopic):
     @staticmethod
     def _judge(inputs: AssessmentInputs) -> Iterator[Judged | Flaw]:
         if record := track_record(inputs):
-            yield from often_exceeded([(it.actual, it.predicted.high) for it in record.forecasts], OF_GROWTH)
+            yield from often_exceeded(
+                [(it.actual, it.predicted.high) for it in record.forecasts], of_growth(inputs)
+            )
         if (limit := inputs.policy.max_remaining) is None:
             return
         yield (judged := _few_remain(inputs, limit))
@@ -68,7 +69,7 @@ class RemainingTopic(GrowthTopic):
 def further_testing(inputs: AssessmentInputs) -> FurtherTesting | None:
     clock, worked = inputs.clock, inputs.clock.worked
     if inputs.calibrated:
-        faults = faults_within(inputs.calibrated, clock.observed / worked.full)
+        faults = faults_within(inputs.calibrated, clock.observed / inputs.calibrated.draws.full)
     elif inputs.no_basis:
         return None
     else:
@@ -120,8 +121,7 @@ def _few_remain(inputs: AssessmentInputs, limit: int | str) -> Judged:
         basis.draws.expected(inputs.horizons),
     )
     limits = _poisson_mean_within(allowed + float(per_found) * found, policy.confidence)
-    judged = judged.by_draws(inputs, finding, chance, basis.draws.within(span, inputs.horizons), limits)
-    return replace(judged, waits=None) if inputs.is_continuous else judged
+    return judged.by_draws(inputs, finding, chance, basis.draws.within(span, inputs.horizons), limits)
 
 
 def _poisson_mean_within(counts: Floats, confidence: float) -> Floats:

@@ -11,7 +11,7 @@ from prefect_srgm.tasks.outcome import Outcome, Publication, cause_of, news_of
 from prefect_srgm.tasks.stages.ingest import Batch
 from srgm import report, standing
 from srgm.assessment import Assessment
-from srgm.assessment.changes import alarms, changes
+from srgm.assessment.changes import alarms, changes, spike, turns_on_a_spike
 from srgm.assessment.portfolio import PortfolioRow
 from srgm.assessment.status import status
 from srgm.config import Config
@@ -57,6 +57,7 @@ def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> P
         going_wrong = {
             name: it for name, it in alarms(before.assessment, shown).items() if name not in before.warned
         }
+        new_spike, spike_seen = spike(before.spike_seen, shown)
         today = status(shown, datetime.now(UTC))
         outcome = Outcome(
             job=job,
@@ -69,6 +70,8 @@ def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> P
             stale_before=before.stale,
             refitted=refitted,
             breakouts=tuple(going_wrong.values()),
+            spike=new_spike,
+            turns_on_a_spike=turns_on_a_spike(before.assessment, shown),
             steps=tuple(step.line for step in shown.next_steps),
         )
         if is_stored:
@@ -76,7 +79,10 @@ def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> P
             # Once the result is stored, no later run can tell that it was news.
             outbox.record(job.store, news_of(outcome))
             write_latest(
-                job.folder, latest.replace(stale=today.is_old, warned=[*before.warned, *going_wrong])
+                job.folder,
+                latest.replace(
+                    stale=today.is_old, warned=[*before.warned, *going_wrong], spike_seen=spike_seen
+                ),
             )
             clear_failure(job.store, job.reports, job.name)
         _write_report(job, shown)

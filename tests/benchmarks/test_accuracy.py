@@ -70,7 +70,11 @@ def test_a_folder_of_exports_gets_a_row_for_each_kind_and_bad_files_are_named(tm
     (tmp_path / "broken.json").write_text("{")
     (tmp_path / "lost.releases.csv").write_text("version,date\n1.0,2020-01-01\n")
     table, warnings = run(tmp_path)
-    assert set(table) == set(accuracy._ORDER) - {"Ship day, by time", "Classic series"}
+    assert set(table) == set(accuracy._ORDER) - {
+        "Ship day, by time",
+        accuracy._NO_BACKPORTS,
+        "Classic series",
+    }
     assert {row[-1] for row in table.values()} == {cases.NEVER_SEEN}
     assert table["Test campaigns"][0] == "3"
     assert "tiny.csv: Too short" in warnings and "lost.releases.csv: No defect log" in warnings
@@ -145,7 +149,7 @@ def test_a_refit_is_given_neither_the_file_nor_a_copy_of_it(tmp_path, fitted_to,
         return lambda datasets, *_: given.append({it.path.stem for it in datasets}) or result
 
     monkeypatch.setattr(release_prior, "fit_table", noting(pooled_prior()["version"]))
-    monkeypatch.setattr(campaigns, "fitted_prior", noting(campaigns.PRIOR))
+    monkeypatch.setattr(campaigns, "fitted_prior", noting(campaigns.PRIORS.series))
     monkeypatch.setattr(downtime, "chosen_on", noting(downtime.TUNING))
 
     def files(name, seed):

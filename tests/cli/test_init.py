@@ -6,6 +6,7 @@ import pytest
 import srgm
 from srgm.config import load_config
 from tests.cli.command import srgm_command
+from tests.srgm.assessment.test_this_week import bugs
 from tests.srgm.sources.standins.linked import Gitea
 from tests.srgm.sources.standins.server import TOKEN, Version
 
@@ -94,3 +95,29 @@ def test_it_says_why_the_report_counts_fewer_than_there_are(init):
     init("bugs.csv")
     Path("srgm.toml").write_text(Path("srgm.toml").read_text() + "start = 2026-01-15\n")
     assert "The file has 15 faults. Another 5 came before 15 Jan 2026." in init("bugs.csv")
+
+
+def test_a_whole_product_with_no_releases_is_judged_by_its_week(init):
+    bugs().to_csv("shop.csv", index=False)
+    bugs(weeks=30).to_csv("campaign.csv", index=False)
+    assert "No more bugs than usual in the last 7 days" in init("shop.csv")
+    init("campaign.csv")
+    written = Path("srgm.toml").read_text()
+    assert [it.policy.failure_rate for it in load_config("srgm.toml").projects.values()] == ["usual", None]
+    assert "now has" not in init("shop.csv") and Path("srgm.toml").read_text() == written
+
+
+@pytest.mark.parametrize(
+    ("own", "rate"),
+    [
+        ("policy.confidence = 0.9\ntimezone = 'UTC'\npolicy.max_open = {}", "usual"),
+        ("policy = { confidence = 0.9 }", "usual"),
+        ("policy.confidence = 0.9\npolicy.max_remaining = 5", None),
+    ],
+)
+def test_the_rest_of_a_policy_stays_and_a_chosen_limit_is_not_replaced(init, own, rate):
+    bugs().to_csv("shop.csv", index=False)
+    Path("srgm.toml").write_text(f'[projects.shop]\nsource = {{ kind = "file", path = "shop.csv" }}\n{own}\n')
+    init("shop.csv")
+    policy = load_config("srgm.toml").project("shop").policy
+    assert (policy.confidence, policy.failure_rate) == (0.9, rate)

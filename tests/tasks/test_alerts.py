@@ -4,6 +4,8 @@ import sys
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,6 +15,7 @@ import srgm
 from prefect_srgm.tasks import alerts
 from prefect_srgm.tasks.outcome import Outcome, news_of, slipped_from
 from prefect_srgm.tasks.stages import publish
+from srgm.assessment.status import status
 from srgm.config import Config, load_config, salvaged_blocks
 from srgm.files.folder import Folder
 from srgm.store import history, outbox
@@ -240,3 +243,24 @@ def test_tracker_text_cannot_page_a_channel(config, inbox):
     announce(config, [failed("pay", message="Bad row <!channel>\n@everyone")])
     assert "<!channel>" not in inbox[0][1]
     assert "@everyone" not in inbox[0][1]
+
+
+def test_each_spike_gets_one_message_however_the_verdict_flickers(tmp_path, inbox, events, monkeypatch):
+    """Simulated: two spikes three weeks apart. The first is in bursts, which leave and enter the week."""
+    ages = [*np.arange(0, 900, 0.5), *[40.5] * 22, *[31.5] * 60, *[10.5] * 60]
+    opened = TODAY - pd.to_timedelta(ages, "D")
+    settings = 'policy = { failure_rate = "usual", max_open = {} }'
+    space = Workspace(tmp_path, '[alerts]\nblocks = ["inbox"]').add("shop", settings=settings)
+    monkeypatch.setattr(publish, "status", lambda result, _: status(result, result.as_of))
+    verdicts = []
+    for ago in (41, 40, 35, 33, 31, 24, 10):
+        space.write("shop", pd.DataFrame({"opened_at": opened[opened <= TODAY - timedelta(ago)]}))
+        outcome = space.run("shop").outcome
+        alerts.announce(load_config(space.config), [outcome])
+        verdicts.append(outcome.current.verdict == "ready")
+    assert verdicts == [True, False, False, True, False, True, False]
+    told = [body.split(",")[0] for _, body in inbox]
+    assert told == [f"shop: The last 7 days brought {count} bugs" for count in (36, 74)]
+    assert all("Next: Look for a common cause" in body for _, body in inbox)
+    assert (events.count("srgm.week.unusual"), events.count("srgm.verdict.changed")) == (2, 5)
+    assert not (Folder(tmp_path / "data") / "_alerts").names()

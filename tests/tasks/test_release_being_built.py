@@ -136,3 +136,12 @@ def test_init_takes_releases_and_a_pool_at_once_or_later(tmp_path, monkeypatch):
         deployments = yaml.safe_load((tmp_path / "prefect.yaml").read_text())["deployments"]
         assert [each["work_pool"]["name"] for each in deployments] == [pool] * 2
     assert "already has other releases" in srgm_command("init", "pay.csv", "--releases", "other.csv").err
+
+
+def test_the_gate_does_not_use_a_list_of_releases_that_the_last_run_no_longer_found(tmp_path, monkeypatch):
+    space = project(tmp_path, GOOD)
+    space.run("pay")
+    monkeypatch.setattr("srgm.sources.releases.fetch_releases", lambda *_: None)
+    assert space.run("pay").assessment.after_release is None
+    judged = check_gate(load_config(space.config), "pay", None, NOW, "1.12").assessment
+    assert (judged.version, judged.after_release) == ("1.12", None)

@@ -1,13 +1,15 @@
-"""How real test campaigns went on, blended with the curves as far as those have not earned their trust.
+"""How real projects went on, blended with the curves as far as those have not earned their trust.
 
-A campaign tends to go on a little below its recent rate, and to come back after a lull. The curves
-take over where many faults show a deep fall. `python -m benchmarks.campaigns` refits the weights.
+A campaign tends to go on a little below its recent rate, and to come back after a lull. A log of few
+faults may well take off. The curves take over where many faults show a deep fall.
+`python -m benchmarks.campaigns` and `benchmarks.young_logs` refit the weights.
 """
 
 from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import expit, stdtrit
 
 from srgm.data import Floats
@@ -16,39 +18,48 @@ from srgm.forecasting.faults.paths import DRAWS, Paths
 
 RANKED_AT = 0.25
 # Times are in lengths of the record. No real series shows more than this much of what follows a cut.
-_REACH = 1.5
+REACH = 1.5
 SETTLES_IN = 0.03
-_FADES_IN = 0.35
+FADES_IN = 0.35
 _EASING_BY_FALL = 0.25
 _EASING_BY_QUIETNESS = 1.0
 _DEGREES_OF_FREEDOM = 5
 # Where effort is not recorded, a rebound can also be people coming back to test.
 _UPWARD_STRETCH = 1.15
+# The tail of Student's t would give a steep climb a millionfold rate.
+_MOST_LUCK = 3.5
 _USUAL_BURSTS = 50
+# The same faults show more, the longer they took to come.
+USUAL_DAYS, _SIZE_BY_AGE = 120, 0.3
 _DEEPEST_LULL = 2.0
 
 
 class CampaignPrior(NamedTuple):
     """Rates are logarithms, and times are in lengths of the record."""
 
-    level: float = -0.54
+    level: float
     """The coming rate, against that of the last quarter."""
-    level_by_fall: float = 0.38
+    level_by_fall: float
     """How much of the fall from the average rate comes back."""
-    level_by_sure_fall: float = -0.91
+    level_by_sure_fall: float
     """How much less comes back, the more faults attest the fall."""
-    level_by_latest: float = 0.09
+    level_by_latest: float
     """How much of the last tenth's departure from the last quarter lasts."""
-    spread: float = 0.48
-    spread_by_fall: float = 0.14
-    spread_by_rise: float = 0.18
-    trust: float = -1.11
+    spread: float
+    spread_by_fall: float
+    spread_by_rise: float
+    trust: float
     """The log odds of the curves' share."""
-    trust_by_fall: float = 1.12
-    trust_by_size: float = 0.81
+    trust_by_fall: float
+    trust_by_size: float
 
 
-PRIOR = CampaignPrior()
+class Priors(NamedTuple):
+    series: CampaignPrior = CampaignPrior(-0.55, 0.36, -0.97, 0.11, 0.47, 0.18, 0.17, -1.24, 1.21, 0.97)
+    log: CampaignPrior = CampaignPrior(0.21, -1.17, -1.63, 0.66, 0.48, 0.35, 1.54, 1.95, -1.01, 0.8)
+
+
+PRIORS = Priors()
 
 
 class Features(NamedTuple):
@@ -60,7 +71,7 @@ class Features(NamedTuple):
     size: Floats
 
     @classmethod
-    def of(cls, bins: Bins) -> Self:
+    def of(cls, bins: Bins, *, in_days: bool) -> Self:
         places, lasts = np.linspace(0, 1, len(bins.edges)), np.array([0.1, 0.25, 1.0])
         # The latest intervals, as long as they hold at least half their share of the work.
         lasts = np.maximum(1 - np.interp(1 - lasts, places, bins.unit_edges), lasts / 2)
@@ -68,6 +79,7 @@ class Features(NamedTuple):
         lately = found[-1] - np.interp(1 - lasts, bins.unit_edges, found)
         tenth, quarter, whole = np.log((lately + 0.5) / lasts)
         size = np.log(found[-1] / bins.scatter / _USUAL_BURSTS)
+        size += _SIZE_BY_AGE * np.log(bins.duration / USUAL_DAYS) if in_days else 0
         return cls(quarter, whole - quarter, tenth - quarter, size)
 
     def change(self, prior: CampaignPrior) -> Floats:
@@ -77,9 +89,10 @@ class Features(NamedTuple):
         by_fall = prior.level_by_fall * self.fall + prior.level_by_sure_fall * sure_fall
         return np.asarray(np.exp(prior.level + by_fall + prior.level_by_latest * self.latest))
 
-    def spread(self, prior: CampaignPrior) -> Floats:
+    def luck(self, prior: CampaignPrior, deviates: Floats) -> Floats:
+        """How far each draw's log rate lies from the middle one's."""
         by_trend = np.where(self.fall > 0, prior.spread_by_fall, prior.spread_by_rise)
-        return np.asarray(prior.spread + by_trend * np.abs(self.fall))
+        return np.minimum((prior.spread + by_trend * np.abs(self.fall)) * deviates, _MOST_LUCK)
 
     def trust(self, prior: CampaignPrior) -> Floats:
         """The curves' share in the blend."""
@@ -89,13 +102,13 @@ class Features(NamedTuple):
 
 @np.errstate(divide="ignore")
 def blended(
-    curves: Paths, features: Features, length: float, prior: CampaignPrior, *, by_effort: bool
+    curves: Paths, features: Features, length: float, prior: CampaignPrior, *, leans_upward: bool
 ) -> Paths:
     """Each draw of the curves, with the prior's draw of the same rank."""
     trust, change, ranked = features.trust(prior), features.change(prior), deviates(curves, length)
     settling = change + (1 - change) * np.exp(-curves.knots / length / SETTLES_IN)
-    luck = features.spread(prior) * ranked[:, None]
-    luck = luck if by_effort else np.maximum(luck, _UPWARD_STRETCH * luck)
+    luck = features.luck(prior, ranked[:, None])
+    luck = np.maximum(luck, _UPWARD_STRETCH * luck) if leans_upward else luck
     own = features.recent + np.log(settling / length) + luck + course(curves, features, length, ranked)
     log_rates = np.logaddexp(np.log(trust) + curves.log_rates, np.log1p(-trust) + own)
     return Paths(curves.knots, log_rates, curves.endless)
@@ -103,15 +116,20 @@ def blended(
 
 def deviates(curves: Paths, length: float) -> Floats:
     """Student's t, in the order of the faults that each draw expects."""
-    return _deviates()[curves.expected(np.array([RANKED_AT * length]))[:, 0].argsort(kind="stable").argsort()]
+    return _deviates()[ranks(curves, length)]
+
+
+def ranks(paths: Paths, length: float) -> NDArray[np.intp]:
+    """From 0, for the draw that expects the fewest faults."""
+    return paths.expected(np.array([RANKED_AT * length]))[:, 0].argsort(kind="stable").argsort()
 
 
 def course(curves: Paths, features: Features, length: float, ranked: Floats) -> Floats:
     """The change in the prior's log rate, by draw and knot. Beyond its reach it ends if the curve does."""
     ahead = curves.knots / length
-    beyond = np.maximum(ahead - _REACH, 0)
-    followed = (curves.log_rates - curves.log_rates_at(np.array([_REACH * length]))) * (beyond > 0)
-    later = np.where(curves.endless[:, None], followed, -beyond / _FADES_IN)
+    beyond = np.maximum(ahead - REACH, 0)
+    followed = (curves.log_rates - curves.log_rates_at(np.array([REACH * length]))) * (beyond > 0)
+    later = np.where(curves.endless[:, None], followed, -beyond / FADES_IN)
     # The quieter draws are those in which the faults are running out.
     quietness = np.maximum(-ranked, 0)[:, None]
     easing = np.maximum(features.fall, 0) * (_EASING_BY_FALL + _EASING_BY_QUIETNESS * quietness)

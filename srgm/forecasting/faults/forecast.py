@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srgm.data import Data, FailureCounts, Floats, Series
-from srgm.data.effort import EffortClock, with_plan
+from srgm.data.effort import as_work, effort_clock, with_plan
 from srgm.data.series import measures
 from srgm.display import show
 from srgm.errors import InputError
 from srgm.forecasting.faults.average import TUNING, Tuning, average
-from srgm.forecasting.faults.campaigns import PRIOR, RANKED_AT, CampaignPrior, Features, blended
+from srgm.forecasting.faults.campaigns import PRIORS, RANKED_AT, Features, Priors, blended
 from srgm.forecasting.faults.history import History, wave_starts
 from srgm.forecasting.faults.paths import FittedCurves, Paced, bursty_counts
+from srgm.forecasting.faults.rounds import with_another_round
 from srgm.forecasting.scoring import drawn_quantiles
 from srgm.models import Fit
 from srgm.models.effort_kinds import yields
@@ -55,8 +56,9 @@ class Forecast:
     change_points: list[float]
     """The times, on the series' clock, at which a new wave of testing began."""
     prior_weight: float
-    """The share of how real campaigns went on, against that of the members together."""
+    """The share of how real projects went on, against that of the members together."""
     _paths: Paced
+    _full: float
 
     @property
     def unbounded_chance(self) -> float:
@@ -132,12 +134,12 @@ def forecast(data: Data, *, activity: Mapping[str, ArrayLike] | None = None) -> 
 
 
 def forecast_from(
-    history: History, reach: float = math.inf, tuning: Tuning = TUNING, prior: CampaignPrior | None = PRIOR
+    history: History, reach: float = math.inf, tuning: Tuning = TUNING, priors: Priors | None = PRIORS
 ) -> Forecast:
     """The forecast, drawn no further ahead than `reach`, which saves time and changes nothing up to it."""
     require_evidence(history.series)
     bins, clock = history.bins(), history.clock
-    steps, multiples = _pace(history.series, clock)
+    steps, multiples = _pace(history.series, history.power_of_effort)
     reach = max(reach * multiples.max(), RANKED_AT * bins.duration)
     dispersion = max(1.0, bins.scatter)
     starts = wave_starts(bins, dispersion)
@@ -145,19 +147,24 @@ def forecast_from(
     time_scale = max(wave.duration, _SHORTEST_WAVE * bins.duration)
     paths, weights = average(wave, dispersion, tuning, time_scale=time_scale, reach=reach)
     prior_weight = 0.0
-    if prior and not history.is_log:
-        features = Features.of(bins)
-        paths = blended(paths, features, bins.duration, prior, by_effort=clock.name is not None)
+    if priors:
+        features = Features.of(bins, in_days=history.is_log)
+        prior = priors.log if history.is_log else priors.series
+        is_untold = clock.name is None and not history.is_log
+        paths = blended(paths, features, bins.duration, prior, leans_upward=is_untold)
+        paths = with_another_round(paths, bins) if history.is_log else paths
         prior_weight = 1 - float(features.trust(prior))
-    changes, paced = clock.own_times(bins.edges[starts]).tolist(), Paced(paths, steps, multiples)
-    return Forecast(history.series, dispersion, weights, changes, prior_weight, paced)
+    changes = clock.own_times(bins.edges[starts]).tolist()
+    paced = Paced(paths, steps, multiples, _pace(history.series, 1)[1])
+    return Forecast(history.series, dispersion, weights, changes, prior_weight, paced, clock.full)
 
 
-def _pace(series: Series, clock: EffortClock) -> tuple[Floats, Floats]:
-    """The times ahead at which the effort changes, and its multiples of the usual.
+def _pace(series: Series, power: float) -> tuple[Floats, Floats]:
+    """The times ahead at which the effort changes, and its worth as multiples of the usual.
 
     After a plan comes the plan's average. With no plan, testing goes on at the pace of late.
     """
+    clock = effort_clock(series, power)
     kinds = measures(series.kinds) if isinstance(series, FailureCounts) else {}
     if not isinstance(series, FailureCounts) or series.plan is None or series.effort is None or not kinds:
         return np.zeros(1), np.array([max(clock.lately, _SLOWEST_PACE)])
@@ -168,15 +175,16 @@ def _pace(series: Series, clock: EffortClock) -> tuple[Floats, Floats]:
         # A kind of effort that the plan leaves out goes on at its average.
         efforts = [planned.get(name, np.full(len(ends), past.mean())) for name, past in kinds.items()]
         effort = yields(series).mean @ np.array(efforts) * series.effort.mean()
-    starts, work = np.append(0, ends - series.end), effort / clock.pace
+    starts = np.append(0, ends - series.end)
+    work = as_work(series, effort, np.diff(starts), power) / clock.pace
     return starts, np.append(work / np.diff(starts), work.sum() / starts[-1] or 1)
 
 
 class ForecastDraws(NamedTuple):
     """The future as a verdict needs it: a row a draw, a column a horizon.
 
-    Time passes at the planned pace. What a release would then face is measured at full effort, so that
-    planning to test less improves nothing.
+    Time passes at the planned pace, and less effort never counts for more than in proportion. What a
+    release would then face is measured at full effort, so that planning to test less improves nothing.
     """
 
     paths: Paced
@@ -184,28 +192,30 @@ class ForecastDraws(NamedTuple):
     full: float
 
     @classmethod
-    def of(cls, forecast: Forecast, clock: EffortClock) -> Self:
-        return cls(forecast._paths, forecast.dispersion, clock.full)
+    def of(cls, forecast: Forecast) -> Self:
+        paths = forecast._paths
+        earned = paths._replace(multiples=np.minimum(paths.multiples, paths.efforts))
+        return cls(earned, forecast.dispersion, forecast._full)
 
-    def along(self, fit: Fit, scale: float, *, with_doubt: bool) -> Self:
-        """At the same pace, under a fitted curve in place of the forecast."""
+    def along(self, fit: Fit, scale: float, full: float, *, with_doubt: bool) -> Self:
+        """Under a fitted curve in place of the forecast. Its faults follow effort fully."""
         curves = FittedCurves(fit, scale, with_doubt=with_doubt)
-        return self._replace(paths=self.paths._replace(usual=curves), dispersion=1.0)
+        return type(self)(self.paths.in_proportion._replace(usual=curves), 1.0, full)
 
-    def work(self, horizons: ArrayLike) -> Floats:
-        """The work done by each horizon, in time at the average effort."""
-        return self.paths.work(np.asarray(horizons, dtype=float))
+    def effort(self, horizons: ArrayLike) -> Floats:
+        """The effort spent by each horizon, in time at the average effort."""
+        return self.paths.in_proportion.work(np.asarray(horizons, dtype=float))
 
     def expected(self, horizons: ArrayLike) -> Floats:
         """The faults found by each horizon."""
         return self.paths.expected(np.asarray(horizons, dtype=float))
 
     def rates(self, horizons: ArrayLike) -> Floats:
-        return self.paths.usual.rates(self.work(horizons)) * self.full
+        return self.paths.usual.rates(self.paths.work(np.asarray(horizons, dtype=float))) * self.full
 
     def within(self, span: float, horizons: ArrayLike = (0,)) -> Floats:
         """The faults expected in the span that follows each horizon."""
-        work = self.work(horizons)
+        work = self.paths.work(np.asarray(horizons, dtype=float))
         until = np.array([math.inf]) if span == math.inf else work + span * self.full
         return np.maximum(self.paths.usual.expected(until) - self.paths.usual.expected(work), 0)
 

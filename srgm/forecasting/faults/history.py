@@ -11,6 +11,7 @@ from srgm.data import Data, DefectLog, FailureCounts, FailureTimes, Floats, Seri
 from srgm.data.effort import EffortClock, effort_clock
 from srgm.data.observed_span import robust_origin
 from srgm.data.times import zone
+from srgm.models.effort_kinds import power_of_effort
 from srgm.models.trend import laplace
 
 MOST_BINS = 64
@@ -73,6 +74,8 @@ class History:
     """For a defect log, the days from the last Monday's midnight to time 0."""
     reports: Floats | None = None
     """For a log that chose its own origin, every opening time, since a past origin depends on them."""
+    in_proportion: bool = False
+    """Whether faults are taken to follow effort fully, whatever the record shows."""
 
     @classmethod
     def of(cls, data: Data) -> Self:
@@ -97,8 +100,12 @@ class History:
         return self.weekday is not None
 
     @cached_property
+    def power_of_effort(self) -> float:
+        return power_of_effort(self.series)
+
+    @cached_property
     def clock(self) -> EffortClock:
-        return effort_clock(self.series)
+        return effort_clock(self.series, 1 if self.in_proportion else self.power_of_effort)
 
     def bins(self) -> Bins:
         """On the clock of work done."""

@@ -111,7 +111,13 @@ class Paced(NamedTuple):
     usual: Paths | FittedCurves
     starts: Floats
     multiples: Floats
-    """The effort from each of the `starts` on, as a multiple of the usual. The last goes on for ever."""
+    """The work from each of the `starts` on, as a multiple of the usual. The last goes on for ever."""
+    efforts: Floats
+    """The same for the effort, which the work may follow only loosely."""
+
+    @property
+    def in_proportion(self) -> "Paced":
+        return self._replace(multiples=self.efforts)
 
     @property
     def endless(self) -> NDArray[np.bool_]:

@@ -27,10 +27,10 @@ def test_a_test_with_no_end_in_sight_leads_with_a_finite_answer():
 def test_as_much_again_is_in_effort_whatever_the_pace_or_the_plan():
     table = daily()
     data, spent = srgm.read(table), table["Tests run"].sum()
-    at_once = srgm.forecast(data, activity={"effort": [spent]}).quantiles(3)
-    for plan in (None, {"effort": [0, 0]}):
-        further = srgm.assess(data, plan=plan).further_testing
-        assert ([further.low, further.median, further.high], further.effort) == (at_once.tolist(), spent)
+    again = srgm.forecast(data, activity={"effort": table["Tests run"]}).quantiles(42)
+    further, idle = (srgm.assess(data, plan=plan).further_testing for plan in (None, {"effort": [0, 0]}))
+    assert further == idle and further.effort == spent
+    assert [further.low, further.median, further.high] == pytest.approx(again, rel=0.2)
 
 
 def test_a_horizon_counts_the_faults_within_it():
@@ -50,13 +50,13 @@ def test_planning_not_to_test_makes_nothing_ready(policy):
     assert (idle.verdict, idle.criteria[0].probability) == ("not_ready", usual.criteria[0].probability)
 
 
-def test_the_tests_until_ready_do_not_depend_on_how_fast_they_are_run():
+def test_more_tests_a_day_save_days_but_not_in_proportion_and_fewer_save_no_tests():
     data = srgm.read(daily())
-    slow, fast = (srgm.assess(data, plan={"effort": [tests] * 5}) for tests in (30, 120))
-    assert slow.effort.until_ready.median == pytest.approx(fast.effort.until_ready.median, rel=0.05)
+    slowest, slow, fast = (srgm.assess(data, plan={"effort": [tests] * 5}) for tests in (20, 30, 120))
+    assert slow.effort.until_ready.median == pytest.approx(slowest.effort.until_ready.median, rel=0.05)
     days = [(result.ready_date.median - result.as_of).days for result in (slow, fast)]
     assert days[0] == pytest.approx(slow.effort.until_ready.median / 30 * 7 / 5, abs=3)
-    assert days[0] > 3 * days[1]
+    assert 1.3 * days[1] < days[0] < 4 * days[1]
     assert slow.ready_date.median.weekday() < 5 and fast.ready_date.median.weekday() < 5
     assert (fast.effort.plan.effort, str(fast.effort.plan.ends.date())) == (600, "2025-04-18")
 

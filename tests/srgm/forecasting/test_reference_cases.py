@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 
 import srgm
-from benchmarks import campaigns, cases, fingerprints, folder, forecasts, reference
-from srgm.forecasting.faults.campaigns import PRIOR
+from benchmarks import campaigns, cases, fingerprints, folder, forecasts, reference, weeks, young_logs
+from srgm.data.bugs_by_release import BugsByRelease
+from srgm.forecasting.faults.campaigns import PRIORS
 from srgm.forecasting.scoring import quantile_score
 from tests.srgm.forecasting.samples import ready_chance
 
@@ -39,18 +40,39 @@ def test_campaigns_are_forecast_well_also_when_left_out_of_the_prior(refit):
     assert scored["inside"].between(0.86, 0.94).all() and (scored["above"] <= 0.07).all()
 
 
+def test_short_logs_and_raw_exports_are_calibrated_and_beat_the_recent_rate():
+    rows = pd.DataFrame(row for dataset in reference.datasets("histories") for row in forecasts.rows(dataset))
+    for short in rows[rows["forecast"] == "Short logs"], pd.DataFrame(young_logs.raw_exports()):
+        assert 0.85 <= short["inside"].mean() <= 0.95
+        assert short["score"].mean() <= short["baseline"].mean()
+
+
+def test_few_real_weeks_are_unusual_and_most_tripled_ones_are():
+    rows = pd.DataFrame(row for dataset in weeks.whole_products() for row in weeks.rows(dataset))
+    assert len(rows) > 4000 and rows["unusual"].mean() <= 0.05 and rows["if tripled"].mean() >= 0.85
+
+
 @pytest.mark.long
-def test_effort_and_a_plan_help_on_real_campaigns():
+def test_a_plan_helps_on_real_campaigns_and_does_little_harm_where_effort_means_nothing():
     scores = campaigns.variants(tuple(reference.datasets("campaigns", "series")))["score"]
-    assert scores["effort as the clock and the plan"] < scores["effort as the clock"]
+    for kind, most in {
+        "effort": 0.97,
+        "unrelated, rising effort": 1.1,
+        "unrelated, falling effort": 1.1,
+    }.items():
+        assert scores[f"{kind} as the clock and the plan"] < most * scores[f"{kind} hidden"]
 
 
 @pytest.mark.long
-def test_the_prior_is_the_one_that_the_data_gives():
-    datasets = tuple(reference.datasets("campaigns", "series"))
+@pytest.mark.parametrize("kind", ["series", "log"])
+def test_the_prior_is_the_one_that_the_data_gives(kind):
+    if kind == "log":
+        rows = young_logs.training_rows(reference.other_products())
+    else:
+        rows = campaigns.training_rows(reference.datasets("campaigns", "series"))
     # The optimum is flat, so where the search stops depends on the processor. Its score does not.
-    best = campaigns.training_score(campaigns.fitted_prior(datasets), datasets)
-    assert campaigns.training_score(PRIOR, datasets) == pytest.approx(best, rel=3e-4)
+    best = campaigns.training_score(campaigns.fit(rows), rows)
+    assert campaigns.training_score(getattr(PRIORS, kind), rows) == pytest.approx(best, rel=3e-4)
 
 
 def listed(*names):
@@ -100,7 +122,9 @@ def test_the_cuts_of_outages_are_the_listed_cases():
     assert ours["baseline"].to_numpy() == pytest.approx(theirs["like_earlier_score"].to_numpy(), abs=1e-3)
 
 
-def test_the_ship_days_are_the_listed_cases():
+def test_the_ship_days_are_the_listed_cases(monkeypatch):
+    # The listed "usual" counts backports among the patches.
+    monkeypatch.setattr(BugsByRelease, "is_backport", property(lambda ledger: ledger.is_patch & False))
     ours = {}
     for dataset in reference.datasets("releases"):
         with suppress(srgm.InputError):

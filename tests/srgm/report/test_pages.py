@@ -16,7 +16,7 @@ from tests.srgm.report.projects import AS_OF, FAILURE, HOSTILE
 
 BASIC = ["faults", "rate", "reliability", "track-record", "trend-test", "models", "intensity", "mtbf"]
 CHARTS = {
-    projects.bare: BASIC,
+    projects.bare: [*BASIC, "week"],
     projects.not_ready: [*BASIC, "releases", "history", "ready-date", "cost", "curve-cost", "backlog"],
     projects.service: [*BASIC, "demonstration", "backlog", "availability", "downtime-record", "markov"],
     projects.series: BASIC,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import srgm
-from srgm.models.effort_kinds import yields
+from srgm.models.effort_kinds import power_of_effort, yields
 from tests.srgm.forecasting.samples import counts
 
 RUNS = np.tile([1.0, 6, 3, 8, 2], 4)
@@ -67,3 +67,37 @@ def test_a_bad_plan_is_refused(data, plan, cause):
 def test_a_plan_needs_past_activity():
     with pytest.raises(srgm.InputError, match="columns of test activity"):
         srgm.forecast(counts(5, 3, 2), activity={"hours": [1]})
+
+
+def campaign(power, seed=0):
+    """Simulated: faults go as this power of an effort that varies from week to week."""
+    random = np.random.default_rng(seed)
+    hours = random.lognormal(3, 0.7, 30)
+    found = random.poisson(40 * np.exp(-np.arange(30) / 20) * (hours / 20) ** power)
+    return srgm.FailureCounts(range(1, 31), found, activity={"hours": hours})
+
+
+@pytest.mark.parametrize("power", [0, 0.5, 1])
+def test_the_record_shows_how_far_faults_follow_effort(power):
+    assert [power_of_effort(campaign(power, seed)) for seed in range(3)] == pytest.approx(
+        [power] * 3, abs=0.16
+    )
+    usual, more = (
+        srgm.forecast(campaign(power), activity={"hours": [it]}).quantiles(1, 0.5) for it in (25, 100)
+    )
+    assert more / usual == pytest.approx(4**power, rel=0.25)
+
+
+def test_with_an_even_effort_a_tenfold_plan_finds_less_than_twice_as_much():
+    weeks = srgm.FailureCounts(range(1, 9), [40, 38, 41, 35, 37, 33, 36, 31], activity={"hours": [40] * 8})
+    little, usual, more = (
+        np.median(srgm.forecast(weeks, activity={"hours": [it]}).expected([1])) for it in (0.04, 40, 400)
+    )
+    assert 50 * little < usual < more < 2 * usual
+
+
+def test_faults_that_dwindle_with_the_effort_make_nothing_ready():
+    hours = 100 * 0.75 ** np.arange(20)
+    weeks = srgm.FailureCounts(range(1, 21), hours.round(), activity={"hours": hours})
+    assert srgm.assess(srgm.FailureCounts(weeks.times, weeks.counts)).verdict == "ready"
+    assert srgm.assess(weeks).verdict == "not_ready"

@@ -72,7 +72,7 @@ def draws(history: History, horizons: Floats) -> Iterator[Row]:
     predicted, bins = forecast_from(history, priors=None), history.bins()
     curves, length = predicted._paths.usual, bins.duration
     assert isinstance(curves, Paths)
-    features, deviates = Features.of(bins, in_days=history.is_log), campaigns.deviates(curves, length)
+    features, deviates = Features.of(bins, is_log=history.is_log), campaigns.deviates(curves, length)
     kept = deviates.argsort()[len(deviates) // _DRAWS // 2 :: len(deviates) // _DRAWS]
     onward = Paths(curves.knots, campaigns.course(curves, features, length, deviates), curves.endless)
     early = replace(
@@ -152,7 +152,7 @@ def _smooth_score(weights: Floats, blocks: list[dict[str, Any]]) -> float:
 
 def _block_score(prior: CampaignPrior, rows: dict[str, Any]) -> float:
     features = Features(*(rows[name] for name in Features._fields))
-    span = rows["early"] + features.change(prior) * (rows["span"] - rows["early"])
+    span = features.start(prior) * rows["early"] + features.change(prior) * (rows["span"] - rows["early"])
     own = np.exp(features.recent + features.luck(prior, rows["deviates"])) * span
     means = np.maximum(own + features.trust(prior) * (rows["curves"] - own), rows["resumed"])
     scatter = _SCATTER * np.sqrt(rows["dispersion"] / 4 * means / (means + 0.3))

@@ -20,7 +20,7 @@ Verdicts = Iterable[tuple[DefectLog, int]]
 
 
 def rows(dataset: Dataset, _datasets: Sequence[Dataset] = ()) -> list[Row]:
-    """With the shipped weights: the prior for logs is fitted to other products."""
+    """With the shipped weights. `benchmarks.young_logs` leaves organisations out of the prior."""
     found, name = cases.of_history(dataset), "Tracker histories"
     if not found:
         found, name = cases.of_series(dataset), "Short logs"

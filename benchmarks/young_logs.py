@@ -26,6 +26,7 @@ _STRETCHES, _OF_STRETCHES = 8, {15: 4, 45: 8, 150: 8, 500: 8}
 # The fit is mostly to logs worth assessing, which leans it high: a small one is known to have grown.
 _WORTH_ASSESSING, _FEWEST = 40, 15
 _SMALL, _SMALL_WEIGHT = "logs that stayed small", 0.5
+_HISTORIES_WEIGHT = 16
 _SIMULATED_DAYS, _SIMULATED_WEIGHT = (40, 80, 160, 320, 640), 6
 
 
@@ -70,9 +71,18 @@ def _simulated() -> list[Row]:
     return found
 
 
+@cache
+def _histories() -> list[Row]:
+    found = []
+    for case in (it for dataset in reference.datasets("histories") for it in cases.of_history(dataset)):
+        (row,) = campaigns.draws(History.of(case.known), np.array([case.horizon]))
+        found.append({"kind": "histories"} | row | {"actual": case.actual, "weight": _HISTORIES_WEIGHT})
+    return found
+
+
 def training_rows(datasets: Sequence[Dataset]) -> list[Row]:
     """Each kind of log has its weight, however many cases it has."""
-    found = [*(row for dataset in datasets for row, _ in _cases(dataset)), *_simulated()]
+    found = [*(row for dataset in datasets for row, _ in _cases(dataset)), *_histories(), *_simulated()]
     sizes = pd.Series([row["kind"] for row in found]).value_counts()
     return [row | {"weight": row["weight"] / sizes[row["kind"]]} for row in found]
 

@@ -95,6 +95,7 @@ class BugsByRelease:
         self.versions = self.matcher.versions
         self.is_patch = np.array([version.is_patch for version in self.versions])
         self.calendar = ReleaseCalendar(releases, self.versions, self.ships, self.now)
+        self.is_backport = np.array([*map(self.calendar.is_backport, range(len(self.releases)))])
         self.counts = log.table.index.isin(log.counted.index)
         """Which rows are faults."""
         self.is_named = np.zeros(len(self.opened), bool)
@@ -123,18 +124,6 @@ class BugsByRelease:
             for place in places:
                 booked[place].append(rows if owners is None else rows[owners == place])
         return [np.unique(np.concatenate(parts)) for parts in booked]
-
-    @cached_property
-    def is_backport(self) -> NDArray[np.bool_]:
-        """Which releases are patches to an older line than one that ships by their day."""
-        opened: dict[tuple[str, tuple[int, ...]], float] = {}
-        for version, ship in zip(self.versions[: self.dated], self.ships, strict=False):
-            opened.setdefault(version.line, ship)
-        is_behind = [
-            any(line[0] == it.stem and line > it.line and day <= ship for line, day in opened.items())
-            for it, ship in zip(self.versions, self.ships, strict=True)
-        ]
-        return np.asarray(self.is_patch & np.array(is_behind))
 
     @cached_property
     def from_field(self) -> Indices:

@@ -12,7 +12,7 @@ from srgm.data.series import FailureCounts, Floats, Plan, Series, combined_effor
 from srgm.errors import InputError
 
 # However loosely faults follow effort, next to none finds next to nothing.
-_MOST_LEVERAGE = 10
+_MOST_LEVERAGE = 5
 
 
 @dataclass(frozen=True)

@@ -76,5 +76,5 @@ def _log_likelihood(shapes: Floats, counts: Floats, parameters: int) -> Floats:
     expected = shapes * max(counts.sum(), 1) / shapes.sum(axis=-1, keepdims=True)
     likelihood = np.log(expected) @ counts
     best = expected[np.unravel_index(likelihood.argmax(), likelihood.shape)]
-    dispersion = max(((counts - best) ** 2 / best).sum() / max(len(counts) - parameters, 1), 1)
+    dispersion = (((counts - best) ** 2 / best).sum() + 1) / (max(len(counts) - parameters, 0) + 1)
     return np.asarray((likelihood - likelihood.max()) / dispersion)

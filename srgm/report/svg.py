@@ -171,7 +171,7 @@ class Drawing:
         ticks = self._chart.x.ticks(self._left, self._right)
         for index, (value, label) in enumerate(ticks):
             x = self._x(value)
-            anchor = "end" if x > 97 and len(label) > 6 else "middle"
+            anchor = "end" if x > 94 and len(label) > 6 else "middle"
             spare = ' class="spare"' if len(ticks) > 3 and index % 2 else ""
             yield f'<use href="#tick" x="{x}%" y="100%"/>'
             yield f'<text{spare} x="{x}%" y="100%" dy="20" text-anchor="{anchor}">{escape(label)}</text>'

@@ -17,6 +17,7 @@ from srgm.data.table import LIST_SEPARATOR, days_since
 from srgm.forecasting.week import WEEKS_REMEMBERED, next_week, weekly_counts
 from srgm.judging import scope
 from srgm.judging.criteria import Decision, Judged
+from srgm.judging.evidence import Flaw
 from srgm.judging.inputs import AssessmentInputs, once
 from srgm.judging.open_bugs import worst_first
 from srgm.judging.steps import NextStep
@@ -68,7 +69,7 @@ class ThisWeekTopic(ShipDayTopic):
         return self.this_week if self.this_week and self.this_week.leads else None
 
     @staticmethod
-    def _judge(inputs: AssessmentInputs) -> Iterator[Judged]:
+    def _judge(inputs: AssessmentInputs) -> Iterator[Judged | Flaw]:
         if inputs.policy.failure_rate == "usual":
             week = this_week(inputs)
             needs = (

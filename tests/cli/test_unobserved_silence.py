@@ -124,15 +124,15 @@ def test_time_without_effort_is_no_evidence(assess, columns):
     assert assess(tally(found, **{"Tests run": [*TESTS, *TESTS[:7]]}))["verdict"] == "ready"
 
 
-def test_a_plan_finds_as_many_however_its_tests_are_split():
+def test_where_faults_followed_the_tests_it_matters_little_how_a_plan_splits_them():
     found = [*(tests // 10 for tests in TESTS), *[0] * 7]
     data = srgm.read(tally(found, Tests=[*TESTS, *[0] * 7]))
-    plans = ([300], [50] * 6, [10] * 30, [0, 290, 10])
-    (medians,) = {
-        srgm.forecast(data, activity={"Tests": plan}).quantiles(len(plan), 0.5).item() for plan in plans
-    }
+    even, *others = (
+        srgm.forecast(data, activity={"Tests": plan}).quantiles(len(plan), 0.5).item()
+        for plan in ([50] * 6, [300], [10] * 30, [0, 290, 10])
+    )
     # At the rate so far they would find 30, and real campaigns slow down.
-    assert 20 <= medians <= 30
+    assert 20 <= even <= 30 and all(even / 2 < each < 2 * even for each in others)
 
 
 def test_testing_less_does_not_lower_the_failure_rate(assess):

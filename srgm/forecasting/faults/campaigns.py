@@ -55,8 +55,8 @@ class CampaignPrior(NamedTuple):
 
 
 class Priors(NamedTuple):
-    series: CampaignPrior = CampaignPrior(-0.55, 0.36, -0.97, 0.11, 0.47, 0.18, 0.17, -1.24, 1.21, 0.97)
-    log: CampaignPrior = CampaignPrior(0.21, -1.17, -1.63, 0.66, 0.48, 0.35, 1.54, 1.95, -1.01, 0.8)
+    series: CampaignPrior = CampaignPrior(-0.55, 0.37, -0.94, 0.11, 0.48, 0.17, 0.17, -1.25, 1.21, 0.97)
+    log: CampaignPrior = CampaignPrior(0.25, 0.11, -1.05, 0.53, 0.42, 0.25, 1.36, 2.31, 0.82, 1.4)
 
 
 PRIORS = Priors()
@@ -69,9 +69,10 @@ class Features(NamedTuple):
     fall: Floats
     latest: Floats
     size: Floats
+    is_log: bool
 
     @classmethod
-    def of(cls, bins: Bins, *, in_days: bool) -> Self:
+    def of(cls, bins: Bins, *, is_log: bool) -> Self:
         places, lasts = np.linspace(0, 1, len(bins.edges)), np.array([0.1, 0.25, 1.0])
         # The latest intervals, as long as they hold at least half their share of the work.
         lasts = np.maximum(1 - np.interp(1 - lasts, places, bins.unit_edges), lasts / 2)
@@ -79,8 +80,8 @@ class Features(NamedTuple):
         lately = found[-1] - np.interp(1 - lasts, bins.unit_edges, found)
         tenth, quarter, whole = np.log((lately + 0.5) / lasts)
         size = np.log(found[-1] / bins.scatter / _USUAL_BURSTS)
-        size += _SIZE_BY_AGE * np.log(bins.duration / USUAL_DAYS) if in_days else 0
-        return cls(quarter, whole - quarter, tenth - quarter, size)
+        size += _SIZE_BY_AGE * np.log(bins.duration / USUAL_DAYS) * is_log
+        return cls(quarter, whole - quarter, tenth - quarter, size, is_log)
 
     def change(self, prior: CampaignPrior) -> Floats:
         """The rate that the campaign settles at, as a multiple of the recent one."""
@@ -89,10 +90,14 @@ class Features(NamedTuple):
         by_fall = prior.level_by_fall * self.fall + prior.level_by_sure_fall * sure_fall
         return np.asarray(np.exp(prior.level + by_fall + prior.level_by_latest * self.latest))
 
+    def start(self, prior: CampaignPrior) -> Floats:
+        """The rate now, as such a multiple. A log that is to settle lower has done so already."""
+        return np.where(self.is_log, np.minimum(self.change(prior), 1), 1)
+
     def luck(self, prior: CampaignPrior, deviates: Floats) -> Floats:
         """How far each draw's log rate lies from the middle one's."""
         by_trend = np.where(self.fall > 0, prior.spread_by_fall, prior.spread_by_rise)
-        return np.minimum((prior.spread + by_trend * np.abs(self.fall)) * deviates, _MOST_LUCK)
+        return np.asarray((prior.spread + by_trend * np.abs(self.fall)) * deviates).clip(max=_MOST_LUCK)
 
     def trust(self, prior: CampaignPrior) -> Floats:
         """The curves' share in the blend."""
@@ -106,7 +111,7 @@ def blended(
 ) -> Paths:
     """Each draw of the curves, with the prior's draw of the same rank."""
     trust, change, ranked = features.trust(prior), features.change(prior), deviates(curves, length)
-    settling = change + (1 - change) * np.exp(-curves.knots / length / SETTLES_IN)
+    settling = change + (features.start(prior) - change) * np.exp(-curves.knots / length / SETTLES_IN)
     luck = features.luck(prior, ranked[:, None])
     luck = np.maximum(luck, _UPWARD_STRETCH * luck) if leans_upward else luck
     own = features.recent + np.log(settling / length) + luck + course(curves, features, length, ranked)

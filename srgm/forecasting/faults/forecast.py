@@ -148,7 +148,7 @@ def forecast_from(
     paths, weights = average(wave, dispersion, tuning, time_scale=time_scale, reach=reach)
     prior_weight = 0.0
     if priors:
-        features = Features.of(bins, in_days=history.is_log)
+        features = Features.of(bins, is_log=history.is_log)
         prior = priors.log if history.is_log else priors.series
         is_untold = clock.name is None and not history.is_log
         paths = blended(paths, features, bins.duration, prior, leans_upward=is_untold)

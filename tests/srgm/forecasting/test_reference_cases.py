@@ -5,7 +5,7 @@ import pytest
 
 import srgm
 from benchmarks import campaigns, cases, fingerprints, folder, forecasts, reference, weeks, young_logs
-from srgm.data.bugs_by_release import BugsByRelease
+from srgm.data.releases import ReleaseCalendar
 from srgm.forecasting.faults.campaigns import PRIORS
 from srgm.forecasting.scoring import quantile_score
 from tests.srgm.forecasting.samples import ready_chance
@@ -124,7 +124,7 @@ def test_the_cuts_of_outages_are_the_listed_cases():
 
 def test_the_ship_days_are_the_listed_cases(monkeypatch):
     # The listed "usual" counts backports among the patches.
-    monkeypatch.setattr(BugsByRelease, "is_backport", property(lambda ledger: ledger.is_patch & False))
+    monkeypatch.setattr(ReleaseCalendar, "is_backport", lambda *_: False)
     ours = {}
     for dataset in reference.datasets("releases"):
         with suppress(srgm.InputError):

@@ -17,11 +17,13 @@ nav:
       - releases.md
       - trackers.md
       - ci-gate.md
+  - Deploy every day:
+      - weeks.md
   - Manage a test phase:
       - campaigns.md
   - Keep a service up:
       - outages.md
-  - For all three:
+  - For all:
       - report.md
       - policy.md
       - evidence.md

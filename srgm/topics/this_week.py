@@ -47,7 +47,7 @@ class ThisWeek(Estimate):
     unusual: bool
     """Whether the count is above the range."""
     leads: bool
-    """Whether it is the question: the product has no releases, and is under continuous development."""
+    """Whether it is the question: there are no releases, and the product never stops or is judged by it."""
     components: list[ComponentWeek] = []
     """Those behind a spike, with the most extra bugs first."""
     ranges: Band
@@ -111,11 +111,12 @@ def this_week(inputs: AssessmentInputs) -> ThisWeek | None:
     shown = range(max(len(counts) - WEEKS_REMEMBERED, _FEWEST_WEEKS), len(counts))
     ranges = np.array([next_week(counts[:place]) for place in shown])
     ends: list[Moment] = [log.as_of - timedelta(weeks=len(counts) - 1 - place) for place in shown]
+    unusual, limit = bool(counts[-1] > ranges[-1, -1]), inputs.policy.failure_rate
     week = ThisWeek.of(
         ranges[-1],
         count=int(counts[-1]),
-        unusual=bool(counts[-1] > ranges[-1, -1]),
-        leads=not inputs.shipping and (inputs.is_continuous or inputs.policy.failure_rate is not None),
+        unusual=unusual,
+        leads=not inputs.shipping and (inputs.is_continuous or limit == "usual" or (unusual and bool(limit))),
         ranges=Band.of(ends, ranges.T),
         counts=counts[shown].astype(int).tolist(),
     )

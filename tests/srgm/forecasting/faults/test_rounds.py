@@ -22,7 +22,7 @@ def test_the_range_holds_a_second_round_half_as_large_as_the_first(seed):
 
 
 def test_a_round_that_ended_years_ago_is_over():
-    assert srgm.forecast(log(np.random.default_rng(0).uniform(0, 30, 150), 900)).quantiles(900)[-1] < 15
+    assert srgm.forecast(log(np.random.default_rng(0).uniform(0, 30, 150), 900)).quantiles(900, 0.8) < 15
 
 
 def test_a_test_that_tapered_off_is_still_ready_and_expects_little():

@@ -27,7 +27,7 @@ def test_nightly_publishes_the_others_when_a_project_kills_its_worker(tmp_path, 
     space = Workspace(tmp_path, 'reports_url = "https://reports.example/"\nrun.workers = 1')
     space.add("pay", simulated_rows()).add("crash", source=troubled("crash"))
     space.add("Web Shop", simulated_rows(seed=1)).add("locked", source=troubled("token"))
-    Secret(value="12345").save("tracker", overwrite=True)
+    Secret(value="12345").save("troubled", overwrite=True)
 
     state = nightly(str(space.config), return_state=True)
     assert (

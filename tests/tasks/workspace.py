@@ -49,7 +49,7 @@ class TroubledSource(Source):
         if self.trouble == "crash":
             os.kill(os.getpid(), signal.SIGKILL)
         if self.trouble == "token":
-            raise InputError(f"The token has {len(context.block_token('tracker'))} characters.")
+            raise InputError(f"The token has {len(context.block_token('troubled'))} characters.")
         if self.trouble == "unreachable":
             raise UnreachableError("The tracker does not answer.")
         raise KeyError("oops")

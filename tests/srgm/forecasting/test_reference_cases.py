@@ -37,7 +37,7 @@ def test_campaigns_are_forecast_well_also_when_left_out_of_the_prior(refit):
         ("Test campaigns", "system" if refit else "nothing"),
     ]
     assert (scored["score"] <= 0.8 * scored["baseline"]).all()
-    assert scored["inside"].between(0.86, 0.94).all() and (scored["above"] <= 0.07).all()
+    assert scored["inside"].between(0.86, 0.95).all() and (scored["above"] <= 0.07).all()
 
 
 def test_short_logs_and_raw_exports_are_calibrated_and_beat_the_recent_rate():

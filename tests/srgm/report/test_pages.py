@@ -18,7 +18,15 @@ BASIC = ["faults", "rate", "reliability", "track-record", "trend-test", "models"
 CHARTS = {
     projects.bare: [*BASIC, "week"],
     projects.not_ready: [*BASIC, "releases", "history", "ready-date", "cost", "curve-cost", "backlog"],
-    projects.service: [*BASIC, "demonstration", "backlog", "availability", "downtime-record", "markov"],
+    projects.service: [
+        *BASIC,
+        "demonstration",
+        "backlog",
+        "availability",
+        "downtime-record",
+        "markov",
+        "week",
+    ],
     projects.series: BASIC,
     projects.campaign: [*BASIC, "effort", "pb", "cost", "curve-cost"],
     projects.too_early: ["faults", "rate"],

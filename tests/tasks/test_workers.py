@@ -48,8 +48,8 @@ def test_errors_leave_the_worker_for_the_next_project_and_tokens_come_from_the_p
     assert bug.message == "Unexpected KeyError: 'oops'"
     assert "Traceback" in bug.details
     answered, same = failure_of(space.job("token"), block_token=lambda name: name * 2)
-    assert (answered.message, same) == ("The token has 14 characters.", process)
-    assert failure_of(space.job("token"), block_token=no_block)[0].message == "There is no block tracker."
+    assert (answered.message, same) == ("The token has 16 characters.", process)
+    assert failure_of(space.job("token"), block_token=no_block)[0].message == "There is no block troubled."
     assert process != os.getpid()
 
 

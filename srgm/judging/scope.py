@@ -28,6 +28,8 @@ LEAST_OCCASIONS = 3
 LEAST_DAYS = 7
 MOST_SET_ASIDE = 0.2
 _LONG_TEST_DAYS = 365
+# One release's testing has found more than this share of its faults after three quarters of so long a time.
+_FOUND_EARLY = 0.8
 # The share of its faults that name one feature release or its patches.
 _ONE_RELEASE = 0.8
 
@@ -141,7 +143,9 @@ def is_continuous(log: DefectLog) -> bool:
         return False
     named = log.counted[log.version_column].value_counts()
     if named.sum() < TELLING_RUN:
-        return days > 2 * _LONG_TEST_DAYS
+        series = log.failure_times
+        has_slowed = series.found_by(0.75 * days) > _FOUND_EARLY * series.found
+        return days > 2 * _LONG_TEST_DAYS or not has_slowed
     lines = Counter[object]()
     for cell, faults in named.items():
         for line in {parse_version(name).line for name in str(cell).split(LIST_SEPARATOR)}:

@@ -98,7 +98,7 @@ def test_it_says_why_the_report_counts_fewer_than_there_are(init):
 
 
 def test_a_whole_product_with_no_releases_is_judged_by_its_week(init):
-    bugs().to_csv("shop.csv", index=False)
+    bugs(weeks=60).to_csv("shop.csv", index=False)
     bugs(weeks=30).to_csv("campaign.csv", index=False)
     assert "No more bugs than usual in the last 7 days" in init("shop.csv")
     init("campaign.csv")

@@ -60,9 +60,8 @@ def _samples(whole: Series, cut: float, *, planned: bool = False) -> Iterator[Ro
     if isinstance(whole, FailureCounts):
         ends = whole.times[np.abs(whole.times - ends[:, None]).argmin(axis=1)]
         known = _with_real_plan(whole, cut) if planned else known
-    for end, row in zip(
-        ends := np.unique(ends[ends > cut]), draws(History.of(known), ends - cut), strict=True
-    ):
+    ends = np.unique(ends[ends > cut])
+    for end, row in zip(ends, draws(History.of(known), ends - cut), strict=True):
         weight = _WEIGHT_OF_THE_END if end == whole.end else 1
         yield row | {"actual": float(whole.found_by(end)) - known.found, "weight": weight}
 
@@ -103,10 +102,10 @@ def _real(dataset: Dataset) -> list[Row]:
     for cut in cuts[cuts < plain.end]:
         found += _samples(plain, cut)
         found += _samples(dataset.data, cut, planned=True) if _has_effort(dataset.data) else []
-    return weighing(found, 1)
+    return _weighing(found, 1)
 
 
-def weighing(found: list[Row], total: float) -> list[Row]:
+def _weighing(found: list[Row], total: float) -> list[Row]:
     given = sum(row["weight"] for row in found)
     return [row | {"weight": row["weight"] * total / given} for row in found]
 
@@ -127,7 +126,7 @@ def _simulated() -> list[Row]:
     tests = []
     for seed, (truth, cut) in enumerate(textbook_tests()):
         whole = truth.simulate_counts(np.linspace(0, 2 * cut, 61)[1:], seed)
-        tests += weighing(list(_samples(whole, whole.times[29])), 1 / _SIMULATED)
+        tests += _weighing(list(_samples(whole, whole.times[29])), 1 / _SIMULATED)
     return tests
 
 

@@ -87,10 +87,9 @@ def alarms(before: Assessment | None, now: Assessment) -> dict[str, str]:
 
 def spike(seen: datetime | None, now: Assessment) -> tuple[str, datetime | None]:
     """A sentence if a spike is new, and when one was last seen. Weeks that share a day are one spike."""
-    week = now.leading_week
-    if not week or not week.unusual or not isinstance(now.as_of, datetime):
+    if not now.spike or not isinstance(now.as_of, datetime):
         return "", seen
-    return "" if seen and now.as_of - seen < timedelta(days=7) else week.summary, now.as_of
+    return "" if seen and now.as_of - seen < timedelta(days=7) else now.spike.summary, now.as_of
 
 
 def turns_on_a_spike(before: Assessment | None, now: Assessment) -> bool:
@@ -100,5 +99,5 @@ def turns_on_a_spike(before: Assessment | None, now: Assessment) -> bool:
     was, became = (
         {it.name: it.passed for it in each.criteria} | {"failure_rate": None} for each in (before, now)
     )
-    week = (before if now.verdict == "ready" else now).leading_week
-    return was == became and bool(week and week.unusual)
+    not_ready = before if now.verdict == "ready" else now
+    return was == became and not_ready.spike is not None

@@ -131,8 +131,8 @@ def _due(assessment: Assessment) -> date | None:
 def _alarm(assessment: Assessment) -> str:
     if assessment.availability and (since := assessment.availability.down_since):
         return f"Down since {assessment.clock.minute(since)}."
-    if (week := assessment.leading_week) and week.unusual:
-        return words.plain(week.summary, 300)
+    if assessment.spike:
+        return words.plain(assessment.spike.summary, 300)
     record = assessment.after_release.record if assessment.after_release else []
     return next((words.plain(it.alarm, 300) for it in record[::-1] if it.alarm and not it.closed), "")
 

@@ -170,7 +170,7 @@ def _next_steps(
     steps = [*(NextStep(kind="supply", text=text) for text in lacking if text), *draft.next_steps]
     if decision.verdict == "ready":
         steps = steps or [NextStep(kind="review", text="Nothing in the data calls for action.")]
-    elif not any(step.kind not in ("review", "look", "tidy") for step in steps):
+    elif all(step.kind in ("review", "look", "tidy") for step in steps):
         findings = [each.finding for each in draft.criteria if not each.passed]
         steps += [NextStep(kind="supply", text=text) for text in findings or [prospect or ""] if text]
     return most_pressing(steps, "supply" if inputs.no_basis else "restore")

@@ -153,3 +153,8 @@ def column_values(rows: pd.DataFrame, column: str, setting: str) -> pd.Series:
     cells = rows[column].dropna().astype("str")
     parts = {cell: sorted(set(map(spelling, cell.split(LIST_SEPARATOR))) - {""}) for cell in cells.unique()}
     return cells.astype(object).map(parts).explode().dropna()
+
+
+def components_of(rows: pd.DataFrame) -> pd.Series:
+    """Each component that a row names, under that row's index."""
+    return rows["component"].dropna().str.split(LIST_SEPARATOR).explode()

@@ -63,11 +63,8 @@ def flaws(inputs: AssessmentInputs) -> list[Flaw]:
         found += of_the_release(shipping.ledger, shipping.place, inputs.policy.after_release)
         found += _stopped(own, of_growth(inputs))
     elif isinstance(log, DefectLog) and inputs.policy.failure_rate == "usual" and inputs.is_continuous:
-        times, (first, now) = (
-            days_since(log.counted["opened_at"], EPOCH),
-            map(CALENDAR.day, (log.origin, log.as_of)),
-        )
-        found += _arrivals(log, times, np.empty(0), first, now)
+        times = days_since(log.counted["opened_at"], EPOCH)
+        found += _arrivals(log, times, np.empty(0), CALENDAR.day(log.origin), CALENDAR.day(log.as_of))
     else:
         found += islice(chain(_stopped(own, OF_BUGS), () if log is own else _stopped(log, OF_BUGS)), 1)
     if isinstance(log, DefectLog):

@@ -139,11 +139,11 @@ def with_releases(path: Path, name: str, releases: dict[str, str]) -> bytes | No
 def with_usual_week(path: Path, name: str) -> bytes:
     """The file's content with a project judged by its last seven days."""
     document: Any = tomlkit.parse(read_config_text(path))
-    project, usual = document["projects"][name], tomlkit.item("usual")
+    project = document["projects"][name]
     if "policy" in project:
-        project["policy"]["failure_rate"] = usual
+        project["policy"]["failure_rate"] = "usual"
     else:
-        project[tomlkit.key(["policy", "failure_rate"])] = usual
+        project[tomlkit.key(["policy", "failure_rate"])] = "usual"
     return tomlkit.dumps(document).encode()
 
 

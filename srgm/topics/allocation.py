@@ -9,7 +9,7 @@ from srgm.cards.panels import Cell, Panel, Table
 from srgm.cards.phrases import capitalised
 from srgm.data import Data, DefectLog, FailureCounts, Floats, as_series
 from srgm.data.effort import effort_clock
-from srgm.data.table import LIST_SEPARATOR
+from srgm.data.table import components_of
 from srgm.errors import InputError
 from srgm.forecasting import forecast
 from srgm.forecasting.faults.forecast import ForecastDraws
@@ -85,7 +85,7 @@ def allocation(inputs: AssessmentInputs) -> Allocation | None:
 def _components(data: Data) -> dict[str, Data]:
     parts: dict[str, Data] = dict(data.components) if isinstance(data, FailureCounts) else {}
     if isinstance(data, DefectLog):
-        names = data.counted["component"].dropna().str.split(LIST_SEPARATOR).explode().value_counts().index
+        names = components_of(data.counted).value_counts().index
         parts = {it: data.of_component(it).replace(start=data.origin) for it in names[:_MOST_COMPONENTS]}
     return dict(sorted(parts.items(), key=lambda part: -part[1].found)[:_MOST_COMPONENTS])
 

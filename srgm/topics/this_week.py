@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
-import pandas as pd
 
 from srgm import words
 from srgm.cards.axes import count_axis, time_axis
@@ -13,7 +12,7 @@ from srgm.cards.charts import Chart, fan, outcomes, places
 from srgm.cards.panels import Cell, Figure, Panel, Table
 from srgm.cards.phrases import between, joined
 from srgm.data import DefectLog, Floats
-from srgm.data.table import LIST_SEPARATOR, days_since
+from srgm.data.table import components_of, days_since
 from srgm.forecasting.week import WEEKS_REMEMBERED, next_week, weekly_counts
 from srgm.judging import scope
 from srgm.judging.criteria import Decision, Judged
@@ -68,6 +67,11 @@ class ThisWeekTopic(ShipDayTopic):
     def leading_week(self) -> ThisWeek | None:
         return self.this_week if self.this_week and self.this_week.leads else None
 
+    @property
+    def spike(self) -> ThisWeek | None:
+        """The leading week, if it is unusual."""
+        return self.leading_week if self.leading_week and self.leading_week.unusual else None
+
     @staticmethod
     def _judge(inputs: AssessmentInputs) -> Iterator[Judged | Flaw]:
         if inputs.policy.failure_rate == "usual":
@@ -93,6 +97,7 @@ class ThisWeekTopic(ShipDayTopic):
             yield Section("This week", *cards, is_open=week.leads, hint="the last 7 days, against the usual")
 
 
+@once
 def _log(inputs: AssessmentInputs) -> DefectLog | None:
     """A release's bugs swell as it ships, so with releases the whole product's count."""
     log = scope.of_severities(inputs.product, inputs.policy.severities) if inputs.shipping else inputs.data
@@ -143,15 +148,11 @@ def _sentence(week: ThisWeek) -> str:
     return f"The last 7 days brought {bugs}, {how} the usual {between(week.low, week.high, '{:,}'.format)}."
 
 
-def _components(rows: pd.DataFrame) -> pd.Series:
-    return rows["component"].dropna().str.split(LIST_SEPARATOR).explode()
-
-
 def _behind(week: ThisWeek, log: DefectLog) -> Iterator[ComponentWeek]:
     ages = _ages(log)
     before = log.counted[(ages >= 7) & (ages < 7 + _HALF_A_YEAR)]
-    now = _components(log.counted[ages < 7]).value_counts()
-    share = _components(before).value_counts().reindex(now.index, fill_value=0) / max(len(before), 1)
+    now = components_of(log.counted[ages < 7]).value_counts()
+    share = components_of(before).value_counts().reindex(now.index, fill_value=0) / max(len(before), 1)
     usual = share * week.median
     extra = (now - usual)[now >= _STANDS_OUT * share * week.count].sort_values(ascending=False, kind="stable")
     for name in extra[extra >= max(_SHARE_OF_SPIKE * (week.count - week.median), 2)].index[:_MOST_BEHIND]:
@@ -161,7 +162,7 @@ def _behind(week: ThisWeek, log: DefectLog) -> Iterator[ComponentWeek]:
 def _look_into(week: ThisWeek, log: DefectLog) -> NextStep:
     rows, names = log.counted[_ages(log) < 7], [it.name for it in week.components]
     if names:
-        rows = rows.loc[(parts := _components(rows))[parts.isin(names)].index.unique()]
+        rows = rows.loc[(parts := components_of(rows))[parts.isin(names)].index.unique()]
     where = f" in {words.listing([words.plain(name, 60) for name in names])}" if names else ""
     text = (
         f"Look for a common cause of this week's {words.plural(len(rows), 'bug')}{where}. "

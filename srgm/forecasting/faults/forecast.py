@@ -211,14 +211,17 @@ class ForecastDraws(NamedTuple):
         return self.paths.expected(np.asarray(horizons, dtype=float))
 
     def rates(self, horizons: ArrayLike) -> Floats:
-        return self.paths.usual.rates(self.paths.work(np.asarray(horizons, dtype=float))) * self.full
+        return self.paths.usual.rates(self._work(horizons)) * self.full
 
     def within(self, span: float, horizons: ArrayLike = (0,)) -> Floats:
         """The faults expected in the span that follows each horizon."""
-        work = self.paths.work(np.asarray(horizons, dtype=float))
+        work = self._work(horizons)
         until = np.array([math.inf]) if span == math.inf else work + span * self.full
         return np.maximum(self.paths.usual.expected(until) - self.paths.usual.expected(work), 0)
 
     def counts(self, span: float) -> Floats:
         """The faults found in the coming span, bursts included."""
         return bursty_counts(self.within(span), self.dispersion)[:, 0]
+
+    def _work(self, horizons: ArrayLike) -> Floats:
+        return self.paths.work(np.asarray(horizons, dtype=float))

@@ -8,7 +8,16 @@ from cyclopts import Parameter
 
 import srgm
 from prefect_srgm.cli import flags
-from prefect_srgm.cli.console import AsOfFlag, JsonFlag, MarkdownFlag, err, out, print_json, write_file
+from prefect_srgm.cli.console import (
+    AsOfFlag,
+    JsonFlag,
+    MarkdownFlag,
+    err,
+    out,
+    output_flag,
+    print_json,
+    write_file,
+)
 from prefect_srgm.cli.flags import POLICY, SCOPE, pairs
 from srgm import report
 from srgm.errors import InputError
@@ -19,7 +28,11 @@ from srgm.options import Options
 def assess(
     *files: flags.Files,
     json: JsonFlag = False,
-    html: Path | None = None,
+    html: Annotated[Path | None, output_flag("Also write the report as a web page.", ".html", ".htm")] = None,
+    xlsx: Annotated[
+        Path | None, output_flag("Also write the answer and its tables as a workbook.", ".xlsx")
+    ] = None,
+    charts: Annotated[Path | None, Parameter(metavar="FOLDER")] = None,
     markdown: MarkdownFlag = None,
     as_of: AsOfFlag = None,
     releases: flags.ReleasesFlag = None,
@@ -47,8 +60,8 @@ def assess(
 
     Args:
         files: An export, a series or an outage log. Several make one log.
-        html: Also write the report as a web page.
-        outages: An outage log, to judge availability beside the defects.
+        charts: Also write a PNG file of each chart. Needs the plot extra.
+        outages: An outage log, to judge availability beside the bugs.
         reliability: Ask for this chance of no failure within --over.
         availability: Ask for this uptime, such as 99.9%, over 30 days or --over.
         over: The period of --reliability or --availability, such as 7d.
@@ -68,12 +81,13 @@ def assess(
     settings = _policy_lines(policy or []) | limits | {key: value for key, value in tables.items() if value}
     chosen = srgm.Policy.checked(settings, "policy")
     given = Options.checked(options | {"plan": _plan(options.get("plan", [])) or None})
-    for path in filter(None, (html, markdown)):
+    for path in filter(None, (html, xlsx, markdown)):
         if any(path.resolve() == Path(file).resolve() for file in filter(None, [*files, releases, outages])):
             raise InputError(f"{path} is the file being assessed. Name another for the report.")
 
     with err.status("Assessing"):
         keywords = flags.reading_keywords(reading, rules)
+        keywords["columns"] = given.with_its_column(keywords["columns"])
         data, beside = srgm.read(files, as_of, timezone=timezone, **keywords), None
         if outages is not None:
             order = reading.get("date_order")
@@ -88,17 +102,27 @@ def assess(
             outages=beside,
             **{key: getattr(given, key) for key in given.model_fields_set},
         )
+    if charts:
+        from srgm.report.as_plot import pictures
+
+        for name, picture in pictures(assessment):
+            write_file(charts / name, picture)
     if html:
         write_file(html, report.project_page(assessment))
+    if xlsx:
+        write_file(xlsx, report.workbook(assessment))
     if markdown:
         write_file(markdown, report.markdown(assessment))
     if json:
         print_json(report.json_text(assessment))
     else:
         out.print(report.terminal(assessment))
-    if html:
-        err.print(f"Report: {html.resolve()}", soft_wrap=True)
-    elif not json:
+    written = {
+        name: path for name, path in {"Report": html, "Workbook": xlsx, "Charts": charts}.items() if path
+    }
+    for name, path in written.items():
+        err.print(f"{name}: {path.resolve()}", soft_wrap=True)
+    if not written and not json:
         err.print("For the charts and the details, add --html report.html", style="dim")
 
 

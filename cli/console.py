@@ -20,7 +20,6 @@ DEFAULT_CONFIG = Path("srgm.toml")
 Argument = Annotated[str, Parameter(allow_leading_hyphen=False)]
 ConfigFlag = Annotated[Path, Parameter(alias="-c", help="The configuration file.")]
 JsonFlag = Annotated[bool, Parameter(help="Print JSON, and nothing else, on standard output.")]
-MarkdownFlag = Annotated[Path | None, Parameter(help="Also write a Markdown summary.")]
 AsOfFlag = Annotated[
     str | None,
     Parameter(
@@ -29,6 +28,22 @@ AsOfFlag = Annotated[
         "file, `assess` takes it that nothing happened since.",
     ),
 ]
+# A name that promises one of these kinds of file must not get another.
+_KNOWN_SUFFIX = re.compile(r"\.(pdf|docx?|pptx?|xlsx?|ods|csv|png|jpg|svg|json|xml|md|html?)")
+
+
+def output_flag(summary: str, *suffixes: str) -> Parameter:
+    def check(_: object, path: Path | None) -> None:
+        if path and _KNOWN_SUFFIX.fullmatch(given := path.suffix.lower()) and given not in suffixes:
+            hint = " For a PDF, print the page that --html writes." * (given == ".pdf")
+            raise InputError(
+                f"{path} would be no {given} file. Name it {path.with_suffix(suffixes[0])}.{hint}"
+            )
+
+    return Parameter(help=summary, validator=check)
+
+
+MarkdownFlag = Annotated[Path | None, output_flag("Also write a Markdown summary.", ".md")]
 
 
 class ServerError(RuntimeError):
@@ -76,9 +91,9 @@ def print_json(text: str) -> None:
     sys.stdout.buffer.write(safe.rstrip("\n").encode() + b"\n")
 
 
-def write_file(path: Path, text: str) -> None:
+def write_file(path: Path, content: str | bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None

@@ -24,15 +24,16 @@ _VALUES = {
     **dict.fromkeys(["horizon", "after_release"], "SPAN"),
     "max_open": "SEVERITY=N",
     "plan": "EFFORTS",
+    "by": "COLUMN",
     "columns": "OURS=THEIRS",
     **dict.fromkeys(["severity_map", "result_map"], "THEIRS=OURS"),
 }
 # Where a setting's own description speaks of TOML's lists and tables.
 _HELP = {
     "columns": 'Name a column, as in opened_at="Found on".',
-    "bug_types": "A type or label that marks a defect, or '*' for all.",
+    "bug_types": "A type or label that marks a bug, or '*' for all.",
     "severity_map": "Put one of the tracker's severities on the common scale, as in P0=blocker.",
-    "ignore_resolutions": "A resolution that means no fault.",
+    "ignore_resolutions": "A resolution that means no bug.",
 }
 
 

@@ -14,6 +14,7 @@ from prefect_srgm.cli.console import (
     JsonFlag,
     MarkdownFlag,
     out,
+    output_flag,
     print_json,
     print_lines,
     write_file,
@@ -32,7 +33,9 @@ def gate(
     version: Annotated[str | None, Parameter(metavar="NAME")] = None,
     max_age: Annotated[str, Parameter(metavar="SPAN")] = "48h",
     markdown: MarkdownFlag = None,
-    junit: Path | None = None,
+    junit: Annotated[
+        Path | None, output_flag("Also write a test case for each criterion, as JUnit XML.", ".xml")
+    ] = None,
     json: JsonFlag = False,
 ) -> int:
     """For CI: pass only if the release is ready.
@@ -43,7 +46,6 @@ def gate(
     Args:
         project: A project of srgm.toml.
         version: Judge this release, such as the tag being built, from the stored data.
-        junit: Also write a test case for each criterion, as JUnit XML.
         max_age: How old the data may be: 12h, 7d, a number of hours, or 'off'.
     """
     if version is not None and not version.strip():

@@ -86,7 +86,7 @@ def check_results(assessment: Assessment) -> list[ContractCheck]:
     findings = _run(_SUITES / "results.yaml", figures)
     if bad_rows := sorted({row for finding in findings for row in finding.bad_rows}):
         named = ", ".join(figures["figure"].iloc[bad_rows])
-        raise ContractError(f"The result contradicts itself ({named}). This is a fault in prefect-srgm.")
+        raise ContractError(f"The result contradicts itself ({named}). This is a bug in prefect-srgm.")
     enforce(findings := _of_batch(findings))
     return [finding.check for finding in findings]
 
@@ -115,11 +115,11 @@ def _figures(assessment: Assessment) -> Iterator[tuple[str, float | None, float 
     """Each figure's name, least, value and most. None is unbounded."""
     failed = sum(criterion.passed is False for criterion in assessment.criteria)
     yield "criteria failed", 0, failed, 0 if assessment.verdict == "ready" else None
-    yield "defects counted", 0, assessment.data.counted, assessment.data.defects
+    yield "bugs counted", 0, assessment.data.counted, assessment.data.defects
     ranges: dict[str, Any] = {
-        "faults left": assessment.remaining,
-        "faults in the next period": assessment.forecast and assessment.forecast.next_period,
-        "faults from further testing": assessment.further_testing,
+        "bugs left": assessment.remaining,
+        "bugs in the next period": assessment.forecast and assessment.forecast.next_period,
+        "bugs from further testing": assessment.further_testing,
         "bugs after the release": assessment.after_release,
         "hours down next month": assessment.availability
         and assessment.availability.downtime_hours_next_month,
@@ -170,9 +170,9 @@ def _check_losses(suite: str, now: Mapping[str, Any], before: Mapping[str, Any])
     # However few they are, these rows decide the verdict.
     telling = None
     if now.get("newest") and now["newest"] < (before.get("newest") or 0):
-        telling = "its newest defects, as an old copy would"
+        telling = "its newest bugs, as an old copy would"
     elif before.get("open") and now.get("open") == 0:
-        telling = "all its open defects, as a filtered export would"
+        telling = "all its open bugs, as a filtered export would"
     yield _check_size(suite, now["size"], before.get("size"), telling)
     if "filled" not in now:
         return

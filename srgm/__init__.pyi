@@ -21,3 +21,4 @@ from .policy import Policy as Policy
 from .reading import read as read
 from .reading.releases import read_releases as read_releases
 from .release import assess as assess
+from .report.as_tables import compare as compare

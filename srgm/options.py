@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from srgm.data.table import SCHEMA, spelling
 from srgm.models.parameters import checked_shares
 from srgm.policy import Policy
 from srgm.settings import Settings, Span
@@ -103,7 +104,7 @@ class Options(Settings):
     """What to assess in the data, and how to judge it."""
 
     version: Annotated[str, BeforeValidator(_quoted)] | None = None
-    """Assess only the defects that name this version. With releases, by default the next planned one."""
+    """Assess only the bugs that name this version. With releases, by default the next planned one."""
     start: date | datetime | float | str | None = None
     """When testing began."""
     target_date: date | datetime | float | str | None = None
@@ -115,13 +116,22 @@ class Options(Settings):
     execution: Execution | None = None
     component: str | None = None
     """Assess only this component."""
+    by: str | None = Field(default=None, min_length=1)
+    """Add a row for each value in this column, such as each team or component."""
     unit: str | None = None
     """The unit of a series' time, such as "hours"."""
     plan: dict[str, list[float]] | None = None
     """The effort of each coming interval, such as 40,40,20, or NAME=40,40,20 for one kind of effort."""
     budget: float | None = Field(default=None, gt=0)
-    """Say where this much more effort finds the most faults: in which component, or of which kind."""
+    """Say where this much more effort finds the most bugs: in which component, or of which kind."""
     monitor: str | None = None
     """Judge availability by this monitor of the outage log alone."""
     waivers: list[Waiver] | None = None
     """Open bugs to ship with, each as { id = "PAY-12", reason = "Behind a flag", until = 2027-01-31 }."""
+
+    def with_its_column(self, columns: dict[str, str]) -> dict[str, str]:
+        """The columns to read from a file, with that of `by` if it is none of a log's own."""
+        if self.by is None or spelling(self.by) in map(spelling, [*SCHEMA.names, *columns]):
+            return columns
+        # In lower case, the name could be taken for one of ours.
+        return columns | {self.by.capitalize(): self.by}

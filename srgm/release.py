@@ -30,6 +30,7 @@ _OF_FAULTS = (
     "outages",
     "downtime",
     "target_date",
+    "by",
     "unit",
     "plan",
     "budget",
@@ -60,7 +61,7 @@ def assess(
         outages: An outage log, to judge availability beside the faults.
         today: The day against which waivers run out, if it is after the as-of time.
         **settings: A project's settings, as in srgm.toml: `version`, `start`, `target_date`, `component`,
-            `unit`, `plan`, `budget`, `monitor`, `downtime`, `fix_chance`, `execution` and `waivers`.
+            `by`, `unit`, `plan`, `budget`, `monitor`, `downtime`, `fix_chance`, `execution` and `waivers`.
 
     Returns:
         The verdict with its reasons, and a section for each question that the data can answer.

@@ -18,9 +18,15 @@ from starlette.routing import Route
 from prefect_srgm.cli.console import err
 from prefect_srgm.cli.serving.access import is_loopback
 from srgm.files.folder import Folder
+from srgm.report.files import CHARTS, WORKBOOK
 
 # Nothing else is served, in case the reports share a folder with srgm.toml or an export.
-_MEDIA_TYPES = {".html": "text/html", ".json": "application/json"}
+_MEDIA_TYPES = {
+    "*.html": "text/html",
+    "*.json": "application/json",
+    f"*/{WORKBOOK}": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    f"*/{CHARTS}/*.png": "image/png",
+}
 _HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff"}
 _NO_REPORT = (
     "There is no report here.\n"
@@ -74,7 +80,9 @@ def _page(reports: Folder, path: str) -> Response:
     *folders, name = path.split("/")
     name = name or "index.html"
     if all(map(_is_plain_name, [*folders, name])):
-        media_type = _MEDIA_TYPES.get(PurePosixPath(name).suffix)
+        media_type = next(
+            (kind for it, kind in _MEDIA_TYPES.items() if PurePosixPath(*folders, name).match(it)), None
+        )
         if media_type and (content := _read(reports, folders, name)) is not None:
             return Response(content, media_type=media_type, headers=_HEADERS)
         # A page's relative links work only from an address that ends in a slash.

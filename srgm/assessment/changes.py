@@ -33,17 +33,17 @@ def changes(
     if not now.of_service:
         sentences += _of_faults(before, now, timezone)
         if None not in open_defects and len(set(open_defects)) > 1:
-            sentences.append("Open defects went from {:,} to {:,}.".format(*open_defects))
+            sentences.append("Open bugs went from {:,} to {:,}.".format(*open_defects))
     return sentences
 
 
 def _of_faults(before: PastEstimate, now: PastEstimate, timezone: str) -> Iterator[str]:
     if (new := now.found - before.found) > 0:
-        yield f"{words.plural(new, 'new fault')} {'was' if new == 1 else 'were'} found."
+        yield f"{words.plural(new, 'new bug')} {'was' if new == 1 else 'were'} found."
     elif new < 0:
-        yield f"{words.plural(-new, 'fault')} no longer {'counts' if new == -1 else 'count'}."
+        yield f"{words.plural(-new, 'bug')} no longer {'counts' if new == -1 else 'count'}."
     else:
-        yield "No new faults were found."
+        yield "No new bugs were found."
     was, due = (
         None if it.ready_date is None else words.moment(it.ready_date, timezone) for it in (before, now)
     )
@@ -60,7 +60,7 @@ def _of_faults(before: PastEstimate, now: PastEstimate, timezone: str) -> Iterat
         medians = (run.remaining.median for run in (before, now))
         was, left = ("no limit in sight" if it is None else f"about {words.number(it)}" for it in medians)
         if was != left:
-            yield f"The faults left went from {was} to {left}."
+            yield f"The bugs left went from {was} to {left}."
 
 
 def serious_changes(before: Sequence[str] | None, now: Sequence[str] | None) -> Iterator[str]:

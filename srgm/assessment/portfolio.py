@@ -1,6 +1,5 @@
 """One line for each project, and the order in which a reader should meet them."""
 
-import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from itertools import pairwise
@@ -13,10 +12,10 @@ from srgm.assessment.model import Assessment
 from srgm.assessment.status import Freshness, freshness
 from srgm.assessment.summary import is_plainly_ready, ready_figure, remaining_figure, version_beside
 from srgm.cards.panels import Figure
-from srgm.cards.phrases import capitalised, count, likely
+from srgm.cards.phrases import capitalised, likely, rounded
 from srgm.topics.growth import TRENDS
 from srgm.topics.run import Failure
-from srgm.topics.uptime.results import duration, spread
+from srgm.topics.uptime.results import expected, spread
 from srgm.values import Value, Verdict
 
 GROUPS = {
@@ -43,8 +42,11 @@ class PortfolioRow(Value):
     fresh: Freshness | None = None
     ready: str = ""
     ready_range: str = ""
+    ready_at: float | None = None
+    """To sort by, as is `amount`."""
     remaining: str = ""
     remaining_range: str = ""
+    amount: float | None = None
     trend: str = ""
     rates: list[int] = []
     """The rate of new faults over time, out of 100 for the highest."""
@@ -72,7 +74,7 @@ class PortfolioRow(Value):
         ready, trend, due = ready_figure(assessment), TRENDS[assessment.direction], _due(assessment)
         if assessment.of_service and (section := assessment.availability):
             ready, trend = Figure("", ""), f"Up {words.uptime((section.last_year or section).observed, 2)}"
-        planned, (to_come, its_range) = f"due {words.day(due)}" if due else "", _to_come(assessment)
+        planned, (to_come, its_range, amount) = f"due {words.day(due)}" if due else "", _to_come(assessment)
         return cls(
             name=name,
             obstacle=""
@@ -90,6 +92,8 @@ class PortfolioRow(Value):
             ready_range=ready.detail if ready.detail and assessment.verdict != "ready" else planned,
             remaining=to_come,
             remaining_range=its_range,
+            amount=amount,
+            ready_at=_ready_at(assessment),
             trend=trend,
             rates=_trend_line(assessment.timeline.rates),
             outlook=assessment.after_release.summary if assessment.after_release else "",
@@ -100,25 +104,39 @@ class PortfolioRow(Value):
     def status(self, group: str) -> str:
         return self.verdict_label if group == self.verdict else GROUPS[group]
 
+    def sign(self, group: str) -> str:
+        """Stale data does not make "not ready" look any better."""
+        return "not_ready" if group == "stale" and self.verdict == "not_ready" else group
 
-def _to_come(assessment: Assessment) -> tuple[str, str]:
-    """The faults or the downtime to come, and their range."""
+
+def _to_come(assessment: Assessment) -> tuple[str, str, float | None]:
+    """The bugs or the downtime to come, their range, and the number to sort by."""
     if assessment.of_service and assessment.availability:
-        hours = assessment.availability.downtime_hours_next_month
-        return (
-            (f"{capitalised(duration(hours.median))} down in 30 days", spread(hours)) if hours else ("", "")
-        )
+        if (hours := assessment.availability.downtime_hours_next_month) is None:
+            return "", "", None
+        return f"{expected(hours)} down in 30 days", spread(hours), hours.median
     if week := assessment.leading_week:
-        return f"{words.plural(week.count, 'bug')} this week", week.figure.detail
+        return f"{words.plural(week.count, 'bug')} came this week", week.figure.detail, week.count
+    if after := assessment.after_release:
+        bugs, window = words.plural(after.median, "bug"), f"in {words.span(after.days)}"
+        if not after.measurable:
+            return "Cannot tell", "", None
+        if not after.days_left:
+            return f"{bugs} came {window}", "", after.median
+        return f"About {bugs} {window}", f"likely {after.low:,} to {after.high:,}", after.median
     _, value, detail = remaining_figure(assessment)
-    is_endless = assessment.remaining.median is None and not assessment.after_release
-    if is_endless and (further := assessment.further_testing):
-        value, detail = (
-            f"{count(further.median)} more from {further.again}",
-            likely(further.low, further.high),
-        )
-    noun = "bug" if assessment.after_release else "fault"
-    return re.sub(r"^([\d,]+)( more)?", lambda n: f"{n[0]} {noun}{'s' * (n[1] != '1')}", value), detail
+    if (left := assessment.remaining.median) is not None:
+        return f"About {words.plural(rounded(left), 'bug')} to find", detail, left
+    if further := assessment.further_testing:
+        bugs = words.plural(rounded(further.median), "bug")
+        return f"About {bugs} from {further.again}", likely(further.low, further.high), further.median
+    return value, detail, None
+
+
+def _ready_at(assessment: Assessment) -> float | None:
+    when = assessment.as_of if assessment.verdict == "ready" and not assessment.of_service else None
+    when = assessment.ready_date.median if assessment.ready_date else when
+    return when.timestamp() if isinstance(when, datetime) else None
 
 
 def _due(assessment: Assessment) -> date | None:

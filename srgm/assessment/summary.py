@@ -10,11 +10,10 @@ from srgm import words
 from srgm.assessment.model import Assessment
 from srgm.assessment.status import MAX_AGE, Notice, notices, status
 from srgm.cards.panels import Cell, Figure, chance_figure
-from srgm.cards.phrases import ClockWords, between, capitalised, count, joined, likely
+from srgm.cards.phrases import ClockWords, about, capitalised, count, joined, likely
 from srgm.data.versions import NEXT
 from srgm.judging.criteria import Criterion
 from srgm.judging.steps import NextStep
-from srgm.topics.remaining import effort_unit
 from srgm.topics.ship_day import AfterRelease, Expected
 from srgm.topics.this_week import SPIKE
 from srgm.topics.uptime.results import outlook
@@ -53,13 +52,17 @@ class Summary:
     ) -> None:
         clock, run, self.of_service = assessment.clock, assessment.run, assessment.of_service
         self.topic = "Service availability" if self.of_service else "Release readiness"
+        if (after := assessment.after_release) and after.shipped_at:
+            self.topic += f" · {_stage(after)} {words.day(after.shipped_at)}"
         self.criteria_title = "The target" if self.of_service else "Release criteria"
         self.project = assessment.project or ("This service" if self.of_service else "This release")
         self.version = joined(version_beside(self.project, assessment.version), assessment.component, by=", ")
         self.title = joined(self.project, self.version)
         self.verdict = assessment.verdict
         self.verdict_label = assessment.label
-        self.explanation = _explanation(assessment)
+        self.explanation = joined(
+            _explanation(assessment), assessment.progress.summary if assessment.progress else ""
+        )
         self.steps = assessment.next_steps
         self.as_of = assessment.as_of if isinstance(assessment.as_of, datetime) else None
         self.as_of_day = clock.day(assessment.as_of)
@@ -96,6 +99,11 @@ class Summary:
         self.changes = run.changes if run else []
         self.cautions = list(filter(assessment.unsaid, assessment.cautions))
         self._clock = clock
+
+    @property
+    def sign(self) -> str:
+        """An old or doubtful "ready" is no green light. Any other verdict keeps its own sign."""
+        return "stale" if self.stale and self.verdict == "ready" else self.verdict
 
     def reports(self, step: NextStep) -> list[Cell]:
         """The bugs of a step, each with its link."""
@@ -135,11 +143,16 @@ def _explanation(assessment: Assessment) -> str:
         standing = (
             after.standing if after.stage == "ahead" and after.standing not in _steps(assessment) else ""
         )
-        forecast = joined(after.summary, standing) if after.measurable else ""
+        # The middle of the forecast can be within a limit that is still too likely to be passed.
+        odds = [it.finding for it in assessment.criteria if it.name == "after_release" and it.passed is False]
+        forecast = joined(after.summary, *odds * bool(after.days_left), standing) if after.measurable else ""
         return joined("" if is_plainly_ready(assessment) else why, forecast, prospect)
     if week := assessment.leading_week:
         is_said = is_plainly_ready(assessment) or why == f"{capitalised(SPIKE)}."
         return joined(week.summary, "" if is_said else why, prospect)
+    if is_plainly_ready(assessment) and not assessment.of_service:
+        goals = (it.goal[:1].lower() + it.goal[1:] for it in assessment.criteria)
+        why = f"It meets the policy: {'; '.join(goals)}."
     if assessment.model:
         return joined(why, prospect, f"This rests on the {assessment.model} model.")
     # A log has its own figure for the next month, and needs this one only to stand in for no limit.
@@ -167,7 +180,7 @@ def _check(criterion: Criterion, clock: ClockWords, *, among_others: bool) -> Ch
         spread = _date_range(date, clock)
         when = f"Should pass around {clock.around(date.median)}{f' ({spread})' if spread else ''}."
     elif date and among_others:
-        when = "At the present pace, no date is in sight for this one."
+        when = "This one has no date at the present pace."
     # Open defects are counted, not estimated.
     probability = None if criterion.name == "open_defects" else criterion.probability
     chance = "" if probability is None else capitalised(words.chance(probability))
@@ -179,70 +192,76 @@ def _leading_figures(assessment: Assessment) -> Iterator[Figure]:
         yield from uptime_figures(assessment.availability)
         return
     after, still_open = assessment.after_release, assessment.data.open
+    if after:
+        yield from _release_figures(assessment, after)
+        return
     if week := assessment.leading_week:
         yield week.figure
         yield from [ready_figure(assessment)] if assessment.ready_date else []
     else:
-        yield from _release_figures(assessment, after) if after else _testing_figures(assessment)
-    detail = "" if still_open is None else f"{still_open:,} still open"
-    if after and after.by == "time":
-        detail = f"since {assessment.clock.day(assessment.start)}"
-    yield Figure("All bugs to date" if after else "Faults found", f"{assessment.remaining.found:,}", detail)
+        yield from _testing_figures(assessment)
+    yield Figure(
+        "Bugs found",
+        f"{assessment.remaining.found:,}",
+        "" if still_open is None else f"{still_open:,} still open",
+    )
+
+
+def _stage(after: AfterRelease) -> str:
+    return "Was due" if after.in_doubt else "Shipped" if after.shipped else "Ships"
 
 
 def _release_figures(assessment: Assessment, after: AfterRelease) -> Iterator[Figure]:
     if after.measurable:
-        yield _expected_figure(f"Bugs, first {words.span(after.days)}", after, with_usual=False)
-        if after.usual is not None:
-            kind = {"any": "releases", "feature": "feature releases", "patch": "patches"}[after.usual_kind]
-            yield Figure("Usual", f"Up to {after.usual:,}", f"by your last {len(after.usual_from)} {kind}")
+        label = f"Bugs {'to expect ' * bool(after.days_left)}in the first {words.span(after.days)}"
+        yield _expected_figure(label, after, after)
         if after.serious:
-            yield _expected_figure("Blockers and criticals", after.serious)
+            yield _expected_figure("Blockers and criticals among them", after.serious, after)
         if assessment.ready_date and assessment.ready_date.median:
-            yield ready_figure(assessment)
-    stage = "Was due" if after.in_doubt else "Shipped" if after.shipped else "Ships"
+            yield ready_figure(assessment)._replace(label="Likely to pass")
     if after.shipped_at is None:
-        yield Figure(stage, "No day set", "taken to ship now")
+        yield Figure(_stage(after), "No day set", "taken to ship now")
         return
     left = f"{words.plural(math.ceil(after.days_left), 'day')} left to count" if after.days_left else ""
-    date, year = words.day(after.shipped_at).rsplit(" ", 1)
-    yield Figure(stage, date, joined(year, left if after.shipped else "as planned", by=", "))
+    yield Figure(_stage(after), words.day(after.shipped_at), left if after.shipped else "as planned")
 
 
-def _expected_figure(label: str, expected: Expected, *, with_usual: bool = True) -> Figure:
-    detail = f"likely {expected.low:,} to {expected.high:,}" if expected.high else "very likely none"
-    if expected.low == expected.high == expected.seen > 0:
-        detail = "as reported"
-    if with_usual and expected.usual is not None:
-        detail += f"; usual is up to {expected.usual:,}" if expected.usual else "; usual is none"
-    return Figure(label, f"{expected.median:,}", detail)
+def _expected_figure(label: str, expected: Expected, after: AfterRelease) -> Figure:
+    usual = (
+        ""
+        if expected.usual is None
+        else f"usual is {f'up to {expected.usual:,}' if expected.usual else 'none'}"
+    )
+    if not after.days_left:
+        return Figure(label, f"{expected.seen:,}", usual)
+    spread = f"likely {expected.low:,} to {expected.high:,}" if expected.high else "very likely none"
+    return Figure(label, f"About {expected.median:,}", joined(spread, usual, by="; "))
 
 
 def _testing_figures(assessment: Assessment) -> Iterator[Figure]:
     clock, effort, forecast = assessment.clock, assessment.effort, assessment.forecast
     further = None if assessment.data.kind == "defect_log" else assessment.further_testing
-    if further and not assessment.model:
-        yield Figure(
-            capitalised(further.again), f"{count(further.median)} more", likely(further.low, further.high)
-        )
     yield ready_figure(assessment)
+    sure = f"meeting the goal is not enough: it must be {words.percent(assessment.confidence)} sure"
     if assessment.target_date is not None and assessment.target_chance is not None:
-        target = f"the target is {clock.day(assessment.target_date)}"
-        yield chance_figure("Chance to be on time", assessment.target_chance, target)
-    if effort and (needed := effort.until_ready) and needed.median is not None:
-        spread = f"more {effort_unit(effort.name)}; likely {between(needed.low, needed.high, words.number)}"
-        yield Figure("Testing until ready", words.number(needed.median), spread)
+        yield chance_figure(
+            f"Chance to pass by {clock.day(assessment.target_date)}",
+            assessment.target_chance,
+            f"the target; {sure}",
+        )
     if effort and (plan := effort.plan) and plan.ready_chance is not None and assessment.verdict != "ready":
         yield chance_figure(
-            "Chance to be ready", plan.ready_chance, f"when the plan ends, {clock.day(plan.ends)}"
+            f"Chance to pass by {clock.day(plan.ends)}", plan.ready_chance, f"when the plan ends; {sure}"
         )
     yield remaining_figure(assessment)
     if further and assessment.model:
         spread = f"from {further.again}; {likely(further.low, further.high)}"
-        yield Figure("Calibrated forecast", f"{count(further.median)} more", spread)
+        yield Figure("Calibrated forecast", f"About {count(further.median)} more", spread)
     elif not further and forecast and (more := forecast.next_period).median is not None:
         yield Figure(
-            f"New faults, next {clock.span(forecast.period)}", count(more.median), likely(more.low, more.high)
+            f"Bugs to expect in {clock.span(forecast.period)}",
+            about(more.median),
+            likely(more.low, more.high),
         )
 
 
@@ -255,19 +274,21 @@ def ready_figure(assessment: Assessment) -> Figure:
     if date is None:
         return Figure(label, "Cannot tell yet" if assessment.verdict == "too_early" else "No date")
     if date.median is None:
-        return Figure(label, "Not in sight", f"unlikely before {clock.around(date.low)}" if date.low else "")
+        return Figure(
+            label,
+            "No date at the present pace",
+            f"unlikely before {clock.around(date.low)}" if date.low else "",
+        )
     return Figure(label, capitalised(clock.around(date.median)), _date_range(date, clock))
 
 
 def remaining_figure(assessment: Assessment) -> Figure:
-    label, remaining = "Faults not yet found", assessment.remaining
-    if (after := assessment.after_release) and after.measurable:
-        return _expected_figure(label, after)._replace(value=f"{after.median:,} in {words.span(after.days)}")
+    label, remaining = "Bugs not yet found", assessment.remaining
     if remaining.median is not None:
         limit = ", with no upper limit" if remaining.high is None else ""
         if assessment.curves and (named := assessment.curves.named) and named.percent_found:
             limit += f"; {words.chance(named.percent_found / 100)} of {named.total.value:,.0f} are found"
-        return Figure(label, count(remaining.median), likely(remaining.low, remaining.high) + limit)
+        return Figure(label, about(remaining.median), likely(remaining.low, remaining.high) + limit)
     if assessment.verdict == "too_early":
         return Figure(label, "Cannot tell yet")
     detail = likely(remaining.low, None) if remaining.low else "the data cannot put a number on it"

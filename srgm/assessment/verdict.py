@@ -120,8 +120,10 @@ def _headline(inputs: AssessmentInputs, decision: Decision, *, is_partial: bool)
         )
         return f"{good} {met}{waived}."
     if failed := [it for it in decision.judged if it.passed is False and decision.verdict == "not_ready"]:
+        if release and release.stage == "shipped" and all(it.name != "after_release" for it in failed):
+            bad = "Consider a patch:"
         # A criterion fails short of the policy's confidence, which may still be more likely than not.
-        if release and release.stage == "shipped" and all((it.chance or 0) > 0.5 for it in failed):
+        elif release and release.stage == "shipped" and all((it.chance or 0) > 0.5 for it in failed):
             bad = f"May be going worse than {bar}: watch it, since"
         headline = f"{bad} {words.listing([it.obstacle for it in failed])}."
     elif inputs.no_basis:
@@ -149,7 +151,13 @@ def _with_reasons(draft: Assessment, inputs: AssessmentInputs, decision: Decisio
         reasons = [prospect, *(against if inputs.no_basis else [*unknown, *passing])]
     elif decision.verdict == "not_ready":
         prospect = _when(inputs, decision, draft.ready_date)
-        reasons = [*against, *unknown, *passing, prospect or "", _on_time(inputs, draft.target_chance)]
+        reasons = [
+            *against,
+            *unknown,
+            *passing,
+            prospect or "",
+            _on_time(inputs, decision, draft.target_chance),
+        ]
     # Cautions are facts to know beside the verdict. What could make it wrong is a flaw in the evidence.
     cautions = [*flaws, *_doubts_of_model(inputs, draft), *draft.cautions]
     if bad := draft.data.quarantined:
@@ -183,12 +191,12 @@ def _when(inputs: AssessmentInputs, decision: Decision, dates: DateRange | None)
     if inputs.is_continuous and any(not one.passed for one in decision.by_growth):
         return (
             "No date is given: this looks like a whole product, in which new features keep bringing new "
-            f"faults. {JUDGE_OTHERWISE}"
+            f"bugs. {JUDGE_OTHERWISE}"
         )
     if dates is None:
         return "No date can be given, since the data cannot say when every criterion will pass."
     if dates.median is None or dates.low is None:
-        return "At the present pace, no date of readiness is in sight."
+        return "At the present pace, there is no date by which it should be ready."
     middle, earliest = inputs.clock.around(dates.median), inputs.clock.around(dates.low)
     pace = "planned" if isinstance(inputs.data, FailureCounts) and inputs.data.plan else "it has"
     expected = f"If work goes on as {pace}, it should be ready around {middle}"
@@ -198,13 +206,13 @@ def _when(inputs: AssessmentInputs, decision: Decision, dates: DateRange | None)
     return f"{expected}." if earliest == latest else f"{expected} (likely between {earliest} and {latest})."
 
 
-def _on_time(inputs: AssessmentInputs, chance: float | None) -> str:
+def _on_time(inputs: AssessmentInputs, decision: Decision, chance: float | None) -> str:
     if inputs.target is None or chance is None:
         return ""
     date = inputs.clock.day(inputs.clock.moment(inputs.clock.series.end + inputs.target))
     if inputs.target < 0:
         return f"The target date, {date}, has passed."
-    return f"The chance of being ready by the target date, {date}, is {words.chance(chance)}."
+    return decision.chance_to_pass(f"by the target date, {date},", chance, inputs.policy.confidence)
 
 
 def _doubts_of_model(inputs: AssessmentInputs, draft: Assessment) -> Iterator[str]:
@@ -221,14 +229,14 @@ def _doubts_of_model(inputs: AssessmentInputs, draft: Assessment) -> Iterator[st
     if other != draft.verdict or max(own, further.median) > _APART * min(own, further.median) + 1:
         yield joined(
             f"{model} and the calibrated forecast disagree. From {further.again}, the model expects",
-            f"{words.plural(round(own), 'more fault')} and the forecast {count(further.median)}",
+            f"{words.plural(round(own), 'more bug')} and the forecast {count(further.median)}",
             f"({between(further.low, further.high)}).",
             f'By the forecast, the verdict would be "{_LABELS[other]}".' if other != draft.verdict else "",
             "On real series the forecast has done far better than the best-fitting curve.",
         )
     if results.fit_test.decision == "rejected":
         yield (
-            f"{model} fails its goodness-of-fit test: the faults did not come as it says. Its ranges "
+            f"{model} fails its goodness-of-fit test: the bugs did not come as it says. Its ranges "
             "are too narrow."
         )
     if results.method == "regression":

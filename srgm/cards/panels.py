@@ -33,9 +33,9 @@ class Cell(NamedTuple):
 
 
 class Table:
-    def __init__(
-        self, columns: Mapping[str, Literal["prose", "number", "word"]], rows: Iterable[Iterable[Cell | str]]
-    ) -> None:
+    """`columns` has each heading with its kind: "prose", "number" or "word"."""
+
+    def __init__(self, columns: Mapping[str, str], rows: Iterable[Iterable[Cell | str]]) -> None:
         self.columns = columns
         self.rows = [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
 
@@ -72,4 +72,4 @@ def estimate_cell(expected: Range | None) -> Cell:
     if expected is None or expected.median is None:
         return Cell("")
     spread = between(expected.low, expected.high)
-    return Cell(count(expected.median), "" if spread == count(expected.median) else f"({spread})")
+    return Cell(f"about {count(expected.median)}", "" if spread == count(expected.median) else f"({spread})")

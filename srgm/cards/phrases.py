@@ -89,6 +89,11 @@ def count(value: float) -> str:
     return f"{rounded(value):,}"
 
 
+def about(value: float) -> str:
+    """An estimated count as a figure, which must not pass for one that was counted."""
+    return f"About {count(value)}" if rounded(value) else "Probably none"
+
+
 def between(low: float | None, high: float | None, show: Callable[[float], str] = count) -> str:
     """The range of an estimate."""
     if low is None:

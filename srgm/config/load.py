@@ -5,7 +5,7 @@ import os
 import re
 import tomllib
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import (
     Field,
@@ -60,6 +60,8 @@ class Config(Settings):
     reports: str = Field(default="reports", min_length=1)
     reports_url: str | None = None
     """Where the reports are served, for links in artifacts and alerts."""
+    pack: list[Literal["xlsx", "charts"]] = []
+    """What to write beside each page: the workbook, and a picture of each chart."""
     timezone: TimeZone = "UTC"
     retention: Span | None = None
     """How long whole assessments of old runs are kept, and what-if pages (by default for 30 days)."""

@@ -158,7 +158,10 @@ def fetch(project: Project, context: FetchContext) -> tuple[AnyData, Releases | 
     """Everything that a project's settings say to read."""
     marks = project.downtime.outages if project.downtime else None
     context = replace(context, rules=project.rules, timezone=project.timezone, outages=marks)
-    data, releases = fetch_with_releases(project.source, project.releases or (), context)
+    own = project.source
+    if isinstance(own, FileSource):
+        own = own.model_copy(update={"columns": project.with_its_column(own.columns)})
+    data, releases = fetch_with_releases(own, project.releases or (), context)
     source = project.outages
     if isinstance(source, FileSource):
         source = source.model_copy(update={"layout": source.layout or "outages"})

@@ -35,8 +35,8 @@ def as_series(data: AnyData) -> Series:
         return data
     if isinstance(data, OutageLog):
         raise InputError(
-            "This is an outage log, which has no faults to fit or forecast. Use forecast_downtime or assess, "
-            'or read it with layout="log" if each row is a defect.'
+            "This is an outage log, which has no bugs to fit or forecast. Use forecast_downtime or assess, "
+            'or read it with layout="log" if each row is a bug.'
         )
     raise TypeError(
         f"Expected a DefectLog, FailureTimes or FailureCounts, not {type(data).__name__}. "

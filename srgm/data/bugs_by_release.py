@@ -74,7 +74,7 @@ class BugsByRelease:
     def __init__(self, log: Data, releases: Releases) -> None:
         if not isinstance(log, DefectLog):
             raise InputError(
-                "Releases need a defect log, with a row for each bug. This is a series of failures."
+                "Releases need a bug log, with a row for each bug. This is a series of failures."
             )
         if not isinstance(releases, Releases):
             raise TypeError(

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from srgm.data.series import FailureCounts, Floats, Plan, Series, combined_effort, numbers
+from srgm.data.times import Calendar
 from srgm.errors import InputError
 
 # However loosely faults follow effort, next to none finds next to nothing.
@@ -98,6 +99,12 @@ def weekends(counts: FailureCounts) -> NDArray[np.bool_] | None:
     # Weekend rows without faults may be chance, unless many faults failed to come.
     is_sure = recorded or counts.found * rows.sum() >= 5 * len(rows) or not rows.any()
     return rows if is_sure and not worked[rows].any() else None
+
+
+def working_days(calendar: Calendar, edges: Floats) -> Floats:
+    """In each interval. Its last day is the date of its end."""
+    days = np.array([calendar.date(edge + 1) for edge in edges], "datetime64[D]")
+    return np.asarray(np.busday_count(days[:-1], days[1:]), dtype=float)
 
 
 def next_interval_ends(counts: FailureCounts, intervals: int) -> Floats:

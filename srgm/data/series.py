@@ -145,7 +145,16 @@ class FailureCounts:
         self.plan: Plan | None = None
         self.effort_left: float | None = None
         """The tests still to run, where the table counts them down."""
-        self.components: dict[str, FailureCounts] = {}
+        self.progress: dict[str, Floats] = {}
+        """In each interval, the tests "planned", "run", "passed" and "blocked", and the bugs "fixed"."""
+        self.groups: dict[str, dict[str, FailureCounts]] = {}
+        """Where an interval has several rows: by the heading of each column of names, each name's part."""
+        self.component_column: str | None = None
+
+    @property
+    def components(self) -> dict[str, FailureCounts]:
+        """The parts that are tested apart, as severities are not."""
+        return {} if self.component_column is None else self.groups[self.component_column]
 
     @property
     def edges(self) -> Floats:
@@ -203,9 +212,12 @@ class FailureCounts:
         activity = {name: column(values) for name, values in self.activity.items()}
         times, counts = column(self.times, quiet_until), column(self.counts)
         rows = FailureCounts(times, counts, start, activity=activity, notes=self.notes, unit=self.unit)
-        rows.components = {
-            name: part._rows(kept, start, quiet_until) for name, part in self.components.items()
+        rows.component_column = self.component_column
+        rows.groups = {
+            heading: {name: part._rows(kept, start, quiet_until) for name, part in parts.items()}
+            for heading, parts in self.groups.items()
         }
+        rows.progress = {name: column(values) for name, values in self.progress.items()}
         if rows.end == self.end:
             rows.plan, rows.effort_left = self.plan, self.effort_left
         rows.calendar, rows.last_date, rows.effort_column = self.calendar, self.last_date, self.effort_column

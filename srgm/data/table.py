@@ -68,7 +68,7 @@ def latest_credible_time() -> datetime:
 def conform(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows with every column of the table, in its type. Other columns follow, unchanged."""
     if "opened_at" not in rows:
-        raise InputError("A defect table needs an opened_at column. srgm.read finds it under other names.")
+        raise InputError("A bug table needs an opened_at column. srgm.read finds it under other names.")
     rows = rows.reset_index(drop=True)
     table = typed_columns(rows, SCHEMA)
     if "id" not in rows:

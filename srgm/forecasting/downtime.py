@@ -13,8 +13,9 @@ from scipy.special import ndtri
 from srgm.data import Floats, OutageLog
 from srgm.data.outages import DownPeriods, Outages
 from srgm.data.times import MONTH, SECOND
+from srgm.display import Drawable
 from srgm.errors import InputError
-from srgm.forecasting.scoring import drawn_quantiles
+from srgm.forecasting.scoring import Horizons, drawn_quantiles, for_each
 from srgm.models.markov.availability import FEWEST_OUTAGES
 from srgm.models.markov.chain import Chains
 from srgm.models.markov.decay import DecayingRate
@@ -50,14 +51,14 @@ class Tuning(NamedTuple):
 TUNING = Tuning()
 
 
-class DowntimeForecast:
+class DowntimeForecast(Drawable):
     """The hours down after the end of observation, with overlaps merged. `forecast_downtime` makes one.
 
     A period is a number of days, or a span such as "4w". `weights` has each forecaster's share.
     """
 
     def __init__(self, outages: Outages, fix_chance: float = 1, tuning: Tuning = TUNING) -> None:
-        self.recent = RecentOutages(outages, tuning)
+        self.outages, self.recent = outages, RecentOutages(outages, tuning)
         self.markov = Markov(outages, fix_chance) if outages.restored >= FEWEST_OUTAGES else None
         share = tuning.markov if self.markov else 0.0
         self.weights = {RECENT: 1 - share, MARKOV: share}
@@ -68,9 +69,9 @@ class DowntimeForecast:
         hours = self.recent.hours(days, after, draws - share)
         return np.append(hours, self.markov.hours(days, after, share)) if self.markov else hours
 
-    def quantiles(self, period: float | str, probabilities: ArrayLike = (0.05, 0.5, 0.95)) -> Floats:
-        """The hours down within the period at each probability."""
-        return drawn_quantiles(self.hours(span_length(period)), probabilities)
+    def quantiles(self, period: Horizons, probabilities: ArrayLike = (0.05, 0.5, 0.95)) -> Floats:
+        """The hours down within the period at each probability. Several periods give a row each."""
+        return for_each(period, lambda it: drawn_quantiles(self.hours(span_length(it)), probabilities))
 
     def chance_at_most(self, period: float | str, hours: float) -> float:
         """The chance of being down for no more than so many hours within the period."""

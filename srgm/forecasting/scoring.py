@@ -1,6 +1,6 @@
 """How a forecast is judged: against its outcome, and against plain baselines."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,3 +62,13 @@ def like_earlier_periods(known: Outages, length: float) -> Floats:
     """The quantiles of the hours down in the last twelve periods."""
     ends = known.end - length * np.arange(min(max(known.end // length, 1), _EARLIER_PERIODS))
     return np.asarray(np.quantile(known.hours(ends - length, ends), LEVELS))
+
+
+Horizons = float | str | Iterable[float | str]
+
+
+def for_each(horizons: Horizons, quantiles: Callable[[float | str], Floats]) -> Floats:
+    """One horizon's quantiles, or a row of them for each of several."""
+    if isinstance(horizons, str) or not isinstance(horizons, Iterable):
+        return quantiles(horizons)
+    return np.array([quantiles(horizon) for horizon in horizons])

@@ -105,6 +105,15 @@ class Decision:
     def has_likely_date(self) -> bool:
         return self.waits is not None and self.wait < np.inf
 
+    def chance_to_pass(self, when: str, chance: float, confidence: float) -> str:
+        """A sentence, with the reason where this is below the chance that the goals are met today."""
+        today = min((it.chance for it in self.judged if it.chance is not None), default=0)
+        why = (
+            f" That is below today's {words.chance(today)} chance that the goal is met, since to pass, the "
+            f"data must also show it with {words.percent(confidence)} confidence."
+        )
+        return f"The chance that it passes {when} is {words.chance(chance)}.{why * (chance < today)}"
+
 
 def odds(of_what: str, chance: float, confidence: float) -> str:
     return f"The chance {of_what} is {words.chance(chance)}; the policy asks for {words.percent(confidence)}."

@@ -144,10 +144,10 @@ def _stopped(data: Data, criteria: frozenset[str]) -> Iterator[Flaw]:
     if has_effort or (stop := abrupt_stop((working := effort_clock(series)).series)) is None:
         return
     day = clock.day(clock.moment(float(working.own_times(stop))))
-    effort = "If testing went on, show that with a table of the faults and the tests run or hours spent."
+    effort = "If testing went on, show that with a table of the bugs and the tests run or hours spent."
     yield Flaw(
-        "faults stopped abruptly",
-        f"Faults came at full speed until {day}, and then stopped, as when testing or reporting stops. "
+        "bugs stopped abruptly",
+        f"Bugs came at full speed until {day}, and then stopped, as when testing or reporting stops. "
         + (f"{_FILED_ELSEWHERE} {effort}" if clock.log else effort),
         criteria,
     )
@@ -230,7 +230,7 @@ def _none_open(log: DefectLog, ledger: BugsByRelease | None) -> Iterator[Flaw]:
     if _is_low_count(0, then := [int(((opened <= day) & (closed > day)).sum()) for day in days]):
         yield Flaw(
             "open bugs may be missing",
-            f"Every bug in the file is closed, though its dates show at least {min(then):,} open at earlier "
+            f"None of these bugs is open, though their dates show at least {min(then):,} open at earlier "
             "such times. Export the open ones too.",
         )
 

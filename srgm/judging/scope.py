@@ -165,8 +165,8 @@ def shortfall(data: Data) -> str | None:
     """What is missing before any verdict can be given, or None."""
     series, needs = effort_clock(as_series(data)).series, f"A trend needs at least {LEAST_OCCASIONS}"
     if (found := series.found) < LEAST_FAULTS:
-        some = f"Only {words.plural(found, 'fault')} {'has' if found == 1 else 'have'} been found."
-        none = "No faults have been found, which may only mean that nobody has looked."
+        some = f"Only {words.plural(found, 'bug')} {'has' if found == 1 else 'have'} been found."
+        none = "No bugs have been found, which may only mean that nobody has looked."
         return f"{some if found else none} A verdict needs at least {LEAST_FAULTS}."
     if not isinstance(data, DefectLog):
         if (occasions := len(np.unique(series.times))) >= LEAST_OCCASIONS:
@@ -176,12 +176,12 @@ def shortfall(data: Data) -> str | None:
         return f"The failures all came at once, or nearly. {needs} times."
     if (set_aside := data.defects["quarantine"].count()) > max(3, MOST_SET_ASIDE * len(data.defects)):
         return (
-            f"{set_aside:,} of {len(data.defects):,} defects were set aside as bad rows, too many to judge "
+            f"{set_aside:,} of {len(data.defects):,} bugs were set aside as bad rows, too many to judge "
             "by the rest. Mend them at the source."
         )
     if len(np.unique(np.floor(series.times - series.times[0]))) < LEAST_OCCASIONS:
         return (
-            f"The faults were reported on fewer than {LEAST_OCCASIONS} different days, as after a bulk "
+            f"The bugs were reported on fewer than {LEAST_OCCASIONS} different days, as after a bulk "
             "import. A trend needs reports spread over time."
         )
     if series.end < LEAST_DAYS:

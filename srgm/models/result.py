@@ -6,21 +6,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
 
 from srgm.data import Data, FailureCounts, Floats, Series, as_series
-from srgm.display import show
+from srgm.display import Drawable
 from srgm.errors import InputError
 from srgm.models.growth_curve import Curve
 from srgm.models.likelihood import distinct
 from srgm.models.parameters import normal_reach
 from srgm.models.profile import Estimate, profile_ends
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Status = Literal["converged", "unbounded", "not_applicable", "failed"]
 Form = Literal["times", "counts", "gaps"]
@@ -37,7 +34,7 @@ _MOST_CELLS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fit:
+class Fit(Drawable):
     """One model fitted to one series. A model that did not fit has NaN for every figure.
 
     `status` is "converged"; "unbounded" when the best fit lies where the total is infinite;
@@ -183,13 +180,6 @@ class Fit:
     def _require_estimate(self, purpose: str) -> None:
         if not self.params:
             raise InputError(f"{self.name} has no estimate to use for {purpose}. {self.message}")
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the faults found and the fitted curve. Needs the `plot` extra."""
-        return cast("Axes", show("plot", self, ax))
-
-    def _repr_html_(self) -> str:
-        return str(show("notebook_html", self))
 
     def __repr__(self) -> str:
         if not self.params:

@@ -71,7 +71,7 @@ def read(
         if outages != tables:
             raise InputError(
                 f"{outages[0].source} is an outage log, and not all of the others are. To assess it beside "
-                "defects, give it with --outages (`outages` in srgm.toml)."
+                "bugs, give it with --outages (`outages` in srgm.toml)."
             )
         return read_outages(tables, options, timezone, as_of)
     for table, reading in zip(tables, readings, strict=True):

@@ -65,10 +65,8 @@ class Table:
                 return found
         if name.isdecimal() and 0 < int(name[:9]) <= len(self.header):
             return [int(name) - 1]
-        raise InputError(
-            f"It has no column {quoted(name)}, as given with {column_option(field)}. "
-            f"Its columns are {self.headings(30)}."
-        )
+        given = "" if field == name.capitalize() else f", as given with {column_option(field)}"
+        raise InputError(f"It has no column {quoted(name)}{given}. Its columns are {self.headings(30)}.")
 
     def label(self, at: int) -> str:
         """How messages name a column."""

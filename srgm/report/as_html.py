@@ -35,7 +35,17 @@ def project_page(assessment: Assessment) -> str:
         >>> "Too early to tell" in project_page(srgm.assess(srgm.FailureTimes([2, 5, 9])))
         True
     """
-    values = {"summary": Summary(assessment), "outline": outline(assessment)}
+    return page_with(assessment, [])
+
+
+def page_with(assessment: Assessment, files: Sequence[str]) -> str:
+    """The page, with links to these files beside it. One from a run also links to the portfolio."""
+    values: dict[str, object] = {
+        "summary": Summary(assessment),
+        "outline": outline(assessment),
+        "files": files,
+    }
+    values["in_portfolio"] = assessment.run is not None
     return page("project.html", ["project", "chart"], ["age", "project", "chart"], **values)
 
 
@@ -58,6 +68,7 @@ def portfolio_page(rows: Iterable[PortfolioRow]) -> str:
         total=words.plural(len(ordered), "project"),
         tallies=[(group, label, counts[group]) for group, label in GROUPS.items()],
         sparkline=_sparkline,
+        ranks=list(GROUPS),
         max_hours=round(MAX_AGE * 24),
     )
 
@@ -96,9 +107,11 @@ def _environment() -> Environment:
     return environment
 
 
-def _laid_out(cards: Sequence[Chart | Panel]) -> Iterator[tuple[Chart | Panel, bool]]:
+def _laid_out(
+    cards: Sequence[Chart | Panel], without: Chart | None = None
+) -> Iterator[tuple[Chart | Panel, bool]]:
     """Each card, and whether it fills a row of the two columns. A card that has no neighbour does."""
-    for wide, run in groupby(cards, lambda card: card.wide):
+    for wide, run in groupby((it for it in cards if it is not without), lambda card: card.wide):
         alike = list(run)
         for number, card in enumerate(alike, 1):
             yield card, wide or (number == len(alike) and number % 2 == 1)

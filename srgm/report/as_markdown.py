@@ -37,7 +37,6 @@ def markdown(assessment: Assessment) -> str:
 
 def markdown_at(assessment: Assessment, now: datetime, max_age: float | None = MAX_AGE) -> str:
     summary, parts = Summary(assessment, now, max_age), outline(assessment)
-    sign = _SIGNS["stale" if summary.stale else summary.verdict]
     expiry = ""
     if summary.fresh and not summary.notices:
         expiry = f" It is stale after {assessment.clock.minute(summary.fresh.until)}."
@@ -48,9 +47,8 @@ def markdown_at(assessment: Assessment, now: datetime, max_age: float | None = M
         for check in summary.checks
     )
     blocks = [
-        f"## {sign} {markdown_text(summary.title)}: {summary.standing_label}",
+        f"## {_SIGNS[summary.sign]} {markdown_text(summary.title)}: {summary.standing_label}",
         *map(_notice, summary.notices),
-        markdown_text(summary.understood),
         f"{markdown_text(summary.explanation)} **Data up to {markdown_text(summary.as_of_words)}.**{expiry}",
         *(["### What to do next", "\n".join(_steps(summary))] if summary.steps else []),
         _figures(summary.figures),
@@ -60,7 +58,7 @@ def markdown_at(assessment: Assessment, now: datetime, max_age: float | None = M
         *_listed("Worth knowing", [*summary.cautions, *parts.findings]),
         *_listed("Data checks that failed", [] if summary.failed else _failed_checks(assessment)),
         *(block for panel in parts.panels("markdown") for block in _panel(panel)),
-        f"{markdown_text(assessment.data.sentence())} Every range is a 90% range.",
+        markdown_text(joined(summary.understood, assessment.data.sentence(), "Every range is a 90% range.")),
     ]
     return joined(*blocks, by="\n\n") + "\n"
 
@@ -92,11 +90,11 @@ def artifact_table(assessment: Assessment) -> list[dict[str, str]]:
 
 def portfolio_markdown(rows: Iterable[PortfolioRow], links: Mapping[str, str | None] | None = None) -> str:
     """A table of every project, those that need attention first, with a link to each one's report."""
-    names = ("Project", "Status", "Likely ready", "Still to come", "Trend", "Data up to")
+    names = ("Project", "Status", "Likely ready", "Outlook", "Trend", "Data up to")
     cells = [
         (
             Cell(row.name, row.version or "", url=(links or {}).get(row.name)),
-            Cell(row.status(group), _status_detail(group, row), state=group),
+            Cell(row.status(group), _status_detail(group, row), state=row.sign(group)),
             _beside(row.ready, row.ready_range),
             _beside(row.remaining, row.remaining_range),
             row.trend,

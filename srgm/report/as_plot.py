@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+import io
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import datetime
+from importlib.util import find_spec
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from srgm.assessment.model import Assessment, outline
+from srgm.assessment.summary import Summary
 from srgm.cards.axes import Axis
 from srgm.cards.charts import Chart, Layer
+from srgm.cards.phrases import joined
 from srgm.errors import InputError
-from srgm.forecasting import Forecast
-from srgm.models import Fit
-from srgm.report.as_notebook import describe
+from srgm.report.results import Result, describe
+from srgm.words import plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis as DrawnAxis
 
+_NEEDS_THE_EXTRA = "Plots need matplotlib: pip install 'prefect-srgm[plot]'"
 _COLOURS = {
     "seen": "#2c3a52", "forecast": "#2f63e0", "second": "#b45309",
     "quiet": "#8590a2", "good": "#13733f", "bad": "#b8232b",
@@ -39,22 +43,48 @@ _STROKES = {
 }
 
 
-def plot(result: Fit | Forecast | Assessment, ax: Axes | None = None, *, chart: str | None = None) -> Axes:
+def plot(result: Result | Assessment, ax: Axes | None = None, *, chart: str | None = None) -> Axes:
     """Draw the faults found with the fit or the forecast, on `ax` or in a new figure.
 
     For an assessment, `chart` names any chart of its page.
     """
     content = _chart(result, chart)
-    ax = ax or _new_axes()
+    return _draw_chart(ax or _new_axes(), content)
+
+
+def pictures(assessment: Assessment) -> Iterator[tuple[str, bytes]]:
+    """A PNG file of each chart, by name, in a slide's shape. Each says what it is of, and as of when."""
+    if find_spec("matplotlib") is None:
+        raise InputError(_NEEDS_THE_EXTRA)
+    from matplotlib.figure import Figure
+
+    summary = Summary(assessment)
+    source = joined(
+        f"{summary.title}: data up to {summary.as_of_words}.", *(it.title for it in summary.notices)
+    )
+    for key, chart in outline(assessment).charts.items():
+        figure, content = Figure((9.6, 5.4)), io.BytesIO()
+        figure.set_layout_engine("constrained", w_pad=0.2, h_pad=0.15)
+        ax = _draw_chart(figure.subplots(), chart)
+        if chart.x.zone:
+            ticks = dict(chart.x.ticks(*chart.x_extent()))
+            ax.set_xticks(_on(chart.x, ticks), ticks.values())
+        caption = "\n".join(fill(plain(text), 125) for text in (chart.reading, source))
+        figure.supxlabel(caption, x=0.02, ha="left", fontsize=10, color="#525c6b", parse_math=False)
+        figure.savefig(content, format="png", dpi=200)
+        yield f"{key}.png", content.getvalue()
+
+
+def _draw_chart(ax: Axes, content: Chart) -> Axes:
     bottom, top = content.y.widened(*content.y_extent())
     drawn = {layer.name: _draw(ax, content, layer, top) for layer in content.layers}
     for event in content.visible(content.events):
         drawn[event.label] = ax.axvline(*_on(content.x, [event.at]), color=_COLOURS["second"], linestyle="--")
     _draw_marks(ax, content)
     ax.set_ylim(*_on(content.y, [bottom, top]))
-    ax.set_title(content.title, loc="left", fontweight="bold")
-    ax.set_xlabel("" if content.x.zone else content.x.title)
-    ax.set_ylabel(fill(content.y.title, 45))
+    ax.set_title(content.title, loc="left", fontweight="bold", parse_math=False)
+    ax.set_xlabel(content.x.title, parse_math=False)
+    ax.set_ylabel(fill(content.y.title, 45), parse_math=False)
     _format(ax.xaxis, content.x)
     _format(ax.yaxis, content.y)
     ax.spines[["top", "right"]].set_visible(False)
@@ -67,7 +97,7 @@ def plot(result: Fit | Forecast | Assessment, ax: Axes | None = None, *, chart: 
     return ax
 
 
-def _chart(result: Fit | Forecast | Assessment, name: str | None) -> Chart:
+def _chart(result: Result | Assessment, name: str | None) -> Chart:
     if not isinstance(result, Assessment):
         return describe(result)[0]
     charts = outline(result).charts
@@ -82,7 +112,7 @@ def _new_axes() -> Axes:
     try:
         from matplotlib import pyplot
     except ImportError as error:
-        raise ImportError("Plots need matplotlib: pip install 'prefect-srgm[plot]'") from error
+        raise ImportError(_NEEDS_THE_EXTRA) from error
     return pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
 
 

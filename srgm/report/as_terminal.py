@@ -22,7 +22,7 @@ _COLOURS = {
     "ready": "green", "pass": "green", "not_ready": "red", "fail": "red", "failed": "red",
     "too_early": "yellow", "unknown": "yellow", "stale": "yellow",
 }  # fmt: skip
-_MOST_LISTED = 5
+_MOST_LISTED, _MOST_ROWS = 5, 20
 
 
 def terminal(assessment: Assessment) -> RenderableType:
@@ -35,7 +35,7 @@ def terminal(assessment: Assessment) -> RenderableType:
         ╭...TOO EARLY TO TELL...
     """
     summary, parts = Summary(assessment, datetime.now(UTC)), outline(assessment)
-    colour = "yellow" if summary.notices else _COLOURS[summary.verdict]
+    colour = "yellow" if summary.notices and summary.verdict == "ready" else _COLOURS[summary.verdict]
     verdict = Text.assemble(
         _text(summary.verdict_label.upper(), f"bold {colour}"), "\n", _text(summary.explanation)
     )
@@ -68,13 +68,13 @@ def portfolio_table(rows: Iterable[PortfolioRow]) -> RenderableType:
     """A table of every project, those that need attention first, and why any failed."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.add_column("Project", overflow="fold")
-    for name in ("Verdict", "Likely ready", "Still to come", "Data up to"):
+    for name in ("Verdict", "Likely ready", "Outlook", "Data up to"):
         table.add_column(name)
     alarms, problems, outlooks, obstacles, steps = [], [], [], [], []
     for group, row in grouped(rows, datetime.now(UTC)):
         status = stale_label(row.verdict_label) if group == "stale" else row.status(group)
         figures = map(_text, (row.ready, row.remaining, row.as_of_day))
-        table.add_row(_text(row.name, "bold"), _text(status, f"bold {_COLOURS[group]}"), *figures)
+        table.add_row(_text(row.name, "bold"), _text(status, f"bold {_COLOURS[row.sign(group)]}"), *figures)
         if row.alarm:
             alarms.append(f"{row.name}: {row.alarm}")
         if row.obstacle and row.verdict != "not_ready" and not row.problem:
@@ -145,8 +145,8 @@ def _panel(panel: panels.Panel) -> Iterator[RenderableType]:
     if table := panel.table:
         head = [_text(name, "dim") for name in table.columns]
         rows = [[_cell(it) for it in row] for row in table.rows]
-        yield _grid([head, *rows[:_MOST_LISTED]])
-        last = "and more: see the HTML report" if len(rows) > _MOST_LISTED else last
+        yield _grid([head, *rows[:_MOST_ROWS]], gap=1 + (len(head) < 6))
+        last = "and more: see the HTML report" if len(rows) > _MOST_ROWS else last
     if lines := _bullets(filter(None, [*panel.sentences, last])):
         yield _grid(lines, gap=1)
 

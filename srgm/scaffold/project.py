@@ -96,7 +96,7 @@ def initialise(
         raise InputError(f"This makes no usable source. {explain(error)}") from None
     holds, listed = _holds(location, table), None if releases is None else _listed(releases, config)
     if listed and holds != "defects":
-        raise InputError("--releases needs a defect log, with a row for each bug.")
+        raise InputError("--releases needs a bug log, with a row for each bug.")
     if not same:
         own = {"kind": "tracker"} if has_releases(source) else None
         contents[config] = with_project(config, name, table, listed or own, holds)
@@ -165,7 +165,7 @@ def _newest(releases: Releases) -> Iterator[str]:
 def _counts(assessment: Assessment, project: Project) -> str:
     holder = "tracker" if isinstance(project.source, TrackerSource) else "file"
     data, found = assessment.data, assessment.remaining.found
-    faults = words.plural(found, "fault")
+    faults = words.plural(found, "bug")
     sentences = [
         f"The report will be about {assessment.version}, and counts {faults} so far."
         if assessment.version

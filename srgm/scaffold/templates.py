@@ -25,7 +25,7 @@ reports = "reports"  # index.html, and a page for each project
 # What "ready" means for every project. These are the defaults.
 [policy]
 confidence = 0.8            # how sure each criterion must be
-# max_remaining = "10%"       # faults not yet found, for a project with no releases
+# max_remaining = "10%"       # bugs not yet found, for a project with no releases
 # max_after_release = "usual" # bugs in the 90 days after it ships, for a project with releases
 # max_open = { blocker = 0 }  # open bugs by severity; criticals are held to what you shipped with before
 """
@@ -36,13 +36,13 @@ _HINTS: dict[Holds, str] = {
 # version = "2.1"             # assess only this release
 # start = 2026-09-01          # when its testing began
 # target_date = 2026-12-01    # when you mean to ship
-# rules.bug_types = ["Bug"]   # the types or labels that mark a defect, if the usual ones do not
+# rules.bug_types = ["Bug"]   # the types or labels that mark a bug, if the usual ones do not
 # waivers = [{ id = "PAY-12", reason = "Behind a flag", until = 2027-01-31 }]  # an open bug to ship with
 # policy.max_open = {}        # do not check blockers: for a log with no states or no severities
 # policy.reliability = { over = "7d", at_least = 0.8 }  # the chance of a week without a failure
 """,
     "series": """\
-# policy.max_remaining = 5    # a count of faults, in place of the share
+# policy.max_remaining = 5    # a count of bugs, in place of the share
 # policy.horizon = 20         # count only those that so many more days, or units of its time, would find
 # policy.model = "gompertz"   # rest the verdict on a prescribed curve
 """,

@@ -129,7 +129,9 @@ def series_table(series: Series) -> pa.Table:
         activity = {f"activity_{name}": values for name, values in series.activity.items()}
         if series.effort_column and series.effort_column not in series.activity:
             activity[f"activity_{series.effort_column}"] = series.kinds[series.effort_column]
-        for component, part in series.components.items():
-            activity[f"count_{component}"] = part.counts
-            activity |= {f"activity_{name}_{component}": values for name, values in part.kinds.items()}
+        activity |= {f"progress_{name}": values for name, values in series.progress.items()}
+        for group, part in (each for parts in series.groups.values() for each in parts.items()):
+            activity[f"count_{group}"] = part.counts
+            activity |= {f"activity_{name}_{group}": values for name, values in part.kinds.items()}
+            activity |= {f"progress_{name}_{group}": values for name, values in part.progress.items()}
     return pa.table({"time": series.times, "count": pa.array(counts, pa.int64()), **activity})

@@ -6,7 +6,7 @@ import numpy as np
 
 from srgm import words
 from srgm.cards.panels import Cell, Panel, Table
-from srgm.cards.phrases import capitalised
+from srgm.cards.phrases import capitalised, rounded
 from srgm.data import Data, DefectLog, FailureCounts, Floats, as_series
 from srgm.data.effort import effort_clock
 from srgm.data.table import components_of
@@ -21,6 +21,8 @@ from srgm.values import Value, finite
 
 _STEPS = 20
 _MOST_COMPONENTS = 20
+# An uneven split is advised if it finds this much more than an even one, and a whole bug more.
+_LEAST_GAIN = 0.1
 
 
 class Share(Value):
@@ -55,9 +57,9 @@ class Allocation(Value):
             ]
             for share in self.shares
         ]
-        numbers = ("Spend here", "Faults to expect", "If all went here")
+        numbers = ("Spend here", "Bugs to expect", "If all went here")
         table = Table({capitalised(self.by): "prose", **dict.fromkeys(numbers, "number")}, rows)
-        return Panel("Where more testing finds the most", table=table, reading=self.summary, wide=True)
+        return Panel("Where more testing finds the most", table=table, reading=self.summary)
 
 
 def allocation(inputs: AssessmentInputs) -> Allocation | None:
@@ -79,6 +81,8 @@ def allocation(inputs: AssessmentInputs) -> Allocation | None:
     split = Allocation(
         by="component" if len(parts) > 1 else "kind", budget=budget, shares=shares, faults_if_even=if_even
     )
+    if sum(share.faults for share in shares) < if_even + max(_LEAST_GAIN * if_even, 1):
+        return _no_gain(split, inputs.clock)
     return split.replace(summary=_summary(split, inputs.clock))
 
 
@@ -142,17 +146,40 @@ def _plain(value: float) -> float:
     return finite(value) or 0.0
 
 
+def _amount(split: Allocation, clock: Clock) -> str:
+    name = clock.worked.name
+    if split.by == "kind":
+        return words.number(split.budget, 3)
+    return (
+        f"{words.number(split.budget, 3)} {effort_unit(name)}"
+        if name
+        else f"{clock.span(split.budget)} of testing"
+    )
+
+
+def _no_gain(split: Allocation, clock: Clock) -> Allocation:
+    each = split.faults_if_even / (sum(share.faults_if_all for share in split.shares) or 1)
+    shares = [
+        it.replace(amount=_plain(split.budget / len(split.shares)), faults=_plain(each * it.faults_if_all))
+        for it in split.shares
+    ]
+    summary = (
+        f"There is no clear gain from an uneven split of the next {_amount(split, clock)}. Split evenly, "
+        f"they should find about {words.plural(rounded(split.faults_if_even), 'bug')}."
+    )
+    return split.replace(shares=shares, summary=summary)
+
+
 def _summary(split: Allocation, clock: Clock) -> str:
-    budget, best, name = words.number(split.budget, 3), split.shares[0], clock.worked.name
-    found = f"about {words.number(sum(share.faults for share in split.shares))} faults"
+    amount, best = _amount(split, clock), split.shares[0]
+    found = f"about {words.number(sum(share.faults for share in split.shares))} bugs"
     found += f", against {words.number(split.faults_if_even)} if it were split evenly"
     if split.by == "kind":
         return (
-            f'The next {budget} find the most in "{best.name}": {found}. The chance that this kind is really '
+            f'The next {amount} find the most in "{best.name}": {found}. The chance that this kind is really '
             f"the best is {words.chance(best.chance_best or 0)}. A unit of each kind is taken to cost "
             "the same."
         )
     where = [f"{words.number(share.amount, 3)} in {share.name}" for share in split.shares if share.amount]
-    amount = f"{budget} {effort_unit(name)}" if name else f"{clock.span(split.budget)} of testing"
-    assumed = "" if name else " Every component is taken to have been tested equally hard."
+    assumed = "" if clock.worked.name else " Every component is taken to have been tested equally hard."
     return f"The next {amount} find the most with {words.listing(where)}: {found}.{assumed}"

@@ -17,7 +17,7 @@ from srgm.judging.criteria import Decision
 from srgm.judging.inputs import AssessmentInputs, once
 from srgm.judging.open_bugs import Limit, open_bugs
 from srgm.topics.fixes import FixesTopic, fixes_panel
-from srgm.topics.topic import Fields, Section, or_missing
+from srgm.topics.topic import Fields, Section, Tables, band_records, or_missing
 from srgm.values import LEVELS, Band, Line, Range, Value, finite
 
 _SHOWN = np.array([1, 3, 7, 15, MONTH, 55, 90])
@@ -46,11 +46,17 @@ class BacklogTopic(FixesTopic):
 
     def _sections(self) -> Iterator[Section]:
         cards = [_chart(self, self.backlog), _panel(self.backlog)] if self.backlog else []
-        parts = [self.backlog, *([self.fixes, self.failure_floor] if self.judges_growth else [])]
-        findings, hint = [part.summary for part in parts if part], "open defects, and whether fixes hold"
-        yield Section(
-            "Backlog and fixes", *cards, fixes_panel(self), is_open=False, hint=hint, findings=findings
+        parts = [self.backlog, self.fixes, self.failure_floor] if self.judges_growth else []
+        note = "These are the release's own bugs. Its limits also count some that it inherits." * bool(
+            self.version
         )
+        findings = [part.summary for part in parts if part]
+        yield Section(
+            "Backlog and fixes", *cards, fixes_panel(self), fold="bugs", note=note, findings=findings
+        )
+
+    def _tables(self) -> Tables:
+        return {"backlog": band_records("open", self.backlog.forecast if self.backlog else None)}
 
 
 @once
@@ -58,14 +64,16 @@ def backlog(inputs: AssessmentInputs) -> tuple[Backlog | str, Floats | None]:
     """The section or what it lacks, and by horizon the chance that the open bugs keep within their limits."""
     data, horizons, bugs = inputs.whole, inputs.horizons, open_bugs(inputs)
     if not isinstance(data, DefectLog) or bugs is None:
-        return "For the backlog, use a defect log with a `closed_at` column.", None
-    lifetimes, needs = Lifetimes.of(data, inputs.scale), "For a forecast of the backlog, the log needs"
+        return "For the backlog, use a bug log with a `closed_at` column.", None
+    lifetimes, needs = Lifetimes.of(data, inputs.scale), "A forecast of the backlog needs"
     met_today = _within(lifetimes.open_now[:, None, None].astype(float), bugs.limits)
     if lifetimes.is_open.all():
         chances = np.repeat(met_today, len(horizons)) if bugs.limits else None
-        return f"{needs} closed defects with a date in its `closed_at` column.", chances
+        is_dated = bugs.product.table["closed_at"].notna().any()
+        lacking = "some of these bugs to be closed" if is_dated else "closed bugs with a date in `closed_at`"
+        return f"{needs} {lacking}.", chances
     if inputs.forecast is None:
-        return f"{needs} more defects, with a week or more between their dates in `opened_at`.", None
+        return f"{needs} more of these bugs, found over a week or more.", None
     farthest = horizons.max(initial=_SHOWN[-1]) if bugs.limits else _SHOWN[-1]
     later = _SHOWN[-1] * _STEP ** np.arange(1, np.log(farthest / _SHOWN[-1]) / np.log(_STEP) + 1)
     grid = np.append(_SHOWN, later)
@@ -92,7 +100,7 @@ def _section(log: DefectLog, lifetimes: Lifetimes, draws: Floats) -> Backlog:
     dates, days = [log.as_of, *(log.moment(today + day) for day in _SHOWN)], finite(lifetimes.median_days())
     step = 10 if totals[2, month] - totals[0, month] >= 100 else 1
     low, median, high = (f"{step * round(each / step):,}" for each in totals[:, month])
-    opening = f"{words.plural(now, 'defect') if now else 'No defect'} {'are' if now > 1 else 'is'} open."
+    opening = f"{words.plural(now, 'bug') if now else 'No bug'} {'are' if now > 1 else 'is'} open."
     return Backlog(
         open_now=now,
         open_by_severity={SEVERITIES[index]: int(lifetimes.open_now[index]) for index in present},
@@ -108,14 +116,14 @@ def _section(log: DefectLog, lifetimes: Lifetimes, draws: Floats) -> Backlog:
 def _closing(days: float | None) -> str:
     if days is None:
         return "Too few have been closed to say how long it usually takes."
-    return f"Half of all defects are closed within {'a day' if days < 1 else words.span(days)}."
+    return f"Half of all bugs are closed within {'a day' if days < 1 else words.span(days)}."
 
 
 def _chart(topic: BacklogTopic, section: Backlog) -> Chart:
     now, (low, median, high) = section.open_now, section.in_30_days.numbers
     reading = f"Open now: {now:,}; expect about {count(median)} in 30 days ({likely(low, high)})."
     layers = [line("Open", section.past, shape="area"), count_fan("Forecast", section.forecast, now)]
-    x, y = time_axis(topic.clock), count_axis("Defects found and not yet closed")
+    x, y = time_axis(topic.clock), count_axis("Bugs found and not yet closed")
     return Chart("backlog", "The backlog", reading, x, y, layers, marks({AS_OF: topic.as_of}))
 
 
@@ -127,5 +135,5 @@ def _panel(section: Backlog) -> Panel | None:
         section.by_severity | {"all": section.in_30_days},
     )
     rows = [(name, f"{now.get(name, 0):,}", estimate_cell(expected)) for name, expected in later.items()]
-    table = Table({"Severity": "word", "Open": "number", "In 30 days": "number"}, rows)
+    table = Table({"Severity": "word", "Open": "number", "Expected in 30 days": "number"}, rows)
     return Panel("The backlog by severity", table=table, reading=_closing(section.median_days_to_close))

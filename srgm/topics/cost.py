@@ -74,7 +74,7 @@ class CostTopic(Topic):
         return {
             "cost": costs and costs.replace(summary=joined(*_cost_sentences(costs, clock))),
             "demonstration": plan and demonstration(clock, plan),
-            "assumptions": [f"Costs count the faults of the next {clock.span(costs.service_life)}."]
+            "assumptions": [f"Costs count the bugs of the next {clock.span(costs.service_life)}."]
             if costs
             else [],
         }
@@ -83,7 +83,8 @@ class CostTopic(Topic):
         costs, test = self.cost, self.demonstration
         charts = [cost_chart(self, costs)] if costs else []
         charts += [_demonstration_chart(test, self.clock)] if test else []
-        yield Section("When to stop testing", *charts, findings=[it.summary for it in (costs, test) if it])
+        findings = [it.summary for it in (costs, test) if it]
+        yield Section("When to stop testing", *charts, is_open=True, findings=findings)
 
 
 def cost(inputs: AssessmentInputs, basis: Basis | None) -> Cost | None:
@@ -145,7 +146,7 @@ def _cost_sentences(cost: Cost, clock: Clock) -> Iterator[str]:
         yield f"By cost alone the best date is {clock.around(cheapest or 0)}."
     if best is None or cost.best_cost is None:
         aim = "the reliability target" if is_held_back else "a best date"
-        yield f"Faults thin out too slowly for {aim} to be in sight."
+        yield f"Bugs thin out too slowly for {aim} to be in sight."
         return
     which = "that meets the reliability target" if is_held_back else "date"
     price = words.number(cost.best_cost)
@@ -156,9 +157,11 @@ def _cost_sentences(cost: Cost, clock: Clock) -> Iterator[str]:
 
 def cost_chart(topic: Topic, cost: Cost) -> Chart:
     clock, moments = topic.clock, {"Best date": cost.best_date, "Target": topic.target_date}
-    figures = [Figure("If released now", words.number(cost.ship_today))]
+    figures = [Figure("If released now", f"About {words.number(cost.ship_today)}")]
     if cost.best_cost is not None and cost.best_date is not None:
-        figures.append(Figure("On the best date", words.number(cost.best_cost), clock.around(cost.best_date)))
+        figures.append(
+            Figure("On the best date", f"About {words.number(cost.best_cost)}", clock.around(cost.best_date))
+        )
     others = {"Cheapest": cost.cheapest_date, "Best if fixing goes on": cost.best_date_testing}
     for label, date in others.items():
         if date is not None and date not in moments.values():

@@ -120,7 +120,7 @@ class CurvesTopic(CostTopic, EffortTopic):
             *_over_time(self, shown),
             None if shown[-1] is curves.named else _cost_chart(self, shown[-1]),
             is_open=bool(self.model),
-            hint="the best one's parameters, fit and results",
+            fold="papers",
             note="" if self.model else _ONE_CURVE,
             findings=[_finding(self, curves.named)] if curves.named else [],
         )
@@ -236,7 +236,9 @@ def _p_value(p: float) -> str:
 
 
 def _date(topic: CurvesTopic, when: Moment | None) -> str:
-    return "not in sight" if when is None else "now" if when == topic.as_of else topic.clock.around(when)
+    return (
+        "no date at this pace" if when is None else "now" if when == topic.as_of else topic.clock.around(when)
+    )
 
 
 def _finding(topic: CurvesTopic, results: CurveResults) -> str:
@@ -267,7 +269,7 @@ def _comparison(topic: CurvesTopic, curves: Curves) -> Chart:
         reading += f" By {topic.clock.around(filtered.at[-1])} they expect {spread} faults in all."
     title, now = "The leading models, side by side", marks({AS_OF: topic.as_of})
     x, y = time_axis(topic.clock), count_axis("Faults found, running total")
-    return Chart("models", title, reading, x, y, layers, now, wide=True, ceiling=4 * topic.remaining.found)
+    return Chart("models", title, reading, x, y, layers, now, ceiling=4 * topic.remaining.found)
 
 
 def _table(topic: CurvesTopic, curves: Curves, shown: list[CurveResults]) -> Panel:
@@ -281,9 +283,7 @@ def _table(topic: CurvesTopic, curves: Curves, shown: list[CurveResults]) -> Pan
         f"Parameters count in {unit}. Intervals are 90% profile-likelihood intervals, and hold only if the "
         "curve is the right one. The best curve is the one with the lowest AIC."
     )
-    return Panel(
-        "If the curve is right", table=Table(dict.fromkeys(heads, "prose"), rows), reading=reading, wide=True
-    )
+    return Panel("If the curve is right", table=Table(dict.fromkeys(heads, "prose"), rows), reading=reading)
 
 
 def _column(topic: CurvesTopic, curves: Curves, results: CurveResults) -> dict[str, Cell | str]:

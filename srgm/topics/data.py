@@ -16,7 +16,7 @@ from srgm.judging.criteria import Decision
 from srgm.judging.inputs import AssessmentInputs
 from srgm.judging.scope import has_states
 from srgm.topics.run import RunContext
-from srgm.topics.topic import Fields, Section, Topic
+from srgm.topics.topic import Fields, Section, Tables, Topic
 from srgm.values import Moment, Value
 
 _EXCLUSIONS = {"other_type": "not a bug", "pull_request": "pull request", "invalid": "invalid report"}
@@ -59,14 +59,13 @@ class DataSummary(Value):
     notes: list[str] = []
     """How the source was understood."""
 
-    def tally(self, verb: str = "") -> str:
-        if self.kind == "outage_log":
-            return f"{self.counted:,} of {words.plural(self.rows, 'row')} counted as downtime"
-        return f"{words.plural(self.counted, 'fault')}{verb} from {words.plural(self.rows, 'row')}"
-
     def sentence(self) -> str:
-        left_out = ", ".join(f"{reason} ({rows:,})" for reason, rows in self.left_out.items())
-        return f"{self.tally(' counted')}." + (f" Left out: {left_out}." if left_out else "")
+        rows = words.plural(self.rows, "interval" if self.kind == "failure_counts" else "row")
+        tally = f"{words.plural(self.counted, 'bug')} counted from {rows}"
+        if self.kind == "outage_log":
+            tally = f"{self.counted:,} of {rows} counted as downtime"
+        left_out = ", ".join(f"{reason} ({count:,})" for reason, count in self.left_out.items())
+        return f"{tally}." + (f" Left out: {left_out}." if left_out else "")
 
 
 class DataTopic(Topic):
@@ -82,7 +81,7 @@ class DataTopic(Topic):
         data, clock = inputs.whole, inputs.clock
         if isinstance(data, DefectLog):
             of_list = _notes_on_releases(inputs.shipping.ledger) if inputs.shipping else ()
-            return {"data": _of_log(data, [*data.notes, *of_list])}
+            return {"data": _in_its_source(_of_log(data, [*data.notes, *of_list]), inputs)}
         failures = data.times[data.counts > 0] if isinstance(data, FailureCounts) else data.times
         summary = DataSummary(
             kind="failure_counts" if isinstance(data, FailureCounts) else "failure_times",
@@ -96,13 +95,16 @@ class DataTopic(Topic):
         )
         return {"data": summary}
 
-    def _details(self) -> Iterator[Section]:
+    def _sections(self) -> Iterator[Section]:
         yield _what_was_read(self)
         yield _checks(self.data, self.run or RunContext())
-        hint = "what the forecast takes for granted"
-        yield Section("Assumptions", Panel(sentences=self.assumptions), hint=hint)
-        lines = list(self.missing.values())
-        yield Section("What more data would add", Panel(sentences=lines), hint="and how to supply it")
+        yield Section("What more data would add", Panel(sentences=[*self.missing.values()]), fold="data")
+
+    def _row(self) -> Fields:
+        return {"found": None if self.of_service else self.data.counted, "open": self.data.open}
+
+    def _tables(self) -> Tables:
+        return {"left_out": [{"reason": reason, "rows": rows} for reason, rows in self.data.left_out.items()]}
 
 
 def text(cell: object) -> str | None:
@@ -140,6 +142,17 @@ def _of_log(log: DefectLog, notes: list[str]) -> DataSummary:
     )
 
 
+def _in_its_source(summary: DataSummary, inputs: AssessmentInputs) -> DataSummary:
+    """The rows of other releases and components were read too."""
+    assert isinstance(inputs.source, DefectLog)
+    rows, options = len(inputs.source.table), inputs.options
+    scopes = {"release": inputs.shipping or options.version, "component": options.component}
+    others = {
+        f"not of this {words.listing([name for name, it in scopes.items() if it])}": rows - summary.rows
+    }
+    return summary.replace(rows=rows, left_out=(others if rows > summary.rows else {}) | summary.left_out)
+
+
 def _notes_on_releases(ledger: BugsByRelease) -> Iterator[str]:
     yield from ledger.notes
     if ledger.unmatched:
@@ -153,20 +166,20 @@ def _notes_on_releases(ledger: BugsByRelease) -> Iterator[str]:
 
 def _what_was_read(topic: DataTopic) -> Section:
     clock, data = topic.clock, topic.data
-    figures = [Figure("Rows read", f"{data.rows:,}")]
+    figures = [Figure("Intervals" if data.kind == "failure_counts" else "Rows read", f"{data.rows:,}")]
     if data.kind == "defect_log":
         closed = "" if data.closed is None else f"{data.closed:,} closed"
-        figures.append(Figure("Of a bug type", f"{data.defects:,}", closed))
-    noun, latest = ("downtime", "outage") if topic.of_service else ("faults", "defect")
+        figures.append(Figure("Bug reports", f"{data.defects:,}", closed))
+    noun, latest = ("downtime", "outage") if topic.of_service else ("bugs", "bug")
     figures.append(Figure(f"Counted as {noun}", f"{data.counted:,}"))
     figures.append(Figure("Clock starts", capitalised(clock.day(topic.start))))
     if data.first_opened is not None and data.last_opened is not None:
         first = f"the first: {clock.day(data.first_opened)}"
         figures.append(Figure(f"Latest {latest}", capitalised(clock.day(data.last_opened)), first))
     rows = [[capitalised(reason), f"{rows:,}"] for reason, rows in data.left_out.items()]
-    read = Panel("Read", figures, sentences=data.notes[:MOST_ROWS])
+    read = Panel("", figures, sentences=data.notes[:MOST_ROWS])
     left_out = Panel("Left out", table=Table({"Reason": "prose", "Rows": "number"}, rows[:MOST_ROWS]))
-    return Section("What was read and left out", read, left_out, hint=data.tally())
+    return Section("What was read and left out", read, left_out, fold="data")
 
 
 def _checks(data: DataSummary, run: RunContext) -> Section:
@@ -181,7 +194,7 @@ def _checks(data: DataSummary, run: RunContext) -> Section:
     ]
     rows = [[words.plain(row.id or "(no ID)", 60), row.reason] for row in data.quarantined_rows[:MOST_ROWS]]
     hints = [f"{sum(check.passed for check in checks)} of {len(checks)} passed"] if checks else []
-    hints += [f"{words.plural(data.quarantined, 'row')} quarantined"] if data.quarantined else []
+    hints += [f"{words.plural(data.quarantined, 'row')} set aside"] if data.quarantined else []
     if run.failure:
         failed = sum(not check.passed for check in checks)
         hints = [f"{failed} of {len(checks)} failed in the latest run" if checks else "of the last good run"]
@@ -195,6 +208,7 @@ def _checks(data: DataSummary, run: RunContext) -> Section:
         Panel(
             "The data contract", table=Table({"Rule": "prose", "Result": "word", "Found": "prose"}, results)
         ),
-        Panel("Quarantined rows", table=Table({"ID": "word", "Reason": "prose"}, rows), reading=reading),
-        hint=", ".join(hints),
+        Panel("Rows set aside", table=Table({"ID": "word", "Reason": "prose"}, rows), reading=reading),
+        fold="data",
+        note=capitalised(", ".join(hints)),
     )

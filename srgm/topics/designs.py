@@ -59,13 +59,13 @@ class DesignsTopic(Topic):
         calm = f"No failure in {self.clock.span(designs.over)}"
         table = Table({"Scenario": "prose", calm: "number", "Failure rate": "number"}, rows)
         panel = Panel("What if use shifts?", table=table, reading=designs.summary)
-        yield Section("Other designs", panel, findings=[designs.summary])
+        yield Section("Other designs", panel, is_open=True, findings=[designs.summary])
 
 
 def what_ifs(inputs: AssessmentInputs) -> WhatIfs | str:
     data, forecast, over, execution = inputs.data, inputs.forecast, inputs.over, inputs.options.execution
     if not isinstance(data, DefectLog):
-        return "For design what-ifs, use a defect log with a `component` column."
+        return "For design what-ifs, use a bug log with a `component` column."
     if execution is None:
         return (
             "For design what-ifs, set `execution.shares` (each component's share of the use) and "
@@ -74,7 +74,7 @@ def what_ifs(inputs: AssessmentInputs) -> WhatIfs | str:
     failures = _failures_by_class(data, execution)
     if failures.sum() < FEWEST_LABELLED or forecast is None:
         return (
-            f"Design what-ifs need at least {FEWEST_LABELLED} defects with a value in the "
+            f"Design what-ifs need at least {FEWEST_LABELLED} bugs with a value in the "
             f"`{execution.column}` column, found over a week or more."
         )
     rates = forecast.rates([0])[:, 0]
@@ -100,7 +100,7 @@ def what_ifs(inputs: AssessmentInputs) -> WhatIfs | str:
     summary = joined(*map(_effect, scenarios)) or "List designs to compare in `execution.what_ifs`."
     if unlisted := round(failures[-1]):
         summary += (
-            f" `execution.shares` leaves out the {execution.column} of {words.plural(unlisted, 'defect')};"
+            f" `execution.shares` leaves out the {execution.column} of {words.plural(unlisted, 'bug')};"
         )
         summary += " those are taken to fail as they do today."
     return WhatIfs(column=execution.column, over=over, today=today, scenarios=scenarios, summary=summary)
@@ -129,11 +129,11 @@ def _failures_by_class(log: DefectLog, execution: Execution) -> Floats:
         return counts
     for (name, share), count in zip(execution.shares.items(), counts[:-1], strict=True):
         if count and not share:
-            raise InputError(f"execution.shares gives {name!r} no executions, but it has defects.")
+            raise InputError(f"execution.shares gives {name!r} no executions, but it has bugs.")
         if share and not count and spelling(name) != _CATCH_ALL:
             raise InputError(
-                f"execution.shares names {name!r}, but no defect has that {execution.column}. The commonest "
+                f"execution.shares names {name!r}, but no bug has that {execution.column}. The commonest "
                 f"are {words.listing(list(values.value_counts().index[:8]))}. "
-                f'Count a class that has had no defects under "{_CATCH_ALL}".'
+                f'Count a class that has had no bugs under "{_CATCH_ALL}".'
             )
     return counts

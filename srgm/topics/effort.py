@@ -8,7 +8,7 @@ from srgm import words
 from srgm.cards.axes import Axis, count_axis, time_axis
 from srgm.cards.charts import AS_OF, Chart, Layer, Mark, SecondAxis, count_fan, marks, places
 from srgm.cards.phrases import ClockWords, between, capitalised, joined
-from srgm.data import FailureCounts, Floats
+from srgm.data import FailureCounts
 from srgm.forecasting.faults.paths import bursty_counts
 from srgm.judging.criteria import Decision
 from srgm.judging.evidence import OF_GROWTH
@@ -16,7 +16,7 @@ from srgm.judging.inputs import AssessmentInputs
 from srgm.judging.steps import NextStep
 from srgm.topics.allocation import Allocation, allocation
 from srgm.topics.remaining import RemainingTopic, effort_unit, more
-from srgm.topics.topic import Fields, Section
+from srgm.topics.topic import Fields, Section, Tables
 from srgm.values import LEVELS, Band, Estimate, Line, Moment, Range, Value, finite, quantiles
 
 _MOST_POINTS = 160
@@ -63,7 +63,7 @@ class EffortTopic(RemainingTopic):
 
     @staticmethod
     def _compute(inputs: AssessmentInputs, decision: Decision) -> Fields:
-        effort = _effort(inputs, decision.waits)
+        effort = _effort(inputs, decision)
         steps = _how_much_more(inputs, decision, effort)
         return {"effort": effort, "allocation": allocation(inputs), "next_steps": steps}
 
@@ -71,11 +71,19 @@ class EffortTopic(RemainingTopic):
         effort, split = self.effort, self.allocation
         charts = [_effort_chart(self, effort), _progress_chart(self, effort)] if effort else []
         findings = [part.summary for part in (effort, split) if part]
-        yield Section("The testing effort", *charts, split.panel() if split else None, findings=findings)
+        yield Section(
+            "The testing effort", *charts, split.panel() if split else None, is_open=True, findings=findings
+        )
+
+    def _tables(self) -> Tables:
+        shares = self.allocation.shares if self.allocation else []
+        return {
+            "budget": [{"name": it.name, "spend": it.amount, "bugs_to_expect": it.faults} for it in shares]
+        }
 
 
-def _effort(inputs: AssessmentInputs, waits: Floats | None) -> Effort | None:
-    """`waits` are the times until the release is ready, in each draw."""
+def _effort(inputs: AssessmentInputs, decision: Decision) -> Effort | None:
+    waits = decision.waits
     clock, series, worked = inputs.clock, inputs.clock.series, inputs.clock.worked
     if not isinstance(series, FailureCounts) or series.effort is None or not (worked.name or series.plan):
         return None
@@ -106,7 +114,7 @@ def _effort(inputs: AssessmentInputs, waits: Floats | None) -> Effort | None:
             spent=Line.of(clock.moments(series.plan.ends), spent[-1] + efforts),
         )
         section = section.replace(plan=plan, left=plan.effort if section.left is None else section.left)
-    return section.replace(summary=joined(*_sentences(section, clock)))
+    return section.replace(summary=joined(*_sentences(section, clock, decision, inputs.policy.confidence)))
 
 
 def _how_much_more(inputs: AssessmentInputs, decision: Decision, effort: Effort | None) -> Iterator[NextStep]:
@@ -133,13 +141,13 @@ def _how_much_more(inputs: AssessmentInputs, decision: Decision, effort: Effort 
         yield NextStep(kind="test", text=f"Keep testing until bugs come clearly less often.{span}")
 
 
-def _sentences(effort: Effort, clock: ClockWords) -> Iterator[str]:
+def _sentences(effort: Effort, clock: ClockWords, decision: Decision, confidence: float) -> Iterator[str]:
     unit, needed = effort_unit(effort.name), effort.until_ready
     if plan := effort.plan:
         amount = f"{words.number(plan.effort, 3)} {unit} up to {clock.day(plan.ends)}"
         yield f"The plan, {amount}, would {more(plan.faults)}."
         if plan.ready_chance is not None:
-            yield f"The chance of being ready when it ends is {words.chance(plan.ready_chance)}."
+            yield decision.chance_to_pass("when it ends", plan.ready_chance, confidence)
     if needed and needed.median is not None and needed.low is not None:
         most = ", though it could be much more"
         if needed.high is not None:
@@ -147,7 +155,7 @@ def _sentences(effort: Effort, clock: ClockWords) -> Iterator[str]:
         yield f"Being ready should take about {words.number(needed.median)} more {unit}{most}."
     elif needed:
         yield (
-            "No amount of testing in sight makes it ready under this policy. If only the faults of a "
+            "At the present pace, more testing will probably not make it ready. If only the bugs of a "
             "certain span matter, set policy.horizon."
         )
 
@@ -164,10 +172,10 @@ def _effort_chart(topic: EffortTopic, effort: Effort) -> Chart | None:
     later = {AS_OF: 0, "The plan ends": effort.plan.effort if effort.plan else None, "Likely ready": needed}
     return Chart(
         "effort",
-        "Faults found, against the effort",
+        "Bugs found, against the effort",
         joined(topic.further_testing.summary, effort.summary),
         Axis(f"{capitalised(effort_unit(effort.name))}, in all", _amount),
-        count_axis("Running total"),
+        count_axis("Bugs found, running total"),
         [
             Layer("area", "Found", spent, effort.found),
             count_fan("Forecast", effort.forecast, effort.found[-1]),
@@ -184,22 +192,20 @@ def _progress_chart(topic: EffortTopic, effort: Effort) -> Chart | None:
     factor = total / (effort.found[-1] + (effort.plan.faults.median if effort.plan else 0))
     found = [factor * each for each in effort.found]
     layers = [
-        Layer(
-            "line", "Still to do", times, [total - (each or 0) for each in effort.spent.values], "forecast"
-        ),
+        Layer("line", "Still to do", times, [total - (each or 0) for each in effort.spent.values]),
         Layer("line", "Bugs found", times, found, "second", show=lambda value: f"{value / factor:,.0f}"),
     ]
     if plan := effort.plan:
         left = [max(total - (each or 0), 0) for each in (spent, *plan.spent.values)]
         layers.append(Layer("dashed", "Planned", [times[-1], *places(plan.spent.at)], left, "forecast"))
-    reading = f"{words.plural(effort.found[-1], 'fault')} found with {_amount(spent)} {unit}"
+    reading = f"{words.plural(effort.found[-1], 'bug')} found with {_amount(spent)} {unit}"
     if effort.left is None:
         reading += ". With no plan, the line counts down to the work done so far."
     else:
         reading += f", and {_amount(effort.left)} still to do."
         reading += " It is a good sign if the bugs level off before the work runs out."
     title, y = (
-        "Tests remaining against bugs found (PB curve)",
+        "Testing still to do, against bugs found (PB curve)",
         Axis(f"{capitalised(unit)} still to do", _amount),
     )
     moments, right = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from srgm import words
 from srgm.cards.panels import Figure, Panel, chance_figure
-from srgm.cards.phrases import aside, count, joined
+from srgm.cards.phrases import about, aside, joined
 from srgm.data import Data, DefectLog, Floats, as_series
 from srgm.forecasting import Forecast
 from srgm.judging.criteria import Decision
@@ -46,9 +46,7 @@ def fixes(inputs: AssessmentInputs) -> Fixes | str:
     data, forecast, clock, stated = inputs.data, inputs.forecast, inputs.clock, inputs.options.fix_chance
     held, failed = _outcomes(data)
     if stated is None and not held:
-        column = (
-            "add a `reopened` column with the times that each defect was reopened, or " if clock.log else ""
-        )
+        column = "add a `reopened` column with the times that each bug was reopened, or " if clock.log else ""
         return f"To see whether fixes hold, {column}set `fix_chance` for the project in srgm.toml."
     chances = fix_chance_quantiles(held, failed, LEVELS) if stated is None else np.full(3, stated)
     section = Fixes(basis="reopen_counts" if stated is None else "stated", fix_chance=Range.of(chances))
@@ -66,7 +64,7 @@ def fixes(inputs: AssessmentInputs) -> Fixes | str:
     failures = _failed_fixes(faults, stated or random.beta(held + 0.5, failed + 0.5, len(faults)), random)
     mean, reliability = _next_gap(data, forecast, float(chances[1]), inputs.over)
     low, median, high = map(words.number, failures.numbers)
-    which, period = "the open defects and those" if open_now else "the faults", clock.span(clock.period)
+    which, period = "the open bugs and those" if open_now else "the bugs", clock.span(clock.period)
     return section.replace(
         next_gap_mean=finite(min(mean, LONGEST_MTBF * clock.observed)) if math.isfinite(mean) else None,
         next_gap_reliability=finite(reliability),
@@ -113,10 +111,10 @@ def _next_gap(data: Data, forecast: Forecast, fix_chance: float, over: float) ->
 def fixes_panel(topic: FixesTopic) -> Panel:
     floor = topic.failure_floor.summary if topic.failure_floor else ""
     if (section := topic.fixes) is None:
-        return Panel("Faults that testing does not remove", reading=floor)
+        return Panel("Bugs that testing does not remove", reading=floor)
     figures = [chance_figure("Fixes that hold", section.fix_chance.median or 0)]
     if section.failed_fixes:
-        figures.append(Figure("Failed fixes to expect", count(section.failed_fixes.median or 0)))
+        figures.append(Figure("Failed fixes to expect", about(section.failed_fixes.median or 0)))
     return Panel("Do fixes hold?", figures, reading=joined(section.summary, floor))
 
 

@@ -16,25 +16,28 @@ from srgm.cards.charts import AS_OF, Chart, Layer, Mark, count_fan, line, marks,
 from srgm.cards.panels import Panel
 from srgm.cards.phrases import count, likely, place
 from srgm.data import FailureCounts, Floats
+from srgm.data.effort import weekends, working_days
 from srgm.judging.clock import Clock
 from srgm.judging.criteria import OF_A_SHIP_DAY, Decision
 from srgm.judging.inputs import AssessmentInputs, Basis, once
 from srgm.models import laplace, running_laplace
 from srgm.models.trend import SIGNIFICANT, latest_trend
 from srgm.topics.this_week import ThisWeekTopic, this_week
-from srgm.topics.topic import Fields, Section
+from srgm.topics.topic import Fields, Section, Tables, band_records, ends_of, records
 from srgm.values import LEVELS, Band, Estimate, Line, Moment, Range, Value, finite, quantiles
 
 Direction = Literal["falling", "steady", "rising", "unknown"]
 
 TRENDS = {"falling": "Falling", "steady": "Steady", "rising": "Rising", "unknown": "Too few to tell"}
 _TREND_READINGS = {
-    "steady": "New faults are turning up at a steady pace, with no clear sign of slowing.",
-    "rising": "New faults are turning up faster than before.",
-    "unknown": "There are too few faults to tell a trend.",
+    "steady": "New bugs are turning up at a steady pace, with no clear sign of slowing.",
+    "rising": "New bugs are turning up faster than before.",
+    "unknown": "There are too few bugs to tell a trend.",
 }
 _MOST_INTERVALS = 160
 _MOST_POINTS = 80
+# The days from which a record is shown in weeks.
+_BY_THE_WEEK = 42
 
 
 class Timeline(Value):
@@ -129,24 +132,42 @@ class GrowthTopic(ThisWeekTopic):
         if self.of_service:
             return
         charts = [_faults_chart(self), _rate_chart(self)] if self.timeline.counts else []
-        title, found = "This release's own testing", words.plural(self.remaining.found, "fault")
+        title, found = "This release's own testing", words.plural(self.remaining.found, "bug")
         if not self.after_release:
-            yield Section("Where it is heading", *charts, is_open=not self.leading_week, hint=found)
+            yield Section("Where it is heading", *charts, is_open=not self.leading_week)
         elif self.forecast:
-            hint = f"{found}, and their trend"
-            yield Section(title, *charts, is_open=self.judges_growth, hint=hint, note=self._growth_note)
+            yield Section(title, *charts, is_open=self.judges_growth, note=self._growth_note)
         else:
             reading = f"It has {found} so far: too few, or too close together, to show a trend."
-            yield Section(title, Panel(reading=reading), is_open=self.judges_growth, hint=found)
+            yield Section(title, Panel(reading=reading), is_open=self.judges_growth)
+
+    def _row(self) -> Fields:
+        remaining = self.remaining if self.judges_growth and not self.leading_week else None
+        return {**ends_of("remaining", remaining), "trend": None if self.of_service else self.direction}
+
+    def _tables(self) -> Tables:
+        if self.of_service:
+            return {}
+        edges, counts, totals = self.timeline.edges, self.timeline.counts, self.timeline.running_total()
+        forecast = self.forecast.cumulative if self.forecast and self.judges_growth else None
+        return {
+            "timeline": records(after=edges[:-1], until=edges[1:], found=counts, found_in_all=totals[1:]),
+            "forecast": band_records("found_in_all", forecast),
+        }
 
 
 @once
 def timeline(inputs: AssessmentInputs) -> Timeline:
-    clock = inputs.clock
+    clock, series = inputs.clock, inputs.clock.series
     edges = _edges(clock)
-    cumulative = np.round(clock.series.found_by(edges[1:]))
-    counts = np.diff(cumulative, prepend=0)
-    rates = counts / np.diff(edges) * (7 if clock.calendar else 1)
+    widths, ends = np.diff(edges), edges[1:]
+    if isinstance(series, FailureCounts) and clock.calendar:
+        # A row's bugs came on its own date, not over the weekend before it.
+        ends = series.edges[np.searchsorted(series.edges, ends + 1e-6) - 1]
+        if weekends(series) is not None:
+            widths = np.maximum(working_days(clock.calendar, edges), 1) * 7 / 5
+    counts = np.diff(np.round(series.found_by(ends)), prepend=0)
+    rates = counts / widths * (7 if clock.calendar else 1)
     return Timeline(
         edges=clock.moments(edges),
         counts=counts.astype(int).tolist(),
@@ -161,13 +182,15 @@ def _edges(clock: Clock) -> Floats:
     if clock.duration <= 0:
         return np.array([series.end])
     if isinstance(series, FailureCounts):
-        ends = series.times[::-1][:: math.ceil(len(series.times) / _MOST_INTERVALS)][::-1]
-        return np.concatenate([[series.start], ends])
-    if clock.log is None:
+        is_daily = clock.dated and np.median(np.diff(series.edges)) == 1
+        if not is_daily or clock.duration < _BY_THE_WEEK:
+            ends = series.times[::-1][:: math.ceil(len(series.times) / _MOST_INTERVALS)][::-1]
+            return np.concatenate([[series.start], ends])
+    elif clock.log is None:
         return np.linspace(0, series.end, 31)
-    width = 1 if series.end < 42 else 7 * math.ceil(series.end / 7 / _MOST_INTERVALS)
-    ends = series.end - width * np.arange(max(1, series.end // width))[::-1]
-    return np.concatenate([[0], ends])
+    width = 1 if clock.duration < _BY_THE_WEEK else 7 * math.ceil(clock.duration / 7 / _MOST_INTERVALS)
+    ends = series.end - width * np.arange(max(1, clock.duration // width))[::-1]
+    return np.concatenate([[series.start], ends])
 
 
 @once
@@ -254,28 +277,28 @@ def _cautions(inputs: AssessmentInputs, decision: Decision) -> Iterator[str]:
     if not by_growth or decision.verdict == "too_early":
         return
     if lately.direction == "rising" and decision.verdict == "ready":
-        yield "Faults are being found faster than before, so the release may not stay within the policy."
+        yield "Bugs are being found faster than before, so the release may not stay within the policy."
     elif is_endless and lately.direction in ("rising", "steady"):
         pace = "faster than before" if lately.direction == "rising" else "at a steady pace"
-        yield f"Faults are being found {pace}, so there is no reliability growth yet."
+        yield f"Bugs are being found {pace}, so there is no reliability growth yet."
     if lately.change_points:
         began = clock.day(lately.change_points[-1])
-        yield f"A new wave of faults began around {began}, and the forecast follows that wave."
+        yield f"A new wave of bugs began around {began}, and the forecast follows that wave."
 
 
 def _assumptions(inputs: AssessmentInputs, decision: Decision) -> Iterator[str]:
     policy, clock, shipping = inputs.policy, inputs.clock, inputs.shipping
     if model := policy.model:
-        yield f"Faults come as the {model} model says. Its ranges allow for its parameters, and no more."
-    yield "Testing or use goes on as it has. New features, or a new kind of testing, will find faults anew."
-    yield "A falling rate is read as faults running out. It can also mean that people stopped looking."
+        yield f"Bugs come as the {model} model says. Its ranges allow for its parameters, and no more."
+    yield "Testing or use goes on as it has. New features, or a new kind of testing, will find bugs anew."
+    yield "A falling rate is read as bugs running out. It can also mean that people stopped looking."
     yield "Ranges are 90% ranges: about one outcome in ten should fall outside."
     if decision.has_likely_date:
         yield "The likely date is for one release. A product that keeps gaining features may never reach it."
     if policy.severities:
         yield (
-            f"Only {words.listing(policy.severities)} faults are counted, and those whose severity cannot "
-            "be placed. Faults with no severity are not."
+            f"Only {words.listing(policy.severities)} bugs are counted, and those whose severity cannot "
+            "be placed. Bugs with no severity are not."
         )
     if (log := clock.log) is None:
         if clock.worked.series is not clock.series:
@@ -291,16 +314,15 @@ def _assumptions(inputs: AssessmentInputs, decision: Decision) -> Iterator[str]:
         why = "after the release before"
     began = f"Testing is taken to have begun on {clock.day(log.origin)}, {why}."
     earlier = int((log.counted["opened_at"] < log.origin).sum())
-    yield f"{began} Earlier faults ({earlier:,}) {counted}." if earlier else began
+    yield f"{began} Earlier bugs ({earlier:,}) {counted}." if earlier else began
 
 
 def _faults_chart(topic: GrowthTopic) -> Chart:
     clock, forecast, found, cut = topic.clock, topic.forecast, topic.remaining.found, topic.data.sure_until
     layers = [Layer("area", "Found", places(topic.timeline.edges), topic.timeline.running_total())]
-    reading = f"{words.plural(found, 'fault')} found so far"
-    if fitted := topic.fitted:
-        label = f"The {fitted.model} model" if topic.model else "Best-fitting curve"
-        layers.append(replace(line(label, fitted, "second", "dotted"), hover=False))
+    reading = f"{words.plural(found, 'bug')} found so far"
+    if (fitted := topic.fitted) and fitted.model == topic.model:
+        layers.append(replace(line(f"The {fitted.model} model", fitted, "second", "dotted"), hover=False))
     if forecast:
         layers.append(
             count_fan("Calibrated forecast" if topic.model else "Forecast", forecast.cumulative, found)
@@ -316,29 +338,29 @@ def _faults_chart(topic: GrowthTopic) -> Chart:
         "Target": topic.target_date,
         "Likely ready": topic.ready_date.median if topic.ready_date else None,
     }
-    title = "Faults found, and still to come" if forecast else "Faults found"
-    y = count_axis("Running total; it levels off as faults run out")
+    title = "Bugs found, and still to come" if forecast else "Bugs found"
+    y = count_axis("Bugs found, running total")
     return Chart("faults", title, f"{reading}.", time_axis(clock), y, layers, marks(moments), wide=True)
 
 
 def _rate_chart(topic: GrowthTopic) -> Chart:
     clock, edges, rates = topic.clock, places(topic.timeline.edges), topic.timeline.rates
-    unit = "week" if clock.dated else clock.one
-    if clock.dated and edges[-1] - edges[-2] < 2 * DAY:
-        # A bar for one day's two faults must not reach 14.
-        rates, unit = [rate / 7 for rate in rates], "day"
-    y = Axis(f"New faults per {unit}", lambda rate: words.number(rate, 2 if rate < 100 else 3))
-    bars = Layer("bars", f"Per {unit}", edges[1:], rates, "forecast", left=edges[:-1])
+    unit, lefts = "week" if clock.dated else clock.one, edges[:-1]
+    if clock.dated and np.median(np.diff(edges)) < 2 * DAY:
+        # A bar for one day's two bugs must not reach 14, nor a Monday's lie over the weekend.
+        rates, unit, lefts = [*topic.timeline.counts], "day", [edge - DAY for edge in edges[1:]]
+    y = Axis(f"New bugs per {unit}", lambda rate: words.number(rate, 2 if rate < 100 else 3))
+    bars = Layer("bars", f"Per {unit}", edges[1:], rates, left=lefts)
     waves = [Mark("A new wave begins", at) for at in places(topic.trend.change_points)]
     reading = _rate_reading(topic, rates, unit)
-    return Chart("rate", "How fast faults are found", reading, time_axis(clock), y, [bars], events=waves)
+    return Chart("rate", "How fast bugs are found", reading, time_axis(clock), y, [bars], events=waves)
 
 
 def _rate_reading(topic: GrowthTopic, rates: list[float], unit: str) -> str:
     if waves := topic.trend.change_points:
-        return f"A new wave of faults began around {topic.clock.day(waves[-1])}, and the forecast follows it."
+        return f"A new wave of bugs began around {topic.clock.day(waves[-1])}, and the forecast follows it."
     if topic.direction == "steady" and topic.remaining.median is not None:
-        return "The trend test finds no clear change, though the forecast expects faults to run out."
+        return "The trend test finds no clear change, though the forecast expects bugs to run out."
     if topic.direction != "falling":
         return _TREND_READINGS[topic.direction]
     # The trend test ends where people stopped looking.
@@ -346,5 +368,5 @@ def _rate_reading(topic: GrowthTopic, rates: list[float], unit: str) -> str:
     last = rates[: max(bisect_right(topic.timeline.edges, looked, key=place) - 1, 1)][-4:]
     lately, peak = words.number(fmean(last)), words.number(max(rates))
     if any(last):
-        return f"New faults are thinning out: about {lately} per {unit} lately, against {peak} at the peak."
-    return f"New faults are thinning out: none lately, against {peak} per {unit} at the peak."
+        return f"New bugs are thinning out: about {lately} per {unit} lately, against {peak} at the peak."
+    return f"New bugs are thinning out: none lately, against {peak} per {unit} at the peak."

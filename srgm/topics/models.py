@@ -16,7 +16,7 @@ from srgm.topics.effort import EffortTopic
 from srgm.topics.fixes import FixesTopic, debugging_panel
 from srgm.topics.growth import TRENDS
 from srgm.topics.remaining import effort_unit
-from srgm.topics.topic import Fields, Section
+from srgm.topics.topic import Fields, Section, Tables
 from srgm.values import Value, finite
 
 _STATES = {"converged": "pass", "unbounded": "unknown", "failed": "fail"}
@@ -51,12 +51,15 @@ class ModelsTopic(FixesTopic, EffortTopic):
         results = map(_result, inputs.fits.values())
         return {"models": sorted(results, key=lambda it: (it.aic is None, it.form == "gaps", it.aic or 0))}
 
-    def _details(self) -> Iterator[Section]:
-        converged = sum(model.status == "converged" for model in self.models)
-        hint = f"{converged} of {len(self.models)} have a finite best fit"
-        yield Section("Models", _models_panel(self), _shares_panel(self), debugging_panel(self), hint=hint)
+    def _sections(self) -> Iterator[Section]:
+        yield Section(
+            "Models", _models_panel(self), _shares_panel(self), debugging_panel(self), fold="papers"
+        )
         cards = _trend_panel(self), _trend_chart(self), _fit_panel(self.models)
-        yield Section("Fit and trend tests", *cards, hint=f"trend: {TRENDS[self.direction].lower()}")
+        yield Section("Fit and trend tests", *cards, fold="papers")
+
+    def _tables(self) -> Tables:
+        return {"models": [dict(model) | {"params": parameters(model.params)} for model in self.models]}
 
 
 def _result(fit: Fit) -> ModelResult:
@@ -97,7 +100,7 @@ def _models_panel(topic: ModelsTopic) -> Panel:
     elif topic.clock.dated or topic.unit:
         reading += f" Time is in {topic.clock.one}s."
     table = Table({"Model": "word", "Status": "word", "Faults in all": "number", "Parameters": "prose"}, rows)
-    return Panel("Growth models", table=table, reading=reading)
+    return Panel("Growth models", table=table, reading=reading, wide=True)
 
 
 def _shares_panel(topic: ModelsTopic) -> Panel:
@@ -148,4 +151,4 @@ def _fit_panel(models: list[ModelResult]) -> Panel:
         "fitted to the same form of the data. Dispersion well above 1 means that faults come in bursts."
     )
     table = Table({"Model": "word", "Fitted to": "word", **dict.fromkeys(_MEASURES, "number")}, rows)
-    return Panel("Fit", table=table, reading=reading)
+    return Panel("Fit", table=table, reading=reading, wide=True)

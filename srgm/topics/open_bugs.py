@@ -17,7 +17,7 @@ from srgm.judging.inputs import AssessmentInputs
 from srgm.judging.open_bugs import KNOWN_AFTER, OpenBugs, open_bugs
 from srgm.judging.steps import NextStep
 from srgm.topics.backlog import backlog
-from srgm.topics.topic import Fields, Topic
+from srgm.topics.topic import Fields, Tables, Topic
 from srgm.values import Value, quantiles
 
 _MOST_NAMED = 10
@@ -68,10 +68,11 @@ class OpenBugsTopic(Topic):
         ]
         counts = f"The log shows {words.listing([_count(bugs, name) for name in bugs.limits])}."
         blockers = f"Fix {_named(bugs.against('blocker'))}." if "blocker" in bugs.over else ""
-        closed = "Every defect in it is closed." if (bugs.product.defects["state"] == "closed").all() else ""
+        states = set(inputs.source.table["state"].unique()) if isinstance(inputs.source, DefectLog) else ()
+        closed = "Every report in it is closed." if states == {"closed"} else ""
         finding = joined(counts, blockers, *_uncounted(bugs), closed)
         goal, chance = words.listing(limits).capitalize(), None if bugs.passed is None else float(bugs.passed)
-        judged = Judged("open_defects", goal, "too many defects are open", finding, chance, bugs.passed)
+        judged = Judged("open_defects", goal, "too many bugs are open", finding, chance, bugs.passed)
         # The backlog knows only of counted defects; it cannot date one that was set aside.
         chances = backlog(inputs)[1] if bugs.passed is False else None
         yield judged.dated(inputs, chances if chances is not None and chances[0] < 1 else None, seed=1)
@@ -89,6 +90,12 @@ class OpenBugsTopic(Topic):
             "unchecked": [_unchecked(bugs)] if bugs.lacks and not inputs.no_basis else [],
             "next_steps": [*_to_fix(bugs), *_to_rate(bugs)],
         }
+
+    def _row(self) -> Fields:
+        return {"serious_open": None if self.serious_open is None else len(self.serious_open)}
+
+    def _tables(self) -> Tables:
+        return {"waivers": self.waivers}
 
 
 def _waivers(inputs: AssessmentInputs, bugs: OpenBugs) -> Iterator[WaiverUse]:
@@ -123,7 +130,7 @@ def _count(bugs: OpenBugs, name: str) -> str:
 
 
 def _noun(name: str) -> str:
-    return {"total": "open defect", "blocker": "open blocker"}.get(name, f"open {name} defect")
+    return {"total": "open bug", "blocker": "open blocker"}.get(name, f"open {name} bug")
 
 
 def _uncounted(bugs: OpenBugs) -> Iterator[str]:
@@ -196,7 +203,7 @@ def _the(rows: pd.DataFrame, noun: str) -> str:
 
 
 def _having(rows: pd.DataFrame) -> str:
-    return f"{words.plural(len(rows), 'open defect')} {'has' if len(rows) == 1 else 'have'}"
+    return f"{words.plural(len(rows), 'open bug')} {'has' if len(rows) == 1 else 'have'}"
 
 
 def _named(rows: pd.DataFrame, notes: pd.Series | str = "", most: int = _MOST_NAMED) -> str:

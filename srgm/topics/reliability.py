@@ -85,14 +85,13 @@ class ReliabilityTopic(ThisWeekTopic):
 
     def _sections(self) -> Iterator[Section]:
         if section := self.reliability:
-            cards = _chart(self, section), _panel(self, section)
             is_asked = (
                 bool(self.model)
                 or self.judges("reliability")
                 or (self.judges("failure_rate") and not self.leading_week)
             )
-            hint = "the chance of no failure, and the time between failures"
-            yield Section("Reliability", *cards, is_open=is_asked, hint=hint, note=self._growth_note)
+            cards = _chart(self, section), _panel(self, section, is_asked)
+            yield Section("Reliability", *cards, fold="papers", is_open=is_asked, note=self._growth_note)
 
 
 def _is_reliable(inputs: AssessmentInputs, target: Target) -> Judged:
@@ -192,8 +191,8 @@ def failure_floor(inputs: AssessmentInputs) -> FailureFloor | None:
         least = f"{words.number(rate * per)} in {clock.span(per)}"
         misses.append(f"That is {least}, {alone} get down to the policy's {goal.at_most:g}.")
     seen = (
-        f"New faults seem to level off at about one every {clock.rough_span(1 / rate)} rather than die "
-        "out, as happens when fixes or new work bring in faults."
+        f"New bugs seem to level off at about one every {clock.rough_span(1 / rate)} rather than die "
+        "out, as happens when fixes or new work bring in bugs."
     )
     return FailureFloor(
         rate=finite(rate) or 0, target_out_of_reach=bool(misses), summary=joined(seen, *misses)
@@ -238,7 +237,7 @@ def _chart(topic: ReliabilityTopic, section: Reliability) -> Chart:
     )
 
 
-def _panel(topic: ReliabilityTopic, section: Reliability) -> Panel:
+def _panel(topic: ReliabilityTopic, section: Reliability, is_asked: bool) -> Panel:
     span, mtbf = topic.clock.span, section.mtbf_instantaneous
     label = f"Chance of no failure in {span(section.over)}"
     figures = [
@@ -248,7 +247,7 @@ def _panel(topic: ReliabilityTopic, section: Reliability) -> Panel:
     if mtbf.median is not None:
         ends = (mtbf.low, mtbf.median, mtbf.high)
         low, median, high = (None if end is None or end > section.observed else end for end in ends)
-        value = f"More than {span(section.observed)}" if median is None else span(median)
+        value = f"More than {span(section.observed)}" if median is None else f"About {span(median)}"
         spread = "too long to measure" if low is None else f"likely {unit_once(between(low, high, span))}"
         figures.append(Figure("Time between failures, now", value, f"{spread} (instantaneous MTBF)"))
     if section.mtbf_cumulative is not None:
@@ -256,4 +255,4 @@ def _panel(topic: ReliabilityTopic, section: Reliability) -> Panel:
             Figure("Time between failures, so far", span(section.mtbf_cumulative), "(cumulative MTBF)")
         )
     title = f"If you release now, by the {topic.model} model" if topic.model else "If you release now"
-    return Panel(title, figures, wide=True, also_in=[] if topic.after_release else ["terminal"])
+    return Panel(title, figures, also_in=["terminal"] if is_asked else [])

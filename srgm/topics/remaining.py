@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from srgm import words
-from srgm.cards.phrases import between, count
+from srgm.cards.phrases import between, capitalised, count
 from srgm.data import Floats
 from srgm.forecasting.scoring import rate_goes_on
 from srgm.judging.criteria import Decision, Judged, odds
@@ -33,11 +33,9 @@ class FurtherTesting(Estimate):
     """The time tested so far."""
     effort: float | None = None
     """The effort spent so far."""
+    again: str = "as much testing again"
+    """That amount in words, such as "another 600 tests"."""
     summary: str = ""
-
-    @property
-    def again(self) -> str:
-        return f"testing as {'long' if self.effort is None else 'much'} again"
 
 
 class RemainingTopic(GrowthTopic):
@@ -55,8 +53,8 @@ class RemainingTopic(GrowthTopic):
         yield (judged := _few_remain(inputs, limit))
         if judged.passed and trend(inputs).direction == "rising":
             yield Flaw(
-                "faults are being found faster than before",
-                "The forecast expects few more faults, but cannot be trusted until their rate falls again.",
+                "bugs are being found faster than before",
+                "The forecast expects few more bugs, but cannot be trusted until their rate falls again.",
                 frozenset({"remaining"}),
             )
 
@@ -76,34 +74,36 @@ def further_testing(inputs: AssessmentInputs) -> FurtherTesting | None:
         # A release with too few bugs of its own for a curve.
         faults = rate_goes_on(inputs.data.found, 1, 1)[[0, 3, -1]].tolist()
     effort = finite(clock.observed * worked.pace) if worked.name else None
-    further = FurtherTesting.of(faults, span=finite(clock.observed) or 0, effort=effort)
-    amount = "" if effort is None else f" ({words.number(effort, 3)} {effort_unit(worked.name)})"
-    return further.replace(summary=f"{further.again.capitalize()}{amount} would {more(further)}.")
+    again = f"another {clock.span(clock.observed)} of testing"
+    if effort is not None:
+        again = f"another {words.number(effort, 3)} {effort_unit(worked.name)}"
+    further = FurtherTesting.of(faults, span=finite(clock.observed) or 0, effort=effort, again=again)
+    return further.replace(summary=f"{capitalised(again)} would {more(further)}.")
 
 
 def effort_unit(name: str | None) -> str:
     """What an amount of effort is counted in: "tests" for a column headed "Tests run"."""
     if name is None:
         return "average intervals of work"
-    noun = " ".join(_BESIDE_THE_NOUN.sub(" ", name).split()) or name
+    noun = " ".join(_BESIDE_THE_NOUN.sub(" ", name).split()) or "tests"
     noun = " ".join(word if word.isupper() else word.lower() for word in noun.split())
     return noun if noun.endswith("s") else f"units of {noun}"
 
 
 def more(faults: Estimate) -> str:
     if faults.high == 0:
-        return "very likely find no more faults"
+        return "very likely find no more bugs"
     spread = between(faults.low, faults.high)
     if faults.median == 0:
-        return f"probably find no more faults ({spread})"
-    return f"find about {count(faults.median)} more {'fault' if faults.median == 1 else 'faults'} ({spread})"
+        return f"probably find no more bugs ({spread})"
+    return f"find about {count(faults.median)} more {'bug' if faults.median == 1 else 'bugs'} ({spread})"
 
 
 def _few_remain(inputs: AssessmentInputs, limit: int | str) -> Judged:
     policy, basis, span = inputs.policy, inputs.basis, inputs.remaining_within
-    most = words.plural(limit, "fault") if isinstance(limit, int) else f"{limit} of all faults"
+    most = words.plural(limit, "bug") if isinstance(limit, int) else f"{limit} of all bugs"
     within = f" within {inputs.clock.span(span)}" if policy.horizon else ""
-    judged = Judged("remaining", f"At most {most} still to be found{within}", "too many faults may remain")
+    judged = Judged("remaining", f"At most {most} still to be found{within}", "too many bugs may remain")
     if basis is None:
         return judged
     share = Fraction(limit.rstrip("%")) / 100 if isinstance(limit, str) else Fraction(0)
@@ -135,14 +135,14 @@ def _faults_left(inputs: AssessmentInputs) -> str:
     left = remaining_faults(inputs)
     if left.median is None or left.low is None:
         if inputs.policy.model:
-            return f"The {inputs.policy.model} model sets no limit on how many faults remain."
+            return f"The {inputs.policy.model} model sets no limit on how many bugs remain."
         is_falling = trend(inputs).direction == "falling"
         how = "thinning out, but may not be running out" if is_falling else "not thinning out clearly"
-        return f"Faults are {how}, so there is no upper limit on how many remain."
+        return f"Bugs are {how}, so there is no upper limit on how many remain."
     if left.high == 0:
-        return "Very probably no faults remain to be found."
-    about = f"About {words.number(left.median)} faults remain"
-    about = about if left.median > 1 else "Probably one fault or none remains"
+        return "Very probably no bugs remain to be found."
+    about = f"About {words.number(left.median)} bugs remain"
+    about = about if left.median > 1 else "Probably one bug or none remains"
     if left.high is None:
         return f"{about} to be found, but the data sets no upper limit."
     return f"{about} to be found (likely range {words.number(left.low)} to {words.number(left.high)})."

@@ -11,7 +11,6 @@ import numpy as np
 from srgm import words
 from srgm.cards.axes import Axis, count_axis
 from srgm.cards.charts import Chart, Layer, Mark, dots, fan, outcomes, whiskers
-from srgm.cards.panels import Panel
 from srgm.cards.phrases import joined, opening_with
 from srgm.data.bugs_by_release import CALENDAR, FEWEST_FOR_USUAL, Basis, BugsByRelease
 from srgm.data.table import SERIOUS
@@ -27,7 +26,7 @@ from srgm.topics import release_record as past
 from srgm.topics import ship_day_steps as steps
 from srgm.topics.data import DataTopic
 from srgm.topics.run import EarlierRelease
-from srgm.topics.topic import Fields, Section
+from srgm.topics.topic import Fields, Section, Tables, ends_of
 from srgm.values import LEVELS, Band, Range, Value
 
 _LATELY, _WEEKS_AHEAD = 30, 8
@@ -173,15 +172,25 @@ class ShipDayTopic(DataTopic):
     def _sections(self) -> Iterator[Section]:
         if (after := self.after_release) is None:
             return
-        limits = Panel("What this cannot know", sentences=_CANNOT_KNOW)
         findings = [past.record_summary(after.record, after.days), *_CANNOT_KNOW]
-        cards = [_record_chart(after, after), _curves_chart(after), limits]
-        yield Section("After the release", *cards, findings=findings)
+        cards = _record_chart(after, after), _curves_chart(after)
+        yield Section("After the release", *cards, is_open=True, findings=findings)
         if after.serious and after.measurable:
-            chart = _record_chart(after, after.serious)
-            yield Section(
-                "Serious bugs after the release", chart, is_open=False, hint="each release's record"
-            )
+            yield Section("Serious bugs after the release", _record_chart(after, after.serious))
+
+    def _row(self) -> Fields:
+        after = self.after_release
+        shown = after if after and after.measurable else None
+        return {
+            "ship_day": after and after.shipped_at,
+            **ends_of("after_release", shown),
+            "after_release_usual": shown and shown.usual,
+        }
+
+    def _tables(self) -> Tables:
+        shown = {"version", "shipped_at", "predicted", "actual", "closed"}
+        record = self.after_release.record if self.after_release else []
+        return {"releases": [each.model_dump(include=shown) for each in record]}
 
 
 @once
@@ -406,10 +415,12 @@ def _record_chart(after: AfterRelease, expected: Expected) -> Chart | None:
     is_serious = expected is not after
     return Chart(
         "serious-after-release" if is_serious else "after-release",
-        "Blockers and criticals alone" if is_serious else "Each release: its forecast, and what came",
+        "Blockers and criticals alone"
+        if is_serious
+        else "Each release: its ship day's forecast, and what came",
         joined(expected.summary if is_serious else "", past.record_summary(record, after.days)),
         Axis("Release", lambda at: titles[round(at)], names=[words.plain(version, 14) for version in ranges]),
-        count_axis(f"Bugs in the first {words.span(after.days)}, with the forecast as of each ship day"),
+        count_axis(f"Bugs in the first {words.span(after.days)}"),
         layers,
         level=Mark("Usual", expected.usual) if expected.usual else None,
         wide=True,
@@ -438,4 +449,4 @@ def _curves_chart(after: AfterRelease) -> Chart | None:
     chart = past.beside_earlier(
         layers, earlier, ages, reading, Axis("Days from the ship day", from_ship_day), y
     )
-    return replace(chart, moments=[Mark("Ships", 0)], wide=True)
+    return replace(chart, moments=[Mark("Ship day", 0)], wide=True)

@@ -21,7 +21,7 @@ from srgm.judging.inputs import AssessmentInputs, once
 from srgm.judging.open_bugs import worst_first
 from srgm.judging.steps import NextStep
 from srgm.topics.ship_day import ShipDayTopic
-from srgm.topics.topic import Fields, Section
+from srgm.topics.topic import Fields, Section, Tables, ends_of, records
 from srgm.values import Band, Estimate, Moment, Value
 
 _HALF_A_YEAR = 182
@@ -77,7 +77,7 @@ class ThisWeekTopic(ShipDayTopic):
         if inputs.policy.failure_rate == "usual":
             week = this_week(inputs)
             needs = (
-                '"Usual" needs a defect log of half a year or more. Until then, set a limit such as '
+                '"Usual" needs a bug log of half a year or more. Until then, set a limit such as '
                 'policy.failure_rate = { at_most = 10, per = "7d" }.'
             )
             finding, passed = (_sentence(week), not week.unusual) if week else (needs, None)
@@ -94,7 +94,16 @@ class ThisWeekTopic(ShipDayTopic):
     def _sections(self) -> Iterator[Section]:
         if week := self.this_week:
             cards = _chart(self, week), _components_panel(week)
-            yield Section("This week", *cards, is_open=week.leads, hint="the last 7 days, against the usual")
+            yield Section("This week", *cards, is_open=week.leads)
+
+    def _row(self) -> Fields:
+        week = self.this_week
+        return {"this_week": week and week.count, "this_week_unusual": week and week.unusual}
+
+    def _tables(self) -> Tables:
+        if (week := self.this_week) is None:
+            return {}
+        return {"weeks": records(until=week.ranges.at, found=week.counts, **ends_of("usual", week.ranges))}
 
 
 @once

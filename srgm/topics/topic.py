@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from srgm.cards.charts import Chart
 from srgm.cards.panels import Panel
@@ -12,27 +12,32 @@ from srgm.judging.evidence import Flaw
 from srgm.judging.inputs import AssessmentInputs
 from srgm.judging.steps import NextStep
 from srgm.topics.run import RunContext
-from srgm.values import DateRange, Moment, Value, Verdict
+from srgm.values import Band, DateRange, Moment, Value, Verdict
 
 FORMAT_VERSION = 1
 Fields = dict[str, Any]
+Tables = dict[str, Sequence[Value | Fields]]
+"""By name, a record for each row."""
+Fold = Literal["bugs", "course", "trust", "papers", "data"]
 
 
 class Section:
-    """Some cards under a title. A section with none is left off the page."""
+    """Some cards under a title. A section with none is left off the page.
+
+    It lies in one of the details' folds, unless the reader's question needs it open.
+    """
 
     def __init__(
         self,
         title: str,
         *cards: Chart | Panel | None,
-        is_open: bool = True,
-        hint: str = "",
+        fold: Fold = "course",
+        is_open: bool = False,
         note: str = "",
         findings: Sequence[str] = (),
     ) -> None:
-        self.title, self.cards, self.is_open = title, [card for card in cards if card], is_open
-        self.hint = hint
-        """What it holds, in a few words, for when it is folded."""
+        self.title, self.cards = title, [card for card in cards if card]
+        self.fold, self.is_open = fold, is_open
         self.note = note
         """What to know before reading its cards."""
         self.findings = findings
@@ -40,7 +45,7 @@ class Section:
 
 
 class Topic(Value):
-    """The fields that every topic can read. A topic is a subclass that adds its own, and any of four methods.
+    """The fields that every topic can read. A topic is a subclass that adds its own, and any of five methods.
 
     One that reads another's fields derives from it. Cards rest on the fields alone, so that a stored
     assessment still gives them all.
@@ -100,9 +105,13 @@ class Topic(Value):
         """Its part of the report."""
         return ()
 
-    def _details(self) -> Iterable[Section]:
-        """Its folded sections for a reader who wants to check the work."""
-        return ()
+    def _row(self) -> Fields:
+        """Its figures in the project's row of `srgm.compare`."""
+        return {}
+
+    def _tables(self) -> Tables:
+        """Its part of `tables()` and of the workbook."""
+        return {}
 
     @property
     def clock(self) -> ClockWords:
@@ -121,6 +130,19 @@ class Topic(Value):
     def judges(self, *names: str) -> bool:
         """Whether any of these criteria is in force."""
         return any(criterion.name in names for criterion in self.criteria)
+
+
+def ends_of(name: str, estimate: object) -> Fields:
+    """The three figures of an estimate, which may be null, as columns."""
+    return {f"{name}_{end}": getattr(estimate, end, None) for end in ("median", "low", "high")}
+
+
+def records(**columns: Iterable[Any]) -> list[Fields]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def band_records(name: str, band: Band | None) -> list[Fields]:
+    return records(at=band.at, **ends_of(name, band)) if band else []
 
 
 def or_missing(name: str, answer: Value | str) -> Fields:

@@ -6,12 +6,13 @@ from dataclasses import replace
 from srgm import forecasting
 from srgm.cards.axes import count_axis, time_axis
 from srgm.cards.charts import Chart, Layer, Mark, count_fan, outcomes, places, whiskers
+from srgm.cards.panels import Panel
 from srgm.cards.phrases import NO_LIMIT, ClockWords, count, place
 from srgm.judging.criteria import Decision
 from srgm.judging.inputs import AssessmentInputs, once
 from srgm.topics.run import PastEstimate
 from srgm.topics.ship_day import ShipDayTopic
-from srgm.topics.topic import Fields, Section
+from srgm.topics.topic import Fields, Section, Tables
 from srgm.values import Band, Moment, Range, Value
 
 
@@ -41,14 +42,21 @@ class TrustTopic(ShipDayTopic):
     def _sections(self) -> Iterator[Section]:
         record, history = self.track_record, self.run.history if self.run else []
         yield Section(
-            "How far to trust the forecast of testing" if self.after_release else "How far to trust this",
+            "The forecast of testing" if self.after_release else "The forecast's record",
             _record_chart(record, self.clock) if record else None,
             _history_chart(history, self.clock),
             _ready_date_chart(history, self.clock, self.target_date),
-            is_open=self.judges_growth,
-            hint="its past record",
+            fold="trust",
             findings=[record.summary] if record and self.judges_growth else [],
         )
+        yield Section("Assumptions", Panel(sentences=self.assumptions), fold="trust")
+
+    def _tables(self) -> Tables:
+        runs = self.run.history if self.run else []
+        return {
+            "past_forecasts": self.track_record.forecasts if self.track_record else [],
+            "runs": [run.model_dump(exclude={"label", "of_service"}) for run in runs],
+        }
 
 
 @once
@@ -73,7 +81,7 @@ def track_record(inputs: AssessmentInputs) -> TrackRecord | None:
 def _record_chart(record: TrackRecord, clock: ClockWords) -> Chart:
     points = [(place(past.until), past.actual, past.inside) for past in record.forecasts]
     ranges = whiskers([at for at, _, _ in points], [past.predicted for past in record.forecasts])
-    y = count_axis("New faults in the period up to each point, as forecast from earlier data alone")
+    y = count_axis("New bugs in the period up to each point")
     title, layers = "Past forecasts against what happened", [ranges, *outcomes("Found", points)]
     return Chart("track-record", title, record.summary, time_axis(clock), y, layers)
 
@@ -86,8 +94,8 @@ def _history_chart(history: list[PastEstimate], clock: ClockWords) -> Chart | No
     first, last = (NO_LIMIT if it is None else f"about {count(it)}" for it in (medians[0], medians[-1]))
     change = f"stayed at {last}" if first == last else f"went from {first} to {last}"
     since = clock.day(history[0].as_of)
-    reading = f"Over {len(history):,} runs since {since}, the faults not yet found {change}."
-    y = count_axis("Faults not yet found, as each run saw it")
+    reading = f"Over {len(history):,} runs since {since}, the bugs not yet found {change}."
+    y = count_axis("Bugs not yet found, as each run saw it")
     layer = count_fan("Estimate", Band(at=[run.as_of for run in history], **ends))
     return Chart("history", "The estimate, run by run", reading, time_axis(clock), y, [layer])
 

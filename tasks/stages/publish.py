@@ -9,7 +9,7 @@ from itertools import accumulate, takewhile
 from prefect_srgm.tasks.job import WHAT_IFS, Job
 from prefect_srgm.tasks.outcome import Outcome, Publication, cause_of, news_of
 from prefect_srgm.tasks.stages.ingest import Batch
-from srgm import report, standing
+from srgm import standing
 from srgm.assessment import Assessment
 from srgm.assessment.changes import alarms, changes, spike, turns_on_a_spike
 from srgm.assessment.portfolio import PortfolioRow
@@ -18,6 +18,7 @@ from srgm.config import Config
 from srgm.errors import InputError
 from srgm.files.folder import Folder
 from srgm.report.as_html import failure_page, portfolio_page
+from srgm.report.files import remove_pack, write_report
 from srgm.settings import span_length
 from srgm.store import outbox
 from srgm.store.history import Row, append, estimate, prune, read_history, summarise
@@ -85,7 +86,7 @@ def publish(batch: Batch, assessment: Assessment, *, refitted: bool = True) -> P
                 ),
             )
             clear_failure(job.store, job.reports, job.name)
-        _write_report(job, shown)
+        write_report(job.reports / job.name, shown, job.config.pack)
         if job.config.retention and not job.what_if:
             prune(job.folder, job.started, span_length(job.config.retention))
     return Publication(outcome, shown)
@@ -120,9 +121,10 @@ def publish_failure(job: Job, failure: Failure) -> Publication:
             # The reports may be on a disk that can be written when the store's cannot.
             leave_failure(job.store, job.reports, job.name, failure)
         if latest.shown:
-            _write_report(job, latest.shown)
+            write_report(job.reports / job.name, latest.shown, job.config.pack)
         else:
             page = failure_page(job.name, failure, what_if=bool(job.what_if))
+            remove_pack(job.reports / job.name)
             (job.reports / job.name).write("index.html", page.encode())
             (job.reports / job.name).remove("assessment.json")
     return Publication(replace(outcome, unrecorded=tuple(news)), latest.shown)
@@ -158,14 +160,6 @@ def prune_what_ifs(config: Config) -> None:
             (folder / name).remove_if_untouched(since)
 
 
-def _write_report(job: Job, assessment: Assessment) -> None:
-    folder = job.reports / job.name
-    # A what-if is kept for a time after it was last asked for, whether or not it changed.
-    write = folder.write if job.what_if else folder.update
-    write("assessment.json", report.json_text(assessment).encode())
-    write("index.html", report.project_page(assessment).encode())
-
-
 def _mark_removed(folder: Folder, config: Config) -> None:
     """The report is kept, but no longer passes for current. A folder that holds none is not ours."""
     try:
@@ -173,10 +167,7 @@ def _mark_removed(folder: Folder, config: Config) -> None:
     except (NotADirectoryError, PermissionError, ValueError):
         return
     if last and last.run and not last.run.removed and last.project not in config.projects:
-        marked = with_run(last, removed=True)
-        folder.write("index.html", report.project_page(marked).encode())
-        # The JSON goes last, since its mark says that this is done.
-        folder.write("assessment.json", report.json_text(marked).encode())
+        write_report(folder, with_run(last, removed=True), pack=())
 
 
 def _in_context(assessment: Assessment, job: Job, history: list[Row]) -> Assessment:

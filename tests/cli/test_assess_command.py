@@ -48,10 +48,10 @@ def test_each_option_reaches_the_assessment():
     ]
     assert (result["version"], result["confidence"]) == ("2.1", 0.9)
     assert [criterion["goal"] for criterion in result["criteria"]] == [
-        "At most 25% of all faults still to be found",
+        "At most 25% of all bugs still to be found",
         "At least 50% chance of no failure in 12 hours after release",
         "At most 2 failures per day",
-        "No open blockers and at most 2 open critical defects",
+        "No open blockers and at most 2 open critical bugs",
     ]
 
 

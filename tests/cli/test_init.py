@@ -44,7 +44,7 @@ def test_a_public_project_needs_no_token(init):
 def test_a_file_is_tried_at_once(init):
     Path("bugs.csv").write_text("id,opened_at\n1,2026-01-05\n2,2026-01-20\n")
     Path("notes.csv").write_text("who,what\nme,this\n")
-    assert "The file has 2 faults." in init("bugs.csv")
+    assert "The file has 2 bugs." in init("bugs.csv")
     assert "cannot be read yet" in init("notes.csv")
 
 
@@ -53,7 +53,7 @@ def test_a_file_has_as_many_faults_as_its_first_report(init):
     rows = "".join(f"{day + 10},2026-01-{day:02},{'Duplicate' * (day == 9)}\n" for day in range(1, 29))
     Path("bugs.csv").write_text(f"id,opened_at,resolution\n{early}{rows}")
     assert srgm.assess(srgm.read("bugs.csv")).data.counted == 29
-    assert "The file has 29 faults. Left out: 1 as duplicate." in init("bugs.csv")
+    assert "The file has 29 bugs. Left out: 1 as duplicate." in init("bugs.csv")
 
 
 def test_a_tracker_follows_its_releases_and_bugzilla_is_told_how_to(init):
@@ -65,7 +65,7 @@ def test_a_tracker_follows_its_releases_and_bugzilla_is_told_how_to(init):
 
 
 @pytest.mark.parametrize(
-    ("token", "said"), [(TOKEN, "about 2.2, and counts 2 faults so far"), ("old", "The token was refused")]
+    ("token", "said"), [(TOKEN, "about 2.2, and counts 2 bugs so far"), ("old", "The token was refused")]
 )
 def test_a_server_is_asked_what_it_is_and_what_it_holds(init, monkeypatch, token, said):
     monkeypatch.setenv("no_proxy", "*")
@@ -94,7 +94,7 @@ def test_it_says_why_the_report_counts_fewer_than_there_are(init):
     Path("bugs.csv").write_text("id,opened_at\n" + "".join(f"{day},2026-01-{day}\n" for day in range(10, 30)))
     init("bugs.csv")
     Path("srgm.toml").write_text(Path("srgm.toml").read_text() + "start = 2026-01-15\n")
-    assert "The file has 15 faults. Another 5 came before 15 Jan 2026." in init("bugs.csv")
+    assert "The file has 15 bugs. Another 5 came before 15 Jan 2026." in init("bugs.csv")
 
 
 def test_a_whole_product_with_no_releases_is_judged_by_its_week(init):

@@ -100,7 +100,7 @@ def test_one_page_of_several_is_never_ready(tmp_path, as_of):
 
 def test_no_time_between_failures_is_longer_than_the_data_can_bear(assess):
     arguments = (STEADY[:1000], "--as-of", "2022-01-01")
-    assert "More than 3.9 years" in assess(*arguments, text=True)
+    assert "More than 3.9 years" in assess(*arguments, "--reliability", "0.5", "--over", "7d", text=True)
     reliability = assess(*arguments)["reliability"]
     assert reliability["mtbf_instantaneous"]["high"] == pytest.approx(10 * reliability["observed"], rel=1e-4)
 
@@ -148,7 +148,7 @@ def test_a_templates_zeros_for_the_days_to_come_are_left_out(assess):
     filled = assess(table)
     assert (filled["verdict"], filled["data"]["counted"]) == ("not_ready", 60)
     assert datetime.fromisoformat(filled["as_of"]) <= datetime.now(UTC)
-    with pytest.raises(srgm.InputError, match="Row 20 has faults, but its date is in the future"):
+    with pytest.raises(srgm.InputError, match="Row 20 has bugs, but its date is in the future"):
         srgm.read(tally([5] * 12 + [0] * 7 + [3], first))
 
 

@@ -23,3 +23,15 @@ def by_component():
         for name, faults, rate in [("UI", 200, 0.45), ("API", 300, 0.08)]
     ]
     return pd.DataFrame(rows, columns=["Week", "Component", "Hours", "Defects"])
+
+
+def by_team():
+    """A test manager's sheet: 34 working days to Thursday 17 April 2025, and 11 more that are planned."""
+    random, rows = np.random.default_rng(3), []
+    for day, date in enumerate(pd.bdate_range("2025-03-03", periods=45).strftime("%Y-%m-%d")):
+        for team, planned, life in (("Payments", 40, 16), ("Mobile", 24, 90), ("Search", 16, 16)):
+            run, found = planned - random.integers(0, 6), random.poisson(planned / 6 * np.exp(-day / life))
+            done = run, run - random.integers(0, 7), random.poisson(1), found, random.binomial(found, 0.8)
+            rows.append((date, team, planned, *(done if day < 34 else [None] * 5)))
+    names = ["Date", "Team", "Planned", "Run", "Passed", "Blocked", "Found", "Fixed"]
+    return pd.DataFrame(rows, columns=names).astype(dict.fromkeys(names[2:], "Int64"))

@@ -15,13 +15,13 @@ BEFORE = dict.fromkeys(SCHEMA.names) | {
     "remaining_median": 40,
     "ready_median": MARCH,
 }
-QUIET = "No new faults were found."
+QUIET = "No new bugs were found."
 
 
 @pytest.mark.parametrize(
     ("now", "sentences"),
     [
-        ({"found": 101, "open": 9}, ["1 new fault was found.", "Open defects went from 7 to 9."]),
+        ({"found": 101, "open": 9}, ["1 new bug was found.", "Open bugs went from 7 to 9."]),
         ({"ready_median": APRIL}, [QUIET, "The likely date moved from 4 Mar 2026 to 1 Apr 2026."]),
         (
             {
@@ -33,15 +33,15 @@ QUIET = "No new faults were found."
             [
                 "The verdict went from not ready to ready.",
                 QUIET,
-                "The faults left went from about 40 to about 3.",
+                "The bugs left went from about 40 to about 3.",
             ],
         ),
         (
             {"found": 130, "ready_median": None, "remaining_median": None},
             [
-                "30 new faults were found.",
+                "30 new bugs were found.",
                 "The likely date, which was 4 Mar 2026, is no longer in sight.",
-                "The faults left went from about 40 to no limit in sight.",
+                "The bugs left went from about 40 to no limit in sight.",
             ],
         ),
     ],

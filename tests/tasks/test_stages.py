@@ -72,7 +72,7 @@ def test_edited_and_removed_rows_show_in_the_next_run(space):
     space.run("pay")
     stored = space.table("pay", "defects.parquet")
     assert (len(stored), stored["title"].dropna().tolist()) == (58, ["Now with a title"])
-    assert "2 faults no longer count." in space.published("pay")["run"]["changes"]
+    assert "2 bugs no longer count." in space.published("pay")["run"]["changes"]
     history = duckdb.sql(f"select found from '{space.folder}/data/*/history.parquet' order by run_at")
     assert history.fetchall() == [(60,), (58,)]
     before = space.files()
@@ -177,7 +177,7 @@ def test_history_grows_by_the_night_and_old_runs_are_pruned(space):
         later = stored.model_copy(update={"as_of": stored.as_of + timedelta(days=night)})
         shown = publish(Batch(job, srgm.DefectLog(ROWS)), later).assessment
     assert [(past.as_of - stored.as_of).days for past in shown.run.history] == [0, 10, 20, 30]
-    assert shown.run.changes == ["No new faults were found."]
+    assert shown.run.changes == ["No new bugs were found."]
     results = space.table("pay", "history.parquet")["result"].tolist()
     kept = sorted(path.name for path in (space.folder / "data/pay/runs").iterdir())
     assert [name.split("-")[1].removesuffix(".json.gz") for name in kept] == results[2:]
@@ -189,7 +189,7 @@ def test_a_result_that_contradicts_itself_is_stopped(first_night):
     with pytest.raises(ContractError, match=r"contradicts itself \(criteria failed\)"):
         check_results(good.model_copy(update={"verdict": "ready", "criteria": [failed]}))
     inverted = good.remaining.model_copy(update={"low": 0, "median": None, "high": 5})
-    with pytest.raises(ContractError, match=r"contradicts itself \(faults left\)"):
+    with pytest.raises(ContractError, match=r"contradicts itself \(bugs left\)"):
         check_results(good.model_copy(update={"remaining": inverted}))
 
 

@@ -109,7 +109,7 @@ def test_an_old_copy_does_not_replace_the_newest_defects(space):
     space.write("pay", pd.concat([SETTLED, wave]))
     assert space.run("pay").assessment.verdict != "ready"
     space.write("pay", SETTLED)
-    assert "lost its newest defects" in space.run("pay").outcome.failure.message
+    assert "lost its newest bugs" in space.run("pay").outcome.failure.message
     assert space.run("pay", full=True).assessment.verdict == "ready"
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Self, cast
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,21 +11,18 @@ from numpy.typing import ArrayLike
 from srgm.data import Data, FailureCounts, Floats, Series
 from srgm.data.effort import as_work, effort_clock, with_plan
 from srgm.data.series import measures
-from srgm.display import show
+from srgm.display import Drawable
 from srgm.errors import InputError
 from srgm.forecasting.faults.average import TUNING, Tuning, average
 from srgm.forecasting.faults.campaigns import PRIORS, RANKED_AT, Features, Priors, blended
 from srgm.forecasting.faults.history import History, wave_starts
 from srgm.forecasting.faults.paths import FittedCurves, Paced, bursty_counts
 from srgm.forecasting.faults.rounds import with_another_round
-from srgm.forecasting.scoring import drawn_quantiles
+from srgm.forecasting.scoring import Horizons, drawn_quantiles, for_each
 from srgm.models import Fit
 from srgm.models.effort_kinds import yields
 from srgm.models.parameters import require_evidence
 from srgm.settings import span_length
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # A wave that has only just begun is not expected to be over as quickly: this is a share of the record.
 _SHORTEST_WAVE = 0.5
@@ -34,7 +31,7 @@ _SLOWEST_PACE = 0.5
 
 
 @dataclass(eq=False, repr=False)
-class Forecast:
+class Forecast(Drawable):
     """New faults after the end of observation, as equally likely draws of the future.
 
     A horizon is a time ahead: days for a defect log, the series' own unit otherwise, and
@@ -65,15 +62,17 @@ class Forecast:
         """The chance that faults never run out."""
         return float(self._paths.endless.mean())
 
-    def quantiles(self, horizon: float | str, probabilities: ArrayLike = (0.05, 0.5, 0.95)) -> Floats:
+    def quantiles(self, horizon: Horizons, probabilities: ArrayLike = (0.05, 0.5, 0.95)) -> Floats:
         """The number of new faults within the horizon at each probability; inf where unbounded.
 
-        The horizon may carry a unit, as in "6w".
+        A horizon may carry a unit, as in "6w". Several give a row each.
         """
-        horizons = _horizons(span_length(horizon, self.series.unit) if isinstance(horizon, str) else horizon)
-        if len(horizons) != 1:
-            raise InputError("quantiles takes one horizon at a time. `sample` takes many.")
-        return drawn_quantiles(self.sample(horizons)[:, 0], probabilities)
+
+        def within(span: float | str) -> Floats:
+            length = span_length(span, self.series.unit) if isinstance(span, str) else span
+            return drawn_quantiles(self.sample(length)[:, 0], probabilities)
+
+        return for_each(horizon, within)
 
     def chance_remaining_at_most(self, count: float) -> float:
         """The chance that no more than this many faults are still to be found."""
@@ -90,13 +89,6 @@ class Forecast:
     def sample(self, horizons: ArrayLike) -> Floats:
         """The new faults within each horizon, bursts included: a row a draw, a column a horizon."""
         return bursty_counts(self.expected(horizons), self.dispersion)
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the faults found and the forecast's range. Needs the `plot` extra."""
-        return cast("Axes", show("plot", self, ax))
-
-    def _repr_html_(self) -> str:
-        return str(show("notebook_html", self))
 
     def __repr__(self) -> str:
         low, median, high = (f"{n:,.0f}" if n < np.inf else "unbounded" for n in self.quantiles(np.inf))

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from srgm.data import DefectLog, Floats
 from srgm.data.bugs_by_release import release_meant
 from srgm.data.releases import Releases
+from srgm.display import Drawable
 from srgm.errors import InputError
 from srgm.forecasting.release import model
 from srgm.forecasting.release.bug_counts import BugCounts
 from srgm.forecasting.release.model import AGES, SPANS, Prior
+from srgm.forecasting.scoring import Horizons, for_each
 from srgm.settings import span_length
 
 # Older releases have faded from the product's own level.
@@ -21,7 +23,7 @@ _MAIN_SPAN = 90
 _EVEN_LEVELS = (np.arange(1000) + 0.5) / 1000
 
 
-class ReleaseForecast:
+class ReleaseForecast(Drawable):
     """The bugs that follow one release, from what was known at a time. `forecast_release` makes one.
 
     `version` is the release. `by` is "version" where bugs name it, and "time" where all of them count.
@@ -36,12 +38,20 @@ class ReleaseForecast:
         self._weights = cache(partial(model.weights_at, prior or model.pooled_prior(), self.by, self.age))
         self._log_counts = cache(self._log_counts_over)
 
-    def quantiles(self, days: float | str = 90, levels: ArrayLike = (0.05, 0.5, 0.95)) -> Floats:
-        """Of the bugs opened within so many days after the ship day, those already seen included."""
+    def quantiles(self, days: Horizons = 90, levels: ArrayLike = (0.05, 0.5, 0.95)) -> Floats:
+        """Of the bugs opened within so many days after the ship day, those already seen included.
+
+        Several spans give a row each.
+        """
         chances = np.asarray(levels, dtype=float)
         if not ((chances > 0) & (chances < 1)).all():
             raise InputError(f"The levels must lie between 0 and 1, such as 0.05 and 0.95, not {levels!r}.")
-        return self.curve([0 if days == 0 else span_length(days)], chances.ravel()).reshape(chances.shape)
+        return for_each(
+            days,
+            lambda it: self.curve([0 if it == 0 else span_length(it)], chances.ravel()).reshape(
+                chances.shape
+            ),
+        )
 
     def chance_at_most(self, count: float, days: float | str = 90) -> float:
         """The chance that no more than so many bugs are opened within so many days after the ship day."""

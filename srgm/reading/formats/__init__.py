@@ -28,7 +28,7 @@ _UNREADABLE = {
     b"\xfd7zXZ": "an xz archive. Unpack it first",
     b"7z\xbc\xaf": "a 7z archive. Unpack it first",
     b"Rar!\x1a": "a RAR archive. Unpack it first",
-    b"SQLite format": "a database. Export its table of defects as CSV",
+    b"SQLite format": "a database. Export its table of bugs as CSV",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with `git lfs pull`",
 }
 # Among all that chardet knows, a short file in cp1252 can pass for something rare.

@@ -94,7 +94,7 @@ def table_of_document(document: Any, named: frozenset[str]) -> Table:
         if is_dated and not paged:
             if not _are_details(path, [it.record for it in best[1]]):
                 return _table_of_found(_with_siblings(level, path))
-            asides = [f"Only the {quoted(path[-1])} within its records have dates, and those are no defects."]
+            asides = [f"Only the {quoted(path[-1])} within its records have dates, and those are no bugs."]
             break
         if known > best[0] and not paged:
             best = known, _with_siblings(level, path)

@@ -126,7 +126,7 @@ def _refuse_many_bad_rows(log: DefectLog, rows: pd.DataFrame, files: list[LogFil
             )
         found = "nothing" if pd.isna(text := file.opening.texts[row]) else quoted(text)
         raise InputError(
-            f"{len(bad):,} of {len(reasons):,} defects have no usable opening time, or one in the future. "
+            f"{len(bad):,} of {len(reasons):,} bugs have no usable opening time, or one in the future. "
             f"Row {row:,} has {found} in the column {quoted(file.opening.name)}. "
             f"Correct the dates, or name another column with {column_option('opened_at')}."
         )
@@ -137,5 +137,5 @@ def _headline(log: DefectLog, files: list[LogFile]) -> str:
     where = f" on the sheets {words.listing(sheets)}" if 1 < len(sheets) < 5 else ""
     defects = int((~log.table["excluded_as"].isin(NOT_DEFECTS)).sum())
     opening = quoted(files[0].opening.name, "'")
-    size = f"{words.plural(defects, 'defect')} in {words.plural(len(log.table), 'row')}"
-    return f"Read as a defect log: {size}{where}, dated by {opening}."
+    size = f"{words.plural(defects, 'bug report')} in {words.plural(len(log.table), 'row')}"
+    return f"Read as a bug log: {size}{where}, dated by {opening}."

@@ -85,11 +85,9 @@ def _describe_bugs(rows: pd.DataFrame, is_bug: pd.Series, rules: Rules, every_ro
     types = each(rows["type"], lambda text: None if type_of(text) == "generic" else text)
     own, others = sorted(distinct(types[is_bug])), sorted(distinct(types[is_other]))
     if not is_other.any() and (every_row or "*" in (rules.bug_types or ())):
-        return (
-            "Every row is taken as a defect." if is_bug.all() else "Defects are all rows but pull requests."
-        )
+        return "Every row is taken as a bug." if is_bug.all() else "Bugs are all rows but pull requests."
     if rules.bug_types is not None:
-        return f"Defects are the rows marked {listed(rules.bug_types)}."
+        return f"Bugs are the rows marked {listed(rules.bug_types)}."
     if every_row:
         rule = f"all rows but {listed(others or distinct(rows['severity_original'][is_other]))}"
     else:
@@ -97,7 +95,7 @@ def _describe_bugs(rows: pd.DataFrame, is_bug: pd.Series, rules: Rules, every_ro
         if types[is_bug].hasnans:
             ways.append("marked as bugs by a label or in the title")
         rule = f"the rows {' or '.join(ways)}" + (f", not {listed(others, 5)}" if others else "")
-    return f"Defects are {rule}." + (f" To change that, use {BUG_TYPE}." if is_other.any() else "")
+    return f"Bugs are {rule}." + (f" To change that, use {BUG_TYPE}." if is_other.any() else "")
 
 
 def _describe_severities(rows: pd.DataFrame, is_bug: pd.Series) -> list[str]:

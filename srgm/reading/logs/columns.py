@@ -122,13 +122,13 @@ class Columns:
             return found[0]
         if not any(header):
             raise InputError(
-                "It has no header, so nothing says which column is the date when each defect was opened. "
+                "It has no header, so nothing says which column is the date when each bug was opened. "
                 'Add a first row that names the columns, and call that one "Created".'
             )
         names = listed(filter(None, (header[at] for at in dated)))
         seen = f"Its dates are in {names}." if names else f"Its columns are {self.table.headings()}."
         raise InputError(
-            f"It has no column with the date when each defect was opened. {seen} Export it again with the "
+            f"It has no column with the date when each bug was opened. {seen} Export it again with the "
             'creation date (often called "Created", "Created Date" or "Opened"), or name the column with '
             f"{column_option('opened_at')}."
         )

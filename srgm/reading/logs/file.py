@@ -109,7 +109,7 @@ class LogFile:
         table.total = next(filter(None, stated), None)
         headings = {at: row.dropna().iloc[0] for at, row in cells[is_heading].iterrows()}
         if headings:
-            self.notes.append(f"Rows taken as headings, not as defects: {listed(headings.values())}.")
+            self.notes.append(f"Rows taken as headings, not as bugs: {listed(headings.values())}.")
         sections = pd.Series(headings, rows.index, "str").ffill().fillna(table.sheet)
         is_other = is_filler | is_heading | is_hint | (is_below & (is_lone | is_spare | is_sum))
         return is_dated | ~is_other, sections.mask(sections == "")

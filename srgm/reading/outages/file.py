@@ -66,7 +66,7 @@ class OutageFile:
             raise InputError(
                 "It has neither the end nor the length of each outage, nor the result of each probe. Its "
                 f"columns are {table.headings()}. Name one with {column_option('ended_at')}, or as duration "
-                f"or event. If the rows are about faults, use {LAYOUT}."
+                f"or event. If the rows are about bugs, use {LAYOUT}."
             )
         is_lost = (rows["is_over"] | rows.get("has_end", False)) & ~rows["is_state"] & rows["ended_at"].isna()
         rows["quarantine"] = table.nothing.mask(is_lost, END_UNKNOWN)

@@ -20,6 +20,7 @@ from srgm.words import listing, plural, singular
 _UNITS = ("second", "minute", "hour", "day", "week", "month", "year", "sprint", "iteration")
 _MOST_PERIODS = 10_000
 _MOST_COMPONENTS = 200
+_RATINGS = ("severity", "priority")
 _EVERY = {"day": "daily", "week": "weekly", "month": "monthly", "year": "yearly"}
 _DAYS = {"day": (1, 1), "week": (7, 7), "month": (28, 31)}
 
@@ -35,8 +36,9 @@ def read_series(reading: Reading, timezone: str, as_of: Any = None) -> Series:
         series = _counted(grid) if reading.layout == "numbered_log" else _failure_times(grid)
     if calendar_of(series) is None:
         series.unit = _unit(reading)
-        for part in series.components.values() if isinstance(series, FailureCounts) else ():
-            part.unit = series.unit
+        for parts in series.groups.values() if isinstance(series, FailureCounts) else ():
+            for part in parts.values():
+                part.unit = series.unit
     if as_of is not None:
         series = series.until(as_of)
     headline = _headline(reading, series)
@@ -73,7 +75,7 @@ def _failure_times(grid: Grid) -> FailureTimes:
 def _counted(grid: Grid) -> FailureCounts:
     """The rows of each period, where a row is a defect. A period with no row had none."""
     column, labels = grid.reading.columns[0], grid.cells[grid.values]
-    rule = "each defect needs the number or the name of its period"
+    rule = "each bug needs the number or the name of its period"
     grid.require(column.index, labels.notna(), rule)
     found = grid.numbers(column.index, rule) if column.is_numeric else places(labels.tolist(), column.name)
     periods = np.full(len(grid), np.nan) if found is None else unwrapped(found, column.name)
@@ -81,9 +83,7 @@ def _counted(grid: Grid) -> FailureCounts:
     first = int(periods.min()) - 1
     counts = np.bincount(periods.astype(int) - first)[1:]
     start = first if 0 <= first < _MOST_PERIODS else 0
-    note = (
-        "With no dates, only the number of defects is used: open blockers and duplicates are not told apart."
-    )
+    note = "With no dates, only the number of bugs is used: open blockers and duplicates are not told apart."
     return FailureCounts(start + np.arange(1, len(counts) + 1), counts, start, notes=[note])
 
 
@@ -92,7 +92,7 @@ def _by_group(grid: Grid, timezone: str) -> FailureCounts:
     profile, cells, index = grid.profile, grid.cells, grid.values
     assert profile.clock and profile.groups
     time, column = profile.clock.index, profile.groups.index
-    is_component = "component" in {*profile.groups.fields, *profile.options.columns}
+    is_component = "component" in profile.options.columns or profile.groups.fields.keys().isdisjoint(_RATINGS)
     noun = "component" if is_component else "group"
     if cells[column].nunique() > _MOST_COMPONENTS:
         raise InputError(f"It has counts for more than {_MOST_COMPONENTS} {noun}s.")
@@ -115,15 +115,20 @@ def _by_group(grid: Grid, timezone: str) -> FailureCounts:
         part = copy.copy(grid)
         part.cells = own.mask(np.broadcast_to(own.columns == column, own.shape))
         parts[str(name)] = failure_counts(part, timezone)
-    whole = _summed(parts)
-    whole.components = parts if is_component else {}
-    what = "these components" if is_component else f"each value in column {grid.table.label(column)}"
+    whole, heading = _summed(list(parts.values())), profile.groups.name
+    whole.groups, whole.component_column = {heading: parts}, heading if is_component else None
+    # A column that goes with the group, as a team with its components, joins their parts.
+    for other in (it for it in profile.columns if it.is_text and it.name not in ("", heading)):
+        names = cells[other.index].fillna("(none)").groupby(cells[column], sort=False).unique()
+        if (names.str.len() == 1).all():
+            alike = names.groupby(names.str[0], sort=False).groups
+            whole.groups[other.name] = {str(it): _summed([parts[at] for at in alike[it]]) for it in alike}
+    what = f"each value in column {grid.table.label(column)}"
     whole.notes = (*whole.notes, f"The counts of {what} are added up: {listed(parts)}.")
     return whole
 
 
-def _summed(parts: dict[str, FailureCounts]) -> FailureCounts:
-    every = list(parts.values())
+def _summed(every: list[FailureCounts]) -> FailureCounts:
     whole = copy.copy(every[0])
     if any(not np.array_equal(part.edges, whole.edges) for part in every):
         raise InputError(
@@ -131,6 +136,7 @@ def _summed(parts: dict[str, FailureCounts]) -> FailureCounts:
         )
     whole.counts = np.sum([part.counts for part in every], axis=0)
     whole.activity = _added([part.activity for part in every])
+    whole.progress = _added([part.progress for part in every])
     whole.kinds = _added([part.kinds for part in every])
     whole.effort_column = next((part.effort_column for part in every if part.effort_column), None)
     efforts = [np.diff(whole.edges) if part.effort is None else part.effort for part in every]
@@ -160,9 +166,9 @@ def _check_total(grid: Grid, series: FailureCounts) -> None:
     since = values[grid.cells.index > stated.index[-2]].sum() if len(stated) > 1 else series.found
     where = f"row {stated.index[-1]:,}"
     if total == series.found:
-        grid.notes.append(f"The faults add up to the total in {where}.")
+        grid.notes.append(f"The bugs add up to the total in {where}.")
     elif total not in (values.sum(), since, stated.sum() - series.found + total):
-        finding = f"The faults add up to {series.found:,}, but {where} gives their total as {total:,.0f}."
+        finding = f"The bugs add up to {series.found:,}, but {where} gives their total as {total:,.0f}."
         _report_mismatch(grid, finding)
 
 
@@ -175,10 +181,10 @@ def _check_running_sum(grid: Grid) -> None:
     lead = (sums - np.cumsum(counts))[~np.isnan(sums)]
     label, rows = grid.table.label(pair[1].index), grid.cells.index[~np.isnan(sums)]
     if not len(lead) or lead[-1] == 0:
-        grid.notes.append(f"The faults add up to the running total in column {label}.")
+        grid.notes.append(f"The bugs add up to the running total in column {label}.")
     elif lead[-1] == lead[0] > 0:
         grid.notes.append(
-            f"Column {label} has {lead[0]:,.0f} faults from before the first row, which are left out."
+            f"Column {label} has {lead[0]:,.0f} bugs from before the first row, which are left out."
         )
     else:
         row, counted = rows[int(np.argmax(lead != 0))], grid.table.label(column.index)
@@ -209,6 +215,6 @@ def _headline(reading: Reading, series: Series) -> str:
         period = singular(series.unit) if series.unit and step == 1 else "interval"
     kind = f"{_EVERY.get(period, '')} {'counts' if reading.layout == 'counts' else 'running totals'}".strip()
     if reading.layout == "numbered_log":
-        kind = "one defect a row"
-    size = f"{plural(series.found, 'defect')} in {plural(len(series.times), period)}"
+        kind = "one bug a row"
+    size = f"{plural(series.found, 'bug')} in {plural(len(series.times), period)}"
     return f"Read as {kind}: {size}, {source}."

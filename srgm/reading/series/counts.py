@@ -3,12 +3,13 @@
 import numpy as np
 
 from srgm.data import FailureCounts, Floats
-from srgm.data.effort import weekends
+from srgm.data.effort import weekends, working_days
 from srgm.data.observed_span import dead_stop
 from srgm.data.series import Plan, measures
 from srgm.errors import InputError
 from srgm.reading.names import topics
 from srgm.reading.options import LAYOUT
+from srgm.reading.series import progress
 from srgm.reading.series.grid import Grid, Intervals, elapsed, intervals
 from srgm.reading.table import listed
 from srgm.reading.vocabulary import key, meaning
@@ -24,10 +25,10 @@ def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
     counts = grid.numbers(index, _WHOLE)
     grid.require(index, (counts >= 0) & (counts == np.round(counts)) & (counts < 1e15), _WHOLE)
     if grid.reading.layout == "cumulative":
-        rule = f"running totals never fall so far. For faults per interval, use {LAYOUT}"
+        rule = f"running totals never fall so far. For bugs per interval, use {LAYOUT}"
         grid.require(index, is_nearly_rising(counts), rule)
         if (np.diff(counts) < 0).any():
-            grid.notes.append("Where the running total falls, the latest faults are taken as withdrawn.")
+            grid.notes.append("Where the running total falls, the latest bugs are taken as withdrawn.")
         counts = np.diff(np.minimum.accumulate(counts[::-1])[::-1], prepend=0)
     # pysrat marks a failure at the very end of an interval apart from the others.
     marks = profile.named("indicator")
@@ -35,10 +36,13 @@ def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
         counts = counts + (grid.numbers(marks.index) == 1)
     ends, start, time_notes, dates, days = elapsed(grid, found, counts)
     activity, notes = _activity(grid), list(time_notes)
-    if activity:
+    tracked = progress.columns_of(_others(grid))
+    if tracked:
+        notes.append(f"Progress is read from {listed(it.name for it in tracked.values())}.")
+    if others := [name for name in activity if all(name != it.name for it in tracked.values())]:
         column = profile.named("effort")
         effort = f" Column {grid.table.label(column.index)} is the effort." if column else ""
-        notes.append(f"Test activity in each interval: {listed(activity)}.{effort}")
+        notes.append(f"Test activity in each interval: {listed(others)}.{effort}")
     # A first row at the start itself only marks the origin.
     kept = slice(int(len(ends) > 0 and ends[0] == start), len(ends))
     activity = {name: amounts[kept] for name, amounts in activity.items()}
@@ -47,7 +51,15 @@ def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
         series.calendar = dates if np.allclose(days, ends) else None
         series.last_date = None if series.calendar else dates.moment(days[-1])
     spare = {name: np.nan_to_num(grid.numbers_or_nan(at))[kept] for name, at in _spare_columns(grid).items()}
-    series.notes = (*notes, *_add_effort(series, spare, later if len(ends) == len(found.ends) else None))
+    later = later if len(ends) == len(found.ends) else None
+    names = {role: column.name for role, column in tracked.items()}
+    values = {role: grid.numbers_or_nan(column.index)[kept] for role, column in tracked.items()}
+    if "run" in values:
+        values["run"] = _per_interval(names["run"], np.nan_to_num(values["run"]), series.counts)
+    series.progress, series.effort_left = progress.amounts(values, names, series.found)
+    if later and series.effort_left is not None:
+        del later.activity[names["planned"]]
+    series.notes = (*notes, *_add_effort(series, spare, later, names))
     return series
 
 
@@ -105,15 +117,22 @@ def _activity(grid: Grid) -> dict[str, Floats]:
     return activity
 
 
-def _add_effort(series: FailureCounts, others: dict[str, Floats], later: Plan | None) -> list[str]:
+def _add_effort(
+    series: FailureCounts, others: dict[str, Floats], later: Plan | None, tracked: dict[str, str]
+) -> list[str]:
     """Give the series its effort and its plan, and return notes.
 
     `others` are candidates beside the series' own activity. `later` holds the rows that have no count yet.
+    `tracked` has the headings of its progress.
     """
     given = series.activity | others
     usable = measures(given)
     columns = {it: _per_interval(it, usable[it], series.counts) for it in usable if not _is_about_faults(it)}
-    named = {name: values for name, values in columns.items() if "effort" in topics(name)}
+    named = {
+        name: values
+        for name, values in columns.items()
+        if "effort" in topics(name) or name == tracked.get("run")
+    }
     to_do = (name for name in usable if topics(name) >= {"effort", "to_do"})
     left = [name for name in to_do if len(given[name]) > 1 and (np.diff(given[name]) <= 0).all()]
     if left:
@@ -124,7 +143,7 @@ def _add_effort(series: FailureCounts, others: dict[str, Floats], later: Plan | 
     if not named:
         series.effort_column = None
         series.effort, notes = _time_worked(series, columns)
-        return notes + _add_plan(series, given, later)
+        return notes + _add_plan(series, given, later, tracked.get("planned"))
     name = min(named, key=lambda name: (name != "effort", "coverage" in topics(name)))
     series.effort_column, series.effort = name, named[name]
     if name not in given:
@@ -133,7 +152,7 @@ def _add_effort(series: FailureCounts, others: dict[str, Floats], later: Plan | 
         notes = [f'"{name}" is taken as the effort, as a running total.']
     else:
         notes = [] if name == "effort" else [f'"{name}" is taken as the effort.']
-    return notes + _add_plan(series, given, later)
+    return notes + _add_plan(series, given, later, tracked.get("planned"))
 
 
 def _time_worked(series: FailureCounts, columns: dict[str, Floats]) -> tuple[Floats | None, list[str]]:
@@ -147,8 +166,7 @@ def _time_worked(series: FailureCounts, columns: dict[str, Floats]) -> tuple[Flo
         return None, []
     effort, notes = widths, []
     if weekends(series) is not None:
-        days = np.array([series.calendar.date(edge + 1) for edge in series.edges], "datetime64[D]")
-        effort = np.busday_count(days[:-1], days[1:]) * 7 / 5
+        effort = working_days(series.calendar, series.edges) * 7 / 5
         notes.append("Nothing is found at weekends, so only working days count.")
     if (stop := dead_stop(series.times, series.end)) is not None:
         after = int(np.searchsorted(series.times, stop, side="right"))
@@ -161,13 +179,15 @@ def _time_worked(series: FailureCounts, columns: dict[str, Floats]) -> tuple[Flo
     return effort if notes else None, notes
 
 
-def _add_plan(series: FailureCounts, given: dict[str, Floats], later: Plan | None) -> list[str]:
+def _add_plan(
+    series: FailureCounts, given: dict[str, Floats], later: Plan | None, planned: str | None
+) -> list[str]:
     if later is None:
         return []
     filled = {name: values for name, values in later.activity.items() if not np.isnan(values).all()}
     # The column of planned tests speaks where that of the tests run is still empty.
     sources = {name: name for name in filled.keys() & series.kinds & given.keys()}
-    intended = next((name for name in filled if topics(name) >= {"planned", "effort"}), None)
+    intended = next((it for it in filled if it == planned or topics(it) >= {"planned", "effort"}), None)
     if intended and series.effort_column and series.effort_column not in sources:
         sources[series.effort_column] = intended
     if not sources:

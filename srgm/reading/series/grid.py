@@ -190,7 +190,7 @@ def elapsed(grid: Grid, found: Intervals, counts: Floats) -> Intervals:
         kept = np.append(kept, np.interp(share, [0, 1], days[past - 1 : past + 1]))
     if counts[len(ends) :].any():
         row = grid.cells.index[len(ends) + int(np.argmax(counts[len(ends) :] > 0))]
-        raise InputError(f"Row {row:,} has faults, but its date is in the future. Correct the date.")
+        raise InputError(f"Row {row:,} has bugs, but its date is in the future. Correct the date.")
     notes = (
         [f"Rows dated in the future are left out: {len(days) - len(ends):,}."]
         if len(ends) < len(days)

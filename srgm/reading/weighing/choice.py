@@ -31,10 +31,10 @@ _SURE = 4
 _CLEAR = 2
 _MOST_SHOWN = 4
 _IN_WORDS = {
-    "log": "a log with one defect in each row",
+    "log": "a log with one bug in each row",
     "outages": "a log with one outage in each row",
-    "counts": "the faults of each interval",
-    "cumulative": "running totals of faults",
+    "counts": "the bugs of each interval",
+    "cumulative": "running totals of bugs",
     "gaps": "the gaps between failures",
     "times": "failure times",
 }
@@ -101,8 +101,8 @@ def _settle(readings: list[Reading]) -> Reading:
         if things := other_list(profile):
             beside = " Give it beside the bugs, with --releases." if things == "releases" else ""
             raise InputError(
-                f"It looks like a list of {things}, not of defects.{beside} "
-                f"If each row is a defect, say so with {layout_option('log')}."
+                f"It looks like a list of {things}, not of bugs.{beside} "
+                f"If each row is a bug, say so with {layout_option('log')}."
             )
         if any(column.texts for column in profile.numeric):
             raise InputError(_nothing_fits(profile))
@@ -161,11 +161,11 @@ def _in_doubt(readings: list[Reading]) -> str:
 def _result(reading: Reading) -> str:
     profile = reading.profile
     if reading.layout == "outages" or "log" in reading.layout:
-        return f"which gives {plural(profile.rows, 'outage' if reading.layout == 'outages' else 'defect')}"
+        return f"which gives {plural(profile.rows, 'outage' if reading.layout == 'outages' else 'bug')}"
     runs = [np.abs(run.values) for column in reading.columns for run in profile.in_order(column)]
     total = sum(run.sum() if reading.layout in ("counts", "gaps") else run[-1:].sum() for run in runs)
     if reading.is_tally:
-        return f"which gives {plural(int(total), 'fault')}"
+        return f"which gives {plural(int(total), 'bug')}"
     return f"which gives {plural(sum(map(len, runs)), 'failure')} by time {total:,.10g}"
 
 
@@ -173,16 +173,16 @@ def _nothing_fits(profile: TableProfile) -> str:
     table = profile.table
     if (counts := named_counts(profile)) and not profile.has_intervals:
         return (
-            f"Column {table.label(counts[0].index)} has counts, but no column says when the faults were "
+            f"Column {table.label(counts[0].index)} has counts, but no column says when the bugs were "
             "found. Add one with the day or the week. "
             f"If the rows are intervals in order, use {layout_option('counts')}."
         )
     seen = f"Its columns are {table.headings()}."
     if rate := next((it for it in profile.numeric if it.texts and "rate" in it.topics), None):
-        seen = f"Column {table.label(rate.index)} is a rate, from which the faults cannot be told."
+        seen = f"Column {table.label(rate.index)} is a rate, from which the bugs cannot be told."
     return (
-        "It has neither a row for each defect, nor the faults found in each interval, nor failure times. "
-        f"{seen} If a column does count the faults found, name it with {column_option('count')}."
+        "It has neither a row for each bug, nor the bugs found in each interval, nor failure times. "
+        f"{seen} If a column does count the bugs found, name it with {column_option('count')}."
     )
 
 

@@ -216,7 +216,8 @@ class TableProfile:
         others = [
             it
             for it in self.columns
-            if clock.is_dated and it.is_text and it.repeats and not any(map(_names_a_count, set(it.texts)))
+            if clock.is_dated or key(it.name) in self.options.named
+            if it.is_text and it.repeats and not any(map(_names_a_count, set(it.texts)))
             if len(set(zip(clock.cells, it.cells, strict=True))) == self.rows
         ]
         return next((it for it in (*chosen, *named, *others) if it is not clock and it.texts), None)

@@ -10,10 +10,3 @@ keepCurrent(() => {
   banner.querySelector("strong").textContent = `Stale: this data ${age ? `is ${age} old` : "ends in the future"}.`;
   banner.hidden = false;
 });
-
-// Some browsers leave folded parts off the paper.
-addEventListener("beforeprint", () => {
-  const folded = document.querySelectorAll("details:not([open])");
-  folded.forEach((fold) => (fold.open = true));
-  addEventListener("afterprint", () => folded.forEach((fold) => (fold.open = false)), { once: true });
-});

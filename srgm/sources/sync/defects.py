@@ -42,7 +42,7 @@ def is_defect(rows: pd.DataFrame) -> pd.Series:
 def version_note(defects: pd.DataFrame, source: TrackerSettings, found_in: list[VersionColumn]) -> str:
     """Where the versions come from."""
     share = f"{defects['versions'].notna().sum():,} of {len(defects):,}"
-    named = f"{share} defects name the version they were found in"
+    named = f"{share} bugs name the version they were found in"
     if field := source.fields.get("versions"):
         is_fix = contains(field, "version_words", "other")
         doubt = " That seems to be the version of the fix, which would make a release look clean." * is_fix
@@ -52,7 +52,7 @@ def version_note(defects: pd.DataFrame, source: TrackerSettings, found_in: list[
     if used := [place.name for place in found_in if place.versions[defects.index].notna().any()]:
         return f"{named}, in {words.listing(used[:3])}."
     return (
-        "No defect names the version it was found in. If a field or a label does, give it in "
+        "No bug names the version it was found in. If a field or a label does, give it in "
         "source.fields.versions or source.labels.versions."
     )
 
@@ -144,7 +144,7 @@ def _notes(copy: IssueCopy, defects: pd.DataFrame, source: TrackerSettings) -> I
             yield f"In {column}, {ID_MARK}3 and the like may be ids, which only an administrator can look up."
     if source.reopenings and (unknown := defects["reopened"].isna().sum()):
         gap = copy.state.history_gap or ""
-        yield f"The reopen history is missing for {unknown:,} of {len(defects):,} defects. {gap}".strip()
+        yield f"The reopen history is missing for {unknown:,} of {len(defects):,} bugs. {gap}".strip()
     address = urlsplit(source.url)
     if not source.has_token:
         yield "No token is set, so only public issues were read."

@@ -99,7 +99,7 @@ def _lack(inputs: AssessmentInputs, downtime: Downtime) -> str:
             "`outages.observed_until`)."
         )
     if downtime.outage_share:
-        return f"Availability from {_STATED} needs more defects to go on."
+        return f"Availability from {_STATED} needs more bugs to go on."
     if inputs.clock.log is None:
         return f"For availability, set {_STATED} for the project in srgm.toml."
     if downtime.outages:
@@ -110,7 +110,7 @@ def _lack(inputs: AssessmentInputs, downtime: Downtime) -> str:
         return f"The log has no dated outage, that is, no row whose {marks}. {check}"
     return (
         "For availability, give an outage log with --outages (`outages` in srgm.toml). Or add a `downtime` "
-        "column with the hours that each defect kept the service down, or set `downtime.outages` "
+        "column with the hours that each bug kept the service down, or set `downtime.outages` "
         f"(or {_STATED}) for the project in srgm.toml."
     )
 
@@ -203,9 +203,7 @@ def _stated(inputs: AssessmentInputs, forecast: Forecast, restore: float, share:
     series, target, log = as_series(inputs.whole), inputs.policy.availability, inputs.clock.log
     outages, ahead = share * series.found, _year_ahead(hours, log.as_of) if log else {}
     [observed] = shares([math.exp(-outages * restore / (series.end - series.start))])
-    summary = (
-        f"If {words.percent(share)} of defects cause an outage of {inputs.clock.span(restore)}, as stated,"
-    )
+    summary = f"If {words.percent(share)} of bugs cause an outage of {inputs.clock.span(restore)}, as stated,"
     summary += f" the service has been up about {words.uptime(observed)} of the time."
     section = Availability(
         basis="stated",

@@ -117,6 +117,10 @@ def duration(hours: float | None) -> str:
     return words.span(hours / 24)
 
 
+def expected(hours: Range) -> str:
+    return f"About {duration(hours.median)}" if (hours.median or 0) >= 1 / 60 else "Probably no time"
+
+
 def spread(hours: Range) -> str:
     return f"likely {unit_once(' to '.join(_ends(hours)))}" if hours.high else "very likely none"
 

@@ -6,14 +6,14 @@ from srgm import words
 from srgm.cards.axes import DAY, Axis, time_axis
 from srgm.cards.charts import AS_OF, Chart, Layer, Mark, Values, fan, marks, outcomes, places, whiskers
 from srgm.cards.panels import EVERY_FORM, MOST_ROWS, Cell, Figure, Panel, Table
-from srgm.cards.phrases import ClockWords, capitalised, parameters, place
+from srgm.cards.phrases import ClockWords, parameters, place
 from srgm.data.times import MONTH
 from srgm.judging.criteria import Decision, Judged
 from srgm.judging.inputs import AssessmentInputs
 from srgm.topics.data import DataTopic
-from srgm.topics.topic import Fields, Section, or_missing
+from srgm.topics.topic import Fields, Section, Tables, band_records, ends_of, or_missing, records
 from srgm.topics.uptime.forecast import availability, cautions, judge
-from srgm.topics.uptime.results import Availability, Incident, duration, spread
+from srgm.topics.uptime.results import Availability, Incident, duration, expected, spread
 from srgm.topics.uptime.steps import next_steps
 
 _MONTHS_BACK, _MONTHS_AHEAD = 24, 3
@@ -45,17 +45,14 @@ class UptimeTopic(DataTopic):
             "Availability",
             Panel(figures=shown, reading="" if chart else section.summary, wide=True),
             chart,
-            past,
             _incidents("The longest outages of the last year", section.longest, self.clock),
             _incidents("Outages whose times are in doubt", section.doubtful, self.clock),
             _monitors(section),
             is_open=self.of_service or self.judges("availability"),
-            hint="outages and downtime",
             findings=[section.summary, past.reading if past else ""],
         )
-
-    def _details(self) -> Iterator[Section]:
-        if (section := self.availability) is None or section.markov_curve is None:
+        yield Section("The forecast of downtime", past, fold="trust")
+        if section.markov_curve is None:
             return
         chart = Chart(
             "markov",
@@ -73,12 +70,32 @@ class UptimeTopic(DataTopic):
             from_zero=False,
         )
         fitted = Panel(reading=f"Its fit, with rates per day: {parameters(section.params)}.")
-        yield Section("The Markov model of availability", chart, fitted, hint="one part of the forecast")
+        yield Section("The Markov model of availability", chart, fitted, fold="papers")
+
+    def _row(self) -> Fields:
+        section = self.availability
+        return {
+            "uptime": section and (section.last_year or section).observed,
+            **ends_of("hours_down_in_30_days", section and section.downtime_hours_next_month),
+        }
+
+    def _tables(self) -> Tables:
+        if (section := self.availability) is None:
+            return {}
+        return {
+            "uptime": records(until=seen.at, uptime=seen.values)
+            if (seen := section.observed_by_date)
+            else [],
+            "uptime_forecast": band_records("uptime", section.forecast),
+            "outages": [*section.longest, *(it for it in section.doubtful if it not in section.longest)],
+            "monitors": [{"name": name, **dict(each)} for name, each in section.monitors.items()],
+            "past_downtime_forecasts": section.track_record,
+        }
 
 
 def figures(section: Availability) -> Iterator[Figure]:
     if hours := section.downtime_hours_next_month:
-        yield Figure("Down in the next 30 days", capitalised(duration(hours.median)), spread(hours))
+        yield Figure("Downtime to expect in 30 days", expected(hours), spread(hours))
     if budget := section.budget:
         period, target = words.span(budget.days), words.percent(section.target or 0)
         yield Figure("Error budget", duration(budget.hours), f"the downtime that {target} allows in {period}")
@@ -162,7 +179,7 @@ def _record_chart(section: Availability, clock: ClockWords) -> Chart | None:
     layers = [whiskers(places(past.until for past in record), [past.predicted for past in record])]
     layers += outcomes("Down", [(place(past.until), past.actual, past.inside) for past in record])
     title, level = "Past forecasts of downtime against what happened", _budget_line(section, days)
-    y = Axis(f"Hours down in the {clock.span(days)} up to each point, as forecast before them", duration)
+    y = Axis(f"Hours down in the {clock.span(days)} up to each point", duration)
     return Chart("downtime-record", title, reading, time_axis(clock), y, layers, level=level)
 
 

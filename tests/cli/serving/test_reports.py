@@ -30,6 +30,10 @@ def fill(top):
     reports.write(".hidden.json", b"private")
     (reports / "größe 2.1").write("index.html", "größe".encode())
     (reports / "größe 2.1").write("assessment.json", b"{}")
+    (reports / "größe 2.1").write("assessment.xlsx", b"workbook")
+    (reports / "größe 2.1" / "charts").write("rate.png", b"picture")
+    for name in ("export.xlsx", "photo.png"):
+        (reports / "größe 2.1").write(name, b"private")
     top.write("outside.html", b"private")
     (top / "reports-old").write("index.html", b"private")
     return reports
@@ -55,6 +59,11 @@ def test_pages_and_json_are_served(client):
     assert (page.text, page.url.path) == ("größe", "/größe 2.1/")
     assert page.headers["content-type"] == "text/html; charset=utf-8"
     assert client.get("/größe 2.1/assessment.json").headers["content-type"] == "application/json"
+
+
+def test_the_pack_is_served_and_no_other_workbook_or_picture(client):
+    names = ("assessment.xlsx", "charts/rate.png", "export.xlsx", "photo.png")
+    assert [client.get(f"/größe 2.1/{name}").status_code for name in names] == [200, 200, 404, 404]
 
 
 @pytest.mark.parametrize(

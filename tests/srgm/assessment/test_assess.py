@@ -125,14 +125,14 @@ def test_a_second_wave_is_reported():
 @pytest.mark.parametrize(
     ("data", "missing"),
     [
-        (FailureTimes([5, 5, 5, 5], end=5), "Only 4 faults"),
+        (FailureTimes([5, 5, 5, 5], end=5), "Only 4 bugs"),
         (FailureTimes([5] * 40, end=500), "all came at once"),
-        (FailureTimes([3], end=900), "Only 1 fault has"),
-        (FailureTimes([], end=900), "No faults have been found"),
-        (FailureTimes([]), "No faults have been found"),
-        (counts(0, 0, 0, 0), "No faults have been found"),
+        (FailureTimes([3], end=900), "Only 1 bug has"),
+        (FailureTimes([], end=900), "No bugs have been found"),
+        (FailureTimes([]), "No bugs have been found"),
+        (counts(0, 0, 0, 0), "No bugs have been found"),
         (counts(30, 0), "only 2 intervals"),
-        (srgm.DefectLog(pd.DataFrame({"opened_at": []})), "No faults have been found"),
+        (srgm.DefectLog(pd.DataFrame({"opened_at": []})), "No bugs have been found"),
         (srgm.DefectLog(pd.DataFrame({"opened_at": ["2024-01-01"] * 50}), END), "bulk import"),
         (
             srgm.DefectLog(pd.DataFrame({"opened_at": pd.date_range(END, periods=30, freq="3h")})),
@@ -165,7 +165,7 @@ def test_a_file_of_closed_defects_alone_is_pointed_out():
     closed = SETTLED.dropna(subset="closed_at")
     one_open = with_row(closed, opened_at="2024-09-01T00:00:00Z", severity="Minor")
     said = [
-        "Every defect in it is closed" in criterion(assess(log), "open_defects").finding
+        "Every report in it is closed" in criterion(assess(log), "open_defects").finding
         for log in (closed, one_open)
     ]
     assert said == [True, False]

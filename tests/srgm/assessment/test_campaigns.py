@@ -19,7 +19,10 @@ def test_a_test_with_no_end_in_sight_leads_with_a_finite_answer():
     further = result.further_testing
     assert result.remaining.median is None
     assert [further.low, further.median, further.high] == srgm.forecast(NTDS).quantiles(250).tolist()
-    assert f"Testing as long again would find about {further.median} more" in Summary(result).explanation
+    assert (
+        f"Another 250 time units of testing would find about {further.median} more"
+        in Summary(result).explanation
+    )
     assert Summary(result).figures[0].value == f"{further.median} more"
     assert srgm.assess(counts(1, 1, 0)).further_testing is None
 
@@ -38,7 +41,7 @@ def test_a_horizon_counts_the_faults_within_it():
     result = srgm.assess(data, {"max_remaining": 5, "horizon": "1d"})
     assert result.criteria[0].probability == pytest.approx(np.mean(srgm.forecast(data).sample([24]) <= 5))
     assert (result.verdict, srgm.assess(data, {"max_remaining": 5}).verdict) == ("ready", "not_ready")
-    assert result.criteria[0].goal == "At most 5 faults still to be found within 24 hours"
+    assert result.criteria[0].goal == "At most 5 bugs still to be found within 24 hours"
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_a_criterion_that_is_not_shown_says_what_to_supply():
         (14, ["On track", "At risk"]),
         (7, ["Ready", "Not ready"]),
         (0, ["Ready", "Not ready"]),
-        (-28, ["Going as usual", "Going worse than usual"]),
+        (-28, ["Going as usual", "Consider a patch"]),
     ],
 )
 def test_the_verdict_speaks_for_the_stage(ahead, labels):

@@ -124,7 +124,7 @@ def test_next_to_nothing_gives_a_page_and_is_never_on_target_unwatched(rows, end
 
 
 def test_what_is_about_faults_is_refused_with_the_cause():
-    with pytest.raises(srgm.InputError, match="no faults to fit"):
+    with pytest.raises(srgm.InputError, match="no bugs to fit"):
         srgm.forecast(outages())
     with pytest.raises(srgm.InputError, match="version cannot apply"):
         srgm.assess(outages(), version="2.0")

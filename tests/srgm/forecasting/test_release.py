@@ -112,7 +112,7 @@ def test_the_backtest_gives_the_forecast_of_each_ship_day():
 def test_wrong_input_names_the_cause():
     releases = releases_on(DAYS)
     for call, cause in [
-        (lambda: srgm.forecast_release(srgm.FailureTimes([1, 2]), releases), "need a defect log"),
+        (lambda: srgm.forecast_release(srgm.FailureTimes([1, 2]), releases), "need a bug log"),
         (lambda: forecast(10), "no bugs"),
         (lambda: forecast(900, 1.8), "must be text"),
         (lambda: forecast(900).quantiles(90, [5, 95]), "between 0 and 1"),

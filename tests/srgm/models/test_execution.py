@@ -96,7 +96,7 @@ def test_any_column_percentages_and_rows_in_two_classes():
     execution = Execution(column="team", shares={"a": 50, "b": 50}, what_ifs={"only b": {"b": 100}})
     section = service_of(log, execution=execution).what_ifs
     assert section.scenarios[0].rate_ratio == pytest.approx((0 * 6 + 2 * 4 + 2) / 12)
-    assert "leaves out the team of 2 defects" in section.summary
+    assert "leaves out the team of 2 bugs" in section.summary
 
 
 @pytest.mark.slow

@@ -106,7 +106,7 @@ def test_all_components_are_running_totals_or_none_is():
     assert srgm.read(rows.assign(Defects=[9, 5, 6, 2, 1, 1, 2, 3])).found == 22 + 7
     rising = rows.assign(Defects=[9, 14, 20, 22, 1, 1, 2, 3])
     assert srgm.read(rising, layout="cumulative").found == 22 + 3
-    with pytest.raises(srgm.InputError, match=r"(?s)gives 25 faults.*gives 72 faults"):
+    with pytest.raises(srgm.InputError, match=r"(?s)gives 25 bugs.*gives 72 bugs"):
         srgm.read(rising)
 
 

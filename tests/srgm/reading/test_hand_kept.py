@@ -79,7 +79,7 @@ def test_only_the_defects_are_read(read, name):
 
 def test_the_first_note_names_the_sheets_that_were_read(read):
     assert read(LOGS["sheets that are alike"]).notes[0] == (
-        "Read as a defect log: 6 defects in 6 rows on the sheets 'Web' and 'App', dated by 'Date found'."
+        "Read as a bug log: 6 bug reports in 6 rows on the sheets 'Web' and 'App', dated by 'Date found'."
     )
     assert read(LOGS["sheets that are alike"], sheet="App").found == 2
 

@@ -109,7 +109,7 @@ def test_a_few_bad_rows_are_set_aside_and_many_are_refused(read, refusal):
         "has more cells than the header",
     ]
     assert len(log.counted) == 10
-    assert "4 of 14 defects" in refusal("id,created,title\n" + "".join(bad) + good)
+    assert "4 of 14 bugs" in refusal("id,created,title\n" + "".join(bad) + good)
 
 
 @pytest.mark.parametrize("text", ["id,opened_at,closed_at\n", "[]", '{"issues": []}', "<bugzilla/>"])

@@ -182,7 +182,7 @@ def test_rows_with_ends_that_all_say_up_are_asked_about(read, refusal):
 def test_days_with_nothing_else_may_be_outages_or_defects(read, refusal):
     text = "Start,End\n2025-03-01,2025-03-01\n2025-03-20,2025-03-21"
     assert "2 outages (--layout outages)" in refusal(text)
-    assert "2 defects (--layout log)" in refusal(text)
+    assert "2 bugs (--layout log)" in refusal(text)
     assert figures(read(text.replace("Start,End", "started_at,ended_at"))) == (2, 72)
     assert figures(read("started_at,ended_at\n2025-03-01 00:00,2025-03-02 00:00")) == (1, 24)
 

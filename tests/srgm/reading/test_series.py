@@ -90,8 +90,8 @@ def test_a_bad_cell_is_named_with_its_rule(refusal, text, message):
 
 def test_failures_that_never_fall_are_refused_with_both_results(read, refusal):
     text = "failures\n9\n15\n19\n22\n"
-    assert "gives 22 faults (--layout cumulative)" in refusal(text)
-    assert "gives 65 faults (--layout counts)" in refusal(text)
+    assert "gives 22 bugs (--layout cumulative)" in refusal(text)
+    assert "gives 65 bugs (--layout counts)" in refusal(text)
     assert read(text, layout="cumulative").counts.tolist() == [9, 6, 4, 3]
     assert read(text, layout="counts").counts.tolist() == [9, 15, 19, 22]
 
@@ -103,7 +103,7 @@ def test_counts_do_not_rise_twenty_times_without_a_fall(read):
 def test_a_running_total_may_lose_a_duplicate(read, refusal):
     rows = "1,4\n2,11\n3,19\n4,18\n5,24\n6,26\n"
     assert read("Week,Cumulative bugs\n" + rows).counts.tolist() == [4, 7, 7, 0, 6, 2]
-    assert "gives 26 faults" in refusal("Week,Count\n" + rows)
+    assert "gives 26 bugs" in refusal("Week,Count\n" + rows)
 
 
 PARAGRAPH = "Boiler test\n\nThe number of failures in the test, and the time between runs.\n\n"
@@ -124,8 +124,8 @@ def test_headings_of_several_lines_belong_to_the_columns_below_them(read):
 @pytest.mark.parametrize("heading", ["", "   A(i)    B(i)\n", "   T(i)    C(i)\n(Time\n in hours)\n"])
 def test_a_paragraph_does_not_say_which_column_is_what(read, refusal, heading):
     text = PARAGRAPH + heading + "     40       3\n     95       7\n    180       9\n    260      10\n"
-    assert "gives 10 faults" in refusal(text)
-    assert "gives 29 faults" in refusal(text)
+    assert "gives 10 bugs" in refusal(text)
+    assert "gives 29 bugs" in refusal(text)
     assert read(text, columns={"cumulative": "2"}).found == 10
 
 

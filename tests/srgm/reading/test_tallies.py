@@ -113,12 +113,12 @@ def test_a_numbered_tally_gives_its_counts(read, name):
 @pytest.mark.parametrize(
     ("text", "headline"),
     [
-        (DATED["by day"], "daily counts: 41 defects in 8 days, from 'Bugs reported'."),
-        (DATED["by month"], "monthly counts: 41 defects in 8 months, from 'New tickets'."),
-        (DATED["only running totals"], "daily running totals: 41 defects in 8 days, from 'Defects to date'."),
+        (DATED["by day"], "daily counts: 41 bugs in 8 days, from 'Bugs reported'."),
+        (DATED["by month"], "monthly counts: 41 bugs in 8 months, from 'New tickets'."),
+        (DATED["only running totals"], "daily running totals: 41 bugs in 8 days, from 'Defects to date'."),
         (
             DATED["a column for each severity"],
-            "daily counts: 41 defects in 8 days, from 'Major' and 'Minor'.",
+            "daily counts: 41 bugs in 8 days, from 'Major' and 'Minor'.",
         ),
         (
             down("No,Time between errors (days)", NUMBERS, FOUND),
@@ -166,7 +166,7 @@ def test_a_described_defect_a_day_stays_a_log(read):
         ),
         ("Severity,Count\nMajor,12\nMinor,30\nTrivial,4\n", ["no column says when"]),
         ("Module,Defects\nCart,12\nPay,30\nSearch,4\n", ["no column says when"]),
-        (down("Date,Fixed,Open", DAYS, FIXED, OPEN), ["nor the faults found"]),
+        (down("Date,Fixed,Open", DAYS, FIXED, OPEN), ["nor the bugs found"]),
         (down("Date,Bugs", DAYS, ["seven", *FOUND[1:]]), ["Row 2", '"seven"']),
     ],
     ids=["rates", "two unknown", "total", "running sum", "severities", "modules", "none found", "word"],
@@ -186,8 +186,8 @@ def test_the_option_that_a_refusal_names_settles_it(read):
 
 def test_a_few_counts_that_rise_could_be_running_totals(read, refusal):
     text = down("Date,Bugs reported", DAYS[:5], [2, 4, 4, 8, 13])
-    assert "13 faults (--layout cumulative)" in refusal(text)
-    assert "31 faults (--layout counts)" in refusal(text)
+    assert "13 bugs (--layout cumulative)" in refusal(text)
+    assert "31 bugs (--layout counts)" in refusal(text)
     assert [read(text, layout=layout).found for layout in ("counts", "cumulative")] == [31, 13]
 
 

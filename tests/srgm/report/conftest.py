@@ -25,7 +25,13 @@ def visit(browser, tmp_path):
             browser.new_context(viewport={"width": width, "height": 800}, offline=True, **options)
         )
         page = contexts[-1].new_page()
-        page.on("request", lambda request: request.url == path.as_uri() or complaints.append(request.url))
+        page.on(
+            "request",
+            lambda request: (
+                (request.url.startswith(tmp_path.as_uri()) and request.is_navigation_request())
+                or complaints.append(request.url)
+            ),
+        )
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", lambda error: complaints.append(str(error)))
         page.on("dialog", lambda dialog: (complaints.append(dialog.message), dialog.dismiss()))

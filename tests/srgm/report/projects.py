@@ -15,7 +15,7 @@ from srgm.judging.steps import NextStep
 from srgm.options import Execution
 from srgm.topics.run import ContractCheck, EarlierRelease, Failure, PastEstimate, RunContext
 from srgm.values import Range
-from tests.srgm.campaigns import by_component
+from tests.srgm.campaigns import by_component, by_team
 
 AS_OF = datetime(2025, 6, 2, 6, tzinfo=UTC)
 FAILURE = Failure(
@@ -84,7 +84,7 @@ def not_ready():
             ContractCheck(suite="defects", rule="Has an opening time", level="row", passed=False, bad_rows=1),
         ],
         history=history,
-        changes=["8 new faults were found.", "The likely date slipped by 3 days."],
+        changes=["8 new bugs were found.", "The likely date slipped by 3 days."],
         earlier_releases=[EarlierRelease(name="0.9", ages=[0, 100, 200, 400], found=[0, 180, 230, 240])],
     )
     return assessment.model_copy(update={"run": run})
@@ -180,6 +180,11 @@ def shipping():
 @cache
 def daily_table():
     return srgm.assess(srgm.read(simulated_days(30, 10, AS_OF, seed=1)), project="firmware")
+
+
+@cache
+def teams():
+    return srgm.assess(srgm.read(by_team()), project="release-12", by="Team", budget=300)
 
 
 @cache

@@ -104,9 +104,9 @@ def test_tick_labels():
 def test_a_young_log_has_its_rate_per_day():
     assessment = projects.too_early()
     chart = chart_of("rate", assessment)
-    assert chart.y.title == "New faults per day"
+    assert chart.y.title == "New bugs per day"
     assert chart.layers[0].y[1:] == pytest.approx(assessment.timeline.counts[1:])
-    assert chart.reading == "There are too few faults to tell a trend."
+    assert chart.reading == "There are too few bugs to tell a trend."
 
 
 def test_a_new_wave_is_marked_and_dated():
@@ -125,7 +125,7 @@ def test_earlier_releases_are_compared_at_the_same_age():
         "releases", projects.series().model_copy(update={"run": RunContext(earlier_releases=releases)})
     )
     assert (
-        chart.reading == "After 250 time units this release has 26 faults, against 20 in 1.0 at the same age."
+        chart.reading == "After 250 time units this release has 26 bugs, against 20 in 1.0 at the same age."
     )
 
 

@@ -1,5 +1,6 @@
 """The pages in a real browser. The `visit` fixture also fails on any request or console error."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -38,6 +39,7 @@ UNFOLD = "document.querySelectorAll('details').forEach((fold) => (fold.open = tr
 DRAWN = """[...document.querySelectorAll('figure')].map((figure) => ({
     key: figure.id.replace('chart-', ''),
     reading: figure.querySelector('figcaption').textContent,
+    axes: [...figure.querySelectorAll('.x-title, .y-title')].map((title) => title.innerText),
     ink: Math.max(...[...figure.querySelectorAll('.plot path')]
         .map((path) => path.getBoundingClientRect().width)),
     height: figure.querySelector('.plot').clientHeight,
@@ -90,6 +92,7 @@ def test_every_chart_that_applies_is_drawn_and_legible_on_a_phone(visit, project
     charts = page.evaluate(DRAWN)
     assert sorted(chart["key"] for chart in charts) == sorted(CHARTS[project])
     assert all(chart["ink"] > 100 and chart["height"] >= 200 for chart in charts)
+    assert all(len(chart["axes"]) == 2 and all(chart["axes"]) for chart in charts)
     assert all(chart["reading"].endswith(".") for chart in charts)
     assert page.evaluate(CLASHES) == []
     assert sideways_scroll(page) == 0
@@ -102,44 +105,65 @@ def test_charts_and_the_date_show_with_scripts_off(visit):
     assert "Data up to 2 Jun 2025, 06:00 UTC" in page.inner_text("header")
 
 
-def test_the_first_screen_has_the_whole_decision(visit):
-    assessment = projects.not_ready()
+@pytest.mark.parametrize(
+    ("project", "answer", "chart", "shown"),
+    [
+        (projects.shipping, "in the first 90 days", "after-release", ["After the release"]),
+        (
+            projects.daily_table,
+            "tests would find about",
+            "faults",
+            ["Where it is heading", "The testing effort"],
+        ),
+        (projects.outages, "99.5% over the next 30 days", "availability", ["Availability"]),
+    ],
+)
+def test_the_first_screen_is_the_verdict_its_reason_the_steps_and_one_chart(
+    visit, project, answer, chart, shown
+):
+    assessment = project()
     page = visit(report.project_page(assessment))
     box = page.locator(".hero").bounding_box()
     assert box["y"] + box["height"] <= 800
-    text = " ".join(page.locator("header, .hero, .overview").all_inner_texts())
-    wanted = [
-        "Not ready",
-        assessment.next_steps[0].text,
-        "Likely ready",
-        "Faults not yet found",
-        "3 hours ago",
-        "8 new faults were found.",
+    assert answer in page.inner_text(".verdict") and assessment.next_steps[0].text in page.inner_text(
+        ".steps"
+    )
+    assert [it.get_attribute("id") for it in page.locator(".hero figure, .hero dl").all()] == [
+        f"chart-{chart}"
     ]
+    assert page.locator("section > h2").all_inner_texts() == [*shown, "The details"]
+    assert page.locator(".folds > details").count() <= 6
+    jargon = ("Read as", "MTBF", "AIC", "Markov", "operational", "as long again", "fault", "defect")
+    assert [term for term in jargon if term in page.inner_text("body")] == []
+    page.set_viewport_size({"width": 380, "height": 720})
+    box = page.locator(".steps li").first.bounding_box()
+    assert box["y"] + box["height"] <= 720
+
+
+def test_the_criteria_and_the_news_come_next(visit):
+    assessment = projects.not_ready()
+    page = visit(report.project_page(assessment))
+    text = " ".join(page.locator("header, .overview").all_inner_texts())
+    wanted = ["Likely ready", "Bugs not yet found", "3 hours ago", "8 new bugs were found."]
     assert [words for words in wanted if words not in text] == []
     assert page.locator(".checks .pill").all_inner_texts() == ["Fail"] * 3
     assert page.locator(".checks .goal strong").all_inner_texts() == [one.goal for one in assessment.criteria]
 
 
-@pytest.mark.parametrize(
-    ("project", "answer", "shown"),
-    [
-        (projects.shipping, "in the first 90 days", ["After the release", "Where the risk is"]),
-        (
-            projects.daily_table,
-            "when the plan ends",
-            ["Where it is heading", "The testing effort", "How far to trust this"],
-        ),
-        (projects.outages, "Down in the next 30 days", ["Availability"]),
-    ],
-)
-def test_each_reader_gets_their_answer_on_a_phone_and_the_rest_folded(visit, project, answer, shown):
-    page = visit(report.project_page(project()), width=380)
-    box = page.locator(".steps li").first.bounding_box()
-    assert box["y"] + box["height"] <= 720
-    assert answer in page.inner_text(".hero")
-    assert page.locator("section > h2").all_inner_texts() == [*shown, "The details"]
-    assert [term for term in ("MTBF", "AIC", "Markov model,") if term in page.inner_text("main")] == []
+def test_the_papers_results_are_one_click_away_and_open_for_a_named_model(visit):
+    page = visit(report.project_page(projects.shipping()))
+    page.get_by_text("The textbook models").click()
+    assert all(term in page.inner_text("details[open]") for term in ("cumulative MTBF", "operational", "AIC"))
+    assert "cumulative MTBF" in visit(report.project_page(projects.campaign())).inner_text("main")
+
+
+def test_a_long_table_shows_its_first_rows_until_asked(visit):
+    page = visit(report.project_page(projects.shipping()))
+    page.get_by_text("The textbook models").click()
+    card = page.locator(".columns > .card", has_text="Each model is fitted")
+    assert card.locator("tbody tr:visible").count() == 12
+    card.locator("summary").click()
+    assert card.locator("tbody tr:visible").count() == len(projects.shipping().models) > 12
 
 
 def test_values_show_on_hover_and_by_keyboard(visit):
@@ -167,6 +191,15 @@ def test_a_page_goes_stale_while_it_is_open(visit):
     assert "Stale: this data is 11 days old." in page.get_by_role("alert").inner_text()
     assert page.inner_text(".verdict h2") == "Ready as of 2 Jun 2025"
     assert page.evaluate(colour) != fresh and page.title().startswith("Stale: ")
+
+
+def test_stale_pages_that_are_ready_and_not_ready_look_different(visit):
+    colour = "getComputedStyle(document.querySelector('.verdict')).backgroundColor"
+    fresh, stale, stale_ready = (
+        visit(report.project_page(project()), age=timedelta(days)).evaluate(colour)
+        for project, days in ((projects.not_ready, 0), (projects.not_ready, 9), (projects.ready, 9))
+    )
+    assert fresh == stale != stale_ready
 
 
 @pytest.mark.slow
@@ -206,9 +239,10 @@ def test_tracker_text_stays_text(visit):
     assert page.inner_text("h1") == HOSTILE[0]
     assert page.title().startswith(HOSTILE[0])
     assert page.locator("img, :not(.meter) > b").count() == 0
+    page.evaluate(UNFOLD)
     cells = [cell.partition(" SIM-")[0] for cell in page.locator("tbody th").all_inner_texts()]
-    assert [cells.count(text) for text in HOSTILE] == [2] * len(HOSTILE)
-    links = page.eval_on_selector_all("a", "(links) => links.map((link) => link.getAttribute('href'))")
+    assert [cells.count(text) for text in HOSTILE] == [2, 2, 2, 2, 2, 1]  # as a component, the last is two
+    links = page.eval_on_selector_all("main a", "(links) => links.map((link) => link.getAttribute('href'))")
     assert links == projects.ADDRESSES[:2] * 2  # in the steps, and in the table
     page.locator("#chart-releases .plot").press("End")
     tooltip = page.inner_text("#chart-releases .tooltip")
@@ -216,28 +250,100 @@ def test_tracker_text_stays_text(visit):
     assert sideways_scroll(page) == 0
 
 
-@pytest.mark.slow
-def test_paper_has_the_folded_parts_in_dark_ink(visit):
-    page = visit(report.project_page(projects.ready()), color_scheme="dark")
-    assumption, ink = (
-        page.get_by_text(projects.ready().assumptions[0]),
-        "getComputedStyle(document.body).color",
-    )
-    assert (assumption.is_visible(), page.evaluate(ink)) == (False, "rgb(233, 237, 243)")
+def printed_pages(page, paper="A4"):
+    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper)))
+
+
+@pytest.mark.parametrize(
+    "project",
+    [
+        pytest.param(one, marks=[] if one is projects.shipping else pytest.mark.slow, id=one.__name__)
+        for one in (*projects.EVERY, projects.outages, projects.teams)
+    ],
+)
+def test_the_answer_prints_on_two_pages(visit, project):
+    page = visit(report.project_page(project()), age=timedelta(days=9))
+    assert [paper for paper in ("A4", "Letter") if not 1 <= printed_pages(page, paper) <= 2] == []
+
+
+def test_paper_has_the_details_that_were_opened_in_dark_ink(visit):
+    page = visit(report.project_page(projects.shipping()), color_scheme="dark")
+    ink = "getComputedStyle(document.body).color"
+    page.get_by_text("The textbook models").click()
+    assert page.evaluate(ink) == "rgb(233, 237, 243)" and printed_pages(page) > 2
     page.emulate_media(media="print")
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert (assumption.is_visible(), page.evaluate(ink)) == (True, "rgb(20, 26, 36)")
+    assert page.evaluate(ink) == "rgb(20, 26, 36)"
+    assert (
+        "Goodness of fit" in page.inner_text("main") and "Assumptions" not in page.inner_text("main").title()
+    )
 
 
 def test_the_portfolio_puts_failed_then_stale_first_as_of_when_it_is_read(visit):
     page = visit(portfolio(), age=timedelta(hours=24))
     names = page.locator("tbody a").all_inner_texts()
     assert names == ["token 0", "yesterday 0", "not ready 0", "series 0", "ready 0"]
-    assert page.locator("tbody tr").nth(1).locator("td").first.inner_text().split("\n") == [
-        "Stale",
-        "was: Ready",
-    ]
+    assert page.locator("tbody tr").nth(1).locator(".pill").all_inner_texts() == ["Stale", "Ready"]
     assert page.locator(".tally strong").all_inner_texts() == ["1", "1", "2", "0", "1"]
+
+
+@pytest.mark.parametrize("width", [1280, 380])
+def test_the_portfolio_sorts_by_any_column(visit, width):
+    base = PortfolioRow.of("", projects.ready())
+    cells = {
+        "app 10": ("not_ready", 3e9, 100, "Falling", 2),
+        "app 9": ("ready", None, 20, "Steady", 0),
+        "Bot": ("too_early", 2e9, 3, "Rising", 1),
+    }
+    rows = [
+        base.replace(
+            name=name,
+            verdict=verdict,
+            ready_at=at,
+            amount=amount,
+            trend=trend,
+            as_of=AS_OF - timedelta(hours=age),
+        )
+        for name, (verdict, at, amount, trend, age) in cells.items()
+    ]
+    page = visit(portfolio_page(rows), width=width)
+
+    def after_clicking(heading):
+        page.locator("thead").get_by_role("button", name=heading).click()
+        return page.locator("tbody a").all_inner_texts()
+
+    assert after_clicking("Project") == ["app 9", "app 10", "Bot"]
+    assert after_clicking("Project") == ["Bot", "app 10", "app 9"]
+    assert page.locator("th[aria-sort=descending]").inner_text() == "Project"
+    assert after_clicking("Project") == ["app 10", "Bot", "app 9"]  # by urgency again
+    assert after_clicking("Likely ready") == ["Bot", "app 10", "app 9"]
+    assert after_clicking("Likely ready") == ["app 10", "Bot", "app 9"]  # with no date, still last
+    assert after_clicking("Outlook") == ["Bot", "app 9", "app 10"]
+    assert after_clicking("Verdict") == ["app 10", "Bot", "app 9"]
+    assert after_clicking("Outlook")[0] == "Bot" and after_clicking("Trend") == ["app 10", "Bot", "app 9"]
+    assert after_clicking("Outlook")[0] == "Bot" and after_clicking("Data up to") == [
+        "app 10",
+        "Bot",
+        "app 9",
+    ]
+
+
+def test_the_portfolio_keeps_its_view_on_back_and_each_report_links_to_it(visit, tmp_path):
+    (tmp_path / "not ready 1").mkdir()
+    (tmp_path / "not ready 1/index.html").write_text(report.project_page(projects.not_ready()), "utf-8")
+    page = visit(portfolio(copies=2))
+    shown = page.locator("tbody tr:visible a")
+    page.click(".tally.not_ready")
+    page.fill("input", "ready")
+    page.get_by_role("button", name="Project").dblclick()
+    assert shown.all_inner_texts() == ["not ready 1", "not ready 0"]
+    shown.first.click()
+    assert page.inner_text("h1") == "payments"
+    page.go_back()
+    assert shown.all_inner_texts() == ["not ready 1", "not ready 0"] and page.input_value("input") == "ready"
+    shown.first.click()
+    page.get_by_role("link", name="All projects").click()
+    assert shown.count() == 10
+    assert "All projects" not in report.project_page(projects.ready())
 
 
 @pytest.mark.slow

@@ -4,12 +4,14 @@ import io
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import dates, pyplot
 from matplotlib.figure import Figure
 
 import srgm
 from srgm.examples.demo import NTDS_GAPS
+from srgm.examples.simulated import simulated_outages, simulated_product
 from tests.srgm.report import projects
 from tests.srgm.report.projects import AS_OF, HOSTILE
 
@@ -99,3 +101,31 @@ def test_a_notebook_shows_the_figures():
 
 def test_an_outage_log_plots_its_downtime():
     assert projects.outages().plot().get_title("left") == "Downtime, month by month"
+
+
+def test_a_release_forecast_draws_what_came_and_then_its_median(ax):
+    bugs, releases = simulated_product(14, AS_OF, seed=4)
+    log, listed = srgm.read(bugs, AS_OF), srgm.read_releases(releases)
+    forecast = srgm.forecast_release(log, listed, releases["version"].iloc[-2])
+    came, median = forecast.plot(ax).lines[:2]
+    assert 0 < came.get_ydata()[-1] == forecast.seen(forecast.age) == median.get_ydata()[0]
+    assert median.get_ydata()[-1] == forecast.quantiles(median.get_xdata()[-1], 0.5)
+    assert ax.get_xlabel() and ax.get_ylabel() and "Bugs to expect" in forecast._repr_html_()
+
+
+def test_a_downtime_forecast_draws_the_hours_down_and_those_to_come(ax):
+    starts = pd.date_range("2025-01-06", periods=20, freq="7D")
+    log = srgm.OutageLog(pd.DataFrame({"started_at": starts, "ended_at": starts + pd.Timedelta("1h")}))
+    down, median = srgm.forecast_downtime(log).plot(ax).lines[:2]
+    assert down.get_ydata()[-1] == pytest.approx(20)
+    assert median.get_ydata()[-1] - 20 == pytest.approx(90 / 7, rel=0.2)
+
+
+def test_several_horizons_give_a_row_each():
+    bugs, releases = simulated_product(14, AS_OF, seed=4)
+    log, outages = srgm.read(bugs, AS_OF), srgm.read(simulated_outages(400, AS_OF))
+    release = srgm.forecast_release(log, srgm.read_releases(releases))
+    for forecast in (srgm.forecast(log), release, srgm.forecast_downtime(outages)):
+        rows = forecast.quantiles([7, "4w", 90], [0.5, 0.9])
+        assert rows.tolist() == [forecast.quantiles(days, [0.5, 0.9]).tolist() for days in (7, 28, 90)]
+        assert (np.diff(rows[:, 1]) > 0).all()

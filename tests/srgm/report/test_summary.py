@@ -21,8 +21,8 @@ JUNE, JULY, NEXT_YEAR = (
         ((JUNE, JULY, JULY), "20 Jul 2025", "30 Jun to 20 Jul 2025"),
         ((JUNE, JULY, NEXT_YEAR), "20 Jul 2025", "30 Jun 2025 to 1 Feb 2026"),
         ((JUNE, JULY, None), "20 Jul 2025", "as early as 30 Jun 2025, or much later"),
-        ((JUNE, None, None), "Not in sight", "unlikely before 30 Jun 2025"),
-        ((None, None, None), "Not in sight", ""),
+        ((JUNE, None, None), "No date at the present pace", "unlikely before 30 Jun 2025"),
+        ((None, None, None), "No date at the present pace", ""),
     ],
 )
 def test_the_likely_date(dates, value, detail):
@@ -34,10 +34,10 @@ def test_the_likely_date(dates, value, detail):
 @pytest.mark.parametrize(
     ("low", "median", "high", "value", "detail"),
     [
-        (123, 1876, 34567, "1,900", "likely 120 to 35,000"),
-        (3, 7, None, "7", "likely 3 or more, with no upper limit"),
+        (123, 1876, 34567, "About 1,900", "likely 120 to 35,000"),
+        (3, 7, None, "About 7", "likely 3 or more, with no upper limit"),
         (540, None, None, "No upper limit", "likely 540 or more"),
-        (0, 0, 0, "0", "very likely none"),
+        (0, 0, 0, "Probably none", "very likely none"),
     ],
 )
 def test_faults_left_have_two_digits_at_most(low, median, high, value, detail):
@@ -53,7 +53,7 @@ def test_dates_are_in_the_projects_own_zone():
 
 def test_the_likely_date_follows_the_verdict_and_the_target_is_not_repeated():
     update = {
-        "headline": "Not ready: too many faults may remain.",
+        "headline": "Not ready: too many bugs may remain.",
         "prospect": "It should be ready around 20 Jul 2025.",
         "cautions": ["Take care."],
         "ready_date": DateRange(low=JUNE, median=JULY, high=None),
@@ -61,9 +61,9 @@ def test_the_likely_date_follows_the_verdict_and_the_target_is_not_repeated():
         "target_chance": 0.6,
     }
     summary = Summary(projects.not_ready().model_copy(update=update))
-    assert summary.explanation == "Too many faults may remain. It should be ready around 20 Jul 2025."
+    assert summary.explanation == "Too many bugs may remain. It should be ready around 20 Jul 2025."
     assert summary.cautions == ["Take care."]
-    assert (summary.figures[1].value, summary.figures[1].detail) == ("60%", "the target is 1 Feb 2026")
+    assert summary.figures[1][:2] == ("Chance to pass by 1 Feb 2026", "60%")
 
 
 def test_too_early_says_at_once_what_is_missing():

@@ -61,7 +61,7 @@ def test_tracker_text_stays_text_in_markdown():
     shown, parts = texts(markdown), [part for parts in inlines(markdown) for part in parts]
     assert HOSTILE[0] in shown[0]
     cells = [cell.partition(" SIM-")[0].removesuffix(" (open)") for cell in shown]
-    assert [cells.count(text) for text in HOSTILE] == [4] * len(HOSTILE)
+    assert [cells.count(text) for text in HOSTILE] == [4, 4, 4, 4, 4, 3]  # as a component, the last is two
     assert {part.type for part in parts} == {"text", "strong_open", "strong_close", "link_open", "link_close"}
     links = [part.attrs["href"] for part in parts if part.type == "link_open"]
     assert links == ["https://example.org/a_%28b%29%7Cc?d=1&copy;", "http://example.org/2"] * 2
@@ -131,19 +131,19 @@ def test_every_form_gives_the_verdict_and_each_criterion(project):
         assert any(result.upper() in line and criterion.goal in line for line in terminal.splitlines())
 
 
-def test_what_was_understood_comes_before_the_figures_in_every_form(tmp_path):
+def test_what_was_understood_is_in_every_form_and_first_for_whoever_ran_it(tmp_path):
     (tmp_path / "tally.csv").write_text("Date,Bugs reported\n2025-03-13,9\n2025-03-14,4\n2025-03-15,5\n")
     result = srgm.assess(srgm.read(tmp_path / "tally.csv"))
-    line = "Read as daily counts: 18 defects in 3 days, from 'Bugs reported'."
+    line = "Read as daily counts: 18 bugs in 3 days, from 'Bugs reported'."
     assert json.loads(result.model_dump_json())["data"]["notes"][0] == line
     for text in (
         printed(report.terminal(result)),
-        "\n".join(texts(report.markdown(result))),
         str(artifact_table(result)),
-        html.unescape(report.project_page(result).partition("</style>")[2]),
         html.unescape(result._repr_html_()),
     ):
-        assert 0 <= text.find(line) < text.find("Faults found")
+        assert 0 <= text.find(line) < text.find("Bugs found")
+    assert line in texts(report.markdown(result))[-1]
+    assert line in html.unescape(report.project_page(result).partition("<h2>The details</h2>")[2])
 
 
 def test_a_failed_run_is_the_first_thing_in_every_form():

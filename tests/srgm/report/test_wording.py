@@ -77,5 +77,5 @@ def test_the_portfolio_begins_with_what_is_down_and_then_what_is_due_soonest():
         "website", "token", "soon", "a late one", "an undated one", "a ready one",
     ]  # fmt: skip
     assert ordered[0].alarm == "Down since 2 Jun 2025, 05:00 UTC."
-    assert ordered[4].obstacle == "Too many faults may remain."
+    assert ordered[4].obstacle == "Too many bugs may remain."
     assert ordered[2].ready_range == "due 5 Jun 2025"

@@ -153,7 +153,7 @@ def test_histories_have_a_budget_and_full_syncs_go_on_where_it_ended(start, fetc
         tracker.flip(number, YESTERYEAR)
     first = fetch(tracker)
     assert list(first.table["reopened"].isna()) == [True, False, False]
-    assert "missing for 1 of 3 defects. A sync spends up to 2 requests" in first.notes[1]
+    assert "missing for 1 of 3 bugs. A sync spends up to 2 requests" in first.notes[1]
     assert fetch(tracker).notes == first.notes
     assert list(fetch(tracker, full=True).table["reopened"]) == [0, 0, 0]
 

@@ -29,7 +29,7 @@ def test_what_shipped_and_what_is_planned_come_with_the_defects(tracker, fetch_b
     assert list(releases) == [*SHIPPED, NEXT]
     assert list(log.table["versions"]) == ["2.1"] * 3
     assert "3 shipped and 1 planned" in releases.notes[0]
-    assert log.notes[1].startswith("3 of 3 defects name the version they were found in")
+    assert log.notes[1].startswith("3 of 3 bugs name the version they were found in")
 
 
 @pytest.mark.slow

@@ -130,7 +130,7 @@ def test_data_without_evidence_is_refused(data, cause):
         (-1, 0.5, "zero or more"),
         (math.nan, 0.5, "zero or more"),
         (timedelta(days=1), 0.5, "must be a number"),
-        ([1, 2], 0.5, "one horizon"),
+        ([1, -2], 0.5, "zero or more"),
         (1, [5, 95], "between 0 and 1"),
     ],
 )

@@ -1,0 +1,70 @@
+"""The columns of a test manager's sheet: the tests planned, run, passed and blocked, and the bugs fixed."""
+
+import numpy as np
+import pandas as pd
+
+from srgm.data import Floats
+from srgm.reading.names import topics
+from srgm.reading.numbers import unit_in
+from srgm.reading.vocabulary import contains
+from srgm.reading.weighing.profile import Column, is_nearly_rising
+
+# "Not passed" is failed, and "Tests planned" is not run.
+_ROLES = ("planned", "failed", "passed", "blocked", "fixed", "run")
+# A plan that never changes is of all the tests, and not of each row's, if it is so many times any row's.
+_OF_ALL = 5
+
+
+def columns_of(columns: list[Column]) -> dict[str, Column]:
+    """By role. The tests run are only an effort, unless there is something to hold them against."""
+    found: dict[str, Column] = {}
+    for column in columns:
+        said = [role for role in _ROLES if contains(column.name, "progress_words", role)]
+        if not said or column.topics & {"rate", "to_do", "severity"} or unit_in(column.name) == "hours":
+            continue
+        is_of_tests = column.topics.isdisjoint({"fault", "faults"})
+        is_other = {"planned": {"passed", "fixed"} & {*said}, "run": "other" in column.topics}.get(said[0])
+        if (is_of_tests or said[0] == "fixed") and not is_other:
+            found.setdefault(said[0], column)
+    return found if found.keys() & {"planned", "passed", "fixed"} else {}
+
+
+def amounts(
+    columns: dict[str, Floats], names: dict[str, str], found: int
+) -> tuple[dict[str, Floats], float | None]:
+    """Each role's amount in each interval, and the tests left if the plan is one number for them all.
+
+    The tests run are given by interval. Any other column may be a running total.
+    """
+    run, left = columns.get("run"), None
+    planned = pd.Series(columns.get("planned", []), dtype=float).dropna()
+    if run is not None and planned.nunique() == 1 and planned.iloc[0] >= max(run.sum(), _OF_ALL * run.max()):
+        left = float(planned.iloc[0] - run.sum())
+        columns = {role: values for role, values in columns.items() if role != "planned"}
+    tests = None if run is None else run.sum()
+    totals = {
+        role: _is_running_total(names[role], values, found if role == "fixed" else tests)
+        for role, values in columns.items()
+        if role in ("planned", "passed", "fixed")
+    }
+    # Too few to tell by their size, these are kept as the passes are.
+    totals |= dict.fromkeys(["failed", "blocked"], totals.get("passed", False))
+    each = {
+        role: np.diff(pd.Series(values).ffill().fillna(0), prepend=0)
+        if totals.get(role)
+        else np.nan_to_num(values)
+        for role, values in columns.items()
+    }
+    if (failed := each.pop("failed", None)) is not None and "passed" in each:
+        each.setdefault("run", each["passed"] + failed)
+    return each, left
+
+
+def _is_running_total(name: str, values: Floats, like: float | None) -> bool:
+    """Unless the heading tells, whichever reading comes nearer in all to what it is held against."""
+    known = values[~np.isnan(values)]
+    if len(known) < 2 or known[-1] <= known[0] or not is_nearly_rising(known).all():
+        return "cumulative" in topics(name)
+    if like is None or "cumulative" in topics(name):
+        return "cumulative" in topics(name) or bool(np.count_nonzero(np.diff(known)) > 4)
+    return bool(like**2 < known[-1] * known.sum())

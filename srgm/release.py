@@ -70,7 +70,7 @@ def assess(
         >>> import srgm
         >>> weeks = srgm.FailureCounts(range(1, 9), [9, 12, 10, 11, 9, 10, 12, 11])
         >>> srgm.assess(weeks, {"max_remaining": 5}, unit="weeks").headline
-        'Not ready: too many faults may remain.'
+        'Not ready: too many bugs may remain.'
     """
     policy = policy if isinstance(policy, Policy) else Policy().overridden(policy)
     options = Options.checked({**settings, "policy": policy})

@@ -74,8 +74,8 @@ def installed(target, environment):
 def test_a_file_is_assessed_from_the_wheel(wheel, tmp_path):
     (tmp_path / "weeks.csv").write_text("Week,Bugs found\n1,9\n2,5\n3,2\n4,1\n")
     command = installed(wheel, tmp_path / "environment"), "assess", "weeks.csv", "--html", "report.html"
-    assert "17 defects in 4 weeks" in run(*command, cwd=tmp_path)
-    assert "17 defects in 4 weeks" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "17 bugs in 4 weeks" in run(*command, cwd=tmp_path)
+    assert "17 bugs in 4 weeks" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_demo_runs_from_a_git_url(checkout, tmp_path):

@@ -25,10 +25,10 @@ source = {{ kind = "redmine", url = "http://127.0.0.1:{port}", project = "search
 CONTRACT = """
 expectations:
   - type: expect_column_values_to_not_be_null
-    description: Nine defects in ten name a component
+    description: Nine bugs in ten name a component
     kwargs: {column: component, mostly: 0.9}
   - type: expect_column_values_to_not_be_in_set
-    description: Every defect has a severity
+    description: Every bug has a severity
     kwargs: {column: severity, value_set: [unknown]}
     meta: {level: batch}
 """
@@ -43,13 +43,15 @@ def write_projects(folder: Path, closed_port: int) -> None:
     (folder / "srgm.toml").write_text(CONFIG.format(port=closed_port))
 
 
-def photograph(url: str) -> None:
+def photograph(url: str, login: str) -> None:
     with chromium.launched() as browser:
         if browser is None:
             raise SystemExit(chromium.MISSING)
         page = browser.new_page(viewport={"width": 1400, "height": 900})
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), lambda route: route.abort())
         page.goto(url)
+        page.locator("input[type=password]").fill(login)
+        page.keyboard.press("Enter")
         page.get_by_text("Level: All").click()
         page.get_by_role("option", name="Error").click()
         page.wait_for_timeout(5000)  # the graph is a canvas, with nothing to wait for
@@ -63,9 +65,10 @@ def main() -> None:
         write_projects(site.folder, unanswered.getsockname()[1])
         serve = [*SRGM, "serve", "--port", site.port, "--reports-port", site.reports_port]
         with site.running(serve, NO_TELEMETRY, until="Serving"):
+            site.sign_in()
             run = site.start("nightly/srgm")["id"]
             wait_for(lambda: site.get(f"/flow_runs/{run}")["state_type"] == "FAILED")
-            photograph(f"{site.url}/v2/runs/flow-run/{run}")
+            photograph(f"{site.url}/v2/runs/flow-run/{run}", site.login)
 
 
 if __name__ == "__main__":

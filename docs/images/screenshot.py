@@ -10,12 +10,6 @@ from tests import chromium
 
 AS_OF = datetime(2026, 6, 1, 2, tzinfo=UTC)
 WIDTH = 1200
-# The answer and its chart alone, so that they fit the README's first screen with the commands.
-CROP = """
-.eyebrow, .understood, .hero .figures, .overview, section > h2 { display: none !important; }
-.masthead { padding-block: 10px 8px !important; }
-.tall .plot { flex-basis: 150px !important; }
-"""
 
 
 def page_html() -> str:
@@ -31,10 +25,7 @@ def main() -> None:
         page = browser.new_page(viewport={"width": WIDTH, "height": 800}, device_scale_factor=1.5)
         page.clock.set_fixed_time(AS_OF + timedelta(hours=6))
         page.set_content(page_html())
-        page.add_style_tag(content=CROP)
-        bottom = page.evaluate(
-            "document.getElementById('chart-after-release').getBoundingClientRect().bottom"
-        )
+        bottom = page.evaluate("document.querySelector('.hero').getBoundingClientRect().bottom")
         clip = {"x": 0, "y": 0, "width": WIDTH, "height": bottom + 12}
         page.screenshot(path=Path(__file__).with_name("report.png"), full_page=True, clip=clip)
 

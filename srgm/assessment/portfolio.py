@@ -126,11 +126,18 @@ def _to_come(assessment: Assessment) -> tuple[str, str, float | None]:
         return f"About {bugs} {window}", f"likely {after.low:,} to {after.high:,}", after.median
     _, value, detail = remaining_figure(assessment)
     if (left := assessment.remaining.median) is not None:
-        return f"About {words.plural(rounded(left), 'bug')} to find", detail, left
+        return f"{_about(left)} to find", detail, left
     if further := assessment.further_testing:
-        bugs = words.plural(rounded(further.median), "bug")
-        return f"About {bugs} from {further.again}", likely(further.low, further.high), further.median
+        return (
+            f"{_about(further.median)} from {further.again}",
+            likely(further.low, further.high),
+            further.median,
+        )
     return value, detail, None
+
+
+def _about(bugs: float) -> str:
+    return f"About {words.plural(rounded(bugs), 'bug')}" if bugs else "Probably no bugs"
 
 
 def _ready_at(assessment: Assessment) -> float | None:

@@ -242,7 +242,7 @@ def _testing_figures(assessment: Assessment) -> Iterator[Figure]:
     clock, effort, forecast = assessment.clock, assessment.effort, assessment.forecast
     further = None if assessment.data.kind == "defect_log" else assessment.further_testing
     yield ready_figure(assessment)
-    sure = f"meeting the goal is not enough: it must be {words.percent(assessment.confidence)} sure"
+    sure = f"by then it must be {words.percent(assessment.confidence)} sure"
     if assessment.target_date is not None and assessment.target_chance is not None:
         yield chance_figure(
             f"Chance to pass by {clock.day(assessment.target_date)}",

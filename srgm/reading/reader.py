@@ -60,7 +60,7 @@ def read(
         >>> import srgm
         >>> counts = srgm.read(pd.DataFrame({"Week": [1, 2, 3, 4], "Bugs found": [9, 5, 2, 1]}))
         >>> print(counts.notes[0])
-        Read as weekly counts: 17 defects in 4 weeks, from 'Bugs found'.
+        Read as weekly counts: 17 bugs in 4 weeks, from 'Bugs found'.
     """
     zone(timezone)
     given = {"sheet": sheet, "date_order": date_order, "layout": layout, "encoding": encoding}

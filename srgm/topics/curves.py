@@ -117,13 +117,13 @@ class CurvesTopic(CostTopic, EffortTopic):
             "The growth curves",
             _comparison(self, curves),
             _table(self, curves, shown),
-            *_over_time(self, shown),
-            None if shown[-1] is curves.named else _cost_chart(self, shown[-1]),
             is_open=bool(self.model),
             fold="papers",
             note="" if self.model else _ONE_CURVE,
             findings=[_finding(self, curves.named)] if curves.named else [],
         )
+        costs = None if shown[-1] is curves.named else _cost_chart(self, shown[-1])
+        yield Section("The curves over time", *_over_time(self, shown), costs, fold="papers")
 
 
 def _curves(inputs: AssessmentInputs, horizons: Floats) -> Curves | None:

@@ -162,10 +162,15 @@ def _to_fix(bugs: OpenBugs) -> Iterator[NextStep]:
             other = f"Or {'export the closing dates, or ' * (limit.basis == 'no_dates')}{_OWN_LIMIT}"
         yield NextStep.about("fix", joined(text, _pace(log, rows, excess), other), rows, log)
     rows, noun = rest[rest["severity"].isin(SERIOUS)], f"{'other ' * bool(bugs.over)}serious open bug"
+    whose = ""
     if rows.empty and not bugs.over:
-        rows, noun = rest[~rest["is_carried"]], "open bug"
+        rows, noun, whose = (
+            rest[~rest["is_carried"]],
+            "open bug",
+            " of its own" * bool(rest["is_carried"].any()),
+        )
     if len(rows):
-        text = f"Fix or accept {_the(rows, noun)}, which no limit stops."
+        text = f"Fix or accept {_the(rows, noun)}{whose}, which no limit stops."
         yield NextStep.about(
             "review", joined(text, "" if bugs.over else _pace(log, rows, len(rows))), rows, log
         )

@@ -145,7 +145,7 @@ def test_every_failed_rule_is_named_with_its_rows_and_those_that_stop_the_batch_
         "needs a column 'team'",
         '"URL" does not hold for 20 rows (such as B0, B1, B2, B3, B4).',
         "shrank from 99 rows to 20",
-        '"No defect was closed before it was opened" does not hold for 1 row (B0). Such rows are set aside.',
+        '"No bug was closed before it was opened" does not hold for 1 row (B0). Such rows are set aside.',
     ]
     assert sorted(parts, key=str(caught.value).index) == parts
     assert "rows are bad" not in str(caught.value)

@@ -47,7 +47,7 @@ def test_the_run_publishes_what_assess_gives_also_with_a_row_dated_2062(tmp_path
     broken = [
         (check["rule"], check["bad_rows"]) for check in published["run"]["contracts"] if not check["passed"]
     ]
-    assert broken == [("No defect was opened in the future", 1)]
+    assert broken == [("No bug was opened in the future", 1)]
     assert json.loads(report.json_text(latest_assessment(tmp_path / "data", "pay"))) == published
 
 

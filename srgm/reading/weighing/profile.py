@@ -216,7 +216,9 @@ class TableProfile:
         others = [
             it
             for it in self.columns
-            if clock.is_dated or key(it.name) in self.options.named
+            if clock.is_dated
+            or key(it.name) in self.options.named
+            or contains(it.name, "progress_words", "team")
             if it.is_text and it.repeats and not any(map(_names_a_count, set(it.texts)))
             if len(set(zip(clock.cells, it.cells, strict=True))) == self.rows
         ]

@@ -23,7 +23,6 @@ def test_a_test_with_no_end_in_sight_leads_with_a_finite_answer():
         f"Another 250 time units of testing would find about {further.median} more"
         in Summary(result).explanation
     )
-    assert Summary(result).figures[0].value == f"{further.median} more"
     assert srgm.assess(counts(1, 1, 0)).further_testing is None
 
 

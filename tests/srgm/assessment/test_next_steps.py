@@ -133,8 +133,10 @@ def test_the_verdict_speaks_for_the_stage(ahead, labels):
     ]
     assert all(labels[1].lower() in form.lower() for form in forms(bad))
     if ahead < 0:
-        assert "consider a patch" in bad.headline
-        assert not any(re.search("not ready|in sight", form.split("<body")[-1], re.I) for form in forms(bad))
+        assert bad.headline == "Consider a patch: too many bugs are open."
+        assert not any(
+            re.search("not ready|present pace", form.split("<body")[-1], re.I) for form in forms(bad)
+        )
     if ahead == 14:
         assert all("With 14 days to go, 1.11 has had" in form for form in forms(good))
 
@@ -247,7 +249,7 @@ def test_doing_what_the_steps_say_makes_it_ready(bugs):
         (
             "apache-zookeeper",
             "3.4.10",
-            ["At risk", "At risk", "Not ready", "Going worse than usual"],
+            ["At risk", "At risk", "Not ready", "Consider a patch"],
             "ZOOKEEPER-2550",
         ),
     ],

@@ -130,11 +130,11 @@ def groups_of(tmp_path, table, by):
 def test_a_table_is_split_by_a_column_that_joins_its_groups_and_with_numbered_weeks(tmp_path):
     sheet = by_team().dropna().assign(Site=lambda it: np.where(it["Team"] == "Mobile", "Oslo", "Pune"))
     numbered = sheet.assign(Date=sheet["Date"].rank(method="dense").astype(int)).rename(
-        columns={"Date": "Day"}
+        columns={"Date": "Day", "Team": "Lab"}
     )
-    for table, by in ((sheet, "Site"), (numbered, "Team")):
+    for table, by in ((sheet, "Site"), (numbered, "Lab")):
         found = {name: group["found"] for name, group in groups_of(tmp_path, table, by).items()}
-        assert found == sheet.groupby(by)["Found"].sum().to_dict()
+        assert found == table.groupby(by)["Found"].sum().to_dict()
 
 
 def log_with_squads():

@@ -161,9 +161,9 @@ def test_a_long_table_shows_its_first_rows_until_asked(visit):
     page = visit(report.project_page(projects.shipping()))
     page.get_by_text("The textbook models").click()
     card = page.locator(".columns > .card", has_text="Each model is fitted")
-    assert card.locator("tbody tr:visible").count() == 12
+    assert card.locator("tbody tr:visible").count() == 15
     card.locator("summary").click()
-    assert card.locator("tbody tr:visible").count() == len(projects.shipping().models) > 12
+    assert card.locator("tbody tr:visible").count() == len(projects.shipping().models) > 15
 
 
 def test_values_show_on_hover_and_by_keyboard(visit):

@@ -1,5 +1,6 @@
 """The defect table: its columns, and the rules that set a bad row aside."""
 
+import unicodedata
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Literal, get_args
@@ -140,7 +141,14 @@ def of_severities(rows: pd.DataFrame, severities: Sequence[str]) -> pd.Series:
 
 def spelling(value: str) -> str:
     """The form in which values are compared."""
-    return value.strip().casefold()
+    return unicodedata.normalize("NFKC", value).strip().casefold()
+
+
+def spelt_alike(names: pd.Series) -> pd.Series:
+    """Each name in the commonest of its spellings."""
+    distinct = [str(name) for name in names.value_counts().index]
+    commonest = {spelling(name): name for name in reversed(distinct)}
+    return names.replace({it: commonest[spelling(it)] for it in distinct if commonest[spelling(it)] != it})
 
 
 def column_values(rows: pd.DataFrame, column: str, setting: str) -> pd.Series:

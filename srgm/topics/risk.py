@@ -12,7 +12,7 @@ from srgm.cards.charts import Chart, Layer, places
 from srgm.cards.panels import MOST_ROWS, Cell, Panel, Table, estimate_cell
 from srgm.cards.phrases import ClockWords, capitalised, place
 from srgm.data import Data, DefectLog, FailureCounts, Floats
-from srgm.data.table import LIST_SEPARATOR, SEVERITIES, days_since
+from srgm.data.table import LIST_SEPARATOR, SEVERITIES, days_since, spelt_alike
 from srgm.judging.criteria import Decision
 from srgm.judging.inputs import AssessmentInputs
 from srgm.judging.open_bugs import open_bugs, worst_first
@@ -152,7 +152,7 @@ def parts_of(
     log, bugs, source = inputs.clock.log, open_bugs(inputs), inputs.source
     assert log is not None and bugs is not None and isinstance(source, DefectLog)
     cells = source.table[column][log.counted.index.union(bugs.rows.index)]
-    names = cells.astype("str").str.split(LIST_SEPARATOR).explode().fillna("(none)")
+    names = spelt_alike(cells.astype("str").str.split(LIST_SEPARATOR).explode().fillna("(none)"))
     largest = names.value_counts().index[:most]
     indices = names.where(names.isin(largest), "(others)").pipe(lambda it: it.groupby(it).groups)
     for name in filter(indices.__contains__, [*largest, "(others)"]):

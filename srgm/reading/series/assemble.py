@@ -7,6 +7,7 @@ import numpy as np
 
 from srgm.data import FailureCounts, FailureTimes, Floats, Series, calendar_of
 from srgm.data.series import Plan
+from srgm.data.table import spelt_alike
 from srgm.errors import InputError
 from srgm.reading.options import LAYOUT, column_option
 from srgm.reading.periods import places, unwrapped
@@ -92,6 +93,7 @@ def _by_group(grid: Grid, timezone: str) -> FailureCounts:
     profile, cells, index = grid.profile, grid.cells, grid.values
     assert profile.clock and profile.groups
     time, column = profile.clock.index, profile.groups.index
+    cells[column] = spelt_alike(cells[column])
     is_component = "component" in profile.options.columns or profile.groups.fields.keys().isdisjoint(_RATINGS)
     noun = "component" if is_component else "group"
     if cells[column].nunique() > _MOST_COMPONENTS:

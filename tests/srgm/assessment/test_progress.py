@@ -109,7 +109,8 @@ def test_any_short_sheet_adds_up(rows):
 
 def test_the_days_to_come_are_the_plan_and_are_not_yet_behind():
     sheet = by_team()
-    past, assessment = sheet.dropna(), srgm.assess(srgm.read(sheet), by="team")
+    typed = sheet.assign(Team=["PAYMENTS", *sheet["Team"][1:]])
+    past, assessment = sheet.dropna(), srgm.assess(srgm.read(typed), by="team")
     assert assessment.progress.behind == (past["Planned"] - past["Run"]).sum()
     assert assessment.effort.plan.effort == 11 * 80
     for group in assessment.breakdown.groups:

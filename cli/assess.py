@@ -18,31 +18,33 @@ from prefect_srgm.cli.console import (
     print_json,
     write_file,
 )
-from prefect_srgm.cli.flags import POLICY, SCOPE, pairs
+from prefect_srgm.cli.flags import ANY, OUTAGES, OUTPUT, TEST, pairs
 from srgm import report
 from srgm.errors import InputError
 from srgm.judging.scope import watched
 from srgm.options import Options
 
+_OUTPUT = Parameter(group=OUTPUT)
+
 
 def assess(
     *files: flags.Files,
-    json: JsonFlag = False,
-    html: Annotated[Path | None, output_flag("Also write the report as a web page.", ".html", ".htm")] = None,
+    json: Annotated[JsonFlag, _OUTPUT] = False,
+    html: Annotated[Path | None, output_flag("The report, as a web page.", ".html", ".htm"), _OUTPUT] = None,
     xlsx: Annotated[
-        Path | None, output_flag("Also write the answer and its tables as a workbook.", ".xlsx")
+        Path | None, output_flag("The answer and its tables, as a workbook.", ".xlsx"), _OUTPUT
     ] = None,
-    charts: Annotated[Path | None, Parameter(metavar="FOLDER")] = None,
-    markdown: MarkdownFlag = None,
-    as_of: AsOfFlag = None,
+    charts: Annotated[Path | None, Parameter(metavar="FOLDER"), _OUTPUT] = None,
+    markdown: Annotated[MarkdownFlag, _OUTPUT] = None,
+    as_of: Annotated[AsOfFlag, Parameter(group=ANY)] = None,
     releases: flags.ReleasesFlag = None,
-    outages: Annotated[str | None, Parameter(group=SCOPE, metavar="PATH")] = None,
+    outages: Annotated[str | None, Parameter(group=OUTAGES, metavar="PATH")] = None,
     options: flags.OptionFlags = flags.NOT_GIVEN,
     limits: flags.PolicyFlags = flags.NOT_GIVEN,
-    reliability: Annotated[float | None, Parameter(group=POLICY, metavar="CHANCE")] = None,
-    availability: Annotated[str | None, Parameter(group=POLICY, metavar="SHARE")] = None,
-    over: Annotated[str | None, Parameter(group=POLICY, metavar="SPAN")] = None,
-    policy: Annotated[list[str] | None, Parameter(group=POLICY, metavar="SETTING")] = None,
+    reliability: Annotated[float | None, Parameter(group=TEST, metavar="CHANCE")] = None,
+    availability: Annotated[str | None, Parameter(group=OUTAGES, metavar="SHARE")] = None,
+    over: Annotated[str | None, Parameter(group=(TEST, OUTAGES), metavar="SPAN")] = None,
+    policy: Annotated[list[str] | None, Parameter(group=ANY, metavar="SETTING")] = None,
     timezone: flags.TimezoneFlag = "UTC",
     reading: flags.ReadFlags = flags.NOT_GIVEN,
     rules: flags.RuleFlags = flags.NOT_GIVEN,
@@ -51,6 +53,8 @@ def assess(
 
     The bugs that will follow a release, from your tracker's export:
       srgm assess bugs.csv --releases releases.csv
+    Whether this week is unusual, for a product with no releases:
+      srgm assess bugs.csv --failure-rate usual
     What more testing would find, from a daily table or a failure series:
       srgm assess days.csv
     Next month's downtime, from an outage log:
@@ -60,7 +64,7 @@ def assess(
 
     Args:
         files: An export, a series or an outage log. Several make one log.
-        charts: Also write a PNG file of each chart. Needs the plot extra.
+        charts: A PNG file of each chart. Needs the plot extra.
         outages: An outage log, to judge availability beside the bugs.
         reliability: Ask for this chance of no failure within --over.
         availability: Ask for this uptime, such as 99.9%, over 30 days or --over.

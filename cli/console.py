@@ -43,7 +43,7 @@ def output_flag(summary: str, *suffixes: str) -> Parameter:
     return Parameter(help=summary, validator=check)
 
 
-MarkdownFlag = Annotated[Path | None, output_flag("Also write a Markdown summary.", ".md")]
+MarkdownFlag = Annotated[Path | None, output_flag("Write a Markdown summary.", ".md")]
 
 
 class ServerError(RuntimeError):

@@ -13,7 +13,27 @@ from srgm.policy import Policy
 from srgm.reading.options import ReadOptions, Rules
 from srgm.settings import Settings
 
-SCOPE, POLICY, READING = map(Group.create_ordered, ("What to assess", "Policy", "Reading the file"))
+# The help's groups, by what the user has. A setting that is not listed goes in its model's own group.
+OUTPUT, ANY, RELEASES, EXPORT, TEST, OUTAGES, CURVE, MISREAD = map(
+    Group.create_ordered,
+    (
+        "What to write",
+        "With any data",
+        "With a tracker's export and a list of releases",
+        "With a tracker's export",
+        "With a test phase: a table, a series or one version's bugs",
+        "With an outage log",
+        "With a prescribed curve",
+        "With a file that is misread or refused",
+    ),
+)
+_GROUPS = {
+    **dict.fromkeys(["max_after_release", "after_release"], RELEASES),
+    **dict.fromkeys(["version", "max_open", "severities", "failure_rate", "fix_chance"], EXPORT),
+    **dict.fromkeys(["max_remaining", "horizon", "target_date", "plan", "budget", "unit"], TEST),
+    **dict.fromkeys(["monitor", "result_map"], OUTAGES),
+    **dict.fromkeys(["model", "method", "filter_delays"], CURVE),
+}
 
 NOT_GIVEN: Any = {}
 
@@ -30,6 +50,7 @@ _VALUES = {
 }
 # Where a setting's own description speaks of TOML's lists and tables.
 _HELP = {
+    "failure_rate": "With no releases: ask for no more bugs this week than is usual.",
     "columns": 'Name a column, as in opened_at="Found on".',
     "bug_types": "A type or label that marks a bug, or '*' for all.",
     "severity_map": "Put one of the tracker's severities on the common scale, as in P0=blocker.",
@@ -50,7 +71,7 @@ def flags_of(model: type[Settings], group: Group, *only: str) -> Any:
         singular = re.sub("ies$", "y", name).removesuffix("s") if is_repeatable else name
         parameter = Parameter(
             name=f"--{singular.replace('_', '-')}",
-            group=group,
+            group=_GROUPS.get(name, group),
             metavar=_VALUES.get(name, "NUMBER" if kind in (int, float) else "NAME"),
             help=" ".join(_HELP.get(name, field.description or "").split()) + " Repeatable." * is_repeatable,
         )
@@ -59,22 +80,22 @@ def flags_of(model: type[Settings], group: Group, *only: str) -> Any:
     return Annotated[TypedDict(model.__name__, flags, total=False), Parameter(name="*")]  # type: ignore[operator]
 
 
-OptionFlags: Any = flags_of(Options, SCOPE)
-ScopeFlags: Any = flags_of(Options, SCOPE, "version", "start", "monitor")
-PolicyFlags: Any = flags_of(Policy, POLICY)
-ReadFlags: Any = flags_of(ReadOptions, READING)
-RuleFlags: Any = flags_of(Rules, READING)
+OptionFlags: Any = flags_of(Options, ANY)
+ScopeFlags: Any = flags_of(Options, ANY, "version", "start", "monitor")
+PolicyFlags: Any = flags_of(Policy, ANY)
+ReadFlags: Any = flags_of(ReadOptions, MISREAD)
+RuleFlags: Any = flags_of(Rules, MISREAD)
 Files = Annotated[Argument, Parameter(name="FILE", required=True)]
 ReleasesFlag = Annotated[
     str | None,
     Parameter(
-        group=SCOPE,
+        group=RELEASES,
         metavar="PATH",
         help="The product's releases: a table of version and shipped_at, or a git folder.",
     ),
 ]
 TimezoneFlag = Annotated[
-    str, Parameter(group=READING, metavar="ZONE", help="The zone of times that name none.")
+    str, Parameter(group=MISREAD, metavar="ZONE", help="The zone of times that name none.")
 ]
 
 

@@ -109,7 +109,7 @@ class Policy(Settings):
     confidence: Chance = 0.8
     """How sure each criterion must be; 0.8 by default."""
     max_remaining: NonNegativeInt | str | None = "10%"
-    """Faults not yet found: a count, a share of all faults, or off. By default 10%, or off with releases."""
+    """Bugs not yet found: a count, a share of all bugs, or off. By default 10%, or off with releases."""
     max_open: dict[Severity | Literal["total"], NonNegativeInt | Literal["off"]] = {"blocker": 0}
     """The release's open bugs allowed of a severity: a count, or off. By default no blocker, and no more
     criticals than you have shipped with."""
@@ -121,7 +121,7 @@ class Policy(Settings):
     availability: Target | None = None
     """The share of a period for which the service must be up."""
     severities: list[Severity] | None = Field(default=None, min_length=1)
-    """Count only faults of these severities."""
+    """Count only bugs of these severities."""
     costs: Costs | None = None
     """What fixes and testing cost, for the cheapest release date."""
     demonstration: DemonstrationPlan | None = None
@@ -131,7 +131,7 @@ class Policy(Settings):
     after_release: Span = "90d"
     """The window in which those bugs count; 90d by default."""
     horizon: Span | None = None
-    """Count only the remaining faults that so much more testing or use would find, such as 90d."""
+    """Count only the remaining bugs that so much more testing or use would find, such as 90d."""
     model: str | None = None
     """Rest the figures and the verdict on this curve, such as gompertz, not on the calibrated forecast."""
     method: Literal["likelihood", "regression"] = "likelihood"

@@ -168,6 +168,9 @@ class AssessmentInputs:
     def chart_horizons(self, wait: float) -> Floats:
         """The future to draw: far enough for the target and for a likely date so far off, within reason."""
         period, duration = self.clock.period, self.clock.duration
+        if self.is_continuous and not self.named:
+            # New features decide what comes later, and no forecast of that has been tested.
+            return np.linspace(0, 3 * period, 25)
         wanted = 1.15 * max(wait if math.isfinite(wait) else 0, self.target or 0)
         furthest = (4 if self.named else 2) * duration
         return np.linspace(0, min(max(wanted, duration / 3, period), max(furthest, 3 * period)), 25)

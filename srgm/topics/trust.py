@@ -61,6 +61,11 @@ class TrustTopic(ShipDayTopic):
 
 @once
 def track_record(inputs: AssessmentInputs) -> TrackRecord | None:
+    """A ship day has its releases' record, and needs this only if a criterion rests on its testing."""
+    policy = inputs.policy
+    asks_of_testing = policy.max_remaining is not None or policy.reliability or policy.failure_rate
+    if inputs.forecast is None or (inputs.shipping and not asks_of_testing):
+        return None
     forecasts = [
         PastForecast(
             made_at=inputs.clock.moment(past.made_at),
@@ -69,7 +74,7 @@ def track_record(inputs: AssessmentInputs) -> TrackRecord | None:
             actual=past.actual,
             inside=past.low <= past.actual <= past.high,
         )
-        for past in (forecasting.track_record(inputs.data) if inputs.forecast else [])
+        for past in forecasting.track_record(inputs.data)
     ]
     inside = sum(past.inside for past in forecasts)
     summary = f"Of the last {len(forecasts)} forecasts, {inside} ended inside their range."

@@ -35,10 +35,8 @@ nav:
       - papers.md
   - Check the figures:
       - accuracy/index.md
-      - accuracy/data.md
       - accuracy/releases.md
       - accuracy/forecasts.md
-      - accuracy/downtime.md
       - speed.md
   - Reference:
       - files.md
@@ -47,5 +45,4 @@ nav:
       - flows.md
       - api.md
       - formats.md
-      - architecture.md
       - comparison.md

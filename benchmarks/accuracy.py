@@ -97,7 +97,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except OSError as error:
         parser.error(f"Cannot read {error.filename}: {error.strerror}.")
     if not datasets:
-        parser.error(f"{path} holds no data that can be read. docs/accuracy/data.md describes the folder.")
+        parser.error(f"{path} holds no data that can be read. benchmarks/README.md describes the folder.")
     cases = outcomes(datasets, _warn)
     if cases.empty:
         parser.error(f"No file in {path} has a past to replay.")

@@ -115,7 +115,7 @@ def run(*words, cwd=None):
 
 def test_no_example_is_in_a_language_that_goes_untested():
     used = {name for page in PAGES for name in re.findall(r"^```(\w+)$", page.read_text("utf-8"), re.M)}
-    assert used <= {"sh", "python", "toml", "yaml", "ini", "csv", "text"}
+    assert used <= {"sh", "python", "toml", "yaml", "ini", "csv", "text", "console"}
 
 
 @pytest.mark.parametrize(
@@ -166,6 +166,27 @@ def test_python_examples_run(page, folder, request):
     run(sys.executable, "-c", code)
 
 
+@pytest.mark.parametrize("text", every("console"))
+def test_a_command_prints_what_its_guide_shows(text, folder, request):
+    command, shown = text.split("\n", 1)
+    if ADDRESS in command:
+        command = command.replace(ADDRESS, request.getfixturevalue("tracker"))
+    if " gate " in command:
+        Workspace(folder, CONFIG).run("payments")
+    done = srgm_command(*shlex.split(command.removeprefix("$ srgm ")))
+    printed = " ".join(re.sub("[│╭╮╰╯─]", " ", done.out).split())
+    assert re.search(".*".join(re.escape(" ".join(part.split())) for part in shown.split("…")), printed), done
+
+
+def test_the_links_outside_the_manual_lead_somewhere():
+    for page in (*ROOT.glob("*.md"), *ROOT.glob("srgm/*/README.md"), ROOT / "benchmarks/README.md"):
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), (page, path)
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w -]", "", it).lower().replace(" ", "-") for it in titles], page
+
+
 @pytest.mark.parametrize("text", every("toml"))
 def test_configurations_load(text, tmp_path):
     (tmp_path / "srgm.toml").write_text(text if "[projects." in text else text + CONFIG, encoding="utf-8")
@@ -191,4 +212,4 @@ def test_the_example_contract_is_checked(folder):
     space.config.write_text(CONFIG + 'contracts = ["payments.yaml"]')
     assert space.run("payments").outcome.failure is None
     rules = [check["rule"] for check in space.published("payments")["run"]["contracts"]]
-    assert {"No defect is filed under the sandbox", "Nine defects in ten name a component"} <= set(rules)
+    assert {"No bug is filed under the sandbox", "Nine bugs in ten name a component"} <= set(rules)

@@ -47,6 +47,6 @@ def _of_the_budget(budget: Budget) -> Iterator[str]:
     elif spent is not None:
         yield f"Keep within the {duration(budget.hours - spent)} left of the budget of {whole} for {period}."
     if (expected := budget.expected_hours) and (expected.median or 0) > budget.hours:
-        yield f"Cut downtime from the {duration(expected.median)} to expect to {whole}, or lower the target."
+        yield f"Expect {duration(expected.median)} down next: cut that to {whole}, or lower the target."
     elif spent is None:
         yield f"Keep within the budget of {whole} for {period}."

@@ -264,8 +264,8 @@ def test_real_releases_at_four_dates(reference_data, product, version, labels, b
 
 
 @pytest.mark.slow
-def test_the_guide_shows_what_the_terminal_does(reference_data):
-    shown = re.search(r"```text\n(.*?)```", (ROOT / "docs/releases.md").read_text("utf-8"), re.DOTALL)[1]
+def test_the_readme_shows_what_the_terminal_does(reference_data):
+    shown = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
     bugs, releases = (str(reference_data / f"releases/apache-zookeeper{it}.csv") for it in ("", ".releases"))
     done = srgm_command(
         "assess", bugs, "--releases", releases, "--version", "3.4.10", "--as-of", "2017-03-16"

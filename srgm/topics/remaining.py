@@ -21,7 +21,7 @@ from srgm.topics.trust import track_record
 from srgm.values import Estimate, finite
 
 _BESIDE_THE_NOUN = re.compile(
-    r"\b(cumulative|cum|total|to date|so far|number of|no\.? of|run|executed|spent)\b|\(.*\)|[_%#]",
+    r"\b(cumulative|cum|total|to date|so far|number of|no\.? of|run|executed|actual|spent)\b|\(.*\)|[%#]",
     re.IGNORECASE,
 )
 
@@ -85,7 +85,7 @@ def effort_unit(name: str | None) -> str:
     """What an amount of effort is counted in: "tests" for a column headed "Tests run"."""
     if name is None:
         return "average intervals of work"
-    noun = " ".join(_BESIDE_THE_NOUN.sub(" ", name).split()) or "tests"
+    noun = " ".join(_BESIDE_THE_NOUN.sub(" ", name.replace("_", " ")).split()) or "tests"
     noun = " ".join(word if word.isupper() else word.lower() for word in noun.split())
     return noun if noun.endswith("s") else f"units of {noun}"
 

@@ -8,6 +8,7 @@ import math
 import re
 import sys
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
@@ -161,8 +162,8 @@ def months_in(language: str) -> dict[str, int]:
         spellings = default_loader.get_locale(language).info
         names = {max(words(name), key=len): names[month] for month in names for name in spellings[month]}
     starts = {(name[:end], number) for name, number in names.items() for end in range(3, len(name))}
-    shared = [start for start, _ in starts]
-    short = {start: number for start, number in starts if shared.count(start) == 1}
+    shared = Counter(start for start, _ in starts)
+    short = {start: number for start, number in starts if shared[start] == 1}
     return ({} if language == "en" else months_in("en")) | short | names
 
 

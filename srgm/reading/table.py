@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 import pandas as pd
@@ -47,7 +47,8 @@ class Table:
             limits.check(end - 1, limits.ROWS, "rows")
             limits.check((end - first_row) * width, limits.CELLS, "cells")
             self.overlong += [number for number, row in enumerate(batch, start) if filled(row[width:])]
-            columns = {at: [cell_at(row, at) or None for row in batch] for at in range(width)}
+            headed = enumerate(islice(zip_longest(header, *batch, fillvalue=""), width))
+            columns = {at: [cell.strip() or None for cell in cells] for at, (_, *cells) in headed}
             parts.append(pd.DataFrame(columns, range(start, end), dtype="str"))
         self.cells = pd.concat(parts)
         self.nothing = pd.Series(None, self.cells.index, "str")  # Stands for any column that it lacks.

@@ -300,10 +300,11 @@ class TableProfile:
 
     def _as_clock(self, column: Column) -> tuple[bool, ...] | None:
         """How poor a clock the column is, or None if it is none."""
-        if column.role in ("gaps", *FAULT_ROLES, "length", "effort") and not column.is_dated:
-            return None
         names_period = bool(column.topics & PERIODS) and "faults" not in column.topics
         is_said = column.role in ("time", "times") or names_period
+        is_amount = column.role in ("gaps", *FAULT_ROLES, "length", "effort") and not column.is_dated
+        if is_amount or (column.is_sparse and not is_said):
+            return None
         is_dated = column.is_dated or column.names_its_years
         is_unnamed = column.role is None and not column.topics - {"severity"} and not column.is_id
         if column.is_numeric:
@@ -312,7 +313,7 @@ class TableProfile:
             is_plain = is_unnamed and column.is_ordered and (is_first or is_even)
         else:
             is_plain = is_unnamed and not is_dated and direction(places(column.texts[:200])) != 0
-        if not is_said and (column.is_sparse or not (is_dated or is_plain or column.role == "number")):
+        if not (is_said or is_dated or is_plain or column.role == "number"):
             return None
         return (
             not column.texts,

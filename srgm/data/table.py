@@ -108,19 +108,23 @@ def screen(table: pd.DataFrame) -> pd.DataFrame:
     """
     horizon = latest_credible_time()
     defect = ~table["excluded_as"].isin(NOT_DEFECTS)
-    # Sorting takes far less memory than the hash table of `duplicated`.
-    ids = table["id"][defect].sort_values(kind="stable")
     rules = {
         NO_OPENING_TIME: table["opened_at"].isna(),
         OPENED_IN_FUTURE: table["opened_at"] > horizon,
         "closed in the future": table["closed_at"] > horizon,
         "closed before it was opened": table["closed_at"] < table["opened_at"],
-        REPEATED_ID: (ids == ids.shift()).reindex(table.index, fill_value=False),
+        REPEATED_ID: is_repeat(table["id"][defect]).reindex(table.index, fill_value=False),
     }
     reasons = table["quarantine"]
     for reason, broken in rules.items():
         reasons = reasons.mask(broken & defect & reasons.isna(), reason)
     return table.assign(quarantine=reasons)
+
+
+def is_repeat(ids: pd.Series) -> pd.Series:
+    """Which repeat an earlier one. Sorting takes far less memory than the hash table of `duplicated`."""
+    ids = ids.dropna().sort_values(kind="stable")
+    return ids == ids.shift()
 
 
 def days_since(times: pd.Series, origin: datetime) -> Floats:

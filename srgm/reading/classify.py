@@ -49,13 +49,10 @@ def title_tags(rows: pd.DataFrame) -> pd.Series:
 def type_of(text: str) -> str | None:
     """What a type or label marks: "bug", "other", "pull_request", "generic", "kind" or nothing known."""
     known = meaning("types", text) or meaning("types", _without_prefix(text, "type_prefix"))
-    if known in ("bug", "bug_word"):
-        return "bug"
-    if known is not None and known != "negation":
-        return known
-    if contains(text, "types", "bug_word") and not contains(text, "types", "negation"):
-        return "bug"
-    return None
+    if known not in (None, "negation"):
+        return "bug" if known == "bug_word" else known
+    is_bug = contains(text, "types", "bug_word") and not contains(text, "types", "negation")
+    return "bug" if is_bug else None
 
 
 @lru_cache(maxsize=4096)
@@ -71,20 +68,17 @@ def severity_of(text: str) -> str | None:
     """The severity of "Major", "severity::2", "2 - High" or "High (P1)". A word outranks a number."""
     if text.startswith(ID_MARK) and text[1:].isdecimal():
         return None
-    if found := meaning("severities", text) or meaning(
-        "severities", _without_prefix(text, "severity_prefix")
-    ):
+    bare = _without_prefix(text, "severity_prefix")
+    if found := meaning("severities", text) or meaning("severities", bare):
         return found
     said = [(word, clause) for clause in map(words, re.split(r"[,;:/()]|\s[-–]\s", text)) for word in clause]
     for word, clause in sorted(said[:4], key=lambda entry: not entry[0].isalpha()):
         if found := meaning("severities", word):
-            before, after = clause[: clause.index(word)], clause[clause.index(word) :]
-            if terms("types", "negation").isdisjoint(before) and terms("values", "not_after").isdisjoint(
-                after
-            ):
-                return found
-            # "Not critical" is major at the worst. "Not minor" could be anything.
-            return "major" if found in SERIOUS else None
+            before, after = set(clause[: clause.index(word)]), set(clause[clause.index(word) :])
+            if before & terms("types", "negation") or after & terms("values", "not_after"):
+                # "Not critical" is major at the worst. "Not minor" could be anything.
+                return "major" if found in SERIOUS else None
+            return found
     return None
 
 
@@ -149,10 +143,8 @@ def _severities(rows: pd.DataFrame, rules: Rules) -> dict[str, pd.Series]:
 
 def _is_severity_label(label: str) -> bool:
     """Most labels are about something else, so "text" or "2" needs a prefix to be a severity."""
-    if _without_prefix(label, "severity_prefix") != label or contains(label, "columns", "priority"):
-        return severity_of(label) is not None
-    first = "".join(words(label)[:1])
-    if re.fullmatch(r"(p|s|sev)\d", first):
+    is_said = _without_prefix(label, "severity_prefix") != label or contains(label, "columns", "priority")
+    if is_said or re.fullmatch(r"(p|s|sev)\d", "".join(words(label)[:1])):
         return severity_of(label) is not None
     # "release-blocker" and "blocks 2.1" are about the release; "ad-blocker" and "blocking" are not.
     parts = {word for word in words(label) if not re.fullmatch(r"v?\d+", word)}

@@ -27,6 +27,7 @@ ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
 _EPOCH, _HOUR, _DAY = datetime(1970, 1, 1), 3600, 86400
 _ENGLISH = "january february march april may june july august september october november december"
+_MONTH_NAMES = dict(enumerate(_ENGLISH.split(), 1))
 # The likeliest first.
 _LANGUAGES = """en de fr es pt it nl pl ru zh uk cs sk sv da nb fi tr hu ro el bg ca id hr sl sr sr-Latn et lv
 lt is he ar"""
@@ -37,6 +38,7 @@ _ZONES = {
     "nzdt": 13, "brt": -3, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
 }  # fmt: skip
 _CLOCK = re.compile(r"(?<!\d)(\d\d?):([0-5]\d)(?::(\d\d)(?:[.,:](\d+))?)?")
+_NOT_MIDNIGHT = re.compile(r"(?<![\d:+-])(?!0?0:00|12:00(?::00)? ?[Aa])\d\d?:\d\d|^\d{9,}|^\d{5}\.0*[1-9]")
 _COUNTED = re.compile(r"(?:\d{5}|\d{9,10}|\d{13}|\d{16}|\d{19}|[3-9]\d{11}|[3-9]\d{14})(?:[.,]\d+)?")
 _OFFSET = re.compile(r"(?i)(?:(?<=@)|(?<=[ap]m)|utc|gmt)\s*([-+])(\d\d?):?(\d\d)?(?!\d)")
 _COMPACT = re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _-]?(\d\d)(\d\d)(\d\d)?)?(?!\d)")
@@ -132,10 +134,7 @@ def are_stamps(texts: Sequence[str]) -> bool:
 
 def has_clock(texts: Iterable[str]) -> bool:
     """Whether any of these dates has a time of day other than midnight."""
-    return any(
-        re.search(r"(?<![\d:+-])(?!0?0:00|12:00(?::00)? ?[Aa])\d\d?:\d\d|^\d{9,}|^\d{5}\.0*[1-9]", it)
-        for it in texts
-    )
+    return any(map(_NOT_MIDNIGHT.search, texts))
 
 
 def months_for(dates: Iterable[Sequence[str]]) -> dict[str, int]:
@@ -155,7 +154,7 @@ def months_for(dates: Iterable[Sequence[str]]) -> dict[str, int]:
 @cache
 def months_in(language: str) -> dict[str, int]:
     """The months by name or its beginning. English ones are always known, since spreadsheets mix them in."""
-    names = {name: number for number, name in enumerate(_ENGLISH.split(), 1)}
+    names = {name: number for number, name in _MONTH_NAMES.items()}
     if language != "en":
         from dateparser.languages.loader import default_loader
 
@@ -212,7 +211,7 @@ def _take_apart(text: str) -> tuple[str, list[str], tuple[str, ...], str | None,
     text = re.sub(r"(?i)(?<![^\W\d])([ap])\.\s?m\b\.?", r"\1m", text)
     text = _COMPACT.sub(lambda found: " ".join(filter(None, found.groups())) + "@" * bool(found[4]), text)
     offset, rest = _OFFSET.search(text), _OFFSET.sub(" ", text, 1)
-    rest = _NUMBERED_MONTH.sub(lambda found: f" {_month_name(int(found[1] or found[2]))} ", rest, 1)
+    rest = _NUMBERED_MONTH.sub(lambda it: f" {_MONTH_NAMES.get(int(it[1] or it[2]), '')} ", rest, 1)
     numbers, said = re.findall(r"\d+", rest), words(re.sub(r"\d", " ", rest).lower())
     hours = _hours(offset) if offset else next((_ZONES[word] for word in said if word in _ZONES), None)
     half_day = next(filter(None, (meaning("clock", word) for word in reversed(said))), None)
@@ -256,10 +255,6 @@ def _date(year: str, month: str, day: str) -> date | None:
         return date(century + int(year), int(month), int(day)) if is_date else None
     except ValueError:
         return None
-
-
-def _month_name(number: int) -> str:
-    return dict(enumerate(_ENGLISH.split(), 1)).get(number, "")
 
 
 def _hours(offset: re.Match[str]) -> float:

@@ -77,17 +77,14 @@ def to_hours(text: str, unit: float, mark: str | None) -> float:
     if clock := _CLOCK.fullmatch(text):
         days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
         # Under "Minutes", 1:30 is a minute and a half.
-        return (24 * days + hours + minutes / 60 + seconds / 3600) * (
-            unit if unit == 1 / 60 and not clock[4] else 1
-        )
+        scale = unit if unit == 1 / 60 and not clock[4] else 1
+        return (24 * days + hours + minutes / 60 + seconds / 3600) * scale
     text = re.sub(r"^P(\d+D)?T?(?=\d|$)", r"\1", text)
     text = re.sub(r"^(\d+ ?h) ?([0-5]\d)$", r"\1 \2 min", text)
     if not text or len(text) > 60 or _AMOUNT.sub("", text):
         return math.nan
-    parts = _AMOUNT.findall(text)
-    return sum(
-        to_number(amount, mark) * _HOURS.get(meaning("units", name) or "", math.nan) for amount, name in parts
-    )
+    parts = ((to_number(amount, mark), meaning("units", name)) for amount, name in _AMOUNT.findall(text))
+    return sum(number * _HOURS.get(own or "", math.nan) for number, own in parts)
 
 
 def _plain(text: str) -> str:

@@ -74,12 +74,11 @@ def read(
                 "bugs, give it with --outages (`outages` in srgm.toml)."
             )
         return read_outages(tables, options, timezone, as_of)
-    for table, reading in zip(tables, readings, strict=True):
-        if reading.layout != "log":
-            with about(table.source, *table.asides):
-                if len(readings) > 1:
-                    raise InputError("It is a failure series, and only logs can be read from several files.")
-                return read_series(reading, timezone, as_of)
+    if series := next((reading for reading in readings if reading.layout != "log"), None):
+        with about(series.profile.table.source, *series.profile.table.asides):
+            if len(readings) > 1:
+                raise InputError("It is a failure series, and only logs can be read from several files.")
+            return read_series(series, timezone, as_of)
     return read_log(tables, options, Rules.checked(rules or {}, "rules"), timezone, as_of)
 
 

@@ -121,9 +121,8 @@ def _of_tables(tables: list[Table], options: ReadOptions, timezone: str) -> Rele
     if key(table.header[named]) == "tagname":
         is_kept &= rows.index.isin([row for row, tag in tags.items() if tag in ours])
     rows = rows[is_kept]
-    releases = list(
-        zip(rows["version"].fillna(""), rows["day"].where(rows["day"].notna(), None), strict=True)
-    )
+    days = rows["day"].where(rows["day"].notna(), None)
+    releases = list(zip(rows["version"].fillna(""), days, strict=True))
     if is_early.any():
         releases += [it for it in among_tags(ours) if it.shipped_at is None]
     used = listing([table.label(at) for at in (named, *dated)])

@@ -29,6 +29,7 @@ from srgm.reading.vocabulary import is_blank, key, terms
 _DATA_ROWS = 20
 _MOST_TABLES = 50
 _EXAMPLE_ROWS = 3
+_TURNED = "so rows and columns are meant the other way round."
 _COLUMN_LEGEND = re.compile(r"(?im)^\W*col(?:umn)?\s*(\d)\s*[:=]\s*(.+)$")
 _INSTRUCTION = re.compile(
     r"(?i)^[<\[{][^\W\d].*[>\]}]$|^<[^\W\d][^>]*>|\b(?:ex|eg|example) ?:|\be\.g\.|\bdd\W?mm"
@@ -48,15 +49,13 @@ def tables_of_rows(rows: Sequence[Row], named: frozenset[str], more: Iterable[Ro
         fields, *defects = zip_longest(*filter(filled, rows), fillvalue="")
         table = Table([name.strip() for name in fields], defects, 2)
         table.notes.append("The fields run down the first column, so each other column is taken as a row.")
-        table.asides.append(
-            "The fields run down a column, so rows and columns are meant the other way round."
-        )
+        table.asides.append(f"The fields run down a column, {_TURNED}")
         return [table]
     if across := transposed(rows):
         (names, *body), end = across
         table = Table(names, body, 2)
         table.notes.append("Time runs along a row, so each column is taken as an interval.")
-        table.asides.append("Time runs along a row, so rows and columns are meant the other way round.")
+        table.asides.append(f"Time runs along a row, {_TURNED}")
         table.ends_before = end + 1 if any(map(filled, rows[end:])) else None
         return [table]
     tables: list[Table] = []

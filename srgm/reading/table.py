@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import islice, zip_longest
 from typing import Any
 
@@ -151,18 +151,14 @@ def listed(texts: Iterable[str], most: int = 8) -> str:
 
 
 @contextmanager
-def aside(*sentences: str) -> Iterator[None]:
+def aside(*sentences: str, opening: str = "") -> Iterator[None]:
     """Puts these sentences after any error."""
     try:
         yield
     except InputError as error:
-        raise InputError(" ".join([str(error), *sentences])) from error.__cause__
+        raise InputError(" ".join([f"{opening}{error}", *sentences])) from error.__cause__
 
 
-@contextmanager
-def about(name: str, *asides: str) -> Iterator[None]:
+def about(name: str, *asides: str) -> AbstractContextManager[None]:
     """Puts the name of a file before any error in reading it, and the asides after."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(" ".join([f"Cannot read {name}. {error}", *asides])) from error.__cause__
+    return aside(*asides, opening=f"Cannot read {name}. ")

@@ -34,8 +34,7 @@ def read_delimited(content: bytes, options: ReadOptions) -> list[Table]:
         rows = list(islice(more, None if _has_late_header(content, separator) else _INSPECTED_ROWS))
         tables = tables_of_rows(rows, options.named, more)
     except csv.Error:
-        rows = _despite_stray_quotes(content, separator)
-        tables = tables_of_rows(rows, options.named)
+        tables = tables_of_rows(_despite_stray_quotes(content, separator), options.named)
     if tables and not content.endswith((b"\r", b"\n")):
         *widths, last = [len(row) * bool(filled(row)) for row in _rows(content, separator)]
         width = len(tables[0].header)
@@ -123,10 +122,9 @@ def _heading_lines(above: list[str], numbers: str) -> list[list[str]]:
         elif not filled([line]) or is_prose or (places[0] == 0 and any(map(all, found))):
             break
         else:
-            cells = [
-                [it[0] for it, own in zip(phrases, places, strict=True) if own == at]
-                for at in range(len(columns))
-            ]
+            cells: list[list[str]] = [[] for _ in columns]
+            for phrase, place in zip(phrases, places, strict=True):
+                cells[place].append(phrase[0])
             found.insert(0, list(map(" ".join, cells)))
     return found if any(map(all, found)) else []
 

@@ -65,17 +65,14 @@ def read_json(content: bytes, options: ReadOptions) -> list[Table]:
         return [table_of_records([])]
     if all(map(_is_status_page, documents)):
         # Each download knows the time up to the page's last change.
-        stamps = [{"page": page["page"].get("updated_at")} for page in documents]
-        found = [
-            it | at for page, at in zip(documents, stamps, strict=True) for it in _objects(page["incidents"])
-        ]
+        pages = ((it["page"].get("updated_at"), _objects(it["incidents"])) for it in documents)
+        found = [incident | {"page": changed} for changed, incidents in pages for incident in incidents]
         return [table_of_records(found) if found else Table(["started_at", "ended_at"], [])]
     table = table_of_document(documents, options.named)
     page = documents[0] if isinstance(documents[0], dict) else {}
     if isinstance(titles := page.get("names"), dict):  # Jira's records know a custom field by its number.
-        table.header = [
-            text_of(titles.get(it, it)) if it.startswith("customfield_") else it for it in table.header
-        ]
+        custom = {name: text_of(title) for name, title in titles.items() if name.startswith("customfield_")}
+        table.header = [custom.get(name, name) for name in table.header]
     table.total = next((page[name] for name in ("total", "total_count") if type(page.get(name)) is int), None)
     return [table]
 
@@ -108,11 +105,7 @@ def _with_siblings(level: Level, path: tuple[str, ...]) -> list[Found]:
     """Lists with the same fields are one, as with a list for each service. Issues and comments are not."""
     ours = level[path][0].record.keys()
     fields = {other: found[0].record.keys() for other, found in level.items() if found}
-    alike = [
-        other
-        for other in fields
-        if other == path or 2 * len(ours & fields[other]) > len(ours | fields[other])
-    ]
+    alike = [it for it, theirs in fields.items() if it == path or 2 * len(ours & theirs) > len(ours | theirs)]
     issues = [other for other in alike if other[-1:] and other[-1] in _ISSUES]
     return [it for other in issues or alike for it in level[other]]
 
@@ -237,8 +230,7 @@ def _fitness(found: list[Found], named: frozenset[str]) -> tuple[bool, int]:
 
 
 def _holds_issues(record: Record) -> bool:
-    lists = map(record.get, _ISSUES)
-    return any(isinstance(found, list | dict) and bool(found) for found in lists)
+    return any(isinstance(found, list | dict) and bool(found) for found in map(record.get, _ISSUES))
 
 
 def _plain_rows(document: Any) -> list[list[Any]]:

@@ -6,7 +6,7 @@ import pyarrow as pa
 from srgm import words
 from srgm.data import DefectLog
 from srgm.data.observed_span import RowLimit, truncation_sign
-from srgm.data.table import DECIDING, NO_OPENING_TIME, NOT_DEFECTS, OPENED_IN_FUTURE, SCHEMA
+from srgm.data.table import DECIDING, NO_OPENING_TIME, NOT_DEFECTS, OPENED_IN_FUTURE, SCHEMA, is_repeat
 from srgm.data.times import When, zone
 from srgm.errors import InputError
 from srgm.reading.logs.bugs import mark_bugs, with_legend
@@ -67,18 +67,14 @@ def _merged(rows: pd.DataFrame, sheets: list[str]) -> tuple[pd.DataFrame, list[s
         same = same.assign(name=name.mask(name.isna() & (opened.dt.second > 0), ""), opened=opened)
         same["repeat"] = same.groupby(["file", "opened", "name"], dropna=False).cumcount()
         keys.append(["opened", "name", "repeat"])
-    elif not any(_has_repeats(rows[name]) for name in ("id", "inner_id")):
+    elif not any(is_repeat(rows[name]).any() for name in ("id", "inner_id")):
         return rows, []
     same = same.loc[rows["updated_at"].sort_values(kind="stable", na_position="first").index]
     for names in keys:
         known = same[names].dropna()
         # In a row for each change, the first has the day when the defect was found.
-        opened = (
-            opened[known.index]
-            .groupby([known[name] for name in names])
-            .transform("min")
-            .combine_first(opened)
-        )
+        firsts = opened[known.index].groupby([known[name] for name in names]).transform("min")
+        opened = firsts.combine_first(opened)
         same = same.drop(known.index[known.duplicated(keep="last")])
     rows = rows.assign(opened_at=opened).loc[same.index.sort_values()].reset_index(drop=True)
     # Sheets that each count from 1 hold different defects under one number.
@@ -87,12 +83,6 @@ def _merged(rows: pd.DataFrame, sheets: list[str]) -> tuple[pd.DataFrame, list[s
     marked = ids + " (" + file.map(places.__getitem__).astype("str") + ")"
     rows["id"] = ids.mask(file.groupby(ids).transform("min") < file, marked)
     return rows, [f"Rows that were listed twice count once: {count - len(rows):,}."] * (len(rows) < count)
-
-
-def _has_repeats(ids: pd.Series) -> bool:
-    """Sorting takes far less memory than the hash table of `duplicated`."""
-    ids = ids.dropna().sort_values()
-    return bool((ids == ids.shift()).any())
 
 
 def _sign_of_a_part(rows: int, total: int | None) -> str:

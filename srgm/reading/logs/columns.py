@@ -147,8 +147,7 @@ class Columns:
         table = self.table
         if len(self.ranks.keys() & {"id", "title", "state", "severity", "priority"}) < 2:
             return []
-        full = {at: table.header[at] for at in dated if table[at].count() >= 0.8 * table[0].count()}
-        unknown = (
-            at for at, it in full.items() if it and not (log_fields(it) or is_about_something_else(it))
-        )
+        full = (at for at in dated if table[at].count() >= 0.8 * table[0].count())
+        names = {at: table.header[at] for at in full if table.header[at]}
+        unknown = (at for at, it in names.items() if not (log_fields(it) or is_about_something_else(it)))
         return [at for at in unknown if all(precedes(at, other) for other in dated)]

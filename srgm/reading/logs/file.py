@@ -5,7 +5,7 @@ from datetime import timedelta, tzinfo
 
 import pandas as pd
 
-from srgm.data.table import LIST_SEPARATOR
+from srgm.data.table import LIST_SEPARATOR, spelt_alike
 from srgm.reading.date_order import one_order, possible_orders
 from srgm.reading.logs.columns import Columns
 from srgm.reading.logs.states import stated
@@ -159,12 +159,12 @@ def _told_apart(rows: pd.DataFrame, places: pd.Series) -> pd.Series:
 
 def _urls(columns: Columns) -> pd.Series:
     """Links to the defects themselves. Bugzilla's URL is whatever page the reporter had trouble with."""
-
-    def links(values: pd.Series) -> pd.Series:
-        return values.where(values.str.match("https?://"))
-
-    is_chosen = "url" in columns.chosen
-    return links(columns.best("url", lambda values: is_chosen or links(values).nunique() > 0.8 * len(values)))
+    for at, values in columns.filled("url"):
+        links = values.where(values.str.match("https?://"))
+        if "url" in columns.chosen or links.nunique() > 0.8 * len(links):
+            columns.use("url", at)
+            return links
+    return columns.table.nothing
 
 
 def _traits(columns: Columns, sections: pd.Series) -> dict[str, pd.Series]:
@@ -176,16 +176,14 @@ def _traits(columns: Columns, sections: pd.Series) -> dict[str, pd.Series]:
     is_pull_request = each(columns.best("pull_request"), lambda text: yes_or_no(text) != "no", bool)
     priority = columns.best("priority")
     scale = legend("".join(columns.used.get("priority", ())))
-    components = _lists(columns, "component", LIST_SEPARATOR)
-    # Hand-kept sheets write one name as "Cart", "cart" and "CART". The commonest stands for all.
-    usual = {text.casefold(): text for text in reversed(distinct(components))}
     return {
         "type": columns.best("type"),
         "category": columns.best("category"),
         "rating": rating,
         "severity_original": rating if "severity" in columns.chosen else rating.fillna(priority),
         "priority": each(priority, lambda text: scale.get(text, text)),
-        "component": each(components, lambda text: usual[text.casefold()]),
+        # Hand-kept sheets write one name as "Cart", "cart" and "CART".
+        "component": spelt_alike(_lists(columns, "component", LIST_SEPARATOR)),
         "versions": _lists(columns, "versions", _BETWEEN_VERSIONS),
         "fix_versions": _lists(columns, "fix_versions", _BETWEEN_VERSIONS),
         "labels": _lists(columns, "labels", "[;,]"),

@@ -28,11 +28,8 @@ def read_outages(
         notes += [*table.notes, file.describe(), *file.notes]
     rows = _joined(parts, [table.sheet or Path(table.source).stem for table in tables])
     is_state = rows["is_state"] & (rows["started_at"] <= latest_credible_time()) & rows["quarantine"].isna()
-    found = [
-        rows[~is_state],
-        *([spells(rows[is_state])] if is_state.any() else []),
-        *_between_downloads(parts),
-    ]
+    states = [spells(rows[is_state])] if is_state.any() else []
+    found = [rows[~is_state], *states, *_between_downloads(parts)]
     rows, planned_notes = _after_planned_work(pd.concat(found).sort_index(kind="stable", ignore_index=True))
     log = OutageLog(rows, timezone=timezone)
     with about(tables[0].source if len(tables) == 1 else f"these {len(tables)} tables"):
@@ -87,10 +84,9 @@ def _after_planned_work(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     over = pd.concat(found, axis=1).max(axis=1).set_axis(outages.index).reindex(rows.index)
     is_begun, is_inside = rows["started_at"] < over, rows["ended_at"] <= over
     note = f"Outages that began in planned maintenance count only beyond its end: {is_begun.sum():,}."
-    return rows.assign(
-        started_at=rows["started_at"].mask(is_begun & ~is_inside, over),
-        excluded_as=rows["excluded_as"].mask(is_begun & is_inside, "maintenance"),
-    ), [note] * bool(is_begun.any())
+    starts = rows["started_at"].mask(is_begun & ~is_inside, over)
+    excluded = rows["excluded_as"].mask(is_begun & is_inside, "maintenance")
+    return rows.assign(started_at=starts, excluded_as=excluded), [note] * bool(is_begun.any())
 
 
 def _refuse_many_bad_rows(log: OutageLog) -> None:

@@ -48,9 +48,8 @@ class OutageFile:
         if self._results and "started_at" not in chosen:
             # A probe has one time, whatever its heading.
             others = (at for at in free if at not in self.named["ended_at"] and self._firsts[at])
-            self.filled["started_at"] += [
-                at for at in others if self._is_clock(at) or are_stamps(self._firsts[at])
-            ]
+            timed = (at for at in others if self._is_clock(at) or are_stamps(self._firsts[at]))
+            self.filled["started_at"] += timed
 
     def rows(self, zone: tzinfo) -> pd.DataFrame:
         """With `is_state` where a row is what a monitor said, and not an incident."""

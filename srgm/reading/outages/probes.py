@@ -21,10 +21,8 @@ def spells(rows: pd.DataFrame) -> pd.DataFrame:
     # Of two results at one moment, both hold until the next.
     following = following.mask(following == starts).groupby(monitor).bfill()
     # A log of changes never says "up" twice in a row, and a log of probes mostly does.
-    if (
-        2 * (is_up & is_up.groupby(monitor).shift(fill_value=False)).sum()
-        <= (is_up & following.notna()).sum()
-    ):
+    is_up_again = is_up & is_up.groupby(monitor).shift(fill_value=False)
+    if 2 * is_up_again.sum() <= (is_up & following.notna()).sum():
         # A last state has not ended. Its length only tells how long it was watched.
         is_open = following.isna() & ~is_up
         last = rows[is_open].dropna(subset="ended_at")
@@ -36,15 +34,12 @@ def spells(rows: pd.DataFrame) -> pd.DataFrame:
     # After a last probe that passed, the silence is no uptime, whatever the as-of time.
     ends = ends.mask(ends.isna() & ~is_down, starts)
     is_silent = ends.notna() & (ends != following)
-    silences = rows[["monitor"]].assign(started_at=ends, ended_at=following, excluded_as=UNOBSERVED)[
-        is_silent
-    ]
+    silences = rows[["monitor"]].assign(started_at=ends, ended_at=following, excluded_as=UNOBSERVED)
     goes_on = is_down & (is_down & ~is_cut).groupby(monitor).shift(fill_value=False)
     outage = [monitor, (~goes_on).groupby(monitor).cumsum()]
     ends = ends.groupby(outage).transform("last", skipna=False)
-    return pd.concat(
-        [rows.assign(ended_at=ends, excluded_as=rows["excluded_as"].mask(goes_on, SAME_OUTAGE)), silences]
-    )
+    rows = rows.assign(ended_at=ends, excluded_as=rows["excluded_as"].mask(goes_on, SAME_OUTAGE))
+    return pd.concat([rows, silences[is_silent]])
 
 
 def _usual_step(steps: pd.Series, monitor: pd.Series) -> pd.Series:

@@ -62,32 +62,26 @@ def heading_of(name: str) -> str | None:
 
 def _results(at: int, name: str, texts: Counter[str], own: Mapping[str, str]) -> Results | None:
     heading, usual, most = heading_of(name), texts.most_common(1)[0][0], 0.8 * texts.total()
-    if (
-        heading != "code"
-        and sum(texts[text] for text in texts if _flag(text) or (text.isdigit() and text in own)) > most
-    ):
+    flags = sum(texts[text] for text in texts if _flag(text) or (text.isdigit() and text in own))
+    if heading != "code" and flags > most:
         if heading in ("up", "down"):
             return Results(at, "flags" if heading == "up" else "inverted flags", True, True, own)
         # Mostly zeros may as well be exit codes, and nothing but ones may be the monitor's number.
-        is_clear = _flag(usual) == "yes" and (heading or "no" in map(_flag, texts))
-        return (
-            Results(at, "flags" if is_clear else "words", bool(heading), False, own)
-            if heading or is_clear
-            else None
-        )
+        if _flag(usual) == "yes" and (heading or "no" in map(_flag, texts)):
+            return Results(at, "flags", bool(heading), False, own)
+        return Results(at, "words", True, False, own) if heading else None
     are_codes = 2 * sum(texts[text] for text in texts if _CODE.fullmatch(text)) > texts.total()
-    if are_codes and (
-        heading == "code" or any(it.startswith("200") for it in (texts if heading else [usual]))
-    ):
+    has_200 = any(it.startswith("200") for it in (texts if heading else [usual]))
+    if are_codes and (heading == "code" or has_200):
         return Results(at, "codes", bool(heading), bool(heading), own)
     said = Counter[str | None]()
     for text, count in texts.items():
         said[own.get(key(text)) or _said(text)] += count
     is_plain = bool(said["up"] or said["down"])
     is_known = said.total() - said[None] > (0.5 * texts.total() if heading and is_plain else most)
-    return (
-        Results(at, "words", bool(heading), is_plain, own) if is_known and (is_plain or said["ok"]) else None
-    )
+    if is_known and (is_plain or said["ok"]):
+        return Results(at, "words", bool(heading), is_plain, own)
+    return None
 
 
 def _flag(text: str) -> str | None:
@@ -103,10 +97,6 @@ def _said(text: str) -> str | None:
     first, *rest = words(text) or ("",)
     if (found := meaning("outage_words", first)) in ("up", "down") and all(map(str.isdigit, rest[:1])):
         return found
-    if first in terms("types", "negation") and meaning("outage_words", " ".join(rest)) in ("up", "ok"):
-        return "down"
-    return (
-        "failed"
-        if contains(text, "outage_words", "symptom") and first not in terms("types", "negation")
-        else None
-    )
+    if first in terms("types", "negation"):
+        return "down" if meaning("outage_words", " ".join(rest)) in ("up", "ok") else None
+    return "failed" if contains(text, "outage_words", "symptom") else None

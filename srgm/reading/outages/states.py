@@ -20,11 +20,10 @@ class StateColumns:
     def __init__(self, table: Table, options: ReadOptions, filled: dict[str, list[int]]) -> None:
         self._table, self._options, self._filled = table, options, filled
         chosen = filled["event"] if options.columns.keys() & {"event", "state", "status"} else []
-        names = ["result" if at in chosen else name for at, name in enumerate(table.header)]
+        places = range(len(table.header))
+        names = ["result" if at in chosen else table.header[at] for at in places]
         # A monitor's first failure may come after its first rows.
-        texts = [
-            table.first_values(at) + distinct(table[at].iloc[SAMPLE_ROWS:])[:20] for at in range(len(names))
-        ]
+        texts = [table.first_values(at) + distinct(table[at].iloc[SAMPLE_ROWS:])[:20] for at in places]
         found = find_results(names, texts, options.result_map)
         self._codes = next((it for it in found if it.form == "codes"), None)
         found = [it for it in found if not chosen or it.at in chosen]
@@ -36,9 +35,7 @@ class StateColumns:
         elif not any(it.is_headed for it in found):
             # Results that are not known are asked about.
             own = {key(text): state for text, state in options.result_map.items()}
-            headed = chosen or [
-                at for at, name in enumerate(names) if heading_of(name) == "any" and texts[at]
-            ]
+            headed = chosen or [at for at in places if heading_of(names[at]) == "any" and texts[at]]
             found = [Results(at, "words", True, False, own) for at in headed] or found
         is_wide = all(names) and not any(it.is_headed for it in found)
         found = [it for it in found if it.rank == found[0].rank][: None if is_wide else 1]
@@ -78,9 +75,8 @@ class StateColumns:
         said = {taken: distinct(texts[states == state]) for state, taken in _TAKEN_AS.items()}
         notes += [f"Taken as {taken}: {listed(own)}." for taken, own in said.items() if own]
         monitor = table.header[results.at] if self.results[1:] else rows["monitor"]
-        return rows.assign(
-            excluded_as=states.mask(states == "down").fillna(rows["excluded_as"]), monitor=monitor
-        )
+        excluded = states.mask(states == "down").fillna(rows["excluded_as"])
+        return rows.assign(excluded_as=excluded, monitor=monitor)
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:

@@ -42,8 +42,7 @@ def read_series(reading: Reading, timezone: str, as_of: Any = None) -> Series:
                 part.unit = series.unit
     if as_of is not None:
         series = series.until(as_of)
-    headline = _headline(reading, series)
-    series.notes = (headline, *grid.table.notes, *series.notes, *grid.notes)
+    series.notes = (_headline(reading, series), *grid.table.notes, *series.notes, *grid.notes)
     return series
 
 

@@ -34,10 +34,9 @@ def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
     marks = profile.named("indicator")
     if marks and key(marks.name) == "indicator" and marks.index != index and profile.options.layout is None:
         counts = counts + (grid.numbers(marks.index) == 1)
-    ends, start, time_notes, dates, days = elapsed(grid, found, counts)
-    activity, notes = _activity(grid), list(time_notes)
-    tracked = progress.columns_of(_others(grid))
-    if tracked:
+    ends, start, notes, dates, days = elapsed(grid, found, counts)
+    activity = _activity(grid)
+    if tracked := progress.columns_of(_others(grid)):
         notes.append(f"Progress is read from {listed(it.name for it in tracked.values())}.")
     if others := [name for name in activity if all(name != it.name for it in tracked.values())]:
         column = profile.named("effort")
@@ -59,7 +58,10 @@ def failure_counts(grid: Grid, timezone: str) -> FailureCounts:
     series.progress, series.effort_left = progress.amounts(values, names, series.found)
     if later and series.effort_left is not None:
         del later.activity[names["planned"]]
-    series.notes = (*notes, *_add_effort(series, spare, later, names))
+    given = series.activity | spare
+    notes += _add_effort(series, given, names.get("run"))
+    notes += _add_plan(series, given, later, names.get("planned")) if later else []
+    series.notes = tuple(notes)
     return series
 
 
@@ -117,22 +119,11 @@ def _activity(grid: Grid) -> dict[str, Floats]:
     return activity
 
 
-def _add_effort(
-    series: FailureCounts, others: dict[str, Floats], later: Plan | None, tracked: dict[str, str]
-) -> list[str]:
-    """Give the series its effort and its plan, and return notes.
-
-    `others` are candidates beside the series' own activity. `later` holds the rows that have no count yet.
-    `tracked` has the headings of its progress.
-    """
-    given = series.activity | others
+def _add_effort(series: FailureCounts, given: dict[str, Floats], run_column: str | None) -> list[str]:
+    """Give the series its effort, from these candidates, and return notes."""
     usable = measures(given)
     columns = {it: _per_interval(it, usable[it], series.counts) for it in usable if not _is_about_faults(it)}
-    named = {
-        name: values
-        for name, values in columns.items()
-        if "effort" in topics(name) or name == tracked.get("run")
-    }
+    named = {name: columns[name] for name in columns if "effort" in topics(name) or name == run_column}
     to_do = (name for name in usable if topics(name) >= {"effort", "to_do"})
     left = [name for name in to_do if len(given[name]) > 1 and (np.diff(given[name]) <= 0).all()]
     if left:
@@ -143,16 +134,14 @@ def _add_effort(
     if not named:
         series.effort_column = None
         series.effort, notes = _time_worked(series, columns)
-        return notes + _add_plan(series, given, later, tracked.get("planned"))
+        return notes
     name = min(named, key=lambda name: (name != "effort", "coverage" in topics(name)))
     series.effort_column, series.effort = name, named[name]
     if name not in given:
-        notes = [f'The fall in "{left[0]}" is taken as the effort.']
-    elif named[name] is not given[name]:
-        notes = [f'"{name}" is taken as the effort, as a running total.']
-    else:
-        notes = [] if name == "effort" else [f'"{name}" is taken as the effort.']
-    return notes + _add_plan(series, given, later, tracked.get("planned"))
+        return [f'The fall in "{left[0]}" is taken as the effort.']
+    if named[name] is not given[name]:
+        return [f'"{name}" is taken as the effort, as a running total.']
+    return [] if name == "effort" else [f'"{name}" is taken as the effort.']
 
 
 def _time_worked(series: FailureCounts, columns: dict[str, Floats]) -> tuple[Floats | None, list[str]]:
@@ -179,11 +168,8 @@ def _time_worked(series: FailureCounts, columns: dict[str, Floats]) -> tuple[Flo
     return effort if notes else None, notes
 
 
-def _add_plan(
-    series: FailureCounts, given: dict[str, Floats], later: Plan | None, planned: str | None
-) -> list[str]:
-    if later is None:
-        return []
+def _add_plan(series: FailureCounts, given: dict[str, Floats], later: Plan, planned: str | None) -> list[str]:
+    """Give the series its plan, from the `later` rows that have no count yet, and return notes."""
     filled = {name: values for name, values in later.activity.items() if not np.isnan(values).all()}
     # The column of planned tests speaks where that of the tests run is still empty.
     sources = {name: name for name in filled.keys() & series.kinds & given.keys()}
@@ -201,8 +187,7 @@ def _add_plan(
         if (plan[name] < 0).any():
             raise InputError(f'The planned "{source}" is negative, or is a running total that falls.')
     series.plan = Plan(plan, later.ends)
-    rows = plural(len(later.ends), "row")
-    return [f"The test plan is the table's last {rows}, with effort but no count."]
+    return [f"The test plan is the table's last {plural(len(later.ends), 'row')}, with effort but no count."]
 
 
 def _is_about_faults(name: str) -> bool:

@@ -66,9 +66,6 @@ class Grid:
         """Raises an error that names the first cell to break the rule."""
         self.table.require(index, pd.Series(obeys, self.cells.index), rule)
 
-    def reverse(self) -> None:
-        self.cells = self.cells[::-1]
-
     def _without_other_rows(self) -> pd.DataFrame:
         """Takes out the rows that are no data, and returns those of totals."""
         clock = self.profile.clock
@@ -139,13 +136,9 @@ def _by_clock(grid: Grid, timezone: str) -> Intervals:
         grid.require(lengths.index, spans > 0, "an interval must have a length above zero")
         note = f"Column {table.label(lengths.index)} holds the length of each interval."
         return Intervals(np.cumsum(spans), 0.0, [note])
-    if (
-        clock is None
-        or clock.index == grid.values
-        or not (clock is profile.dates or clock in profile.numeric)
-    ):
+    if clock is None or clock.index == grid.values or clock not in (profile.dates, *profile.numeric):
         if profile.is_newest_first:
-            grid.reverse()
+            grid.cells = grid.cells[::-1]
         leading = "newest" if profile.is_newest_first else "oldest"
         note = f"Each row is taken as one unit of time, the {leading} first."
         return Intervals(np.arange(1.0, len(grid) + 1), 0.0, [note])
@@ -155,8 +148,7 @@ def _by_clock(grid: Grid, timezone: str) -> Intervals:
     else:
         first, ends = None, unwrapped(grid.numbers(index), clock.name)
     if len(ends) > 1 and (np.diff(ends) < 0).all():
-        grid.reverse()
-        ends = ends[::-1]
+        grid.cells, ends = grid.cells[::-1], ends[::-1]
     grid.require(index, np.diff(ends, prepend=-np.inf) > 0, _RISE)
     step = float(np.median(np.diff(ends))) if len(ends) > 1 else 1.0
     if first is not None:
@@ -191,12 +183,10 @@ def elapsed(grid: Grid, found: Intervals, counts: Floats) -> Intervals:
     if counts[len(ends) :].any():
         row = grid.cells.index[len(ends) + int(np.argmax(counts[len(ends) :] > 0))]
         raise InputError(f"Row {row:,} has bugs, but its date is in the future. Correct the date.")
-    notes = (
-        [f"Rows dated in the future are left out: {len(days) - len(ends):,}."]
-        if len(ends) < len(days)
-        else []
-    )
-    return Intervals(ends, found.start, [*found.notes, *notes], found.dates, kept)
+    notes = list(found.notes)
+    if left_out := len(days) - len(ends):
+        notes.append(f"Rows dated in the future are left out: {left_out:,}.")
+    return Intervals(ends, found.start, notes, found.dates, kept)
 
 
 def _holds_lengths(grid: Grid, clock: Column) -> bool:

@@ -49,12 +49,9 @@ def amounts(
     }
     # Too few to tell by their size, these are kept as the passes are.
     totals |= dict.fromkeys(["failed", "blocked"], totals.get("passed", False))
-    each = {
-        role: np.diff(pd.Series(values).ffill().fillna(0), prepend=0)
-        if totals.get(role)
-        else np.nan_to_num(values)
-        for role, values in columns.items()
-    }
+    each = {role: np.nan_to_num(values) for role, values in columns.items()}
+    for role in filter(totals.get, columns):
+        each[role] = np.diff(pd.Series(columns[role]).ffill().fillna(0), prepend=0)
     if (failed := each.pop("failed", None)) is not None and "passed" in each:
         each.setdefault("run", each["passed"] + failed)
     return each, left
@@ -62,9 +59,7 @@ def amounts(
 
 def _is_running_total(name: str, values: Floats, like: float | None) -> bool:
     """Unless the heading tells, whichever reading comes nearer in all to what it is held against."""
-    known = values[~np.isnan(values)]
-    if len(known) < 2 or known[-1] <= known[0] or not is_nearly_rising(known).all():
-        return "cumulative" in topics(name)
-    if like is None or "cumulative" in topics(name):
-        return "cumulative" in topics(name) or bool(np.count_nonzero(np.diff(known)) > 4)
-    return bool(like**2 < known[-1] * known.sum())
+    known, is_said = values[~np.isnan(values)], "cumulative" in topics(name)
+    if is_said or len(known) < 2 or known[-1] <= known[0] or not is_nearly_rising(known).all():
+        return is_said
+    return bool(np.count_nonzero(np.diff(known)) > 4 if like is None else like**2 < known[-1] * known.sum())

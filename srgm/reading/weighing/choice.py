@@ -53,10 +53,8 @@ def choose(tables: list[Table], options: ReadOptions) -> list[Reading]:
         raise errors[0]
     best, has_sheets = max(weighed, key=_fitness), len({table.sheet for table in tables}) > 1
     table = best[0].profile.table if best else tables[0]
-    sheet = (
-        [f"That is on the sheet {quoted(table.sheet)}. Choose another with {SHEET}."] if has_sheets else []
-    )
-    with aside(*sheet, *table.asides):
+    sheet = f"That is on the sheet {quoted(table.sheet)}. Choose another with {SHEET}."
+    with aside(*[sheet] * has_sheets, *table.asides):
         first = _settle(best)
     rivals = [it[0] for it in weighed if it and _fitness(it)[0] == _fitness(best)[0]]
     alike = [it for it in rivals if it.profile is first.profile or _is_alike(it, first)]
@@ -114,16 +112,12 @@ def _settle(readings: list[Reading]) -> Reading:
     close = (it for it in others if it.weight > max(best.weight - _CLEAR, 0) and not _are_one(best, it))
     if rivals := list(islice(close, _MOST_SHOWN - 1)):
         raise InputError(_in_doubt([best, *rivals]))
-    column = best.columns[0] if best.is_tally else None
-    if (
-        column
-        and best.weight < _SURE
-        and not column.role
-        and has_clock(profile.dates.texts if profile.dates else ())
-    ):
+    if not best.is_tally:
+        return best
+    if best.weight < _SURE and not best.columns[0].role and profile.dates and has_clock(profile.dates.texts):
         raise InputError(_nothing_fits(profile))
     # Of amounts and their running sum, the amounts are read and the sum checks them.
-    pair = profile.running_sum_pair(best.columns[0]) if best.is_tally else None
+    pair = profile.running_sum_pair(best.columns[0])
     return next((it for it in readings if pair and it.is_tally and it.columns == pair[:1]), best)
 
 
@@ -142,10 +136,8 @@ def _in_doubt(readings: list[Reading]) -> str:
     profile, lines = readings[0].profile, list[str]()
     is_one_column = len({it.columns for it in readings if "log" not in it.layout}) == 1
     for reading in readings:
-        layout, columns = (
-            reading.layout.removeprefix("numbered_"),
-            reading.columns if "log" not in reading.layout else (),
-        )
+        layout = reading.layout.removeprefix("numbered_")
+        columns = () if layout == "log" else reading.columns
         where = f" in column {listing([profile.table.label(it.index) for it in columns])}" if columns else ""
         option = f"--layout {layout}"
         if len(columns) == 1 and not is_one_column:

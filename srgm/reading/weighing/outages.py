@@ -9,40 +9,30 @@ from srgm.reading.weighing.profile import Column, TableProfile, is_evenly_dated
 from srgm.reading.weighing.readings import named_counts, other_list, signs_of_defects
 
 _MOST_BY_CHANCE = 20
+_OWN_COLUMNS = frozenset(["started_at", "ended_at", "seconds", "minutes", "event"])
 
 
 def are_outages(profile: TableProfile) -> bool | None:
     """None where they may be. A ticket's time to close is no downtime, so opening and closing never tell."""
     options, columns = profile.options, [it for it in profile.columns if it.texts or not profile.rows]
-    is_mapped = options.result_map or options.columns.keys() & {
-        "started_at",
-        "ended_at",
-        "seconds",
-        "minutes",
-        "event",
-    }
-    if options.layout or is_mapped:
+    if options.layout or options.result_map or options.columns.keys() & _OWN_COLUMNS:
         return options.layout == "outages" or not (options.layout or "opened_at" in options.columns)
     names = [column.name for column in profile.columns]
     if are_a_status_pages(names):
         return True
-    if _names_bugs(columns) or profile.chosen:
+    if any(map(_names_bugs, columns)) or profile.chosen:
         return False
     if _are_probes(profile):
         return True
-    if "opened_at" in options.columns or any(
-        it.role or "faults" in it.topics for it in named_counts(profile)
-    ):
+    is_tally = any(it.role or "faults" in it.topics for it in named_counts(profile))
+    if is_tally or "opened_at" in options.columns:
         return False
     spans = [it for it in profile.columns if outage_fields(it.name).keys() & {"ended_at", "duration"}]
     starts = [it for it in columns if "started_at" in outage_fields(it.name) and not it.is_numeric]
     is_said = any(contains(name, "outage_words", "heading") for name in names)
     has_opening = any(it.is_named("opened_at") for it in columns if it not in starts)
-    is_tracked = any(
-        it.is_named("resolution") or it.is_named("reopened")
-        for it in columns
-        if "event" not in outage_fields(it.name)
-    )
+    others = (it for it in columns if "event" not in outage_fields(it.name))
+    is_tracked = any(it.is_named("resolution") or it.is_named("reopened") for it in others)
     if not spans or other_list(profile) or (is_tracked and (has_opening or not is_said)):
         return False
     if starts:
@@ -50,11 +40,8 @@ def are_outages(profile: TableProfile) -> bool | None:
             return is_said or (None if any(has_clock(it.texts) for it in starts) else False)
         # Tasks and sprints have days. Outages have times, or lengths.
         is_ours = {"startedat", "endedat"} <= set(map(key, names))
-        if (
-            is_ours
-            or not profile.rows
-            or any(has_clock(it.texts) or _is_length(it) for it in (*starts, *spans))
-        ):
+        has_times = any(has_clock(it.texts) or _is_length(it) for it in (*starts, *spans))
+        if is_ours or has_times or not profile.rows:
             return True
         return False if signs_of_defects(profile) > 1 and ":" not in "".join(starts[0].texts) else None
     # A day with hours down is an outage. With an opening time, it is a defect that caused one.
@@ -67,15 +54,9 @@ def are_outages(profile: TableProfile) -> bool | None:
     return is_dated and any(map(_is_length, spans)) and (is_said or is_timed) and not is_ticket
 
 
-def _names_bugs(columns: list[Column]) -> bool:
-    return any(
-        contains(it.name, "types", "bug_word")
-        or (
-            it.fields.keys() & {"type", "labels"}
-            and "bug" in map(type_of, set(it.texts) - {"error", "failure"})
-        )
-        for it in columns
-    )
+def _names_bugs(column: Column) -> bool:
+    marks = set(column.texts) - {"error", "failure"} if column.fields.keys() & {"type", "labels"} else ()
+    return contains(column.name, "types", "bug_word") or "bug" in map(type_of, marks)
 
 
 def _are_probes(profile: TableProfile) -> bool:

@@ -40,11 +40,8 @@ def as_log(profile: TableProfile) -> Reading:
     weight = signs_of_defects(profile)
     # With one row a day and nothing of a defect in it, the numbers are what the table is kept for.
     numbers = (it for it in profile.numeric if it.texts and not it.is_row_number)
-    if (
-        not weight
-        and profile.regularity == 2
-        and any(NUMBERED_TRAITS.isdisjoint(it.fields) for it in numbers)
-    ):
+    has_amounts = any(NUMBERED_TRAITS.isdisjoint(it.fields) for it in numbers)
+    if not weight and has_amounts and profile.regularity == 2:
         weight -= 3
     dated = [it for it in profile.columns if it.is_dated or (it.is_named("opened_at") and not it.is_numeric)]
     if dated:
@@ -200,9 +197,8 @@ def as_timings(profile: TableProfile) -> Iterator[Reading]:
     counts = named_counts(profile)
     for column in profile.numeric:
         if (points := _points(column, profile, counts)) is not None:
-            yield from (
-                Reading(profile, layout, points, (column,)) for layout in _time_layouts(column, profile)
-            )
+            for layout in _time_layouts(column, profile):
+                yield Reading(profile, layout, points, (column,))
         elif is_told:
             ranks = {"gaps": 0, "times": 0, "time": 1, **dict.fromkeys(FAULT_ROLES, 2)}
             rank = ranks.get(column.role or "", 3)
@@ -235,11 +231,8 @@ def _points(column: Column, profile: TableProfile, counts: list[Column]) -> int 
         return 1 + profile.regularity if np.ptp(column.steps) else None
     if profile.has_periods or not profile.has_intervals:
         return None
-    return (
-        1
-        + 3 * (profile.running_sum_pair(column) is not None and not column.is_small)
-        + 3 * (profile.described_as == {"gaps"})
-    )
+    is_summed = profile.running_sum_pair(column) is not None and not column.is_small
+    return 1 + 3 * is_summed + 3 * (profile.described_as == {"gaps"})
 
 
 def _time_layouts(column: Column, profile: TableProfile) -> list[Layout]:

@@ -83,7 +83,8 @@ def initialise(
         table = {"kind": "file", "path": _from_config(location, config)}
 
     others = configured_sources(config)
-    same = [each for each, other in others.items() if _is_same(table, other) and name in (None, each)]
+    alike = (each for each in others if all(table.get(key) == others[each].get(key) for key in _IDENTITY))
+    same = [each for each in alike if name in (None, each)]
     contents: dict[Path, bytes] = {}
     if same:
         name, table = same[0], others[same[0]]
@@ -107,19 +108,9 @@ def initialise(
 
     extended = [path for path in contents if path.exists()]
     for path, content in contents.items():
-        try:
-            disk.write(str(path.resolve()), content)
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-    return Initialised(
-        name,
-        source,
-        config,
-        [path for path in contents if path not in extended],
-        extended,
-        not same,
-        bool(listed),
-    )
+        _write(path, content)
+    created = [path for path in contents if path not in extended]
+    return Initialised(name, source, config, created, extended, is_new=not same, lists_releases=bool(listed))
 
 
 def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator[str]:
@@ -138,7 +129,7 @@ def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator
     # A policy that someone chose, or has had results under, is left alone.
     is_default = not project.policy.model_fields_set & {"max_remaining", "failure_rate", "reliability"}
     if assessment.leading_week and is_default and not (Folder(config.store) / name).names():
-        disk.write(str(path.resolve()), with_usual_week(path, name))
+        _write(path, with_usual_week(path, name))
         project = load_config(path).project(name)
         assessment = project.assess(data, name, outages=outages)
         yield (
@@ -155,6 +146,13 @@ def findings(path: Path, name: str, progress: Callable[[str], None]) -> Iterator
         yield f"The max_remaining in {path.name} applies too. Remove it to judge by the forecast alone."
 
 
+def _write(path: Path, content: bytes) -> None:
+    try:
+        disk.write(str(path.resolve()), content)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+
 def _newest(releases: Releases) -> Iterator[str]:
     """By name, so that a wrong list is seen on the first day."""
     for version, day in list(releases)[::-1][:_RELEASES_SHOWN]:
@@ -166,11 +164,8 @@ def _counts(assessment: Assessment, project: Project) -> str:
     holder = "tracker" if isinstance(project.source, TrackerSource) else "file"
     data, found = assessment.data, assessment.remaining.found
     faults = words.plural(found, "bug")
-    sentences = [
-        f"The report will be about {assessment.version}, and counts {faults} so far."
-        if assessment.version
-        else f"The {holder} has {faults}."
-    ]
+    about = f"The report will be about {assessment.version}, and counts {faults} so far."
+    sentences = [about if assessment.version else f"The {holder} has {faults}."]
     if found < data.counted:
         start = assessment.clock.day(assessment.start)
         why = f"came before {start}" + ", or are of other severities" * bool(project.policy.severities)
@@ -184,10 +179,8 @@ def _counts(assessment: Assessment, project: Project) -> str:
 def _listed(location: str, config: Path) -> dict[str, str]:
     """The `releases` of a project. They are read first, so that a wrong path is not written down."""
     read_releases(location)
-    return {
-        "kind": "git" if Path(location).expanduser().is_dir() else "file",
-        "path": _from_config(location, config),
-    }
+    kind = "git" if Path(location).expanduser().is_dir() else "file"
+    return {"kind": kind, "path": _from_config(location, config)}
 
 
 def _holds(location: str, table: dict[str, str]) -> Holds:
@@ -204,10 +197,6 @@ def _from_config(location: str, config: Path) -> str:
     if path.is_absolute() and not path.is_relative_to(base):
         return path.as_posix()
     return Path(os.path.relpath(path, base)).as_posix()
-
-
-def _is_same(table: dict[str, str], other: dict[str, str]) -> bool:
-    return all(table.get(key) == other.get(key) for key in _IDENTITY)
 
 
 def _with_own_variable(table: dict[str, str], name: str, others: Iterable[dict[str, str]]) -> dict[str, str]:

@@ -168,13 +168,10 @@ def with_deployments(path: Path, config_name: str, pool: str | None) -> bytes | 
         names, present = ({each.get(key) for each in theirs} for key in ("name", "entrypoint"))
     except (YAMLError, UnicodeDecodeError, AttributeError, TypeError):
         raise InputError(f"{path} is not a prefect.yaml that can be added to. Nothing was changed.") from None
-    missing = [each for each in yaml.load(ours)["deployments"] if each["entrypoint"] not in present]
-    entrypoints = {each["entrypoint"] for each in yaml.load(ours)["deployments"]}
-    moved = [
-        it
-        for it in theirs
-        if pool and it.get("entrypoint") in entrypoints and (it.get("work_pool") or {}).get("name") != pool
-    ]
+    wanted = {each["entrypoint"]: each for each in yaml.load(ours)["deployments"]}
+    missing = [each for entrypoint, each in wanted.items() if entrypoint not in present]
+    kept = (it for it in theirs if it.get("entrypoint") in wanted)
+    moved = [it for it in kept if pool and (it.get("work_pool") or {}).get("name") != pool]
     if not missing and not moved:
         return None
     for deployment in moved:

@@ -1,3 +1,4 @@
+import errno
 from datetime import date
 from pathlib import Path
 
@@ -5,6 +6,7 @@ import pytest
 
 import srgm
 from srgm.config import load_config
+from srgm.files import disk
 from tests.cli.command import srgm_command
 from tests.srgm.assessment.test_this_week import bugs
 from tests.srgm.sources.standins.linked import Gitea
@@ -105,6 +107,19 @@ def test_a_whole_product_with_no_releases_is_judged_by_its_week(init):
     written = Path("srgm.toml").read_text()
     assert [it.policy.failure_rate for it in load_config("srgm.toml").projects.values()] == ["usual", None]
     assert "now has" not in init("shop.csv") and Path("srgm.toml").read_text() == written
+
+
+def test_a_weekly_policy_that_cannot_be_written_names_the_file(init, monkeypatch):
+    bugs(weeks=60).to_csv("shop.csv", index=False)
+    write = disk.write
+
+    def refuse_the_policy(location, content):
+        if b'failure_rate = "usual"' in content:
+            raise OSError(errno.ENOSPC, "No space left on device", location)
+        write(location, content)
+
+    monkeypatch.setattr(disk, "write", refuse_the_policy)
+    assert "Cannot write srgm.toml: No space left on device." in init("shop.csv")
 
 
 @pytest.mark.parametrize(

@@ -258,9 +258,8 @@ def release_meant(
         is_unlisted = isinstance(version, str) and ledger.is_new(version)
     if is_unlisted:
         version = NEXT if version is None else final_name(version)
-        ledger = BugsByRelease(
-            log, Releases([*releases, (version, None)], releases.notes, releases.confirmed)
-        )
+        planned = Releases([*releases, (version, None)], releases.notes, releases.confirmed)
+        ledger = BugsByRelease(log, planned)
     return ledger, ledger.find(version)
 
 

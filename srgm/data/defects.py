@@ -14,12 +14,12 @@ from srgm.data.series import FailureTimes, Floats
 from srgm.data.table import (
     DECIDING,
     LIST_SEPARATOR,
-    NOT_DEFECTS,
     NOT_FAULTS,
     OPENED_IN_FUTURE,
     TIME_COLUMNS,
     conform,
     days_since,
+    is_defect,
     screen,
     spelling,
 )
@@ -78,7 +78,7 @@ class DefectLog(Log):
     @cached_property
     def defects(self) -> pd.DataFrame:
         """The rows of a bug type, duplicates and quarantined rows included."""
-        return self.table[~self.table["excluded_as"].isin(NOT_DEFECTS)]
+        return self.table[is_defect(self.table)]
 
     @cached_property
     def counted(self) -> pd.DataFrame:

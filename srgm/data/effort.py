@@ -94,10 +94,10 @@ def weekends(counts: FailureCounts) -> NDArray[np.bool_] | None:
         return None
     first = counts.calendar.origin.weekday() + counts.calendar.origin.hour / 24
     rows = (first + counts.times + 1e-6) % 7 >= 5
-    recorded = counts.effort is not None and counts.effort_column is not None
-    worked = counts.counts + (counts.effort if recorded and counts.effort is not None else 0)
+    recorded = None if counts.effort_column is None else counts.effort
+    worked = counts.counts if recorded is None else counts.counts + recorded
     # Weekend rows without faults may be chance, unless many faults failed to come.
-    is_sure = recorded or counts.found * rows.sum() >= 5 * len(rows) or not rows.any()
+    is_sure = recorded is not None or counts.found * rows.sum() >= 5 * len(rows) or not rows.any()
     return rows if is_sure and not worked[rows].any() else None
 
 

@@ -84,9 +84,7 @@ class ReleaseCalendar:
         self.past = [place for place, ship in enumerate(ships) if ship < now - SECOND]
         """Those whose day has ended."""
         is_confirmed = [name in releases.confirmed for name, _ in releases]
-        self.shipped = [
-            place for place in self.past if is_confirmed[place] or ships[place] < now - DAYS_IN_DOUBT
-        ]
+        self.shipped = [it for it in self.past if is_confirmed[it] or ships[it] < now - DAYS_IN_DOUBT]
         """Those of them that are not in doubt."""
 
     @cached_property
@@ -94,19 +92,14 @@ class ReleaseCalendar:
         """The next planned release, or else the newest. A backport is never the newest."""
         ahead = [place for place in self._next(self.past) if not self.is_backport(place)]
         newest = [place for place in self.past if not self.is_backport(place)]
-        likeliest = sorted(
-            ahead, key=lambda place: (not self._is_dated[place], self._versions[place].is_patch)
-        )
-        return (likeliest or newest[::-1] or [0])[0]
+        ahead.sort(key=lambda place: (not self._is_dated[place], self._versions[place].is_patch))
+        return (ahead or newest[::-1] or [0])[0]
 
     @cached_property
     def in_question(self) -> list[int]:
         """Every release that may be the one about to ship, the most overdue first."""
-        overdue = [
-            place
-            for place in self.past
-            if place not in self.shipped and not self.is_backport(place) and not self._is_replaced(place)
-        ]
+        in_doubt = (place for place in self.past if place not in self.shipped)
+        overdue = [place for place in in_doubt if not (self.is_backport(place) or self._is_replaced(place))]
         # If those have not shipped, an undated release below them may still come first.
         patches = [place for place in self._next(self.shipped) if not self._is_dated[place]]
         return list(dict.fromkeys([*overdue, self.default, *self._next(self.past), *patches]))
@@ -138,15 +131,9 @@ class ReleaseCalendar:
         stem = versions[out[-1]].stem if out else None
         highest = max((versions[each][1:] for each in out if versions[each].stem == stem), default=((),))
         # Trackers keep undated versions such as "Backlog", and old ones that never shipped.
-        ahead = [
-            place
-            for place, version in enumerate(versions)
-            if place not in is_out
-            and (
-                self._is_dated[place]
-                or (version.numbers and version.stage != "series" and version[1:] > highest)
-            )
-        ]
+        is_higher = [it.numbers and it.stage != "series" and it[1:] > highest for it in versions]
+        to_come = (place for place in range(len(versions)) if place not in is_out)
+        ahead = [place for place in to_come if self._is_dated[place] or is_higher[place]]
         return [place for place in ahead if not any(self._precedes(other, place) for other in ahead)]
 
     def _precedes(self, one: int, other: int) -> bool:

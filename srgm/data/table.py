@@ -107,7 +107,7 @@ def screen(table: pd.DataFrame) -> pd.DataFrame:
     The defects contract states the same rules, so a file gets one answer with or without the flows.
     """
     horizon = latest_credible_time()
-    defect = ~table["excluded_as"].isin(NOT_DEFECTS)
+    defect = is_defect(table)
     rules = {
         NO_OPENING_TIME: table["opened_at"].isna(),
         OPENED_IN_FUTURE: table["opened_at"] > horizon,
@@ -119,6 +119,11 @@ def screen(table: pd.DataFrame) -> pd.DataFrame:
     for reason, broken in rules.items():
         reasons = reasons.mask(broken & defect & reasons.isna(), reason)
     return table.assign(quarantine=reasons)
+
+
+def is_defect(rows: pd.DataFrame) -> pd.Series:
+    """Which rows are of a bug type, duplicates and quarantined rows included."""
+    return ~rows["excluded_as"].isin(NOT_DEFECTS)
 
 
 def is_repeat(ids: pd.Series) -> pd.Series:

@@ -64,9 +64,8 @@ def parse_version(name: str) -> Version:
         return Version(stem, tuple(numbers), "series", "")
     while len(numbers) > 1 and numbers[-1] == 0:
         numbers.pop()
-    suffix = " ".join(
-        part.zfill(9) if part.isdecimal() else part for part in re.findall(r"\d+|[^\W\d_]+", suffix)
-    )
+    pieces = re.findall(r"\d+|[^\W\d_]+", suffix)
+    suffix = " ".join(piece.zfill(9) if piece.isdecimal() else piece for piece in pieces)
     stage: Literal["early", "final", "other"] = "early" if _PRERELEASE.match(suffix) else "other"
     return Version(stem, tuple(numbers), stage if suffix else "final", suffix)
 
@@ -77,13 +76,12 @@ class Matcher:
     def __init__(self, listed: Sequence[str], named: Iterable[str] = ()) -> None:
         self._exact = {name: place for place, name in enumerate(listed)}
         # The product's name is a prefix too, when it is the custom on one side and the other has none.
-        customs = {_commonest_stem(listed), _commonest_stem(named)}
+        stem = _commonest_stem(listed)
+        customs = {stem, _commonest_stem(named)}
         kept_apart = customs <= {parse_version(name).stem for name in listed}
         self._product = max(customs) if "" in customs and not kept_apart else ""
-        stem = _commonest_stem(listed)
-        self._highest = max(
-            (it for it in listed if parse_version(it).stem == stem), key=parse_version, default=""
-        )
+        usual = (name for name in listed if parse_version(name).stem == stem)
+        self._highest = max(usual, key=parse_version, default="")
         self.versions = [self.version(name) for name in listed]
         self._lists_builds = any(len(it.numbers) > 3 or it.suffix.isdecimal() for it in self.versions)
         self._alike: dict[Version, list[int]] = defaultdict(list)

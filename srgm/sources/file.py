@@ -63,8 +63,8 @@ class FileSource(Source, ReadOptions):
 
 def _saved_at(log: DefectLog | OutageLog, modified: datetime) -> AnyData:
     # Times written without their zone can seem later than the file that holds them.
-    if isinstance(log, OutageLog):
-        return log.until(modified) if modified > log.as_of else log
     vouched = log.until(modified) if modified > log.as_of else log
+    if isinstance(log, OutageLog):
+        return vouched
     # A standing setting cannot vouch for the day on which the export outgrows its row limit.
     return vouched.replace(doubt=log.doubt if log.doubt and log.doubt.limit else None)

@@ -69,17 +69,12 @@ class GitHubApi(ForgeApi[GitHubSource]):
             if not found:
                 raise RejectedError("GitHub's GraphQL API did not give it.")
             # An issue that GitHub failed to read is null, and `totalCount` would count every kind of event.
-            yield {
-                number: History(len(issue["timelineItems"]["nodes"]))
-                for number in numbers
-                if (issue := found.get(f"issue{number}"))
-            }
+            read = {number: issue for number in numbers if (issue := found.get(f"issue{number}"))}
+            yield {number: History(len(issue["timelineItems"]["nodes"])) for number, issue in read.items()}
 
 
 def reopenings_query(numbers: list[str]) -> str:
-    issues = " ".join(
-        f"issue{number}: issue(number: {int(number)}) {{ ...Reopenings }}" for number in numbers
-    )
+    issues = " ".join(f"issue{it}: issue(number: {int(it)}) {{ ...Reopenings }}" for it in numbers)
     return f"""
         query($owner: String!, $name: String!) {{ repository(owner: $owner, name: $name) {{ {issues} }} }}
         fragment Reopenings on Issue {{

@@ -119,11 +119,8 @@ def fetch_releases(
     sources: Sequence[ReleaseSource], base: Path, timezone: str, synced: Releases | None = None
 ) -> Releases | None:
     """A file, a tag or a tracker knows when a release shipped, so it overrides a plan in srgm.toml."""
-    fetched = (
-        synced if isinstance(each, TrackerReleases) else each.fetch(base, timezone)
-        for each in sources
-        if not isinstance(each, ListedRelease)
-    )
+    kept = (each for each in sources if not isinstance(each, ListedRelease))
+    fetched = (synced if isinstance(each, TrackerReleases) else each.fetch(base, timezone) for each in kept)
     lists = list(filter(None, fetched))
     if written := [(each.version, each.shipped_at) for each in sources if isinstance(each, ListedRelease)]:
         lists.append(Releases(written))

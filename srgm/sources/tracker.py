@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from srgm.data import DefectLog
 from srgm.data.releases import Releases
+from srgm.data.table import is_defect
 from srgm.errors import SourceError, UnreachableError
 from srgm.files.folder import Folder
 from srgm.files.formats import FORMAT_VERSION, read_json
@@ -18,7 +19,7 @@ from srgm.reading.candidates import Candidate, choose_releases
 from srgm.sources.base import FetchContext
 from srgm.sources.sync.api import Api
 from srgm.sources.sync.client import Client, RejectedError, TokenRefusedError
-from srgm.sources.sync.defects import defect_log, defects_of, is_defect, version_note
+from srgm.sources.sync.defects import defect_log, defects_of, version_note
 from srgm.sources.sync.fields import version_columns, without_fixes_in
 from srgm.sources.sync.issues import DUE, IssueCopy, SyncState
 from srgm.sources.sync.settings import TrackerSettings

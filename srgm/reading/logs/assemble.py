@@ -6,7 +6,7 @@ import pyarrow as pa
 from srgm import words
 from srgm.data import DefectLog
 from srgm.data.observed_span import RowLimit, truncation_sign
-from srgm.data.table import DECIDING, NO_OPENING_TIME, NOT_DEFECTS, OPENED_IN_FUTURE, SCHEMA, is_repeat
+from srgm.data.table import DECIDING, NO_OPENING_TIME, OPENED_IN_FUTURE, SCHEMA, is_defect, is_repeat
 from srgm.data.times import When, zone
 from srgm.errors import InputError
 from srgm.reading.logs.bugs import mark_bugs, with_legend
@@ -103,7 +103,7 @@ def _defect_table(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _refuse_many_bad_rows(log: DefectLog, rows: pd.DataFrame, files: list[LogFile]) -> None:
     """So many bad rows mean that the file was misread, and setting them aside would hide it."""
-    reasons = log.table["quarantine"][~log.table["excluded_as"].isin(NOT_DEFECTS)]
+    reasons = log.table["quarantine"][is_defect(log.table)]
     bad = reasons[reasons.isin([NO_OPENING_TIME, OPENED_IN_FUTURE, OVERLONG])]
     if bad.empty or (len(bad) <= max(3, len(reasons) / 5) and len(bad) < len(reasons)):
         return
@@ -125,7 +125,7 @@ def _refuse_many_bad_rows(log: DefectLog, rows: pd.DataFrame, files: list[LogFil
 def _headline(log: DefectLog, files: list[LogFile]) -> str:
     sheets = list(dict.fromkeys(quoted(file.table.sheet, "'") for file in files if file.table.sheet))
     where = f" on the sheets {words.listing(sheets)}" if 1 < len(sheets) < 5 else ""
-    defects = int((~log.table["excluded_as"].isin(NOT_DEFECTS)).sum())
+    defects = int(is_defect(log.table).sum())
     opening = quoted(files[0].opening.name, "'")
     size = f"{words.plural(defects, 'bug report')} in {words.plural(len(log.table), 'row')}"
     return f"Read as a bug log: {size}{where}, dated by {opening}."

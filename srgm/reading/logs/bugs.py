@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from srgm.data.table import LIST_SEPARATOR, NOT_DEFECTS, SEVERITIES
+from srgm.data.table import LIST_SEPARATOR, SEVERITIES, is_defect
 from srgm.errors import InputError
 from srgm.reading.classify import classify, is_marked, severity_of, title_tags, type_of
 from srgm.reading.options import BUG_TYPE, SEVERITY_MAP, Rules
@@ -32,10 +32,10 @@ def mark_bugs(rows: pd.DataFrame, rules: Rules, *, has_bug_ids: bool) -> tuple[p
         rows = rows.assign(component=rows["component"].fillna(rows["category"]))
     every_row = _is_bug_list(rows, has_bug_ids)
     marked = classify(rows, rules, every_row_is_bug=every_row)
-    if marked["excluded_as"].isin(NOT_DEFECTS).all() and not (rows["type"].count() or rows["labels"].count()):
+    if not (is_defect(marked).any() or rows["type"].count() or rows["labels"].count()):
         # Rules shared with other projects can name types that this file has no column for.
         marked = classify(rows, rules.model_copy(update={"bug_types": None}), every_row_is_bug=every_row)
-    is_bug = ~marked["excluded_as"].isin(NOT_DEFECTS)
+    is_bug = is_defect(marked)
     if rows.empty:
         return marked, []
     if not is_bug.any():

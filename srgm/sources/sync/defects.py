@@ -8,12 +8,12 @@ import pandas as pd
 from srgm import words
 from srgm.data import DefectLog
 from srgm.data.outage_log import is_marked
-from srgm.data.table import LIST_SEPARATOR, NOT_DEFECTS
+from srgm.data.table import LIST_SEPARATOR, is_defect
 from srgm.errors import InputError
 from srgm.reading.classify import ID_MARK, classify, outcome_of
 from srgm.reading.numbers import hours_in
 from srgm.reading.options import Rules
-from srgm.reading.table import listed, quoted
+from srgm.reading.table import each, listed, quoted
 from srgm.reading.vocabulary import contains
 from srgm.sources.base import FetchContext
 from srgm.sources.sync.api import DUPLICATE
@@ -35,14 +35,9 @@ def defects_of(
     return rows[kept | is_marked(rows, context.outages) if context.outages else kept]
 
 
-def is_defect(rows: pd.DataFrame) -> pd.Series:
-    return ~rows["excluded_as"].isin(NOT_DEFECTS)
-
-
 def version_note(defects: pd.DataFrame, source: TrackerSettings, found_in: list[VersionColumn]) -> str:
     """Where the versions come from."""
-    share = f"{defects['versions'].notna().sum():,} of {len(defects):,}"
-    named = f"{share} bugs name the version they were found in"
+    named = f"{defects['versions'].count():,} of {len(defects):,} bugs name the version they were found in"
     if field := source.fields.get("versions"):
         is_fix = contains(field, "version_words", "other")
         doubt = " That seems to be the version of the fix, which would make a release look clean." * is_fix
@@ -91,8 +86,7 @@ def _classified(
         rows["severity_original" if column == "severity" else column] = values
     state = _chosen_states(rows, rules)
     # The resolution of an open issue is taken for a leftover, but a link to its original is not one.
-    marks = [status for status in rows["status"].dropna().unique() if outcome_of(status) == DUPLICATE]
-    is_duplicate = (rows["resolution"] == DUPLICATE) | rows["status"].isin(marks)
+    is_duplicate = (rows["resolution"] == DUPLICATE) | (each(rows["status"], outcome_of) == DUPLICATE)
     # A status such as "Rejected" says as much as a resolution.
     ending = rows["status"].replace("open", None).fillna("closed")
     judged = rows.assign(state=ending.mask((state == "open") & ~is_duplicate, "open"))
@@ -109,10 +103,8 @@ def _chosen_states(rows: pd.DataFrame, rules: Rules) -> pd.Series:
 
 
 def _hours(defects: pd.DataFrame, source: TrackerSettings) -> pd.Series:
-    in_hours = hours_in((), source.fields.get("downtime", ""))
-    hours = defects["downtime"].map(in_hours, na_action="ignore").astype(float)
-    unread = defects[hours.isna() & defects["downtime"].notna()]
-    if len(unread):
+    hours = each(defects["downtime"], hours_in((), source.fields.get("downtime", "")), float)
+    if len(unread := defects[hours.isna() & defects["downtime"].notna()]):
         first = unread.iloc[0]
         raise InputError(
             "Downtime must be a span such as '90 min', or a number: of hours, or of the unit in the field's "

@@ -13,7 +13,7 @@ from srgm.data.releases import Releases
 from srgm.data.table import LIST_SEPARATOR
 from srgm.data.versions import Matcher
 from srgm.reading.names import is_named
-from srgm.reading.table import quoted
+from srgm.reading.table import each, quoted
 from srgm.reading.vocabulary import contains, key
 from srgm.sources.sync.api import text
 from srgm.sources.sync.forms import subject_of, version_in
@@ -106,7 +106,7 @@ def _from_labels(labels: pd.Series, value_of: Callable[[str], str | None]) -> pd
     def values(joined: str) -> str | None:
         return LIST_SEPARATOR.join(filter(None, map(value_of, joined.split(LIST_SEPARATOR)))) or None
 
-    return labels.map({joined: values(joined) for joined in labels.dropna().unique()}).astype("str")
+    return each(labels, values)
 
 
 def _labelled(labels: pd.Series, versions: pd.Series) -> list[VersionColumn]:
@@ -120,9 +120,9 @@ def _labelled(labels: pd.Series, versions: pd.Series) -> list[VersionColumn]:
 
 
 def _if_found(label: str) -> str | None:
-    match = _LABEL.fullmatch(label)
-    is_found = match and contains(match["prefix"], "version_words", "found")
-    return match["version"] if match and is_found and not contains(label, "version_words", "other") else None
+    if (match := _LABEL.fullmatch(label)) and contains(match["prefix"], "version_words", "found"):
+        return None if contains(label, "version_words", "other") else match["version"]
+    return None
 
 
 def _if_bare(label: str) -> str | None:

@@ -63,9 +63,8 @@ def version_in(answer: str, product: str = "") -> str | None:
 
 def subject_of(question: str) -> tuple[str, ...]:
     """The words that say whose version is meant."""
-    return tuple(
-        it for it in words(question) if not (it in _FILLER or contains(it, "version_words", "version"))
-    )
+    said = (word for word in words(question) if word not in _FILLER)
+    return tuple(word for word in said if not contains(word, "version_words", "version"))
 
 
 def _owner(line: str, product: str) -> str:

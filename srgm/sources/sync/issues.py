@@ -136,9 +136,8 @@ class IssueCopy:
         self.state.compared_at = datetime.now(UTC)
 
     def _catch_up(self, api: Api[Any]) -> None:
-        changed = self._list(
-            api, f"{(self.state.as_of - _OVERLAP).astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
-        ).issues
+        since = (self.state.as_of - _OVERLAP).astimezone(UTC)
+        changed = self._list(api, f"{since:%Y-%m-%dT%H:%M:%SZ}").issues
         self._merge(changed)
         with api.reading_replies():
             # No changes can mean a quiet day, or an account that has lost its access to the project.

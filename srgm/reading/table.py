@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from itertools import islice
+from contextlib import AbstractContextManager, contextmanager
+from itertools import islice, zip_longest
 from typing import Any
 
 import pandas as pd
@@ -47,7 +47,8 @@ class Table:
             limits.check(end - 1, limits.ROWS, "rows")
             limits.check((end - first_row) * width, limits.CELLS, "cells")
             self.overlong += [number for number, row in enumerate(batch, start) if filled(row[width:])]
-            columns = {at: [cell_at(row, at) or None for row in batch] for at in range(width)}
+            headed = enumerate(islice(zip_longest(header, *batch, fillvalue=""), width))
+            columns = {at: [cell.strip() or None for cell in cells] for at, (_, *cells) in headed}
             parts.append(pd.DataFrame(columns, range(start, end), dtype="str"))
         self.cells = pd.concat(parts)
         self.nothing = pd.Series(None, self.cells.index, "str")  # Stands for any column that it lacks.
@@ -150,18 +151,14 @@ def listed(texts: Iterable[str], most: int = 8) -> str:
 
 
 @contextmanager
-def aside(*sentences: str) -> Iterator[None]:
+def aside(*sentences: str, opening: str = "") -> Iterator[None]:
     """Puts these sentences after any error."""
     try:
         yield
     except InputError as error:
-        raise InputError(" ".join([str(error), *sentences])) from error.__cause__
+        raise InputError(" ".join([f"{opening}{error}", *sentences])) from error.__cause__
 
 
-@contextmanager
-def about(name: str, *asides: str) -> Iterator[None]:
+def about(name: str, *asides: str) -> AbstractContextManager[None]:
     """Puts the name of a file before any error in reading it, and the asides after."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(" ".join([f"Cannot read {name}. {error}", *asides])) from error.__cause__
+    return aside(*asides, opening=f"Cannot read {name}. ")

@@ -8,9 +8,9 @@ import os
 import re
 import zlib
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
+import chardet
 import pandas as pd
 
 from srgm.errors import InputError
@@ -136,25 +136,18 @@ def _tables(content: bytes, options: ReadOptions, or_changelog: bool) -> list[Ta
     return tables
 
 
-def _to_utf8(content: bytes, given: str | None) -> tuple[bytes, list[str]]:
+def _to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     """The text as UTF-8, and a note if its encoding is a guess that may be wrong."""
-    encoding = _encoding_of(content) if given is None else given
+    notes = []
+    if encoding is None:
+        guess = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS.split())
+        encoding = codecs.lookup(guess["encoding"] or "utf-8").name
+        if not encoding.startswith(("utf", "ascii")):
+            notes.append(_GUESSED.format(encoding))
     content = _recoded(content, encoding).removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
     if b"\0" * 256 in content:
         raise InputError("It is damaged: a part of it is only zeros.")
-    is_sure = given or encoding.startswith(("utf", "ascii"))
-    return content.replace(b"\0", b""), [] if is_sure else [_GUESSED.format(encoding)]
-
-
-def _encoding_of(content: bytes) -> str:
-    # UTF-16 can pass for UTF-8, but has zeros.
-    with suppress(UnicodeDecodeError):
-        if "\0" not in content.decode():
-            return "utf-8"
-    import chardet
-
-    guess = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS.split())
-    return codecs.lookup(guess["encoding"] or "utf-8").name
+    return content.replace(b"\0", b""), notes
 
 
 def _recoded(content: bytes, encoding: str) -> bytes:

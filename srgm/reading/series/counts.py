@@ -124,6 +124,10 @@ def _add_effort(series: FailureCounts, given: dict[str, Floats], run_column: str
     usable = measures(given)
     columns = {it: _per_interval(it, usable[it], series.counts) for it in usable if not _is_about_faults(it)}
     named = {name: columns[name] for name in columns if "effort" in topics(name) or name == run_column}
+    # One number in every row that is as large as another column's sum is the size of the whole test.
+    least = min((values.sum() for values in named.values() if np.ptp(values)), default=np.inf)
+    for name in [it for it, values in named.items() if not np.ptp(values) and values[0] >= least]:
+        del named[name], columns[name]
     to_do = (name for name in usable if topics(name) >= {"effort", "to_do"})
     left = [name for name in to_do if len(given[name]) > 1 and (np.diff(given[name]) <= 0).all()]
     if left:
@@ -135,7 +139,7 @@ def _add_effort(series: FailureCounts, given: dict[str, Floats], run_column: str
         series.effort_column = None
         series.effort, notes = _time_worked(series, columns)
         return notes
-    name = min(named, key=lambda name: (name != "effort", "coverage" in topics(name)))
+    name = min(named, key=lambda it: (it != "effort", "coverage" in topics(it)))
     series.effort_column, series.effort = name, named[name]
     if name not in given:
         return [f'The fall in "{left[0]}" is taken as the effort.']

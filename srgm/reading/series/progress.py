@@ -10,7 +10,7 @@ from srgm.reading.vocabulary import contains
 from srgm.reading.weighing.profile import Column, is_nearly_rising
 
 # "Not passed" is failed, and "Tests planned" is not run.
-_ROLES = ("planned", "failed", "passed", "blocked", "fixed", "run")
+_ROLES = ("planned", "failed", "passed", "blocked", "fixed", "run", "tests")
 # A plan that never changes is of all the tests, and not of each row's, if it is so many times any row's.
 _OF_ALL = 5
 
@@ -23,9 +23,12 @@ def columns_of(columns: list[Column]) -> dict[str, Column]:
         if not said or column.topics & {"rate", "to_do", "severity"} or unit_in(column.name) == "hours":
             continue
         is_of_tests = column.topics.isdisjoint({"fault", "faults"})
-        is_other = {"planned": {"passed", "fixed"} & {*said}, "run": "other" in column.topics}.get(said[0])
+        is_other = said[0] == "planned" and bool({"passed", "fixed"} & {*said})
+        is_other |= said[0] in ("run", "tests") and "other" in column.topics
         if (is_of_tests or said[0] == "fixed") and not is_other:
             found.setdefault(said[0], column)
+    if tests := found.pop("tests", None):
+        found.setdefault("run", tests)
     return found if found.keys() & {"planned", "passed", "fixed"} else {}
 
 
@@ -47,8 +50,9 @@ def amounts(
         for role, values in columns.items()
         if role in ("planned", "passed", "fixed")
     }
-    # Too few to tell by their size, these are kept as the passes are.
-    totals |= dict.fromkeys(["failed", "blocked"], totals.get("passed", False))
+    # Too few to tell by their size, these are kept as the passes are, unless the headings tell them apart.
+    unsaid = totals.get("passed", False) and not _says_total(names["passed"])
+    totals |= {role: unsaid or _says_total(names[role]) for role in columns.keys() & {"failed", "blocked"}}
     each = {role: np.nan_to_num(values) for role, values in columns.items()}
     for role in filter(totals.get, columns):
         each[role] = np.diff(pd.Series(columns[role]).ffill().fillna(0), prepend=0)
@@ -57,9 +61,13 @@ def amounts(
     return each, left
 
 
+def _says_total(name: str) -> bool:
+    return "cumulative" in topics(name) or contains(name, "progress_words", "now")
+
+
 def _is_running_total(name: str, values: Floats, like: float | None) -> bool:
     """Unless the heading tells, whichever reading comes nearer in all to what it is held against."""
-    known, is_said = values[~np.isnan(values)], "cumulative" in topics(name)
+    known, is_said = values[~np.isnan(values)], _says_total(name)
     if is_said or len(known) < 2 or known[-1] <= known[0] or not is_nearly_rising(known).all():
         return is_said
     return bool(np.count_nonzero(np.diff(known)) > 4 if like is None else like**2 < known[-1] * known.sum())

@@ -70,20 +70,24 @@ def test_the_first_screen_says_how_far_behind_testing_is():
         WEEKS.assign(Failed=WEEKS["Run"] - WEEKS["Passed"]).drop(columns="Run"),
         WEEKS.assign(**{"Planned hours": 40, "Hours": [30, 41, 38, 40, 33, 30], "Pass rate": 0.5}),
         WEEKS[::-1],
+        pd.concat(
+            [pd.DataFrame({"Test cases": [900] * 6, "Not run": 900 - WEEKS["Run"].cumsum()}), WEEKS], axis=1
+        ),
+        pd.concat([(WEEKS["Run"] - WEEKS["Passed"]).rename("Not passed"), WEEKS], axis=1),
+        headed("Plan", "Actual", "Pass", "Blocked", "Bugs", "Closed").assign(
+            Fail=WEEKS["Run"] - WEEKS["Passed"]
+        ),
+        running(WEEKS, "Passed").rename(columns={"Passed": "Passed to date"}),
+        running(WEEKS, "Blocked").rename(columns={"Blocked": "Still blocked"}),
     ],
-    ids=[
-        "long names",
-        "German",
-        "a running plan",
-        "all running",
-        "blanks",
-        "failed",
-        "hours",
-        "newest first",
-    ],
+    ids=lambda table: ",".join(table.columns),
 )
 def test_a_sheet_gives_the_same_totals_however_it_is_kept(table):
     assert totals(table) == TOTALS
+
+
+def test_the_size_of_the_whole_test_is_no_effort():
+    assert list(srgm.read(WEEKS.assign(**{"Test cases": 900})).kinds) == ["Run"]
 
 
 def test_one_number_for_the_whole_plan_is_no_schedule():

@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import accumulate, islice
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,23 +60,14 @@ class PredictiveFilter:
                 self.notes = (f"Regrouped into {intervals} equal intervals of {self.interval:.4g}.",)
             steps = np.diff(series.found_by(edges[1:]), prepend=0)
             self._limits = (0.0, float(steps.max()))
-        self._filter = LinearFilter.train(steps, delays)
-
-    @property
-    def delays(self) -> int:
+        self._filter = LinearFilter(steps, delays)
+        bias, on_value, *on_steps = self._filter.coefficients.tolist()
+        self.delays = self._filter.delays
         """How many past values the filter uses."""
-        return self._filter.delays
-
-    @property
-    def weights(self) -> Floats:
+        self.weights: Floats = np.diff([-1 - on_value, *on_steps, 0])
         """The weight of each past value, the latest first."""
-        _, on_value, *on_steps = self._filter.coefficients
-        return np.asarray(np.diff([-1 - on_value, *on_steps, 0]))
-
-    @property
-    def bias(self) -> float:
+        self.bias: float = bias
         """The constant that is added to the weighted sum."""
-        return float(self._filter.coefficients[0])
 
     def predict(self, steps: int = 1) -> Floats:
         """The next cumulative counts, or the next failure times. They never fall."""
@@ -108,7 +97,6 @@ class PredictiveFilter:
         return f"PredictiveFilter(delays={self.delays}, weights={weights}, bias={self.bias:.4g})"
 
 
-@dataclass(frozen=True)
 class LinearFilter:
     """The next value is a bias plus a weighted sum of the last `delays` values.
 
@@ -116,14 +104,7 @@ class LinearFilter:
     last value and the last `delays` - 1 steps.
     """
 
-    steps: Floats
-    delays: int
-    coefficients: Floats
-    foreseen: Floats
-    """Every step but the first, as predicted from those before it."""
-
-    @classmethod
-    def train(cls, steps: Floats, delays: int | None = None) -> Self:
+    def __init__(self, steps: Floats, delays: int | None = None) -> None:
         """Train on every prefix at once, and by default take the fewest delays that had done about best."""
         unit = steps.max() or 1.0
         inputs = _inputs(steps / unit, max(delays or 0, _DELAYS_TRIED))
@@ -132,12 +113,13 @@ class LinearFilter:
         errors = np.zeros_like(predicted)
         errors[:, 1:] = np.cumsum(np.abs(predicted[:, :-1] - steps[1:]), axis=1)
         good_enough = _ABOUT_AS_GOOD * errors.min(axis=0) + _NEGLIGIBLE_ERROR * np.cumsum(steps)
-        chosen = (
-            np.argmax(errors <= good_enough, axis=0) if delays is None else np.full(len(steps), delays - 1)
-        )
-        last = coefficients[chosen[-1], -1, : chosen[-1] + 2].copy()
-        last[0] *= unit
-        return cls(steps, int(chosen[-1]) + 1, last, predicted[chosen, np.arange(len(steps))][:-1])
+        fewest = np.argmax(errors <= good_enough, axis=0)
+        chosen = fewest if delays is None else np.full(len(steps), delays - 1)
+        self.steps, self.delays = steps, int(chosen[-1]) + 1
+        self.coefficients = coefficients[self.delays - 1, -1, : self.delays + 1].copy()
+        self.coefficients[0] *= unit
+        self.foreseen = predicted[chosen, np.arange(len(steps))][:-1]
+        """Every step but the first, as predicted from those before it."""
 
     def steps_ahead(self, least: float, most: float) -> Iterator[float]:
         """The coming steps, each fed back in. The limits keep an unstable filter from running away."""

@@ -30,29 +30,15 @@ _RISE_LASTS = 0.15
 # A batch filed at the very end looks like a climb so steep that, followed, it gives a thousandfold rate.
 _MOST_RISE = np.log(10)
 
-
-class Tuning(NamedTuple):
-    """Chosen on real data, and the same for every project. Times are in lengths of the record."""
-
-    drift: float = 0.4
-    """The variance that the log pace of testing gains over the record, where it drifts most."""
-    oldest_weight: float = 0.3
-    """How much the first bin counts in judging a member, against the latest."""
-    slide: float = 0.75
-    """How strongly a member is doubted when it needs the pace to have fallen."""
-    wander: float = 0.45
-    """The standard deviation of the future log pace, where it drifts most."""
-    memory: float = 0.5
-    """How long a busy or a quiet spell takes to wear off."""
-    steepest_fall: float = 4.0
-    """The fastest lasting fall in the log rate, where the pace drifts most."""
-    fall_spread: float = 0.6
-    """The standard deviation of the log of the factor by which a fall may prove steeper."""
-    fade: float = 0.7
-    """The power of time by which a drifting test that has not yet slowed is expected to."""
-
-
-TUNING = Tuning()
+# These were chosen on real data, which `benchmarks/tuning.py` checks. Times are in lengths of the record.
+DRIFT = 0.4  # the variance that the log pace of testing gains over the record, where it drifts most
+OLDEST_WEIGHT = 0.3  # how much the first bin counts in judging a member, against the latest
+SLIDE = 0.75  # how strongly a member is doubted when it needs the pace to have fallen
+WANDER = 0.45  # the standard deviation of the future log pace, where it drifts most
+MEMORY = 0.5  # how long a busy or a quiet spell takes to wear off
+STEEPEST_FALL = 4.0  # the fastest lasting fall in the log rate, where the pace drifts most
+FALL_SPREAD = 0.6  # the standard deviation of the log of the factor by which a fall may prove steeper
+FADE = 0.7  # the power of time by which a drifting test that has not yet slowed is expected to
 
 
 class Drift:
@@ -103,7 +89,7 @@ class Members(NamedTuple):
 
 
 def average(
-    bins: Bins, dispersion: float, tuning: Tuning, *, time_scale: float, reach: float
+    bins: Bins, dispersion: float, *, time_scale: float, reach: float
 ) -> tuple[Paths, dict[str, float]]:
     """Draws of the rate as far as `reach` ahead, and each family's weight.
 
@@ -111,14 +97,14 @@ def average(
     """
     edges = bins.unit_edges
     # A burst is one piece of evidence, however many faults it holds.
-    drift = Drift(bins.counts / dispersion, np.diff(edges), tuning.drift * _DRIFTS**2)
+    drift = Drift(bins.counts / dispersion, np.diff(edges), DRIFT * _DRIFTS**2)
     pairs = zip(_shapes(bins, drift), _filter(bins, drift), strict=True)
     members = Members._make(np.concatenate(pair, axis=-1) for pair in pairs)
-    recency = tuning.oldest_weight + (1 - tuning.oldest_weight) * ((edges[1:-1] + edges[2:]) / 2) ** 2
+    recency = OLDEST_WEIGHT + (1 - OLDEST_WEIGHT) * ((edges[1:-1] + edges[2:]) / 2) ** 2
     scores = drift.log_likelihood(members.foreseen, recency)
     weights = np.exp(scores - scores.max()) * _DRIFT_PRIOR[:, None] * members.prior
     # Drift alone could explain any fall, but a long slide one way is more likely the faults running out.
-    weights *= np.minimum(members.pace, 1) ** tuning.slide
+    weights *= np.minimum(members.pace, 1) ** SLIDE
     weights /= weights.sum()
 
     knots = KNOTS[: np.searchsorted(KNOTS, reach / time_scale, side="right") + 1]
@@ -127,12 +113,12 @@ def average(
     strength, member = np.divmod(np.searchsorted(np.cumsum(weights), chances), weights.shape[1])
     evidence = drift.evidence[strength, -1]
     level = np.random.default_rng(1).gamma(evidence) / evidence * dispersion / bins.duration
-    trend, fall = _central_paths(members, knots, tuning)
+    trend, fall = _central_paths(members, knots)
     log_rates = (
         trend[strength, member]
-        + fall[strength, member] * np.random.default_rng(4).lognormal(0, tuning.fall_spread, (DRAWS, 1))
+        + fall[strength, member] * np.random.default_rng(4).lognormal(0, FALL_SPREAD, (DRAWS, 1))
         + np.log(level + 1e-300)[:, None]
-        + tuning.wander * _DRIFTS[strength, None] * _wander(knots, tuning.memory)
+        + WANDER * _DRIFTS[strength, None] * _wander(knots)
     )
     shares = weights.sum(axis=0)
     families = dict.fromkeys(members.families.tolist())
@@ -140,24 +126,24 @@ def average(
     return Paths(knots * time_scale, log_rates, members.endless[member]), by_family
 
 
-def _central_paths(members: Members, knots: Floats, tuning: Tuning) -> tuple[Floats, Floats]:
+def _central_paths(members: Members, knots: Floats) -> tuple[Floats, Floats]:
     """The log rate by drift, member and knot, in two parts: all else, and the fall still to come."""
     strength, ahead = _DRIFTS[:, None, None], np.maximum(knots, 1e-12)
     slope = members.future[: len(knots)].T / ahead
     rise = np.clip(slope * _RISE_LASTS, 0, _MOST_RISE) * -np.expm1(-knots / _RISE_LASTS)
-    fall = np.minimum(slope, 0) * knots / np.hypot(1, slope * strength / tuning.steepest_fall)
+    fall = np.minimum(slope, 0) * knots / np.hypot(1, slope * strength / STEEPEST_FALL)
     unslowed = 1 - (1 - members.share_of_peak[:, None]) ** 2
-    fade = tuning.fade * strength * unslowed * np.log1p(knots)
+    fade = FADE * strength * unslowed * np.log1p(knots)
     # A lull wears off, toward the rate under the calmest drift, which has the longest memory.
     now = np.log(members.rate)[..., None]
-    level = now - np.maximum(now[0] - now, 0) * np.expm1(-knots / tuning.memory)
+    level = now - np.maximum(now[0] - now, 0) * np.expm1(-knots / MEMORY)
     return level + rise - fade, fall
 
 
-def _wander(knots: Floats, memory: float) -> Floats:
+def _wander(knots: Floats) -> Floats:
     """Standard Ornstein-Uhlenbeck paths over the knots, a row a draw."""
     paths = np.random.default_rng(3).standard_normal((DRAWS, len(KNOTS)))[:, : len(knots)]
-    for knot, kept in enumerate(np.exp(-np.diff(knots) / memory), start=1):
+    for knot, kept in enumerate(np.exp(-np.diff(knots) / MEMORY), start=1):
         paths[:, knot] = kept * paths[:, knot - 1] + np.sqrt(1 - kept**2) * paths[:, knot]
     return paths
 
@@ -181,7 +167,7 @@ def _shapes(bins: Bins, drift: Drift) -> Members:
 def _filter(bins: Bins, drift: Drift) -> Members:
     """The filter needs equal intervals, so it sees each count as if its bin were of the average size."""
     size = bins.exposure * len(drift.counts)
-    trained = LinearFilter.train(drift.counts / size)
+    trained = LinearFilter(drift.counts / size)
     busiest = max(trained.steps.max(), _FILTER_LEAST_COUNT)
     reach = len(size) // 4 + 1
     ahead = list(islice(trained.steps_ahead(_FILTER_LEAST_COUNT, busiest), reach + 1))

@@ -13,7 +13,7 @@ from srgm.data.effort import as_work, effort_clock, with_plan
 from srgm.data.series import measures
 from srgm.display import Drawable
 from srgm.errors import InputError
-from srgm.forecasting.faults.average import TUNING, Tuning, average
+from srgm.forecasting.faults.average import average
 from srgm.forecasting.faults.campaigns import PRIORS, RANKED_AT, Features, Priors, blended
 from srgm.forecasting.faults.history import History, wave_starts
 from srgm.forecasting.faults.paths import FittedCurves, Paced, bursty_counts
@@ -125,9 +125,7 @@ def forecast(data: Data, *, activity: Mapping[str, ArrayLike] | None = None) -> 
     return forecast_from(History.of(data if activity is None else with_plan(data, activity)))
 
 
-def forecast_from(
-    history: History, reach: float = math.inf, tuning: Tuning = TUNING, priors: Priors | None = PRIORS
-) -> Forecast:
+def forecast_from(history: History, reach: float = math.inf, priors: Priors | None = PRIORS) -> Forecast:
     """The forecast, drawn no further ahead than `reach`, which saves time and changes nothing up to it."""
     require_evidence(history.series)
     bins, clock = history.bins(), history.clock
@@ -137,7 +135,7 @@ def forecast_from(
     starts = wave_starts(bins, dispersion)
     wave = bins.since(max(starts, default=0))
     time_scale = max(wave.duration, _SHORTEST_WAVE * bins.duration)
-    paths, weights = average(wave, dispersion, tuning, time_scale=time_scale, reach=reach)
+    paths, weights = average(wave, dispersion, time_scale=time_scale, reach=reach)
     prior_weight = 0.0
     if priors:
         features = Features.of(bins, is_log=history.is_log)

@@ -61,8 +61,8 @@ def test_a_prediction_neither_falls_nor_runs_away(values):
 
 def test_each_step_is_foreseen_from_the_past_alone():
     steps = np.random.default_rng(0).poisson(8, 25).astype(float)
-    alone = [next(LinearFilter.train(steps[:seen]).steps_ahead(0, math.inf)) for seen in range(1, 25)]
-    assert LinearFilter.train(steps).foreseen == pytest.approx(alone)
+    alone = [next(LinearFilter(steps[:seen]).steps_ahead(0, math.inf)) for seen in range(1, 25)]
+    assert LinearFilter(steps).foreseen == pytest.approx(alone)
 
 
 def test_the_filter_carries_the_average_where_it_predicts_best():

@@ -17,7 +17,7 @@ from benchmarks.folder import Dataset
 from benchmarks.measuring import Row, means_by, show
 from srgm.data import FailureCounts, Floats, Series
 from srgm.data.effort import with_plan
-from srgm.forecasting.faults import campaigns, rounds
+from srgm.forecasting.faults import campaigns
 from srgm.forecasting.faults.campaigns import PRIORS, CampaignPrior, Features, Priors
 from srgm.forecasting.faults.forecast import forecast_from
 from srgm.forecasting.faults.history import History
@@ -77,9 +77,8 @@ def draws(history: History, horizons: Floats) -> Iterator[Row]:
     early = replace(
         onward, log_rates=onward.log_rates - np.minimum(curves.knots / length / campaigns.SETTLES_IN, 50)
     )
-    resumed = (
-        history.is_log * rounds.strengths(bins, 1 - (np.arange(_DRAWS) + 0.5) / _DRAWS) * bins.counts.sum()
-    )
+    strengths = campaigns.round_strengths(bins, 1 - (np.arange(_DRAWS) + 0.5) / _DRAWS)
+    resumed = history.is_log * strengths * bins.counts.sum()
     for horizon in horizons:
         work = predicted._paths.work(np.array([horizon]))
         yield {

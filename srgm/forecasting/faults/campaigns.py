@@ -1,7 +1,7 @@
 """How real projects went on, blended with the curves as far as those have not earned their trust.
 
 A campaign tends to go on a little below its recent rate, and to come back after a lull. A log of few
-faults may well take off. The curves take over where many faults show a deep fall.
+faults may well take off, or be between two rounds. The curves take over where many faults show a deep fall.
 `python -m benchmarks.campaigns` and `benchmarks.young_logs` refit the weights.
 """
 
@@ -20,7 +20,7 @@ RANKED_AT = 0.25
 # Times are in lengths of the record. No real series shows more than this much of what follows a cut.
 REACH = 1.5
 SETTLES_IN = 0.03
-FADES_IN = 0.35
+_FADES_IN = 0.35
 _EASING_BY_FALL = 0.25
 _EASING_BY_QUIETNESS = 1.0
 _DEGREES_OF_FREEDOM = 5
@@ -30,8 +30,14 @@ _UPWARD_STRETCH = 1.15
 _MOST_LUCK = 3.5
 _USUAL_BURSTS = 50
 # The same faults show more, the longer they took to come.
-USUAL_DAYS, _SIZE_BY_AGE = 120, 0.3
+_USUAL_DAYS, _SIZE_BY_AGE = 120, 0.3
 _DEEPEST_LULL = 2.0
+# Of another round, for a log of the usual age whose faults stopped short. It falls as this power of the age.
+_ROUND_CHANCE, _CHANCE_BY_AGE = 0.12, 0.7
+# Under what the default confidence leaves, so that this doubt alone never withholds "ready".
+_MOST_ROUND_CHANCE = 0.18
+# The last faults, but for a few stragglers, show whether the rate tapered off.
+_LATE = np.array([0.75, 0.95])
 
 
 class CampaignPrior(NamedTuple):
@@ -80,7 +86,7 @@ class Features(NamedTuple):
         lately = found[-1] - np.interp(1 - lasts, bins.unit_edges, found)
         tenth, quarter, whole = np.log((lately + 0.5) / lasts)
         size = np.log(found[-1] / bins.scatter / _USUAL_BURSTS)
-        size += _SIZE_BY_AGE * np.log(bins.duration / USUAL_DAYS) * is_log
+        size += _SIZE_BY_AGE * np.log(bins.duration / _USUAL_DAYS) * is_log
         return cls(quarter, whole - quarter, tenth - quarter, size, is_log)
 
     def change(self, prior: CampaignPrior) -> Floats:
@@ -121,10 +127,10 @@ def blended(
 
 def deviates(curves: Paths, length: float) -> Floats:
     """Student's t, in the order of the faults that each draw expects."""
-    return _deviates()[ranks(curves, length)]
+    return _deviates()[_ranks(curves, length)]
 
 
-def ranks(paths: Paths, length: float) -> NDArray[np.intp]:
+def _ranks(paths: Paths, length: float) -> NDArray[np.intp]:
     """From 0, for the draw that expects the fewest faults."""
     return paths.expected(np.array([RANKED_AT * length]))[:, 0].argsort(kind="stable").argsort()
 
@@ -134,11 +140,29 @@ def course(curves: Paths, features: Features, length: float, ranked: Floats) -> 
     ahead = curves.knots / length
     beyond = np.maximum(ahead - REACH, 0)
     followed = (curves.log_rates - curves.log_rates_at(np.array([REACH * length]))) * (beyond > 0)
-    later = np.where(curves.endless[:, None], followed, -beyond / FADES_IN)
+    later = np.where(curves.endless[:, None], followed, -beyond / _FADES_IN)
     # The quieter draws are those in which the faults are running out.
     quietness = np.maximum(-ranked, 0)[:, None]
     easing = np.maximum(features.fall, 0) * (_EASING_BY_FALL + _EASING_BY_QUIETNESS * quietness)
     return np.asarray(later - easing * (ahead - beyond))
+
+
+def round_strengths(bins: Bins, shares: Floats) -> Floats:
+    """The rate of a new round, against the log's average, in the draws that these shares of all exceed."""
+    found = np.append(0, np.cumsum(bins.counts + 1e-9))
+    begin, end = np.interp(_LATE * found[-1], found, bins.unit_edges)
+    taper = min((_LATE[1] - _LATE[0]) / (end - begin) / (_LATE[0] / begin), 1)
+    chance = min(_ROUND_CHANCE * taper * (_USUAL_DAYS / bins.duration) ** _CHANCE_BY_AGE, _MOST_ROUND_CHANCE)
+    return np.asarray(np.maximum(1 - shares / chance, 0))
+
+
+@np.errstate(divide="ignore")
+def with_another_round(paths: Paths, bins: Bins) -> Paths:
+    """A young log may only be between two rounds: its busiest draws come back to as much as its average."""
+    ahead, shares = paths.knots / bins.duration, 1 - (_ranks(paths, bins.duration) + 0.5) / DRAWS
+    rates = round_strengths(bins, shares) * bins.counts.sum() / bins.duration
+    change = np.log(-np.expm1(-ahead / SETTLES_IN)) - np.maximum(ahead - REACH, 0) / _FADES_IN
+    return Paths(paths.knots, np.maximum(paths.log_rates, np.log(rates)[:, None] + change), paths.endless)
 
 
 @cache

@@ -14,10 +14,9 @@ from srgm.data.series import measures
 from srgm.display import Drawable
 from srgm.errors import InputError
 from srgm.forecasting.faults.average import average
-from srgm.forecasting.faults.campaigns import PRIORS, RANKED_AT, Features, Priors, blended
+from srgm.forecasting.faults.campaigns import PRIORS, RANKED_AT, Features, Priors, blended, with_another_round
 from srgm.forecasting.faults.history import History, wave_starts
 from srgm.forecasting.faults.paths import FittedCurves, Paced, bursty_counts
-from srgm.forecasting.faults.rounds import with_another_round
 from srgm.forecasting.scoring import Horizons, drawn_quantiles, for_each
 from srgm.models import Fit
 from srgm.models.effort_kinds import yields
@@ -194,24 +193,21 @@ class ForecastDraws(NamedTuple):
 
     def effort(self, horizons: ArrayLike) -> Floats:
         """The effort spent by each horizon, in time at the average effort."""
-        return self.paths.in_proportion.work(np.asarray(horizons, dtype=float))
+        return self.paths.in_proportion.work(horizons)
 
     def expected(self, horizons: ArrayLike) -> Floats:
         """The faults found by each horizon."""
-        return self.paths.expected(np.asarray(horizons, dtype=float))
+        return self.paths.expected(horizons)
 
     def rates(self, horizons: ArrayLike) -> Floats:
-        return self.paths.usual.rates(self._work(horizons)) * self.full
+        return self.paths.usual.rates(self.paths.work(horizons)) * self.full
 
     def within(self, span: float, horizons: ArrayLike = (0,)) -> Floats:
         """The faults expected in the span that follows each horizon."""
-        work = self._work(horizons)
+        work = self.paths.work(horizons)
         until = np.array([math.inf]) if span == math.inf else work + span * self.full
         return np.maximum(self.paths.usual.expected(until) - self.paths.usual.expected(work), 0)
 
     def counts(self, span: float) -> Floats:
         """The faults found in the coming span, bursts included."""
         return bursty_counts(self.within(span), self.dispersion)[:, 0]
-
-    def _work(self, horizons: ArrayLike) -> Floats:
-        return self.paths.work(np.asarray(horizons, dtype=float))

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from srgm.data import Floats
@@ -87,7 +87,8 @@ class FittedCurves:
         self.curves, self.end, self.scale = [curves[place] for place in known], fit.series.end, scale
         # Each draw is a mixture of neighbouring curves.
         self.shares = np.array([np.interp(places, known, row) for row in np.eye(len(known))]).T
-        self.endless = np.isinf([curve.total for curve in self.curves])[self.shares.argmax(axis=1)]
+        self.nearest = self.shares.argmax(axis=1)
+        self.endless: NDArray[np.bool_] = np.isinf([curve.total for curve in self.curves])[self.nearest]
 
     def rates(self, horizons: Floats) -> Floats:
         ends = self.end + self.scale * horizons
@@ -102,7 +103,7 @@ class FittedCurves:
         values = np.nan_to_num(np.array(by_curve), nan=np.inf, posinf=np.inf)
         unbounded = self.shares @ np.isinf(values) > 0
         mixed: Floats = self.shares @ np.where(np.isinf(values), 0, values)
-        return np.where(unbounded, values[self.shares.argmax(axis=1)], mixed)
+        return np.where(unbounded, values[self.nearest], mixed)
 
 
 class Paced(NamedTuple):
@@ -121,10 +122,11 @@ class Paced(NamedTuple):
 
     @property
     def endless(self) -> NDArray[np.bool_]:
-        return np.asarray(self.usual.endless)
+        return self.usual.endless
 
-    def work(self, horizons: Floats) -> Floats:
+    def work(self, horizons: ArrayLike) -> Floats:
         """The work done by each horizon, in time at the usual pace."""
+        horizons = np.asarray(horizons, dtype=float)
         step = np.searchsorted(self.starts, horizons, side="right") - 1
         before = np.append(0, np.cumsum(np.diff(self.starts) * self.multiples[:-1]))
         return np.asarray(before[step] + (horizons - self.starts[step]) * self.multiples[step])
@@ -133,7 +135,7 @@ class Paced(NamedTuple):
         step = np.searchsorted(self.starts, horizons, side="right") - 1
         return np.asarray(self.usual.rates(self.work(horizons)) * self.multiples[step])
 
-    def expected(self, horizons: Floats) -> Floats:
+    def expected(self, horizons: ArrayLike) -> Floats:
         return self.usual.expected(self.work(horizons))
 
 

@@ -5,6 +5,7 @@ exponentially with the work done. A seeded sample of weights is judged by its li
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,9 @@ class Yields(NamedTuple):
         return self.chances @ self.worth
 
 
+@lru_cache(maxsize=1)
 def yields(series: FailureCounts) -> Yields:
+    """A forecast asks for its clock and again for its plan, so the answer is kept."""
     kinds = measures(series.kinds)
     means = np.array([values.mean() for values in kinds.values()])
     groups = np.arange(0, len(series.counts), math.ceil(len(series.counts) / _MOST_INTERVALS))
@@ -52,11 +55,8 @@ def yields(series: FailureCounts) -> Yields:
 
 def power_of_effort(series: Series) -> float:
     """How far this test's faults follow its effort, from 0 to 1. A trend in both shows nothing."""
-    if (
-        not isinstance(series, FailureCounts)
-        or series.effort is None
-        or not (kinds := measures(series.kinds))
-    ):
+    kinds = measures(series.kinds) if isinstance(series, FailureCounts) else {}
+    if not isinstance(series, FailureCounts) or series.effort is None or not kinds:
         return 1.0
     effort = series.effort if series.effort_column else yields(series).mean @ np.array(list(kinds.values()))
     busy = np.flatnonzero(effort > 1e-9 * effort.sum())[-_MOST_COMPARED:]

@@ -127,8 +127,6 @@ def _row(forecaster: str, about: Row, quantiles: Floats, actual: float, digits: 
 def _of_faults(
     data: AnyData, series: Series, period: Period[History], models: list[str] | None
 ) -> Iterator[Row]:
-    from scipy.stats import poisson  # slow to import
-
     history, made_at, until, actual, seen = period
     known, horizons, ours = history.series, np.array([until, series.end]) - made_at, forecast_from(history)
     steps = known.to_counts(MOST_BINS) if history.is_log and isinstance(known, FailureTimes) else known
@@ -136,7 +134,7 @@ def _of_faults(
     said: dict[str, Iterable[Floats]] = {
         "average": [ours.quantiles(horizon, LEVELS) for horizon in horizons],
         RECENT_RATE: [scoring.recent_rate(known, horizon) for horizon in horizons],
-        **{name: np.asarray(poisson.ppf(LEVELS, mean[:, None])) for name, mean in means.items()},
+        **{name: scoring.poisson_quantiles(mean[:, None]) for name, mean in means.items()},
     }
     moment = data.moment if isinstance(data, DefectLog) else float
     about = {"made_at": moment(made_at), "until": moment(until), "seen": seen}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import nbdtrik, stdtrit
+from scipy.special import nbdtrik, pdtrik, stdtrit
 
 from srgm.data import Floats, Series
 from srgm.data.outages import Outages
@@ -49,6 +49,10 @@ def rate_goes_on(faults: float, stretch: float, horizon: float) -> Floats:
     """The gamma-Poisson quantiles after so many faults in a stretch."""
     # The same as scipy.stats' nbinom.ppf, which is slow to import.
     return np.asarray(np.ceil(nbdtrik(LEVELS, faults + 0.5, stretch / (stretch + horizon))))
+
+
+def poisson_quantiles(means: Floats) -> Floats:
+    return np.asarray(np.ceil(pdtrik(LEVELS, means)))
 
 
 def like_earlier_releases(counts: ArrayLike, least_spread: float = 0) -> Floats:

@@ -57,14 +57,13 @@ class Judged:
     ) -> Self:
         """`measure` and `limit` have a row for each draw, and a column for each horizon."""
         confidence = inputs.policy.confidence
-        if chance >= confidence:
-            return replace(self, finding=finding, chance=chance, passed=True)
-        if inputs.is_continuous:
-            return replace(self, finding=finding, chance=chance, passed=False)
+        judged = replace(self, finding=finding, chance=chance, passed=bool(chance >= confidence))
+        if judged.passed or inputs.is_continuous:
+            return judged
         # A named model's date is when its own estimate meets the goal. Then only doubt is left to clear.
         by_estimate = inputs.named is not None and chance < 0.5
         waits = waits_until_under(measure, limit, inputs.horizons, 0.5 if by_estimate else confidence)
-        return replace(self, finding=finding, chance=chance, passed=False, waits=waits)
+        return replace(judged, waits=waits)
 
     def dated(self, inputs: AssessmentInputs, chances: Floats | None, seed: int) -> Self:
         """`chances` are those of being met at each horizon."""

@@ -13,9 +13,8 @@ from scipy.special import bdtr, pdtr
 
 from srgm import words
 from srgm.cards.phrases import opening_with
-from srgm.data import Data, DefectLog, FailureCounts, Floats, as_series
+from srgm.data import Data, DefectLog, FailureCounts, Floats
 from srgm.data.bugs_by_release import CALENDAR, TELLING_RUN, BugsByRelease
-from srgm.data.effort import effort_clock
 from srgm.data.observed_span import abrupt_stop
 from srgm.data.releases import DAYS_IN_DOUBT
 from srgm.data.table import REPEATED_ID, days_since
@@ -139,11 +138,11 @@ def _set_aside(log: DefectLog) -> Iterator[Flaw]:
 
 def _stopped(data: Data, criteria: frozenset[str]) -> Iterator[Flaw]:
     """A table that records effort shows for itself that testing went on."""
-    series, clock = as_series(data), Clock(data)
-    has_effort = isinstance(series, FailureCounts) and series.effort_column is not None
-    if has_effort or (stop := abrupt_stop((working := effort_clock(series)).series)) is None:
+    clock = Clock(data)
+    has_effort = isinstance(clock.series, FailureCounts) and clock.series.effort_column is not None
+    if has_effort or (stop := abrupt_stop(clock.worked.series)) is None:
         return
-    day = clock.day(clock.moment(float(working.own_times(stop))))
+    day = clock.day(clock.moment(float(clock.worked.own_times(stop))))
     effort = "If testing went on, show that with a table of the bugs and the tests run or hours spent."
     yield Flaw(
         "bugs stopped abruptly",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
-from functools import cached_property, partial, wraps
+from functools import cached_property, wraps
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -127,11 +127,10 @@ class AssessmentInputs:
 
     def along(self, curve: Fit, *, with_doubt: bool = False) -> Basis:
         assert self.calibrated is not None
-        along = partial(
-            self.calibrated.draws.along, curve, self.clock.scale_of(curve), self.clock.worked.full
-        )
-        estimate = along(with_doubt=False)
-        return Basis(along(with_doubt=True) if with_doubt else estimate, estimate, curve)
+        draws, scale, full = self.calibrated.draws, self.clock.scale_of(curve), self.clock.worked.full
+        estimate = draws.along(curve, scale, full, with_doubt=False)
+        doubted = draws.along(curve, scale, full, with_doubt=True) if with_doubt else estimate
+        return Basis(doubted, estimate, curve)
 
     @cached_property
     def no_basis(self) -> str | None:

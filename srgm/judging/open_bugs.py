@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, partial
-from typing import Literal
+from functools import cache, cached_property, partial
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ _COLUMNS = [
     *("versions", "fix_versions", "quarantine"),
 ]
 
+Lack = Literal["states", "severities"]
 Relation = Literal["same", "earlier", "later", "unlisted"]
 
 
@@ -49,14 +50,14 @@ class OpenBugs:
     known_issues: pd.DataFrame
     limits: Mapping[str, Limit]
     """Those that the log can be held to, by severity or "total"."""
-    lacks: Literal["states", "severities"] | None = None
+    lacks: Lack | None = None
     """Why a limit in force cannot be checked."""
 
     def against(self, name: str) -> pd.DataFrame:
         """Those that count against a limit."""
         return self.rows[self.rows["severity"].isin(self.limits[name].counted)]
 
-    @property
+    @cached_property
     def unrated(self) -> pd.DataFrame:
         """Those that may be of a severity which has a limit."""
         return self.rows[(self.rows["severity"] == "unknown") & bool(self.limits.keys() - {"total"})]
@@ -71,7 +72,7 @@ class OpenBugs:
         severities = (self.limits[name].counted for name in self.over if name != "total")
         return self.rows[self.rows["severity"].isin({"blocker"}.union(*severities))]
 
-    @property
+    @cached_property
     def over(self) -> list[str]:
         return [name for name, limit in self.limits.items() if len(self.against(name)) > limit.most]
 
@@ -94,35 +95,33 @@ def open_bugs(inputs: AssessmentInputs) -> OpenBugs | None:
         # A blocker that names no component may be this one's.
         is_unassigned = source.table["component"].isna() & (source.table["severity"] == "blocker")
         reports = pd.concat([reports, _reports(source.table[is_unassigned])])
-    if isinstance(release, Shipping):
-        sort = partial(_of_listed, release.ledger, release.place, release.ledger.now)
-    else:
-        sort = partial(_of_version, release, product.version_column)
-    has_ratings = has_severities(product) or is_unplaced(product.defects).any()
     limits = _limits(policy, reports, release)
     if not has_states(product):
         none = reports[:0].assign(is_carried=False)
         return OpenBugs(product, none, none, none, {}, "states" if limits else None)
-    rows, known = sort(reports[reports["state"] != "closed"])
+    unclosed = reports[reports["state"] != "closed"]
+    if isinstance(release, Shipping):
+        rows, known = _of_listed(release.ledger, release.place, release.ledger.now, unclosed)
+    else:
+        rows, known = _of_version(release, product.version_column, unclosed)
     # A blocker that shuts the gate shows that critical is not the top level.
     is_blocked = "blocker" in limits and (rows["severity"] == "blocker").sum() > limits["blocker"].most
     limits = {name: it for name, it in limits.items() if not (is_blocked and it.basis == "top_level")}
+    has_ratings = has_severities(product) or is_unplaced(product.defects).any()
     checked = {name: limit for name, limit in limits.items() if has_ratings or name == "total"}
     # One blocker of another type shows no scale, but it still blocks.
     if is_blocked:
         checked["blocker"] = limits["blocker"]
     rows = worst_first(rows, newest=True)
-    is_waived, lacks = _is_waived(inputs, product, rows), checked != limits
-    return OpenBugs(
-        product, rows[~is_waived], rows[is_waived], known, checked, "severities" if lacks else None
-    )
+    is_waived = _is_waived(inputs, product, rows)
+    lacks: Lack | None = "severities" if checked != limits else None
+    return OpenBugs(product, rows[~is_waived], rows[is_waived], known, checked, lacks)
 
 
 def worst_first(rows: pd.DataFrame, *, newest: bool) -> pd.DataFrame:
     times = days_since(rows["opened_at"], EPOCH)
-    return rows.iloc[
-        np.lexsort((-times if newest else times, pd.Categorical(rows["severity"], SEVERITIES).codes))
-    ]
+    severities = pd.Categorical(rows["severity"], SEVERITIES).codes
+    return rows.iloc[np.lexsort((-times if newest else times, severities))]
 
 
 def _is_waived(inputs: AssessmentInputs, log: DefectLog, rows: pd.DataFrame) -> NDArray[np.bool_]:
@@ -264,8 +263,8 @@ def _last_shipped_over(ledger: BugsByRelease, place: int, time: float, name: str
     return -np.inf
 
 
-def _by_names(cells: pd.Series, answer: Callable[[list[str]], object]) -> pd.Series:
+def _by_names(cells: pd.Series, answer: Callable[[list[str]], object]) -> NDArray[Any]:
     """The answer for each cell's list of names."""
     codes, distinct = pd.factorize(cells)
     answers = [answer([name.strip() for name in cell.split(LIST_SEPARATOR)]) for cell in distinct]
-    return pd.Series(np.array([*answers, answer([])])[codes], cells.index)
+    return np.array([*answers, answer([])])[codes]

@@ -46,9 +46,8 @@ class Shipping:
     @classmethod
     def of(cls, data: Data, releases: Releases, options: Options) -> Shipping:
         product = as_described(data, options.component, options.unit, options.plan)
-        return cls(
-            *release_meant(product, releases, options.version, span_length(options.policy.after_release))
-        )
+        window = span_length(options.policy.after_release)
+        return cls(*release_meant(product, releases, options.version, window))
 
     @property
     def version(self) -> str:

@@ -208,7 +208,7 @@ def _by_closing_rates(lifetimes: Lifetimes, forecast: Forecast, horizons: Floats
 
 def _paces(lifetimes: Lifetimes, closing: ClosingRates) -> Floats:
     """Equally likely multiples of the closing rates: the team's pace varies, and the rates are estimates."""
-    bands = np.searchsorted(AGES, -lifetimes.opened[lifetimes.is_open], side="right") - 1
+    bands = _locate(-lifetimes.opened[lifetimes.is_open])[0]
     evidence = closing.closings[bands.min(initial=len(AGES) - 1) :].sum()
     spread = np.sqrt(_PACE_SPREAD**2 + 1 / (2 + evidence))
     paces = np.exp(spread * ndtri((np.arange(_PACES) + 0.5) / _PACES))

@@ -175,20 +175,16 @@ class Markov:
 
     def __init__(self, outages: Outages, fix_chance: float = 1) -> None:
         up, down = outages.up_times[-_MOST_OUTAGES - 1 :], outages.down_times[-_MOST_OUTAGES - 1 :]
-        self._failures = DecayingRate(up[:-1], up[-1], fix_chance)
-        self._repairs = DecayingRate(down[:-1], down[-1], fix_chance)
-        failures, repairs = np.hsplit(_uniforms(_CHAINS), 2)
-        rates = *self._failures.draws(failures), *self._repairs.draws(repairs)
+        failures, repairs = (DecayingRate(waits[:-1], waits[-1], fix_chance) for waits in (up, down))
+        for_failures, for_repairs = np.hsplit(_uniforms(_CHAINS), 2)
+        rates = *failures.draws(for_failures), *repairs.draws(for_repairs)
         self.chains = Chains(*rates, fix_chance, outages.down_now)
-
-    @property
-    def params(self) -> dict[str, float]:
-        return {
-            "failure_rate": self._failures.first_rate,
-            "failure_decay": self._failures.decay,
-            "repair_rate": self._repairs.first_rate,
-            "repair_decay": self._repairs.decay,
-            "fix_chance": self.chains.fix_chance,
+        self.params = {
+            "failure_rate": failures.first_rate,
+            "failure_decay": failures.decay,
+            "repair_rate": repairs.first_rate,
+            "repair_decay": repairs.decay,
+            "fix_chance": fix_chance,
         }
 
     @property

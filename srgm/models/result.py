@@ -1,7 +1,5 @@
 """The result of fitting one model, and how far the data stray from it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field

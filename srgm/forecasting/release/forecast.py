@@ -46,12 +46,11 @@ class ReleaseForecast(Drawable):
         chances = np.asarray(levels, dtype=float)
         if not ((chances > 0) & (chances < 1)).all():
             raise InputError(f"The levels must lie between 0 and 1, such as 0.05 and 0.95, not {levels!r}.")
-        return for_each(
-            days,
-            lambda it: self.curve([0 if it == 0 else span_length(it)], chances.ravel()).reshape(
-                chances.shape
-            ),
-        )
+
+        def within(span: float | str) -> Floats:
+            return self.curve([0 if span == 0 else span_length(span)], chances.ravel()).reshape(chances.shape)
+
+        return for_each(days, within)
 
     def chance_at_most(self, count: float, days: float | str = 90) -> float:
         """The chance that no more than so many bugs are opened within so many days after the ship day."""

@@ -13,7 +13,8 @@ from srgm import FailureCounts, FailureTimes
 from srgm.models import curve, fit, fit_suite, model_names
 from tests.srgm.models.examples import NTDS, counts
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Pickling searches every loaded module, and one of mpmath's warns when it is looked at.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:the rational private module")
 
 CONTAINS = {
     "modified_exponential": ["exponential", "imperfect_exponential"],

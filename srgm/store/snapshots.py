@@ -106,7 +106,8 @@ def stored_log(folder: Folder) -> DefectLog | None:
 
 
 def stored_releases(folder: Folder) -> Releases | None:
-    if (stored := read_arrow(folder, "releases.parquet")) is None:
+    """None where an earlier release left out which of them are known to have shipped."""
+    if (stored := read_arrow(folder, "releases.parquet")) is None or "confirmed" not in stored[1]:
         return None
     rows, about = stored
     return Releases((Release(**row) for row in rows.to_pylist()), about["notes"], about["confirmed"])

@@ -92,6 +92,13 @@ def test_a_store_with_releases_and_outages_opens_and_its_verdict_must_be_earned_
     assert check_gate(config, "web", None, datetime.now(UTC)).is_open
 
 
+def test_a_named_version_is_judged_only_once_a_run_has_stored_the_data_anew(with_releases):
+    config = load_config(with_releases.config)
+    assert list(check_gate(config, "app", None, datetime.now(UTC), "2.6").obstacles) == ["never_assessed"]
+    with_releases.run("app")
+    assert check_gate(config, "app", None, datetime.now(UTC), "2.6").assessment.version == "2.6"
+
+
 def test_a_trackers_stored_copy_is_read_again_for_its_fix_versions(with_releases, monkeypatch):
     space = with_releases
     monkeypatch.setenv("TRACKER_TOKEN", TOKEN)

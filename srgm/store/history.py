@@ -11,7 +11,6 @@ from srgm.assessment import Assessment
 from srgm.cards.phrases import label_of
 from srgm.files.folder import Folder
 from srgm.files.formats import encode, read_arrow
-from srgm.store.upgrade import upgrade
 from srgm.topics.run import PastEstimate
 from srgm.values import DateRange, Range
 
@@ -105,9 +104,9 @@ def estimate(row: Row) -> PastEstimate:
 
 
 def read_history(folder: Folder) -> list[Row]:
-    """Oldest first."""
+    """Oldest first. A column that an earlier release did not write is null."""
     stored = read_arrow(folder, _NAME)
-    return [upgrade("history row", row) for row in stored[0].to_pylist()] if stored else []
+    return [dict.fromkeys(SCHEMA.names) | row for row in stored[0].to_pylist()] if stored else []
 
 
 def append(folder: Folder, history: list[Row], assessment: Assessment, run_at: datetime) -> None:

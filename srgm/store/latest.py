@@ -98,7 +98,7 @@ def read_assessment(folder: Folder) -> Assessment | None:
 
 
 def _assessment(stored: dict[str, Any]) -> Assessment:
-    return Assessment.model_validate(upgrade("assessment", stored))
+    return Assessment.model_validate(upgrade(stored))
 
 
 def last_reading(folder: Folder, stored: Stored) -> ReadTime | None:

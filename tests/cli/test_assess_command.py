@@ -100,7 +100,7 @@ def test_a_series_is_cut_at_a_number():
         ("assess bugs.csv --reliability 0.8", "--over"),
         ("assess bugs.csv --policy max_remaning=3", "Did you mean 'max_remaining'"),
         ("assess bugs.csv --policy max_remaining=5%", "line of TOML"),
-        ("assess bugs.csv --html bugs.csv", "the file being assessed"),
+        ("assess bugs.html --html bugs.html", "the file being assessed"),
         ("assess bugs.csv --html bugs.csv/x.html", "Cannot write"),
         ("assess bugs.csv --jsno", "--json"),
         ("assess bugs.csv --availability=", "--availability takes a share"),

@@ -17,7 +17,8 @@ from srgm.files.folder import Folder
 from srgm.files.formats import encode, read_arrow, read_table, to_arrow
 
 _DEFECTS, _SERIES = "defects.parquet", "series.parquet"
-_RELEASES = pa.schema([("version", pa.string()), ("shipped_at", pa.date32())])
+_RELEASES, _OUTAGES = "releases.parquet", "outages.parquet"
+_RELEASE_SCHEMA = pa.schema([("version", pa.string()), ("shipped_at", pa.date32())])
 
 
 @dataclass(frozen=True)
@@ -29,33 +30,30 @@ class Snapshot:
     description: dict[str, Any]
 
     @classmethod
-    def of(cls, data: AnyData) -> Self:
+    def of(cls, data: AnyData | Releases) -> Self:
         notes = list(data.notes)
-        if isinstance(data, OutageLog):
-            seen = {
-                "origin": data.origin.isoformat(),
+        if isinstance(data, Releases):
+            rows = pa.Table.from_pylist([release._asdict() for release in data], _RELEASE_SCHEMA)
+            return cls(_RELEASES, rows, {"notes": notes, "confirmed": sorted(data.confirmed)})
+        if isinstance(data, DefectLog | OutageLog):
+            seen: dict[str, Any] = {
                 "as_of": data.as_of.isoformat(),
                 "timezone": data.timezone,
+                "notes": notes,
             }
-            return cls("outages.parquet", to_arrow(data.table, outage_log.SCHEMA), {**seen, "notes": notes})
-        if isinstance(data, DefectLog):
-            span: dict[str, Any] = {
-                "as_of": data.as_of.isoformat(),
-                "timezone": data.timezone,
-                "synced": data.synced,
-            }
+            if isinstance(data, OutageLog):
+                seen["origin"] = data.origin.isoformat()
+                return cls(_OUTAGES, to_arrow(data.table, outage_log.SCHEMA), seen)
             if doubt := data.doubt:
-                limit = doubt.limit and [
-                    int(doubt.limit.rows),
-                    bool(doubt.limit.oldest_first),
-                    doubt.limit.total,
-                ]
-                span |= {
+                limit = doubt.limit
+                seen |= {
                     "sure_until": doubt.since.isoformat(),
                     "stops_dead": bool(doubt.stops_dead),
-                    "row_limit": limit,
+                    "row_limit": limit and [int(limit.rows), bool(limit.oldest_first), limit.total],
                 }
-            return cls(_DEFECTS, to_arrow(data.table), {**span, "has_ids": data.has_ids, "notes": notes})
+            return cls(
+                _DEFECTS, to_arrow(data.table), seen | {"synced": data.synced, "has_ids": data.has_ids}
+            )
         description = {"start": data.start, "end": data.end, "notes": notes}
         if calendar := calendar_of(data):
             description |= {"origin": calendar.origin.isoformat(), "timezone": calendar.timezone}
@@ -66,12 +64,6 @@ class Snapshot:
             efforts = {name: values.tolist() for name, values in plan.activity.items()}
             description |= {"plan": {"times": plan.ends.tolist(), "activity": efforts}}
         return cls(_SERIES, series_table(data), description)
-
-    @classmethod
-    def of_releases(cls, releases: Releases) -> Self:
-        rows = pa.Table.from_pylist([release._asdict() for release in releases], _RELEASES)
-        description = {"notes": list(releases.notes), "confirmed": sorted(releases.confirmed)}
-        return cls("releases.parquet", rows, description)
 
     @cached_property
     def digest(self) -> str:
@@ -107,14 +99,14 @@ def stored_log(folder: Folder) -> DefectLog | None:
 
 def stored_releases(folder: Folder) -> Releases | None:
     """None where an earlier release left out which of them are known to have shipped."""
-    if (stored := read_arrow(folder, "releases.parquet")) is None or "confirmed" not in stored[1]:
+    if (stored := read_arrow(folder, _RELEASES)) is None or "confirmed" not in stored[1]:
         return None
     rows, about = stored
     return Releases((Release(**row) for row in rows.to_pylist()), about["notes"], about["confirmed"])
 
 
 def stored_outages(folder: Folder) -> OutageLog | None:
-    if (stored := read_table(folder, "outages.parquet")) is None:
+    if (stored := read_table(folder, _OUTAGES)) is None:
         return None
     table, about = stored
     return OutageLog(

@@ -58,14 +58,13 @@ class Batch:
     @cached_property
     def inputs(self) -> str:
         """A digest of all that the assessment depends on."""
+        tables = (self.observed, self.releases, self.observed_outages)
         parts = [
             _RELEASE,
-            Snapshot.of(self.observed).digest,
-            Snapshot.of_releases(self.releases).digest if self.releases else "",
             self.job.name,
             json.dumps(self.job.project.as_applied()),
             *(it.id for it in self.job.project.waivers or () if it.until < (self.job.today or date.min)),
-            *([Snapshot.of(self.observed_outages).digest] if self.observed_outages else []),
+            *(Snapshot.of(table).digest for table in tables if table is not None),
         ]
         return hashlib.sha256("\0".join(parts).encode()).hexdigest()
 

@@ -43,6 +43,8 @@ _RUNS_PER_CONTEXT = 20
 _runs = count()
 _ROW_BY_ROW = (ColumnMapExpectation, ColumnPairMapExpectation, MulticolumnMapExpectation)
 _COLUMN_SETTINGS = ("column", "column_A", "column_B", "column_list")
+# By the text, so that a worker which outlives a run sees a suite that was edited.
+_parse = lru_cache(yaml.safe_load)
 
 
 def run_suite(path: Path, rows: pd.DataFrame) -> list[Finding]:
@@ -90,7 +92,7 @@ def _batches(generation: int) -> BatchDefinition[Any]:
 def _load(path: Path) -> tuple[str, list[tuple[dict[str, Any], Expectation]]]:
     """The suite's name, and each expectation as it is written and as it runs."""
     try:
-        document = yaml.safe_load(path.read_text(encoding="utf-8-sig"))
+        document = _parse(path.read_text(encoding="utf-8-sig"))
         if not isinstance(document, dict) or not isinstance(document.get("expectations"), list):
             raise ValueError("it needs a list called expectations")
         return str(document.get("name", path.stem)), [*starmap(_rule, enumerate(document["expectations"]))]

@@ -25,9 +25,6 @@ from srgm.words import plain
 
 RETRY_SECONDS = 10
 
-# The store is the record, so Prefect neither hashes the data nor keeps a copy of it.
-uncached_task = task(cache_policy=NO_CACHE, persist_result=False)
-
 
 def run_project(job: Job) -> Publication:
     """Publish the project's result, or its failure."""
@@ -37,6 +34,15 @@ def run_project(job: Job) -> Publication:
         is_transient = ends and all(isinstance(end, StageFailed) and end.is_transient for end in ends)
         return bool(is_transient) and len(ends) <= settings.retries
 
+    @task(
+        name="srgm-stage",
+        task_run_name=job.name.replace("{", "{{").replace("}", "}}") + ": {stage}",
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=settings.retries,
+        retry_delay_seconds=RETRY_SECONDS,
+        retry_condition_fn=will_retry,
+    )
     def await_stage(stage: str) -> State[Any]:
         if stage == "ingest":
             # A tracker that has failed is not asked again in the same run, so a retry counts as a new one.
@@ -57,13 +63,6 @@ def run_project(job: Job) -> Publication:
             log_failure(job, stage, end)
         return Failed(message=end.message)
 
-    stage_task = uncached_task(await_stage).with_options(
-        name="srgm-stage",
-        task_run_name=job.name.replace("{", "{{").replace("}", "}}") + ": {stage}",
-        retries=settings.retries,
-        retry_delay_seconds=RETRY_SECONDS,
-        retry_condition_fn=will_retry,
-    )
     before: list[State[Any]] = []
     # Without the transaction, a failure would mark the stages before it as rolled back.
     with (
@@ -72,7 +71,7 @@ def run_project(job: Job) -> Publication:
     ):
         for stage in STAGES:
             count = len(ends)
-            before = [stage_task(stage, wait_for=before, return_state=True)]
+            before = [await_stage(stage, wait_for=before, return_state=True)]
             if len(ends) == count or will_retry():
                 before[0].result()  # raises what stopped it
             if isinstance(end := ends[-1], StageFailed):

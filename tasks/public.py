@@ -6,10 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
 from prefect_srgm.tasks.credentials import block_token
 from prefect_srgm.tasks.job import plan
 from prefect_srgm.tasks.outcome import Publication
-from prefect_srgm.tasks.projects import uncached_task
 from prefect_srgm.tasks.stages import assess as assessing
 from prefect_srgm.tasks.stages import ingest as ingesting
 from prefect_srgm.tasks.stages import publish as publishing
@@ -21,6 +23,9 @@ from srgm.assessment import Assessment
 from srgm.config import load_config
 from srgm.files.folder import Folder
 from srgm.standing import AsOf
+
+# The store is the record, so Prefect neither hashes the data nor keeps a copy of it.
+uncached_task = task(cache_policy=NO_CACHE, persist_result=False)
 
 
 @uncached_task

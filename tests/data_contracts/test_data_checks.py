@@ -151,6 +151,13 @@ def test_every_failed_rule_is_named_with_its_rows_and_those_that_stop_the_batch_
     assert "rows are bad" not in str(caught.value)
 
 
+def test_a_suite_that_is_edited_between_runs_is_read_again(suite):
+    log = log_of(2, component=["a", "b"])
+    rule = "{type: expect_column_values_to_be_in_set, kwargs: {column: component, value_set: [KEPT]}}"
+    assert list(reasons(check_data(log, suite(rule.replace("KEPT", "a")))[0])) == ["B1"]
+    assert list(reasons(check_data(log, suite(rule.replace("KEPT", "b")))[0])) == ["B0"]
+
+
 def test_a_missing_suite_is_named(tmp_path):
     with pytest.raises(ContractError, match=r"Cannot read the contract .*gone\.yaml"):
         check_data(FailureTimes([1]), [tmp_path / "gone.yaml"])

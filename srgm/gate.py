@@ -211,14 +211,11 @@ def _obstacles(
     if latest.settings is None or standing.RULE not in latest.settings:
         why = "An earlier release of prefect-srgm made the assessment, under another rule."
         yield "other_settings", f"{why} `srgm run` makes a new one."
-    elif keys := {key for key, _ in latest.settings.items() ^ standing.settings_of(project).items()} - (
-        {"version"} if version else set()
-    ):
-        changed = words.listing(sorted(keys))
-        yield (
-            "other_settings",
-            f"Since the assessment, {changed} changed in {file}. `srgm run` makes a new one.",
-        )
+    else:
+        differing = {key for key, _ in latest.settings.items() ^ standing.settings_of(project).items()}
+        if changed := sorted(differing - {"version"} if version else differing):
+            why = f"Since the assessment, {words.listing(changed)} changed in {file}."
+            yield "other_settings", f"{why} `srgm run` makes a new one."
     today = status(assessment, now, max_age)
     if max_age is not None and (today.fresh is None or now < today.fresh.since):
         yield "too_old", today.age or _UNKNOWN_AGE

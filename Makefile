@@ -52,13 +52,15 @@ test-github-schema: .venv/.tools
 	SRGM_GITHUB_SCHEMA=build/github/node_modules/@octokit/graphql-schema/schema.graphql \
 		$(BIN)/pytest tests/srgm/sources -k published_schema
 
+# The tools are installed second and under the bounds, since some of them would raise a floor.
 test-lowest: RESOLUTION = lowest-direct
 test-newest: RESOLUTION = highest
 test-lowest test-newest: test-%: chromium
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/$*
 	$(BIN)/uv pip install --quiet --python build/$* --compile-bytecode --resolution $(RESOLUTION) -e ".[dask,plot,s3]"
-	$(BIN)/uv pip install --quiet --python build/$* --group dev
-	$(BIN)/uv pip list --quiet --python build/$* | grep -E '^(prefect|great-expectations) '
+	$(BIN)/uv pip freeze --quiet --python build/$* --exclude-editable > build/$*/bounds.txt
+	$(BIN)/uv pip install --quiet --python build/$* -c build/$*/bounds.txt --group dev
+	grep -E '^(prefect|great-expectations|pandas|numpy|scipy|pyarrow)==' build/$*/bounds.txt
 	build/$*/bin/pytest -n 2 -m "not slow and not redmine and not gitea"
 	build/$*/bin/pytest -n 2 --dist loadfile --no-loadscope-reorder -m slow tests/cli tests/flows tests/tasks
 	cd build/$* && bin/srgm demo

@@ -59,13 +59,13 @@ def gate(
         print_json(dumps(result.to_dict(), indent=2, allow_nan=False))
     else:
         out.print(f"{result.title}.", style="bold green" if result.is_open else "bold red")
-        if result.understood:
-            print_lines(result.understood)
         for title, lines in result.lines().items():
             if lines and title:
                 out.print(title, style="bold")
             for line in lines:
                 print_lines(f"  - {line}")
+        if result.understood:
+            print_lines(result.understood)
     return 0 if result.is_open else 1
 
 

@@ -13,8 +13,8 @@ from srgm import FailureCounts, FailureTimes
 from srgm.models import curve, fit, fit_suite, model_names
 from tests.srgm.models.examples import NTDS, counts
 
-# Pickling searches every loaded module, and one of mpmath's warns when it is looked at.
-pytestmark = pytest.mark.filterwarnings("error", "ignore:the rational private module")
+# Pickling searches every loaded module, and some of mpmath's warn when they are looked at.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:the .* module is deprecated")
 
 CONTAINS = {
     "modified_exponential": ["exponential", "imperfect_exponential"],

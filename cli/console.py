@@ -37,7 +37,7 @@ def output_flag(summary: str, *suffixes: str) -> Parameter:
         if path and _KNOWN_SUFFIX.fullmatch(given := path.suffix.lower()) and given not in suffixes:
             hint = " For a PDF, print the page that --html writes." * (given == ".pdf")
             raise InputError(
-                f"{path} would be no {given} file. Name it {path.with_suffix(suffixes[0])}.{hint}"
+                f"It would not be a {given} file. Name it {path.with_suffix(suffixes[0])}.{hint}"
             )
 
     return Parameter(help=summary, validator=check)

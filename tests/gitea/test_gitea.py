@@ -36,7 +36,7 @@ def test_init_and_run_end_in_the_ship_day_forecast_and_a_weaker_token_loses_noth
     gitea, tmp_path, monkeypatch
 ):
     said, good = follow_seeded_product(tmp_path, f"{gitea.url}/team/shop/issues")
-    assert "70 of 71 issues are of a bug type" in said and "70 of 70 defects name the version" in said
+    assert "70 of 71 issues are of a bug type" in said and "70 of 70 bugs name the version" in said
     tables = stored_tables(tmp_path)
 
     for token, cause in (

@@ -28,7 +28,7 @@ def stored_tables(folder):
 def follow_seeded_product(folder, address):
     """`init` and `run` on a server with nine releases and one to come."""
     code, said = srgm_in(folder, "init", address)
-    assert code == 0 and "9 shipped and 1 planned" in said and "about 1.9, and counts 3 faults" in said, said
+    assert code == 0 and "9 shipped and 1 planned" in said and "about 1.9, and counts 3 bugs" in said, said
     assert srgm_in(folder, "run")[0] == 0
     result = latest_assessment(folder / "data", "shop")
     # The last eight had 3, 4, 5 and 6 bugs, twice each.

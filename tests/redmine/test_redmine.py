@@ -167,5 +167,5 @@ def test_a_run_with_a_wrong_key_exits_1_and_keeps_the_last_good_result(tmp_path,
 
 def test_init_and_run_end_in_the_ship_day_forecast(tmp_path):
     said, _ = follow_seeded_product(tmp_path, f"{URL}/projects/shop/issues")
-    assert '69 of 69 defects name the version they were found in, in the field "Found in version"' in said
+    assert '69 of 69 bugs name the version they were found in, in the field "Found in version"' in said
     assert set(pd.read_parquet(tmp_path / "data/shop/defects.parquet")["fix_versions"]) == {"1.9"}

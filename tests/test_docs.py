@@ -166,6 +166,7 @@ def test_python_examples_run(page, folder, request):
     run(sys.executable, "-c", code)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", every("console"))
 def test_a_command_prints_what_its_guide_shows(text, folder, request):
     command, shown = text.split("\n", 1)

@@ -132,4 +132,4 @@ def test_an_unknown_project_exits_2_and_no_orchestrator_is_loaded(store):
 def test_the_gate_says_how_the_file_was_understood(store):
     line = "Read as weekly counts: 138 defects in 12 weeks, from 'Bugs'."
     store.put(hours_old(1, data=SERIES.data.model_copy(update={"notes": [line]})))
-    assert store.command().out.splitlines()[1] == line
+    assert store.command().out.splitlines()[-1] == line

@@ -99,6 +99,7 @@ def test_compare_has_a_row_for_each_project_of_any_kind():
     assert srgm.compare([]).empty
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_pack(tmp_path):
     by_team()[:12].to_csv(tmp_path / "days.csv", index=False)
     done = srgm_command(

@@ -140,6 +140,7 @@ def test_the_first_screen_is_the_verdict_its_reason_the_steps_and_one_chart(
     assert box["y"] + box["height"] <= 720
 
 
+@pytest.mark.slow
 def test_the_criteria_and_the_news_come_next(visit):
     assessment = projects.not_ready()
     page = visit(report.project_page(assessment))
@@ -150,6 +151,7 @@ def test_the_criteria_and_the_news_come_next(visit):
     assert page.locator(".checks .goal strong").all_inner_texts() == [one.goal for one in assessment.criteria]
 
 
+@pytest.mark.slow
 def test_the_papers_results_are_one_click_away_and_open_for_a_named_model(visit):
     page = visit(report.project_page(projects.shipping()))
     page.get_by_text("The textbook models").click()
@@ -157,6 +159,7 @@ def test_the_papers_results_are_one_click_away_and_open_for_a_named_model(visit)
     assert "cumulative MTBF" in visit(report.project_page(projects.campaign())).inner_text("main")
 
 
+@pytest.mark.slow
 def test_a_long_table_shows_its_first_rows_until_asked(visit):
     page = visit(report.project_page(projects.shipping()))
     page.get_by_text("The textbook models").click()
@@ -193,6 +196,7 @@ def test_a_page_goes_stale_while_it_is_open(visit):
     assert page.evaluate(colour) != fresh and page.title().startswith("Stale: ")
 
 
+@pytest.mark.slow
 def test_stale_pages_that_are_ready_and_not_ready_look_different(visit):
     colour = "getComputedStyle(document.querySelector('.verdict')).backgroundColor"
     fresh, stale, stale_ready = (
@@ -266,6 +270,7 @@ def test_the_answer_prints_on_two_pages(visit, project):
     assert [paper for paper in ("A4", "Letter") if not 1 <= printed_pages(page, paper) <= 2] == []
 
 
+@pytest.mark.slow
 def test_paper_has_the_details_that_were_opened_in_dark_ink(visit):
     page = visit(report.project_page(projects.shipping()), color_scheme="dark")
     ink = "getComputedStyle(document.body).color"
@@ -286,7 +291,7 @@ def test_the_portfolio_puts_failed_then_stale_first_as_of_when_it_is_read(visit)
     assert page.locator(".tally strong").all_inner_texts() == ["1", "1", "2", "0", "1"]
 
 
-@pytest.mark.parametrize("width", [1280, 380])
+@pytest.mark.parametrize("width", [1280, pytest.param(380, marks=pytest.mark.slow)])
 def test_the_portfolio_sorts_by_any_column(visit, width):
     base = PortfolioRow.of("", projects.ready())
     cells = {

@@ -102,3 +102,8 @@ class Band(Value):
     def of(cls, at: list[Moment], quantiles: Iterable[Iterable[float]]) -> Self:
         low, median, high = ([finite(value) for value in row] for row in quantiles)
         return cls(at=at, low=low, median=median, high=high)
+
+
+def ends_of(name: str, estimate: object) -> dict[str, Any]:
+    """The three figures of an estimate, which may be null, as columns."""
+    return {f"{name}_{end}": getattr(estimate, end, None) for end in ("median", "low", "high")}

@@ -44,8 +44,8 @@ def page_with(assessment: Assessment, files: Sequence[str]) -> str:
         "summary": Summary(assessment),
         "outline": outline(assessment),
         "files": files,
+        "in_portfolio": assessment.run is not None,
     }
-    values["in_portfolio"] = assessment.run is not None
     return page("project.html", ["project", "chart"], ["age", "project", "chart"], **values)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from srgm.assessment.model import Assessment, of_each_topic
 from srgm.errors import InputError
-from srgm.values import Value
+from srgm.values import Value, ends_of
 
 
 def compare(assessments: Iterable[Assessment] | Mapping[str, Assessment]) -> pd.DataFrame:
@@ -51,10 +51,8 @@ def tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
 
 
 def _row(assessment: Assessment) -> dict[str, Any]:
-    ready, dated = assessment.ready_date, assessment.clock.dated
-    moments = {"as_of": assessment.as_of} | {
-        f"ready_{end}": ready and getattr(ready, end) for end in ("median", "low", "high")
-    }
+    dated = assessment.clock.dated
+    moments = {"as_of": assessment.as_of, **ends_of("ready", assessment.ready_date)}
     row = {
         **assessment.model_dump(include={"project", "version", "verdict", "headline"}),
         "next_step": next((step.line for step in assessment.next_steps), None),

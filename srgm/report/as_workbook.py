@@ -16,7 +16,7 @@ from srgm.report.as_tables import tables
 
 _WIDEST, _MOST_LINES = 80, 12
 _LONGEST_TEXT = 32_000
-_SHARES = ("probability", "pass_rate", "chance_best")
+_SHARES = ("probability", "pass_rate")
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "head": {"bold": True, "bg_color": "#eceef2"},

@@ -23,8 +23,8 @@ from srgm.judging.inputs import AssessmentInputs, Basis, once
 from srgm.models import laplace, running_laplace
 from srgm.models.trend import SIGNIFICANT, latest_trend
 from srgm.topics.this_week import ThisWeekTopic, this_week
-from srgm.topics.topic import Fields, Section, Tables, band_records, ends_of, records
-from srgm.values import LEVELS, Band, Estimate, Line, Moment, Range, Value, finite, quantiles
+from srgm.topics.topic import Fields, Section, Tables, band_records, records
+from srgm.values import LEVELS, Band, Estimate, Line, Moment, Range, Value, ends_of, finite, quantiles
 
 Direction = Literal["falling", "steady", "rising", "unknown"]
 

@@ -26,8 +26,8 @@ from srgm.topics import release_record as past
 from srgm.topics import ship_day_steps as steps
 from srgm.topics.data import DataTopic
 from srgm.topics.run import EarlierRelease
-from srgm.topics.topic import Fields, Section, Tables, ends_of
-from srgm.values import LEVELS, Band, Range, Value
+from srgm.topics.topic import Fields, Section, Tables
+from srgm.values import LEVELS, Band, Range, Value, ends_of
 
 _LATELY, _WEEKS_AHEAD = 30, 8
 _MOST_UNMATCHED = 20

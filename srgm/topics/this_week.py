@@ -21,8 +21,8 @@ from srgm.judging.inputs import AssessmentInputs, once
 from srgm.judging.open_bugs import worst_first
 from srgm.judging.steps import NextStep
 from srgm.topics.ship_day import ShipDayTopic
-from srgm.topics.topic import Fields, Section, Tables, ends_of, records
-from srgm.values import Band, Estimate, Moment, Value
+from srgm.topics.topic import Fields, Section, Tables, records
+from srgm.values import Band, Estimate, Moment, Value, ends_of
 
 _HALF_A_YEAR = 182
 # The chart's oldest range rests on at least so many weeks.

@@ -12,7 +12,7 @@ from srgm.judging.evidence import Flaw
 from srgm.judging.inputs import AssessmentInputs
 from srgm.judging.steps import NextStep
 from srgm.topics.run import RunContext
-from srgm.values import Band, DateRange, Moment, Value, Verdict
+from srgm.values import Band, DateRange, Moment, Value, Verdict, ends_of
 
 FORMAT_VERSION = 1
 Fields = dict[str, Any]
@@ -130,11 +130,6 @@ class Topic(Value):
     def judges(self, *names: str) -> bool:
         """Whether any of these criteria is in force."""
         return any(criterion.name in names for criterion in self.criteria)
-
-
-def ends_of(name: str, estimate: object) -> Fields:
-    """The three figures of an estimate, which may be null, as columns."""
-    return {f"{name}_{end}": getattr(estimate, end, None) for end in ("median", "low", "high")}
 
 
 def records(**columns: Iterable[Any]) -> list[Fields]:

@@ -11,10 +11,11 @@ from srgm.data.times import MONTH
 from srgm.judging.criteria import Decision, Judged
 from srgm.judging.inputs import AssessmentInputs
 from srgm.topics.data import DataTopic
-from srgm.topics.topic import Fields, Section, Tables, band_records, ends_of, or_missing, records
+from srgm.topics.topic import Fields, Section, Tables, band_records, or_missing, records
 from srgm.topics.uptime.forecast import availability, cautions, judge
 from srgm.topics.uptime.results import Availability, Incident, duration, expected, spread
 from srgm.topics.uptime.steps import next_steps
+from srgm.values import ends_of
 
 _MONTHS_BACK, _MONTHS_AHEAD = 24, 3
 
